@@ -1,0 +1,109 @@
+//! A parameter of a likelihood.
+
+use crate::error::{Result, require};
+
+/// A named parameter with its allowed range and its starting value.
+///
+/// ```
+/// let mu = densfit::Parameter::new("mu").range(0.0, 10.0).start(1.0);
+/// assert_eq!(mu.bounds(), (0.0, 10.0));
+/// ```
+#[derive(Clone, Debug, PartialEq)]
+pub struct Parameter {
+    name: String,
+    lower: f64,
+    upper: f64,
+    start: Option<f64>,
+    step: Option<f64>,
+    fixed: bool,
+}
+
+impl Parameter {
+    /// A free, unbounded parameter.
+    pub fn new(name: impl Into<String>) -> Self {
+        Self {
+            name: name.into(),
+            lower: f64::NEG_INFINITY,
+            upper: f64::INFINITY,
+            start: None,
+            step: None,
+            fixed: false,
+        }
+    }
+
+    /// Keeps the parameter inside this closed range. Either end may be infinite.
+    pub fn range(mut self, lower: f64, upper: f64) -> Self {
+        (self.lower, self.upper) = (lower, upper);
+        self
+    }
+
+    /// Starts fits here.
+    pub fn start(mut self, value: f64) -> Self {
+        self.start = Some(value);
+        self
+    }
+
+    /// A rough size of the parameter's error, for a fit's first steps.
+    pub fn step(mut self, step: f64) -> Self {
+        self.step = Some(step);
+        self
+    }
+
+    /// Holds the parameter at this value.
+    pub fn fix(mut self, value: f64) -> Self {
+        (self.start, self.fixed) = (Some(value), true);
+        self
+    }
+
+    /// The parameter's name.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// The lower and the upper end of the range.
+    pub fn bounds(&self) -> (f64, f64) {
+        (self.lower, self.upper)
+    }
+
+    /// Whether fits leave the parameter at [`Parameter::initial`].
+    pub fn is_fixed(&self) -> bool {
+        self.fixed
+    }
+
+    /// The starting value. By default the middle of a finite range, one unit inside a lone
+    /// bound, or 0.
+    pub fn initial(&self) -> f64 {
+        self.start
+            .unwrap_or(match (self.lower.is_finite(), self.upper.is_finite()) {
+                (true, true) => 0.5 * self.lower + 0.5 * self.upper,
+                (true, false) => self.lower + 1.0,
+                (false, true) => self.upper - 1.0,
+                (false, false) => 0.0,
+            })
+    }
+
+    /// The size of a first step: [`Parameter::step`], or a guess from the range or the start.
+    pub(crate) fn scale(&self) -> f64 {
+        let by_range = 0.1 * (self.upper - self.lower);
+        self.step
+            .unwrap_or_else(|| by_range.min(self.initial().abs().max(1.0)))
+    }
+
+    pub(crate) fn check(&self) -> Result<()> {
+        let (name, lower, upper, start) = (&self.name, self.lower, self.upper, self.initial());
+        require!(
+            lower < upper,
+            "the range [{lower}, {upper}] of parameter `{name}` is empty"
+        );
+        require!(
+            start.is_finite() && (lower..=upper).contains(&start),
+            "parameter `{name}` is set to {start}, outside its range [{lower}, {upper}]"
+        );
+        let step = self.scale();
+        require!(
+            step.is_finite() && step > 0.0,
+            "the step of parameter `{name}` must be positive"
+        );
+        Ok(())
+    }
+}

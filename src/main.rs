@@ -1,0 +1,3 @@
+//! The `densfit` command.
+
+fn main() {}

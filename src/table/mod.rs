@@ -1,0 +1,5 @@
+//! Event tables, in memory and in files.
+
+mod columns;
+
+pub use columns::Table;

@@ -1,0 +1,1 @@
+//! One binary holds the integration tests, because each binary takes long to link.
