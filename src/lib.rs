@@ -3,10 +3,12 @@
 mod error;
 mod infer;
 mod likelihood;
+mod output;
 mod point;
 mod random;
 mod report;
 mod runtime;
+mod settings_file;
 mod table;
 
 pub use error::{Error, ErrorKind, Result};

@@ -1,1 +1,5 @@
 //! Results as text, plots and HTML.
+
+mod figure;
+
+pub use figure::*;

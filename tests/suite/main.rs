@@ -1,1 +1,4 @@
 //! One binary holds the integration tests, because each binary takes long to link.
+
+mod fit;
+mod tables;

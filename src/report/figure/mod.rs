@@ -1,0 +1,1 @@
+//! Figures: panels of marks, drawn as SVG or PNG.

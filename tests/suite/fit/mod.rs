@@ -1,0 +1,1 @@
+//! Fits, scans and contours against closed forms.
