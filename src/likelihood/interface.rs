@@ -17,6 +17,21 @@ pub trait Likelihood: Send + Sync {
     /// `Ok(f64::INFINITY)`, and inference steps back from it. An `Err` ends the calculation.
     fn nll_and_gradient(&self, point: &[f64], gradient: &mut [f64]) -> Result<f64>;
 
+    /// The known values of one parameter at which the gradient jumps, in any order.
+    ///
+    /// Fits cope with kinks that are not listed, but take more evaluations. The gradient on either
+    /// side is read a relative distance of 1e-12 from the kink.
+    fn kinks(&self, parameter: usize) -> Vec<f64> {
+        let _ = parameter;
+        Vec::new()
+    }
+
+    /// The nominal value and the width of one parameter's constraint, for pulls and impacts.
+    fn constraint(&self, parameter: usize) -> Option<(f64, f64)> {
+        let _ = parameter;
+        None
+    }
+
     /// The same likelihood on a dataset drawn at `point`, with its auxiliary measurements redrawn.
     /// The dataset depends on `point` and `seed` alone.
     fn draw_toy(&self, point: &[f64], seed: u64) -> Result<Box<dyn Likelihood>> {
