@@ -1,18 +1,39 @@
 //! Named columns of numbers.
 
+use super::names;
+use super::origin::Origin;
 use crate::error::{Error, Result, require};
 
 /// Events as named columns of equal length.
+///
+/// ```
+/// let table = densfit::Table::from_columns([("mass", vec![91.2, 88.4]), ("jets", vec![0.0, 2.0])])?;
+/// assert_eq!(table.rows(), 2);
+/// assert_eq!(table.column("jets")?, [0.0, 2.0]);
+/// # Ok::<(), densfit::Error>(())
+/// ```
 #[derive(Clone, Debug, Default)]
 pub struct Table {
     names: Vec<String>,
     columns: Vec<Vec<f64>>,
+    origin: Origin,
 }
 
 impl Table {
     /// A table without columns.
     pub fn new() -> Self {
         Self::default()
+    }
+
+    /// A table of these columns, which need distinct names and equal lengths.
+    pub fn from_columns(
+        columns: impl IntoIterator<Item = (impl Into<String>, Vec<f64>)>,
+    ) -> Result<Self> {
+        let mut table = Self::new();
+        for (name, values) in columns {
+            table.push(name, values)?;
+        }
+        Ok(table)
     }
 
     /// Adds a column.
@@ -40,11 +61,48 @@ impl Table {
         &self.names
     }
 
-    /// One column's values.
+    /// One column's values. Another letter case will do where it leaves no doubt.
     pub fn column(&self, name: &str) -> Result<&[f64]> {
-        match self.names.iter().position(|known| known == name) {
-            Some(index) => Ok(&self.columns[index]),
-            None => Err(Error::unknown("column", name, &self.names)),
+        match (names::find(&self.names, name), self.origin.name()) {
+            (Ok(index), _) => Ok(&self.columns[index]),
+            (Err(error), Some(file)) => Err(error.within(file)),
+            (Err(error), None) => Err(error),
+        }
+    }
+
+    /// As [`Table::column`], where a value that is not finite is an error.
+    pub(crate) fn finite_column(&self, name: &str) -> Result<&[f64]> {
+        let values = self.column(name)?;
+        let Some(row) = values.iter().position(|value| !value.is_finite()) else {
+            return Ok(values);
+        };
+        let found = match values[row] {
+            value if value.is_nan() => "empty, null or NaN",
+            _ => "infinite",
+        };
+        let message = format!("column `{name}` is {found}; it needs a finite number");
+        Err(Error::input(message).within(self.locate(row)))
+    }
+
+    /// Where the row with this index came from, such as "data.csv, line 12". Counts from 1.
+    pub(crate) fn locate(&self, row: usize) -> String {
+        self.origin.locate(row)
+    }
+
+    /// Columns that a reader has checked already.
+    pub(super) fn from_file(names: Vec<String>, columns: Vec<Vec<f64>>, origin: Origin) -> Self {
+        Self {
+            names,
+            columns,
+            origin,
+        }
+    }
+
+    /// Adds the rows of a table with the same columns.
+    pub(super) fn extend(&mut self, batch: Self) {
+        self.origin.extend(batch.origin, self.rows());
+        for (column, values) in self.columns.iter_mut().zip(batch.columns) {
+            column.extend(values);
         }
     }
 }

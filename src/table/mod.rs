@@ -1,5 +1,19 @@
 //! Event tables, in memory and in files.
 
 mod columns;
+mod guard;
+mod handle;
+mod names;
+mod numpy;
+mod origin;
+mod parquet;
+mod paths;
+mod read;
+mod source;
+mod text;
+mod write;
 
 pub use columns::Table;
+pub(crate) use paths::{expand, is_standard_stream};
+pub(crate) use read::{column_names, read_batches};
+pub(crate) use write::TableWriter;

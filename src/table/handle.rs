@@ -1,0 +1,133 @@
+//! A position of one's own in a file or a pipe.
+
+use std::fs::File;
+use std::io::{self, Read, Seek, SeekFrom};
+use std::path::Path;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+
+use super::paths::is_standard_stream;
+
+/// A file, or the temporary copy of as much of a stream as anyone has asked for.
+struct Contents {
+    file: File,
+    length: u64,
+    stream: Option<Box<dyn Read + Send>>,
+}
+
+impl Contents {
+    fn fetch_until(&mut self, end: u64) -> io::Result<()> {
+        let missing = end.saturating_sub(self.length);
+        if let Some(stream) = self.stream.as_mut().filter(|_| missing > 0) {
+            self.file.seek(SeekFrom::End(0))?;
+            let copied = io::copy(&mut stream.take(missing), &mut self.file);
+            self.length = self.file.stream_position()?;
+            if copied? < missing {
+                self.stream = None;
+            }
+        }
+        Ok(())
+    }
+}
+
+/// Reads and seeks, whatever the input is. Clones move independently, also on other threads.
+#[derive(Clone)]
+pub(super) struct Handle {
+    contents: Arc<Mutex<Contents>>,
+    position: u64,
+}
+
+impl Handle {
+    pub(super) fn open(path: &Path) -> io::Result<Self> {
+        if is_standard_stream(path) {
+            return Self::standard_input();
+        }
+        let file = File::open(path)?;
+        let metadata = file.metadata()?;
+        if metadata.is_dir() {
+            let example = path.join("*.csv");
+            return Err(io::Error::other(format!(
+                "this is a folder; name a file, or a pattern such as '{}'",
+                example.display()
+            )));
+        }
+        match metadata.is_file() {
+            true => Ok(Self::new(file, metadata.len(), None)),
+            false => Self::of_stream(file),
+        }
+    }
+
+    pub(super) fn of_stream(stream: impl Read + Send + 'static) -> io::Result<Self> {
+        Ok(Self::new(tempfile::tempfile()?, 0, Some(Box::new(stream))))
+    }
+
+    /// Kept for the whole run, since training reads its input more than once.
+    fn standard_input() -> io::Result<Self> {
+        static INPUT: Mutex<Option<Handle>> = Mutex::new(None);
+        let mut input = INPUT.lock().unwrap_or_else(PoisonError::into_inner);
+        match &*input {
+            Some(handle) => Ok(handle.clone()),
+            None => Ok(input.insert(Self::of_stream(io::stdin())?).clone()),
+        }
+    }
+
+    fn new(file: File, length: u64, stream: Option<Box<dyn Read + Send>>) -> Self {
+        let contents = Contents {
+            file,
+            length,
+            stream,
+        };
+        Self {
+            contents: Arc::new(Mutex::new(contents)),
+            position: 0,
+        }
+    }
+
+    /// Another handle, at `position`.
+    pub(super) fn at(&self, position: u64) -> Self {
+        Self {
+            contents: self.contents.clone(),
+            position,
+        }
+    }
+
+    pub(super) fn length(&self) -> io::Result<u64> {
+        let mut contents = self.lock();
+        contents.fetch_until(u64::MAX)?;
+        Ok(contents.length)
+    }
+
+    fn lock(&self) -> MutexGuard<'_, Contents> {
+        self.contents.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
+impl Read for Handle {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let mut contents = self.lock();
+        contents.fetch_until(self.position.saturating_add(buffer.len() as u64))?;
+        contents.file.seek(SeekFrom::Start(self.position))?;
+        let count = contents.file.read(buffer)?;
+        drop(contents);
+        self.position += count as u64;
+        Ok(count)
+    }
+}
+
+impl Seek for Handle {
+    fn seek(&mut self, target: SeekFrom) -> io::Result<u64> {
+        let position = match target {
+            SeekFrom::Start(position) => Some(position),
+            SeekFrom::Current(offset) => self.position.checked_add_signed(offset),
+            SeekFrom::End(offset) => self.length()?.checked_add_signed(offset),
+        };
+        self.position = position.ok_or(io::ErrorKind::InvalidInput)?;
+        Ok(self.position)
+    }
+}
+
+/// The next `count` bytes, or all that are left.
+pub(super) fn read_up_to(reader: impl Read, count: u64) -> io::Result<Vec<u8>> {
+    let mut bytes = Vec::new();
+    reader.take(count).read_to_end(&mut bytes)?;
+    Ok(bytes)
+}

@@ -1,0 +1,226 @@
+//! Reads the columns of an `.npy` array, or of the arrays in an `.npz` archive.
+
+use std::collections::BTreeMap;
+use std::io::{self, Read};
+
+use zip::ZipArchive;
+
+use super::array::{Array, Field};
+use crate::error::{Error, Result, require};
+use crate::table::guard::{damaged, decode};
+use crate::table::handle::Handle;
+use crate::table::origin::Origin;
+use crate::table::source::{
+    BATCH_ROWS, Column, Consumer, MOST_COLUMNS, Source, check_column_count, check_numeric,
+};
+
+const BATCH_BYTES: usize = 16 << 20;
+
+pub(in crate::table) fn open_npy(file: &str, handle: Handle) -> Result<Box<dyn Source>> {
+    let array = Array::read(handle.clone(), handle.length().map_err(damaged)?)?;
+    let mut source = NumpySource::new(file, Container::Plain(handle));
+    source.add_only_array(0, array)?;
+    Ok(Box::new(source))
+}
+
+pub(in crate::table) fn open_npz(file: &str, handle: Handle) -> Result<Box<dyn Source>> {
+    let mut archive = decode(|| ZipArchive::new(handle))?;
+    let count = archive.len();
+    check_column_count(count as u64)?;
+    let mut source = NumpySource::new(file, Container::Archive(archive.clone()));
+    for entry in 0..count {
+        let name = decode(|| archive.name_for_index(entry).transpose())?.unwrap_or_default();
+        let Some(key) = name.strip_suffix(".npy").map(str::to_owned) else {
+            continue;
+        };
+        let member = decode(|| archive.by_index(entry))?;
+        let length = member.size();
+        let array = Array::read(member, length);
+        let array = array.map_err(|error| error.within(format!("array `{key}`")))?;
+        if count == 1 && (key == "arr_0" || array.fields.len() > 1) {
+            source.add_only_array(entry, array)?;
+        } else {
+            source.add_named_array(entry, key, array);
+        }
+        check_column_count(source.columns.len() as u64)?;
+    }
+    require!(
+        !source.columns.is_empty(),
+        "this ZIP archive holds no NumPy array; unpack it first"
+    );
+    Ok(Box::new(source))
+}
+
+#[derive(Clone)]
+enum Container {
+    Plain(Handle),
+    Archive(ZipArchive<Handle>),
+}
+
+impl Container {
+    /// The bytes of one array from `start` on.
+    fn open(&mut self, entry: usize, start: u64) -> Result<Box<dyn Read + '_>> {
+        match self {
+            Self::Plain(handle) => Ok(Box::new(handle.at(start))),
+            Self::Archive(archive) => {
+                let mut member = decode(|| archive.by_index(entry))?;
+                decode(|| io::copy(&mut (&mut member).take(start), &mut io::sink()))?;
+                Ok(Box::new(member))
+            }
+        }
+    }
+}
+
+/// Where a column's values are.
+struct Place {
+    entry: usize,
+    rows: u64,
+    field: Field,
+}
+
+struct NumpySource {
+    file: String,
+    container: Container,
+    columns: Vec<Column>,
+    /// `None` for an array that is not a column.
+    places: Vec<Option<Place>>,
+    positional: bool,
+}
+
+impl NumpySource {
+    fn new(file: &str, container: Container) -> Self {
+        Self {
+            file: file.to_owned(),
+            container,
+            columns: Vec::new(),
+            places: Vec::new(),
+            positional: false,
+        }
+    }
+
+    fn add_only_array(&mut self, entry: usize, array: Array) -> Result<()> {
+        require!(
+            array.fields.iter().any(|field| field.gather.is_some()),
+            "the array is no table; it needs a row per event and at most {MOST_COLUMNS} columns \
+             of integers or floats, with no Python objects"
+        );
+        self.positional = !array.structured;
+        self.add_fields(entry, array);
+        Ok(())
+    }
+
+    fn add_named_array(&mut self, entry: usize, name: String, mut array: Array) {
+        match &mut array.fields[..] {
+            [_, ..] if array.structured => {}
+            [only] => only.name = name,
+            _ => return self.add(name, None),
+        }
+        self.add_fields(entry, array);
+    }
+
+    fn add_fields(&mut self, entry: usize, Array { rows, fields, .. }: Array) {
+        for field in fields {
+            self.add(field.name.clone(), Some(Place { entry, rows, field }));
+        }
+    }
+
+    fn add(&mut self, name: String, place: Option<Place>) {
+        let numeric = place
+            .as_ref()
+            .is_some_and(|place| place.field.gather.is_some());
+        self.columns.push(Column { name, numeric });
+        self.places.push(place);
+    }
+
+    fn places(&self, picked: &[usize]) -> Result<Vec<&Place>> {
+        check_numeric(&self.columns, picked)?;
+        let places: Vec<&Place> = picked
+            .iter()
+            .flat_map(|&index| &self.places[index])
+            .collect();
+        for place in &places {
+            require!(
+                place.rows == places[0].rows,
+                "column `{}` has {} rows, and column `{}` has {}",
+                places[0].field.name,
+                places[0].rows,
+                place.field.name,
+                place.rows
+            );
+        }
+        Ok(places)
+    }
+}
+
+/// Consecutive records, and the picked columns in them with their positions in a batch.
+struct Stream<'a> {
+    input: Box<dyn Read + 'a>,
+    fields: Vec<(usize, &'a Field)>,
+}
+
+impl Stream<'_> {
+    fn read(&mut self, rows: usize, buffer: &mut Vec<u8>, columns: &mut [Vec<f64>]) -> Result<()> {
+        buffer.resize(rows * self.fields[0].1.stride, 0);
+        decode(|| self.input.read_exact(buffer))?;
+        for &(position, field) in &self.fields {
+            if let Some(gather) = field.gather {
+                columns[position] = gather(&buffer[field.offset..], field.stride);
+            }
+        }
+        Ok(())
+    }
+}
+
+fn open_streams<'a>(
+    places: &[&'a Place],
+    containers: &'a mut [Container],
+) -> Result<Vec<Stream<'a>>> {
+    let mut groups: BTreeMap<_, Vec<_>> = BTreeMap::new();
+    for (position, place) in places.iter().enumerate() {
+        let group = groups.entry((place.entry, place.field.start)).or_default();
+        group.push((position, &place.field));
+    }
+    let mut streams = Vec::new();
+    for (((entry, start), fields), container) in groups.into_iter().zip(containers) {
+        let input = container.open(entry, start)?;
+        streams.push(Stream { input, fields });
+    }
+    Ok(streams)
+}
+
+impl Source for NumpySource {
+    fn columns(&self) -> &[Column] {
+        &self.columns
+    }
+
+    fn is_positional(&self) -> bool {
+        self.positional
+    }
+
+    fn read(&mut self, picked: &[usize], consume: Consumer<'_>) -> Result<()> {
+        let in_file = |error: Error| error.within(&self.file);
+        let places = self.places(picked).map_err(in_file)?;
+        let mut containers = vec![self.container.clone(); places.len()];
+        let mut streams = open_streams(&places, &mut containers).map_err(in_file)?;
+        let widest = places.iter().map(|place| place.field.stride).max();
+        let batch_rows = BATCH_ROWS.min(BATCH_BYTES / widest.unwrap_or(1));
+        let mut buffer = Vec::new();
+        for done in (0..places[0].rows).step_by(batch_rows) {
+            let rows = (places[0].rows - done).min(batch_rows as u64) as usize;
+            let mut columns = vec![Vec::new(); places.len()];
+            for stream in &mut streams {
+                stream
+                    .read(rows, &mut buffer, &mut columns)
+                    .map_err(in_file)?;
+            }
+            consume(columns, Origin::rows(&self.file, done))?;
+        }
+        // An archive checks its checksums only at the end of each array.
+        if let Container::Archive(_) = self.container {
+            for stream in &mut streams {
+                decode(|| io::copy(&mut stream.input, &mut io::sink())).map_err(in_file)?;
+            }
+        }
+        Ok(())
+    }
+}

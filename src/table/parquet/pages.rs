@@ -1,0 +1,123 @@
+//! Feeds the Parquet decoder, and checks each claimed size before memory is taken for it.
+
+use std::io::{BufReader, Read};
+use std::sync::Arc;
+
+use bytes::Bytes;
+use parquet::column::page::{Page, PageMetadata, PageReader};
+use parquet::errors::{ParquetError, Result};
+use parquet::file::metadata::ColumnChunkMetaData;
+use parquet::file::reader::{ChunkReader, Length};
+use parquet::file::serialized_reader::SerializedPageReader;
+
+use crate::table::handle::{Handle, read_up_to};
+
+const LARGEST_PAGE: u64 = 1 << 30;
+
+pub(super) fn ensure(holds: bool, otherwise: &str) -> Result<()> {
+    match holds {
+        true => Ok(()),
+        false => Err(ParquetError::General(otherwise.to_owned())),
+    }
+}
+
+/// The bytes of a file.
+#[derive(Clone)]
+pub(super) struct Chunks {
+    handle: Handle,
+    length: u64,
+    /// Set where every reader starts at the header of a page.
+    largest_page: Option<u64>,
+}
+
+impl Chunks {
+    pub(super) fn new(handle: Handle) -> Result<Self> {
+        Ok(Self {
+            length: handle.length()?,
+            handle,
+            largest_page: None,
+        })
+    }
+
+    /// The pages of one column in one row group.
+    pub(super) fn pages(
+        &self,
+        column: &ColumnChunkMetaData,
+        rows: usize,
+    ) -> Result<Box<dyn PageReader>> {
+        let chunks = Self {
+            largest_page: Some(u64::try_from(column.uncompressed_size())?.min(LARGEST_PAGE)),
+            ..self.clone()
+        };
+        let pages = SerializedPageReader::new(Arc::new(chunks), column, rows, None)?;
+        Ok(Box::new(CheckedPages(pages)))
+    }
+}
+
+impl Length for Chunks {
+    fn len(&self) -> u64 {
+        self.length
+    }
+}
+
+impl ChunkReader for Chunks {
+    type T = BufReader<Handle>;
+
+    fn get_read(&self, start: u64) -> Result<Self::T> {
+        if let Some(largest) = self.largest_page {
+            let size = claimed_page_size(&read_up_to(self.handle.at(start), 8)?);
+            let is_sound = size.is_some_and(|size| size <= largest);
+            ensure(is_sound, "a page claims an impossible size")?;
+        }
+        Ok(BufReader::new(self.handle.at(start)))
+    }
+
+    fn get_bytes(&self, start: u64, length: usize) -> Result<Bytes> {
+        let is_inside = length as u64 <= self.length.saturating_sub(start);
+        ensure(is_inside, "data lies past the end of the file")?;
+        let mut bytes = vec![0; length];
+        self.handle.at(start).read_exact(&mut bytes)?;
+        Ok(bytes.into())
+    }
+}
+
+/// A page header starts with two Thrift integers: the page's type, and its unpacked size.
+fn claimed_page_size(header: &[u8]) -> Option<u64> {
+    const NEXT_INTEGER: u8 = 0x15;
+    let [NEXT_INTEGER, _, NEXT_INTEGER, size @ ..] = header else {
+        return None;
+    };
+    let last = size.iter().position(|byte| byte & 0x80 == 0)?;
+    let groups = size[..=last].iter().rev();
+    let zigzag = groups.fold(0, |value, byte| value << 7 | u64::from(byte & 0x7f));
+    Some(zigzag / 2)
+}
+
+struct CheckedPages(SerializedPageReader<Chunks>);
+
+impl Iterator for CheckedPages {
+    type Item = Result<Page>;
+
+    fn next(&mut self) -> Option<Self::Item> {
+        self.get_next_page().transpose()
+    }
+}
+
+impl PageReader for CheckedPages {
+    fn get_next_page(&mut self) -> Result<Option<Page>> {
+        let page = self.0.get_next_page()?;
+        if let Some(page) = page.as_ref().filter(|page| page.is_dictionary_page()) {
+            let has_room = page.num_values() as usize <= 8 * page.buffer().len();
+            ensure(has_room, "a dictionary claims an impossible size")?;
+        }
+        Ok(page)
+    }
+
+    fn peek_next_page(&mut self) -> Result<Option<PageMetadata>> {
+        self.0.peek_next_page()
+    }
+
+    fn skip_next_page(&mut self) -> Result<()> {
+        self.0.skip_next_page()
+    }
+}

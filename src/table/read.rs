@@ -1,0 +1,129 @@
+//! Reading tables, whole or in batches.
+
+use std::path::Path;
+
+use indexmap::IndexSet;
+
+use super::origin::Origin;
+use super::source::{self, Column, Source};
+use super::{Table, names, paths};
+use crate::error::{Error, Result, quoted, require};
+
+impl Table {
+    /// Reads every named, numeric column of a text, Parquet or NumPy file.
+    ///
+    /// `path` may be `-` for standard input, or a pattern such as `run_*.csv`, whose first file
+    /// decides the columns. A missing value becomes NaN, which fits and training refuse.
+    pub fn read(path: impl AsRef<Path>) -> Result<Self> {
+        let path = path.as_ref();
+        let files = paths::expand(path)?;
+        let mut first = source::open(&files[0], &[])?;
+        let names = numeric_names(first.as_ref());
+        let names = names.map_err(|error| error.within(paths::label(&files[0])))?;
+        let mut table = without_rows(path, &names);
+        let mut keep = |batch| {
+            table.extend(batch);
+            Ok(())
+        };
+        read_source(first.as_mut(), &files[0], &names, &mut keep)?;
+        for file in &files[1..] {
+            let mut source = source::open(file, &names)?;
+            read_source(source.as_mut(), file, &names, &mut keep)?;
+        }
+        Ok(table)
+    }
+
+    /// Reads these columns alone, under these names and in this order.
+    ///
+    /// They must hold finite numbers throughout; the other columns may hold anything. A NumPy
+    /// array without names must have exactly these columns. `path` is as for [`Table::read`].
+    pub fn read_columns(path: impl AsRef<Path>, columns: &[impl AsRef<str>]) -> Result<Self> {
+        let names = distinct(columns);
+        let mut table = without_rows(path.as_ref(), &names);
+        read_batches(path.as_ref(), &names, |batch| {
+            table.extend(batch);
+            Ok(())
+        })?;
+        Ok(table)
+    }
+}
+
+/// As [`Table::read_columns`], in bounded memory. No batch is empty or spans two files.
+pub(crate) fn read_batches(
+    path: &Path,
+    columns: &[String],
+    mut each: impl FnMut(Table) -> Result<()>,
+) -> Result<()> {
+    let names = distinct(columns);
+    for file in paths::expand(path)? {
+        let mut source = source::open(&file, &names)?;
+        read_source(source.as_mut(), &file, &names, &mut |batch| {
+            for name in &names {
+                batch.finite_column(name)?;
+            }
+            each(batch)
+        })?;
+    }
+    Ok(())
+}
+
+/// The names of all columns, numeric or not, in the first file. A plain NumPy array has none.
+pub(crate) fn column_names(path: &Path) -> Result<Vec<String>> {
+    let source = source::open(&paths::expand(path)?[0], &[])?;
+    Ok(named(source.as_ref()).map(|c| c.name.clone()).collect())
+}
+
+fn named(source: &dyn Source) -> impl Iterator<Item = &Column> {
+    let columns = source.columns().iter();
+    columns.filter(|column| !column.name.is_empty())
+}
+
+fn numeric_names(source: &dyn Source) -> Result<Vec<String>> {
+    require!(
+        !source.is_positional(),
+        "the array has no column names; name the columns to read, or save a structured array"
+    );
+    let numeric = named(source).filter(|column| column.numeric);
+    let names: Vec<String> = numeric.map(|column| column.name.clone()).collect();
+    require!(!names.is_empty(), "no column holds numbers");
+    Ok(names)
+}
+
+fn distinct(names: &[impl AsRef<str>]) -> Vec<String> {
+    let names: IndexSet<&str> = names.iter().map(AsRef::as_ref).collect();
+    names.into_iter().map(str::to_owned).collect()
+}
+
+fn without_rows(path: &Path, names: &[String]) -> Table {
+    let origin = Origin::named(&paths::label(path));
+    Table::from_file(names.to_vec(), vec![Vec::new(); names.len()], origin)
+}
+
+fn read_source(
+    source: &mut dyn Source,
+    file: &Path,
+    names: &[String],
+    each: &mut dyn FnMut(Table) -> Result<()>,
+) -> Result<()> {
+    if names.is_empty() {
+        return Ok(());
+    }
+    let picked = pick(source, names).map_err(|error| error.within(paths::label(file)))?;
+    source.read(&picked, &mut |columns, origin| {
+        each(Table::from_file(names.to_vec(), columns, origin))
+    })
+}
+
+fn pick(source: &dyn Source, names: &[String]) -> Result<Vec<usize>> {
+    let count = source.columns().len();
+    match source.is_positional() {
+        false => names::find_all(source.columns(), names),
+        true if count == names.len() => Ok((0..count).collect()),
+        true => Err(Error::input(format!(
+            "the array has {count} columns without names, and {} are needed: {}; save exactly \
+             these in this order, or name them with numpy.savez",
+            names.len(),
+            quoted(names)
+        ))),
+    }
+}

@@ -1,0 +1,11 @@
+//! Text tables, as programs and spreadsheets write them.
+
+mod cells;
+mod layout;
+mod lines;
+mod number;
+mod reader;
+mod writer;
+
+pub(super) use reader::open;
+pub(super) use writer::TextSink;
