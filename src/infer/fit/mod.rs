@@ -1,0 +1,196 @@
+//! The maximum-likelihood fit.
+
+mod covariance;
+mod optimum;
+mod result;
+mod warnings;
+
+pub(crate) use optimum::Optimum;
+pub use result::{Estimate, FitResult, LocalMinimum};
+pub(crate) use warnings::Warnings;
+
+use super::minimise::Minimiser;
+use super::profile::{Interval, Profile};
+use crate::error::{Result, require};
+use crate::likelihood::{Likelihood, Parameter};
+use crate::point::Point;
+use crate::runtime;
+
+const DEFAULT_STARTS: usize = 8;
+const MOST_STARTS: usize = 100_000;
+
+/// How often a calculation starts over because it came across a lower minimum.
+pub(crate) const MOST_REFITS: usize = 4;
+
+/// Finds the global minimum of a likelihood, with errors and profile intervals.
+///
+/// ```
+/// use densfit::{Fit, Likelihood, Parameter};
+///
+/// /// One measurement of `mean`: 3 ± 2.
+/// struct Measurement([Parameter; 1]);
+///
+/// impl Likelihood for Measurement {
+///     fn parameters(&self) -> &[Parameter] {
+///         &self.0
+///     }
+///
+///     fn nll_and_gradient(&self, point: &[f64], gradient: &mut [f64]) -> densfit::Result<f64> {
+///         gradient[0] = (point[0] - 3.0) / 4.0;
+///         Ok((point[0] - 3.0).powi(2) / 8.0)
+///     }
+/// }
+///
+/// let fit = Fit::new().run(&Measurement([Parameter::new("mean")]))?;
+/// let mean = fit.parameter("mean")?;
+/// assert!(fit.valid && (mean.value - 3.0).abs() < 1e-3 && (mean.error - 2.0).abs() < 1e-3);
+/// # Ok::<(), densfit::Error>(())
+/// ```
+#[derive(Clone, Debug, Default)]
+pub struct Fit {
+    fixed: Point,
+    start: Point,
+    starts: Option<usize>,
+    seed: u64,
+    skips_intervals: bool,
+}
+
+impl Fit {
+    /// A fit of every free parameter from eight starts, with profile intervals.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Holds these parameters at these values, besides any that were fixed before.
+    pub fn fix(mut self, point: impl Into<Point>) -> Self {
+        self.fixed = self.fixed.iter().chain(point.into().iter()).collect();
+        self
+    }
+
+    /// Makes the first start here. Parameters that are not named keep their own starting values.
+    pub fn start(mut self, point: impl Into<Point>) -> Self {
+        self.start = self.start.iter().chain(point.into().iter()).collect();
+        self
+    }
+
+    /// Starts from this many points. All but the first are spread over the parameters' ranges.
+    pub fn starts(mut self, starts: usize) -> Self {
+        self.starts = Some(starts);
+        self
+    }
+
+    /// Seeds the spread of the starts.
+    pub fn seed(mut self, seed: u64) -> Self {
+        self.seed = seed;
+        self
+    }
+
+    /// Whether to find the profile intervals, which with many parameters take most of the time.
+    pub fn intervals(mut self, intervals: bool) -> Self {
+        self.skips_intervals = !intervals;
+        self
+    }
+
+    /// Runs the fit. One that does not converge is a result that is not `valid`.
+    ///
+    /// # Errors
+    /// For an unknown name, a value outside its range, a likelihood that is not defined at any
+    /// start, and any error of the likelihood's own.
+    pub fn run(&self, likelihood: &dyn Likelihood) -> Result<FitResult> {
+        Ok(self.complete(likelihood, self.optimum(likelihood)?)?.1)
+    }
+
+    /// The global minimum, with all that later fits need for a warm start.
+    pub(crate) fn optimum(&self, likelihood: &dyn Likelihood) -> Result<Optimum> {
+        let starts = self.starts.unwrap_or(DEFAULT_STARTS);
+        require!(
+            (1..=MOST_STARTS).contains(&starts),
+            "a fit needs 1 to {MOST_STARTS} starts, not {starts}"
+        );
+        let minimiser = Minimiser::new(likelihood, self.parameters(likelihood)?)?;
+        Optimum::find(likelihood, minimiser, starts, self.seed)
+    }
+
+    /// Uses this many starts unless a number was chosen.
+    pub(crate) fn starts_by_default(mut self, starts: usize) -> Self {
+        self.starts.get_or_insert(starts);
+        self
+    }
+
+    /// Adds the intervals, during which the optimum may move to a lower minimum.
+    pub(crate) fn complete(
+        &self,
+        likelihood: &dyn Likelihood,
+        mut optimum: Optimum,
+    ) -> Result<(Optimum, FitResult)> {
+        let mut refits = 0;
+        loop {
+            let mut warnings = Warnings::default();
+            let mut intervals = vec![None; likelihood.parameters().len()];
+            let wanted = !self.skips_intervals && optimum.best.is_valid();
+            let free: Vec<usize> = optimum.minimiser.free().filter(|_| wanted).collect();
+            let found = in_batches("intervals", free.len(), |position| {
+                let mut profile = Profile::new(likelihood, &optimum, &free[position..=position]);
+                let interval: Interval = profile.interval(&optimum.best, 1.0)?;
+                Ok((interval, profile.finish()))
+            })?;
+            let mut lower = None;
+            for (&i, (interval, findings)) in free.iter().zip(found) {
+                intervals[i] = Some(interval);
+                warnings.extend(findings.warnings);
+                lower = lower.or(findings.lower);
+            }
+            match lower {
+                Some(lower) if refits < MOST_REFITS => {
+                    optimum = optimum.refit(likelihood, &lower)?
+                }
+                _ => {
+                    let mut result = FitResult::new(likelihood, &optimum, &intervals, warnings);
+                    if lower.is_some() {
+                        result.mark_as_still_falling();
+                    }
+                    return Ok((optimum, result));
+                }
+            }
+            refits += 1;
+        }
+    }
+
+    /// The likelihood's parameters with this fit's starts and fixed values.
+    fn parameters(&self, likelihood: &dyn Likelihood) -> Result<Vec<Parameter>> {
+        let parameters = likelihood.parameters();
+        let names: Vec<&str> = parameters.iter().map(Parameter::name).collect();
+        let settings = self
+            .fixed
+            .align(&names)?
+            .into_iter()
+            .zip(self.start.align(&names)?);
+        let adjust = |(parameter, setting): (&Parameter, _)| match setting {
+            (Some(value), _) => parameter.clone().fix(value),
+            (None, Some(value)) if !parameter.is_fixed() => parameter.clone().start(value),
+            _ => parameter.clone(),
+        };
+        Ok(parameters.iter().zip(settings).map(adjust).collect())
+    }
+}
+
+/// `work(0)` to `work(count - 1)` in parallel, with progress reported between batches.
+pub(crate) fn in_batches<T: Send>(
+    stage: &str,
+    count: usize,
+    work: impl Fn(usize) -> Result<T> + Sync,
+) -> Result<Vec<T>> {
+    let mut results = Vec::with_capacity(count);
+    while results.len() < count {
+        let done = results.len();
+        runtime::report(stage, done as u64, count as u64)?;
+        let batch = (4 * runtime::threads()).min(count - done);
+        for result in runtime::map(batch, |index| work(done + index)) {
+            results.push(result?);
+        }
+    }
+    if count > 0 {
+        runtime::report(stage, count as u64, count as u64)?;
+    }
+    Ok(results)
+}

@@ -1,0 +1,99 @@
+//! What the reader of a fit should know.
+
+use indexmap::IndexSet;
+
+use super::Optimum;
+use crate::error::quoted;
+use crate::infer::profile::Interval;
+use crate::likelihood::Likelihood;
+
+/// Another minimum is worth a warning up to this q, which is two standard deviations.
+const RIVAL: f64 = 4.0;
+
+/// Messages in the order of their first appearance, each once.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Warnings(IndexSet<String>);
+
+impl Warnings {
+    pub fn push(&mut self, message: impl Into<String>) {
+        self.0.insert(message.into());
+    }
+
+    pub fn extend(&mut self, messages: impl IntoIterator<Item = String>) {
+        self.0.extend(messages);
+    }
+
+    pub fn into_vec(self) -> Vec<String> {
+        self.0.into_iter().collect()
+    }
+
+    /// The warnings of a fit, with one interval or none for each parameter.
+    pub(super) fn of_fit(
+        likelihood: &dyn Likelihood,
+        optimum: &Optimum,
+        intervals: &[Option<Interval>],
+    ) -> Self {
+        let mut warnings = Self::default();
+        let best = &optimum.best;
+        if !best.is_valid() {
+            warnings.push(format!("the fit did not converge: {}", best.status));
+        }
+        warnings.extend(likelihood.warnings(&best.point));
+        if optimum.covariance.is_weighted() {
+            warnings.push(
+                "the data are weighted: errors come from the sandwich covariance, and intervals \
+                 and q are rescaled to match it, which is an asymptotic correction",
+            );
+        }
+        if !best.is_valid() {
+            return warnings;
+        }
+        if optimum.covariance.is_forced {
+            warnings.push(
+                "the nll does not curve upwards in every direction at the best fit, so the \
+                 errors are rough; use the profile intervals",
+            );
+        }
+        match unconstrained(optimum, intervals) {
+            Some(message) => warnings.push(message),
+            None => warnings.extend(rival(optimum)),
+        }
+        warnings
+    }
+}
+
+/// Names the parameters with no curvature, or whose whole range lies within one error.
+fn unconstrained(optimum: &Optimum, intervals: &[Option<Interval>]) -> Option<String> {
+    let (parameters, covariance) = (optimum.minimiser.parameters(), &optimum.covariance);
+    let is_loose = |&i: &usize| {
+        let (lower, upper) = parameters[i].bounds();
+        covariance.flat.contains(&i)
+            || match &intervals[i] {
+                Some(interval) => interval.lower_is_bound && interval.upper_is_bound,
+                None => covariance.error(i) > upper - lower,
+            }
+    };
+    let loose: Vec<usize> = optimum.minimiser.free().filter(is_loose).collect();
+    let names = quoted(loose.iter().map(|&i| parameters[i].name()));
+    match loose.len() {
+        0 => None,
+        1 => Some(format!(
+            "the data cannot constrain {names}; fix it or give it a constraint"
+        )),
+        _ => Some(format!(
+            "the data cannot constrain {names}, or only a combination of them; \
+             fix some or give them constraints"
+        )),
+    }
+}
+
+fn rival(optimum: &Optimum) -> Option<String> {
+    let rise = optimum.others.first()?.nll - optimum.best.nll;
+    let q = (2.0 * rise / optimum.minimiser.unit()).max(0.0);
+    (q < RIVAL).then(|| {
+        format!(
+            "another minimum lies only q = {q:.2} above the best fit; errors and a fit's \
+             intervals describe one minimum, while a scan or a contour shows them all"
+        )
+    })
+}

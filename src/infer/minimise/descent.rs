@@ -1,0 +1,179 @@
+//! Bounded BFGS inside one piece, as an argmin solver.
+//!
+//! BFGS follows a kink by growing very stiff across it, so its own distance to the minimum proves
+//! nothing. Convergence is therefore confirmed in the metric that the descent started with.
+
+use argmin::core::{Executor, IterState, KV, Problem, Solver, State, TerminationReason};
+
+use super::bundle::combined_step;
+use super::line_search::{Line, Outcome};
+use super::metric::{Metric, Step};
+use super::objective::{NOISE, Objective, Piece, Sample};
+use super::{CONVERGED, FitStatus};
+use crate::error::{Error, Result};
+
+type Progress = IterState<(), (), (), (), (), f64>;
+
+/// A descent from one sample, and after [`Descent::run`] its result.
+pub(super) struct Descent {
+    pub here: Sample,
+    pub piece: Piece,
+    pub status: FitStatus,
+    pub edm: f64,
+    trusted: Metric,
+    learned: Metric,
+    history: Vec<Sample>,
+    /// Line searches in a row that went nowhere.
+    failures: usize,
+    /// The descent is given up once it clearly cannot end below this value.
+    ceiling: f64,
+}
+
+impl Descent {
+    pub fn new(here: Sample, piece: Piece, metric: &Metric) -> Self {
+        Self {
+            here,
+            piece,
+            status: FitStatus::EvaluationLimit,
+            edm: f64::INFINITY,
+            trusted: metric.clone(),
+            learned: metric.clone(),
+            history: Vec::new(),
+            failures: 0,
+            ceiling: f64::INFINITY,
+        }
+    }
+
+    pub fn only_below(mut self, ceiling: f64) -> Self {
+        self.ceiling = ceiling;
+        self
+    }
+
+    pub fn run(mut self, objective: &Objective) -> Result<Self> {
+        if !self.here.is_valid() {
+            self.status = FitStatus::NoValidPoint;
+            return Ok(self);
+        }
+        let iterations = 300 + 40 * self.piece.free().count() as u64;
+        let executor =
+            Executor::new(objective, self).configure(|state| state.max_iters(iterations));
+        let result = executor.ctrlc(false).run().map_err(|error| {
+            error
+                .downcast()
+                .unwrap_or_else(|other| Error::no_result(other.to_string()))
+        })?;
+        Ok(result.solver)
+    }
+
+    /// The metric for the next fit: the learned one, unless a kink has spoiled it.
+    pub fn into_parts(self) -> (Sample, Metric) {
+        let sound = self.status == FitStatus::Converged && self.learned.resembles(&self.trusted);
+        (self.here, if sound { self.learned } else { self.trusted })
+    }
+
+    /// One line search, or the reason to stop.
+    fn iterate(&mut self, objective: &Objective) -> Result<Option<FitStatus>> {
+        let tolerance = objective.settings.tolerance;
+        let Some(mut step) = self.quasi_newton_step() else {
+            return Ok(Some(FitStatus::Stalled));
+        };
+        self.edm = step.gain.max(0.0);
+        if self.history.is_empty() && self.here.value - 10.0 * step.gain > self.ceiling + NOISE {
+            return Ok(Some(FitStatus::Stalled));
+        }
+        let mut is_rescue = false;
+        if step.gain < tolerance || self.failures > 0 {
+            let Some(cautious) = self.cautious_step() else {
+                return Ok(Some(FitStatus::Stalled));
+            };
+            if cautious.gain < CONVERGED {
+                self.edm = self.edm.min(cautious.gain.max(0.0));
+                return Ok(Some(FitStatus::Converged));
+            }
+            self.edm = cautious.gain;
+            is_rescue = step.gain < 0.01 * tolerance || self.failures > 0;
+            if is_rescue {
+                step = cautious;
+            }
+        }
+        let line = Line {
+            from: &self.here,
+            direction: &step.direction,
+            piece: &self.piece,
+            resolution: 0.1 * CONVERGED,
+        };
+        let outcome = line.search(objective, &mut self.history)?;
+        Ok(self.absorb(outcome, is_rescue))
+    }
+
+    fn absorb(&mut self, outcome: Outcome, is_rescue: bool) -> Option<FitStatus> {
+        let free = self.piece.free().count();
+        match outcome {
+            Outcome::Moved(sample) => {
+                if is_rescue && sample.value < self.here.value - NOISE {
+                    self.learned = self.trusted.clone();
+                }
+                self.learned.learn(&self.here, &sample);
+                self.history.push(std::mem::replace(&mut self.here, sample));
+                self.failures = 0;
+            }
+            // With one parameter there is no way along the wall, so this is the minimum.
+            Outcome::Blocked if free == 1 => {
+                self.edm = 0.0;
+                return Some(FitStatus::Converged);
+            }
+            Outcome::Blocked if is_rescue => return Some(FitStatus::Blocked),
+            Outcome::Blocked | Outcome::Stuck => self.failures += 1,
+        }
+        let kept = 10 * free + 50;
+        if self.history.len() > 2 * kept {
+            self.history.drain(..kept);
+        }
+        (self.failures > 2 * free + 4).then_some(FitStatus::Stalled)
+    }
+
+    fn quasi_newton_step(&mut self) -> Option<Step> {
+        self.learned.step(&self.here, &self.piece).or_else(|| {
+            self.learned = self.trusted.clone();
+            self.learned.step(&self.here, &self.piece)
+        })
+    }
+
+    /// The step in the trusted metric, which allows for kinks where one gradient is not enough.
+    fn cautious_step(&self) -> Option<Step> {
+        let plain = self.trusted.step(&self.here, &self.piece)?;
+        if plain.gain < CONVERGED {
+            return Some(plain);
+        }
+        let combined = combined_step(&self.trusted, &self.here, &self.history, &self.piece);
+        Some(
+            combined
+                .filter(|step| step.gain < plain.gain)
+                .unwrap_or(plain),
+        )
+    }
+}
+
+impl Solver<&Objective<'_>, Progress> for Descent {
+    fn name(&self) -> &str {
+        "bounded BFGS"
+    }
+
+    fn next_iter(
+        &mut self,
+        problem: &mut Problem<&Objective<'_>>,
+        state: Progress,
+    ) -> std::result::Result<(Progress, Option<KV>), argmin::core::Error> {
+        let objective = problem
+            .problem
+            .ok_or_else(|| Error::no_result("nothing to minimise"))?;
+        let Some(status) = self.iterate(objective)? else {
+            return Ok((state.cost(self.here.value), None));
+        };
+        self.status = status;
+        Ok((
+            state.terminate_with(TerminationReason::SolverConverged),
+            None,
+        ))
+    }
+}

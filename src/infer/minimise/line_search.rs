@@ -1,0 +1,129 @@
+//! A weak Wolfe line search that copes with kinks, noisy values and invalid points.
+
+use super::objective::{NOISE, Objective, Piece, Sample, dot};
+use crate::error::Result;
+
+const MOST_TRIALS: usize = 40;
+
+/// How a line search ended.
+pub(super) enum Outcome {
+    /// At a better point.
+    Moved(Sample),
+    /// The line rises almost at once.
+    Stuck,
+    /// The line falls, but straight into invalid points.
+    Blocked,
+}
+
+/// The objective at some multiple of the direction.
+#[derive(Clone, Copy)]
+struct Trial {
+    length: f64,
+    value: f64,
+    slope: f64,
+}
+
+/// A ray from a sample, inside a piece.
+pub(super) struct Line<'a> {
+    pub from: &'a Sample,
+    pub direction: &'a [f64],
+    pub piece: &'a Piece,
+    /// Changes of the objective below this are not worth another evaluation.
+    pub resolution: f64,
+}
+
+impl Line<'_> {
+    /// Searches along the line. Valid samples that it does not return are added to `rejected`.
+    pub fn search(&self, objective: &Objective, rejected: &mut Vec<Sample>) -> Result<Outcome> {
+        let origin = self.trial(0.0, self.from);
+        if origin.slope >= 0.0 {
+            return Ok(Outcome::Stuck);
+        }
+        let reach = self.piece.reach(&self.from.point, self.direction).max(1.0);
+        let (mut low, mut high, mut best, mut length) = (origin, None, None, 1.0);
+        for _ in 0..MOST_TRIALS {
+            let point = self.piece.advance(&self.from.point, self.direction, length);
+            if point == self.from.point {
+                break;
+            }
+            let sample = objective.sample(point, self.piece)?;
+            let trial = self.trial(length, &sample);
+            if descends(origin, trial) {
+                rejected.extend(best.replace(sample));
+                let at_wall = high.is_some_and(|high: Trial| high.value.is_infinite());
+                if trial.slope >= 0.9 * origin.slope || length >= reach || at_wall {
+                    break;
+                }
+                low = trial;
+            } else {
+                rejected.extend(sample.is_valid().then_some(sample));
+                high = Some(trial);
+            }
+            length = match high {
+                None => extrapolate(origin, low).min(reach),
+                Some(high) if self.is_resolved(low, high) => break,
+                Some(high) => interpolate(low, high),
+            };
+        }
+        Ok(match (best, high) {
+            (Some(sample), _) => Outcome::Moved(sample),
+            (None, Some(high)) if high.value.is_infinite() => Outcome::Blocked,
+            (None, _) => Outcome::Stuck,
+        })
+    }
+
+    fn trial(&self, length: f64, sample: &Sample) -> Trial {
+        let slope = if sample.is_valid() {
+            dot(&sample.gradient, self.direction)
+        } else {
+            0.0
+        };
+        Trial {
+            length,
+            value: sample.value,
+            slope,
+        }
+    }
+
+    fn is_resolved(&self, low: Trial, high: Trial) -> bool {
+        (high.length - low.length) * (high.slope.abs() - low.slope) < self.resolution
+    }
+}
+
+/// Armijo's condition, or Hager and Zhang's stand-in for it where the values are lost in noise.
+fn descends(origin: Trial, trial: Trial) -> bool {
+    let rise = trial.value - origin.value;
+    rise <= 1e-4 * trial.length * origin.slope
+        || (rise <= NOISE && trial.slope <= -0.5 * origin.slope)
+}
+
+fn extrapolate(origin: Trial, low: Trial) -> f64 {
+    let flattening = 1.0 - low.slope / origin.slope;
+    low.length / flattening.clamp(0.05, 0.5)
+}
+
+/// The minimum of the cubic through both ends, kept well inside the bracket.
+fn interpolate(low: Trial, high: Trial) -> f64 {
+    let width = high.length - low.length;
+    let mean_slope = (high.value - low.value) / width;
+    let is_noise =
+        (high.value - low.value).abs() < NOISE && !(low.slope..=high.slope).contains(&mean_slope);
+    // Where the tangents meet: halfway for a parabola, and on the spot for a kink.
+    let meeting = (high.slope - mean_slope) / (high.slope - low.slope);
+    let fraction = if is_noise {
+        low.slope / (low.slope - high.slope)
+    } else if (0.0..0.35).contains(&meeting) {
+        meeting
+    } else {
+        let bend = low.slope + high.slope - 3.0 * mean_slope;
+        let root = (bend * bend - low.slope * high.slope).sqrt();
+        1.0 - (high.slope + root - bend) / (high.slope - low.slope + 2.0 * root)
+    };
+    let least = if low.length == 0.0 { 0.01 } else { 0.1 };
+    let fraction = if fraction.is_finite() {
+        fraction.clamp(least, 0.7)
+    } else {
+        0.25
+    };
+    low.length + fraction * width
+}

@@ -1,0 +1,272 @@
+//! The bounded quasi-Newton minimiser behind every fit, profile point and toy.
+
+mod bundle;
+mod curvature;
+mod descent;
+mod differences;
+mod line_search;
+mod metric;
+mod objective;
+mod pieces;
+mod retries;
+mod starts;
+mod status;
+#[cfg(test)]
+mod tests;
+
+pub(crate) use curvature::Curvature;
+pub(crate) use metric::Metric;
+pub(crate) use objective::NOISE;
+pub use status::FitStatus;
+
+use self::descent::Descent;
+use self::objective::{Objective, Piece, Sample};
+use crate::error::{Result, require};
+use crate::likelihood::{Likelihood, Parameter};
+
+/// The estimated distance to the minimum that every valid fit reaches.
+const CONVERGED: f64 = 1e-4;
+
+/// The ranges, kinks and free parameters of a fit. It holds no data and no state, so one serves
+/// all the toys of a likelihood, on all threads.
+#[derive(Clone, Debug)]
+pub(crate) struct Minimiser {
+    parameters: Vec<Parameter>,
+    /// For each parameter, sorted and strictly inside its range.
+    kinks: Vec<Vec<f64>>,
+    held: Vec<bool>,
+    unit: f64,
+    tolerance: f64,
+    crosses_barriers: bool,
+}
+
+/// Where a minimisation ended.
+#[derive(Clone, Debug)]
+pub(crate) struct Minimum {
+    pub point: Vec<f64>,
+    /// Infinite if no valid point was found.
+    pub nll: f64,
+    /// Of the nll. For a held parameter it is the slope of the profile.
+    pub gradient: Vec<f64>,
+    pub edm: f64,
+    pub status: FitStatus,
+    /// For the next fit nearby.
+    pub metric: Metric,
+    pub evaluations: usize,
+}
+
+impl Minimum {
+    pub fn is_valid(&self) -> bool {
+        self.status == FitStatus::Converged
+    }
+}
+
+impl Minimiser {
+    /// For `likelihood`, with `parameters` in place of its own, so that more can be fixed or a
+    /// range narrowed.
+    pub fn new(likelihood: &dyn Likelihood, parameters: Vec<Parameter>) -> Result<Self> {
+        let mut kinks = Vec::new();
+        for (i, parameter) in parameters.iter().enumerate() {
+            parameter.check()?;
+            let (name, (lower, upper)) = (parameter.name(), parameter.bounds());
+            let is_new = parameters[..i].iter().all(|other| other.name() != name);
+            require!(is_new, "two parameters are named `{name}`");
+            let mut inside = likelihood.kinks(i);
+            inside.retain(|kink| lower < *kink && *kink < upper);
+            inside.sort_by(f64::total_cmp);
+            inside.dedup();
+            kinks.push(inside);
+        }
+        Ok(Self {
+            held: vec![false; parameters.len()],
+            parameters,
+            kinks,
+            unit: 1.0,
+            tolerance: 0.1 * CONVERGED,
+            crosses_barriers: true,
+        })
+    }
+
+    /// Leaves these parameters at their starting values too.
+    pub fn holding(&self, parameters: &[usize]) -> Self {
+        let mut copy = self.clone();
+        parameters.iter().for_each(|&i| copy.held[i] = true);
+        copy
+    }
+
+    /// Aims at this distance to the minimum instead of 1e-5. Reaching 1e-4 still counts as valid.
+    pub fn with_tolerance(mut self, tolerance: f64) -> Self {
+        self.tolerance = tolerance;
+        self
+    }
+
+    /// Measures the nll in this unit, which for weighted data is a typical weight. Tolerances and
+    /// metrics refer to the rescaled nll.
+    pub fn with_unit(mut self, unit: f64) -> Self {
+        self.unit = unit;
+        self
+    }
+
+    /// Stays in the nearest minimum, instead of looking for a better one behind a known kink.
+    pub fn local(mut self) -> Self {
+        self.crosses_barriers = false;
+        self
+    }
+
+    pub fn parameters(&self) -> &[Parameter] {
+        &self.parameters
+    }
+
+    pub fn unit(&self) -> f64 {
+        self.unit
+    }
+
+    pub fn is_free(&self, parameter: usize) -> bool {
+        !self.held[parameter] && !self.parameters[parameter].is_fixed()
+    }
+
+    pub fn free(&self) -> impl Iterator<Item = usize> {
+        (0..self.parameters.len()).filter(|&i| self.is_free(i))
+    }
+
+    /// Every parameter's starting value.
+    pub fn initial(&self) -> Vec<f64> {
+        self.parameters.iter().map(Parameter::initial).collect()
+    }
+
+    /// Minimises from `start` with the metric of a similar fit, and retries if that fails. Fixed
+    /// and held parameters keep their values in `start`.
+    pub fn minimise(
+        &self,
+        likelihood: &dyn Likelihood,
+        start: &[f64],
+        metric: &Metric,
+    ) -> Result<Minimum> {
+        let objective = Objective::new(self, likelihood);
+        let first = attempt(&objective, start, Some(metric))?;
+        retries::insist(&objective, start, first)
+    }
+
+    /// One attempt from a start about which nothing is known. Confirm it with [`Self::settle`].
+    pub fn explore(&self, likelihood: &dyn Likelihood, start: &[f64]) -> Result<Minimum> {
+        attempt(&Objective::new(self, likelihood), start, None)
+    }
+
+    /// Minimises again with the measured Hessian until nothing moves, leaving any saddle point.
+    pub fn settle(
+        &self,
+        likelihood: &dyn Likelihood,
+        rough: Minimum,
+    ) -> Result<(Minimum, Curvature)> {
+        let earlier = rough.evaluations;
+        let objective = Objective::new(self, likelihood);
+        let (mut minimum, curvature) = retries::settle(&objective, rough)?;
+        minimum.evaluations = earlier + objective.evaluations();
+        Ok((minimum, curvature))
+    }
+
+    /// Where the minimum is expected once the held parameters have moved from `from` to `target`.
+    pub fn predict(&self, from: &Minimum, target: &[f64]) -> Vec<f64> {
+        // A parameter on a bound or a kink tends to stay there.
+        let mut piece = self.piece_at(target);
+        for i in self.free() {
+            let (lower, upper) = self.parameters[i].bounds();
+            let value = from.point[i];
+            let stays = value == lower || value == upper || self.kinks[i].contains(&value);
+            (piece.lower[i], piece.upper[i]) = if stays {
+                (value, value)
+            } else {
+                (lower, upper)
+            };
+        }
+        let level = vec![0.0; target.len()];
+        let sample = Sample {
+            point: from.point.clone(),
+            value: 0.0,
+            gradient: level.clone(),
+        };
+        let step = from.metric.step(&sample, &piece);
+        piece.advance(&from.point, &step.map_or(level, |step| step.direction), 1.0)
+    }
+
+    /// A sample at `point`, moved into the free parameters' ranges, and its piece.
+    fn enter(&self, objective: &Objective, point: &[f64]) -> Result<(Sample, Piece)> {
+        let mut point = point.to_vec();
+        for i in self.free() {
+            let (lower, upper) = self.parameters[i].bounds();
+            point[i] = point[i].clamp(lower, upper);
+        }
+        let piece = self.piece_at(&point);
+        Ok((objective.sample(point, &piece)?, piece))
+    }
+}
+
+/// One descent and the search behind its kinks, with no retry.
+fn attempt(objective: &Objective, start: &[f64], metric: Option<&Metric>) -> Result<Minimum> {
+    let (start, piece) = objective.settings.enter(objective, start)?;
+    let measured;
+    let metric = match metric {
+        Some(metric) => metric,
+        None => {
+            measured = differences::first_metric(objective, &start, &piece)?;
+            &measured
+        }
+    };
+    let nudged = nudge(objective, &start, &piece, metric)?;
+    let mut descent =
+        Descent::new(nudged.unwrap_or_else(|| start.clone()), piece, metric).run(objective)?;
+    let is_level =
+        start.gradient.iter().enumerate().all(|(i, slope)| {
+            !objective.settings.is_free(i) || is_negligible(*slope, metric.width(i))
+        });
+    if is_level && start.value <= descent.here.value {
+        descent.here = start;
+    }
+    let descent = pieces::cross_kinks(objective, descent, metric)?;
+    let (status, edm, unit) = (descent.status, descent.edm, objective.settings.unit);
+    let (mut sample, metric) = descent.into_parts();
+    sample.gradient.iter_mut().for_each(|slope| *slope *= unit);
+    Ok(Minimum {
+        point: sample.point,
+        nll: sample.value * unit,
+        gradient: sample.gradient,
+        edm,
+        status,
+        metric,
+        evaluations: objective.evaluations(),
+    })
+}
+
+/// A start moved aside in the parameters that have no slope there. Symmetry, as of θ² at zero,
+/// would otherwise keep the descent on a maximum.
+fn nudge(
+    objective: &Objective,
+    start: &Sample,
+    piece: &Piece,
+    metric: &Metric,
+) -> Result<Option<Sample>> {
+    let mut direction = vec![0.0; start.point.len()];
+    for i in piece
+        .free()
+        .filter(|&i| is_negligible(start.gradient[i], metric.width(i)))
+    {
+        let (below, above) = (
+            start.point[i] - piece.lower[i],
+            piece.upper[i] - start.point[i],
+        );
+        direction[i] = if above >= below {
+            metric.width(i).min(above)
+        } else {
+            -metric.width(i).min(below)
+        };
+    }
+    if !start.is_valid() || direction.iter().all(|step| *step == 0.0) {
+        return Ok(None);
+    }
+    let sample = objective.sample(piece.advance(&start.point, &direction, 0.1), piece)?;
+    Ok(sample.is_valid().then_some(sample))
+}
+
+fn is_negligible(slope: f64, width: f64) -> bool {
+    (slope * width).abs() < 1e-10
+}

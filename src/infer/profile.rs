@@ -1,0 +1,229 @@
+//! The likelihood with some parameters held and the others minimised, and its intervals.
+
+use serde::Serialize;
+
+use super::fit::{Optimum, Warnings};
+use super::minimise::{FitStatus, Minimiser, Minimum, NOISE};
+use crate::error::Result;
+use crate::likelihood::Likelihood;
+
+/// An interval's end is found once √q is this close to its target.
+const PRECISION: f64 = 2e-4;
+const MOST_STEPS: usize = 60;
+
+/// A profile that stays below its threshold for this many steps outwards has no end.
+const MOST_STEPS_OUTWARDS: usize = 16;
+
+/// How many of the other minima are followed as well, where the profiled parameters differ.
+const MOST_BRANCHES: usize = 3;
+
+/// A range of one parameter.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Interval {
+    /// The lower end.
+    pub lower: f64,
+    /// The upper end.
+    pub upper: f64,
+    /// Whether the lower end is only where the allowed or the scanned values end.
+    pub lower_is_bound: bool,
+    /// Whether the upper end is only where the allowed or the scanned values end.
+    pub upper_is_bound: bool,
+}
+
+/// What turned up while profiling.
+#[derive(Default)]
+pub(crate) struct Findings {
+    pub warnings: Vec<String>,
+    /// The lowest point that lies clearly below the best fit.
+    pub lower: Option<Vec<f64>>,
+}
+
+/// Minimises at chosen values of the tested parameters.
+pub(crate) struct Profile<'a> {
+    likelihood: &'a dyn Likelihood,
+    optimum: &'a Optimum,
+    tested: &'a [usize],
+    minimiser: Minimiser,
+    warnings: Warnings,
+    lower: Option<Minimum>,
+}
+
+impl<'a> Profile<'a> {
+    pub fn new(likelihood: &'a dyn Likelihood, optimum: &'a Optimum, tested: &'a [usize]) -> Self {
+        let minimiser = optimum.minimiser.holding(tested);
+        Self {
+            likelihood,
+            optimum,
+            tested,
+            minimiser,
+            warnings: Warnings::default(),
+            lower: None,
+        }
+    }
+
+    pub fn finish(self) -> Findings {
+        Findings {
+            warnings: self.warnings.into_vec(),
+            lower: self.lower.map(|minimum| minimum.point),
+        }
+    }
+
+    /// The minimum at `values`, reached from the minimum `near`.
+    pub fn follow(&mut self, values: &[f64], near: &Minimum) -> Result<Minimum> {
+        let mut target = near.point.clone();
+        for (&i, &value) in self.tested.iter().zip(values) {
+            target[i] = value;
+        }
+        let start = self.minimiser.predict(near, &target);
+        let found = self
+            .minimiser
+            .minimise(self.likelihood, &start, &near.metric)?;
+        let clearly_lower = self.optimum.best.nll - 0.3 * NOISE * self.minimiser.unit();
+        if found.nll < self.lower.as_ref().map_or(clearly_lower, |lower| lower.nll) {
+            self.lower = Some(found.clone());
+        }
+        Ok(found)
+    }
+
+    /// As [`Profile::follow`], but also from the other minima, whose valley may be lower here.
+    pub fn lowest(&mut self, values: &[f64], near: &Minimum) -> Result<Minimum> {
+        let mut lowest = self.follow(values, near)?;
+        let optimum = self.optimum;
+        if optimum.others.is_empty() || self.minimiser.free().next().is_none() {
+            return Ok(lowest);
+        }
+        for branch in [&optimum.best]
+            .into_iter()
+            .chain(optimum.others.iter().take(MOST_BRANCHES))
+        {
+            let found = self.follow(values, branch)?;
+            if found.beats(&lowest, self.minimiser.unit()) {
+                lowest = found;
+            }
+        }
+        Ok(lowest)
+    }
+
+    pub fn q(&self, minimum: &Minimum) -> f64 {
+        self.optimum
+            .q(self.tested, &minimum.point, minimum.nll)
+            .max(0.0)
+    }
+
+    /// The stretch around `centre` where the one tested parameter has q below `threshold`. An end
+    /// that could not be found is NaN, and leaves a warning.
+    pub fn interval(&mut self, centre: &Minimum, threshold: f64) -> Result<Interval> {
+        let (lower, upper) = self.minimiser.parameters()[self.tested[0]].bounds();
+        let (lower, lower_is_bound) = self.crossing(centre, lower, threshold)?;
+        let (upper, upper_is_bound) = self.crossing(centre, upper, threshold)?;
+        Ok(Interval {
+            lower,
+            upper,
+            lower_is_bound,
+            upper_is_bound,
+        })
+    }
+
+    /// Where q reaches `threshold` on the way from `inside` to `limit`, and whether the allowed
+    /// values ended first. It takes Newton steps in √q, which is nearly straight, within a bracket.
+    pub fn crossing(
+        &mut self,
+        inside: &Minimum,
+        limit: f64,
+        threshold: f64,
+    ) -> Result<(f64, bool)> {
+        let (i, target) = (self.tested[0], threshold.sqrt());
+        let (origin, mut inside) = (inside.point[i], inside.clone());
+        let outwards = (limit - origin).signum();
+        let mut outside: Option<Minimum> = None;
+        let mut value = origin + outwards * self.first_step(&inside, target);
+        for step in 0..MOST_STEPS {
+            if inside.point[i] == limit
+                || (outside.is_none() && step >= MOST_STEPS_OUTWARDS && limit.is_infinite())
+            {
+                return Ok(self.end_at(&inside, limit, true));
+            }
+            if outwards * (value - limit) > 0.0 {
+                value = limit;
+            }
+            let found = self.lowest(&[value], &inside)?;
+            let root = self.q(&found).sqrt();
+            if (root - target).abs() < PRECISION {
+                return Ok(self.end_at(&found, value, false));
+            }
+            let scale = self.optimum.covariance.scale(self.tested, &[1.0]);
+            let newton = value + (target - root) * root * scale / found.gradient[i];
+            if root < target {
+                inside = found;
+            } else {
+                outside = Some(found);
+            }
+            let near = inside.point[i];
+            let Some(outside) = &outside else {
+                let (covered, wanted) = ((near - origin).abs(), outwards * (newton - near));
+                let ahead = if wanted > 0.0 {
+                    wanted.min(3.0 * covered)
+                } else {
+                    covered
+                };
+                value = near + outwards * ahead;
+                continue;
+            };
+            let far = outside.point[i];
+            if (far - near).abs() <= 0.1 * PRECISION * (far - origin).abs() {
+                return Ok(self.end_between(&inside, outside));
+            }
+            let share = (newton - near) / (far - near);
+            let is_useful = share > 0.0 && share < 1.0 && step % 4 != 3;
+            value = if is_useful {
+                newton
+            } else {
+                0.5 * (near + far)
+            };
+        }
+        Ok(match outside {
+            Some(outside) => self.end_between(&inside, &outside),
+            None => self.not_found(),
+        })
+    }
+
+    fn first_step(&self, from: &Minimum, target: f64) -> f64 {
+        let i = self.tested[0];
+        let error = Some(self.optimum.covariance.error(i)).filter(|error| error.is_normal());
+        let scale = self.minimiser.parameters()[i].scale();
+        // A nearly flat direction has a huge error, but the valley may bend long before that.
+        let step = error.unwrap_or(scale).min(100.0 * from.metric.width(i));
+        step * (target - self.q(from).sqrt()).max(0.01)
+    }
+
+    /// The end within a closed bracket. Beyond it the likelihood may be undefined.
+    fn end_between(&mut self, inside: &Minimum, outside: &Minimum) -> (f64, bool) {
+        let is_edge = outside.status == FitStatus::NoValidPoint;
+        if is_edge {
+            self.warnings
+                .extend(self.likelihood.warnings(&outside.point));
+        } else if !outside.is_valid() {
+            return self.not_found();
+        }
+        self.end_at(inside, inside.point[self.tested[0]], is_edge)
+    }
+
+    fn end_at(&mut self, minimum: &Minimum, value: f64, is_bound: bool) -> (f64, bool) {
+        // A failed fit only overestimates q, so it still shows that a bound is reached.
+        if !minimum.is_valid() && !is_bound {
+            return self.not_found();
+        }
+        self.warnings
+            .extend(self.likelihood.warnings(&minimum.point));
+        (value, is_bound)
+    }
+
+    fn not_found(&mut self) -> (f64, bool) {
+        let name = self.minimiser.parameters()[self.tested[0]].name();
+        let message =
+            format!("an end of the interval of `{name}` was not found: the fit there failed");
+        self.warnings.push(message);
+        (f64::NAN, false)
+    }
+}
