@@ -220,3 +220,6 @@ fn is_same_file(output: &Path, input: &Path) -> bool {
 fn is_same_file(output: &Path, input: &Path) -> bool {
     matches!((output.canonicalize(), input.canonicalize()), (Ok(one), Ok(other)) if one == other)
 }
+
+#[cfg(all(test, unix))]
+mod tests;

@@ -134,3 +134,100 @@ fn at_line(error: Error, text: &str, span: Option<Range<usize>>, origin: &str) -
         "{origin}, line {number}: {error}\n    {line}\n    {marker}"
     ))
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[derive(Debug, Deserialize, PartialEq)]
+    #[serde(deny_unknown_fields)]
+    struct Settings {
+        version: Option<u32>,
+        observable: Vec<Observable>,
+    }
+
+    #[derive(Debug, Deserialize, PartialEq)]
+    #[serde(deny_unknown_fields)]
+    struct Observable {
+        name: String,
+        kind: Option<Kind>,
+        scale: Option<f64>,
+    }
+
+    #[derive(Debug, Deserialize, PartialEq)]
+    #[serde(rename_all = "lowercase")]
+    enum Kind {
+        Real,
+        Integer,
+    }
+
+    const TEXT: &str = "version = 1\n[[observable]]\nname = 'größe'\n";
+
+    #[test]
+    fn errors_show_the_line_and_the_fix() {
+        let cases = [
+            (
+                format!("{TEXT}  knid = 'real'"),
+                "a.toml, line 4: no key `knid`; did you mean `kind`?\n      knid = 'real'\n      ^^^^",
+            ),
+            (
+                format!("{TEXT}kind = 'intger'"),
+                "no choice `intger`; did you mean `integer`?",
+            ),
+            (format!("{TEXT}scale = 'x'"), "expected a number"),
+            (format!("{TEXT}scale = 1,5"), "a.toml, line 4: "),
+            (
+                format!("{TEXT}\n[[observable]]\n"),
+                "line 5: missing key `name`",
+            ),
+            ("[observable]\nname = 'x'".to_owned(), "[[double brackets]]"),
+            ("# nothing".to_owned(), "a.toml: missing key `observable`"),
+            (
+                "novel = 1\nversion = 2".to_owned(),
+                "line 2: version 2 of this format needs a newer",
+            ),
+            ("version = '1'".to_owned(), "write `version = 1`"),
+            (format!("a = {}", "[".repeat(10_000)), "line 1: "),
+            (" ".repeat(LARGEST_FILE + 1), "at most 16 MiB"),
+        ];
+        for (text, expected) in cases {
+            let message = parse::<Settings>(&text, "a.toml").unwrap_err().to_string();
+            assert!(message.contains(expected), "{message}");
+        }
+    }
+
+    #[test]
+    fn encodings_and_line_ends_make_no_difference() {
+        let windows = format!("\u{feff}{}", TEXT.replace('\n', "\r\n"));
+        let files = [
+            windows.encode_utf16().flat_map(u16::to_le_bytes).collect(),
+            windows.encode_utf16().flat_map(u16::to_be_bytes).collect(),
+            windows.into_bytes(),
+            TEXT.replace('\n', "\r")
+                .chars()
+                .map(|letter| letter as u8)
+                .collect(),
+        ];
+        let file = tempfile::NamedTempFile::new().unwrap();
+        for bytes in files {
+            std::fs::write(&file, bytes).unwrap();
+            assert_eq!(
+                read::<Settings>(file.path()).unwrap(),
+                parse(TEXT, "").unwrap()
+            );
+        }
+    }
+
+    #[test]
+    fn any_changed_letter_gives_settings_or_an_error_with_the_origin() {
+        for (at, old) in TEXT.char_indices() {
+            for new in ["", "\n", "'", "\"", "[", "=", "é", "\\"] {
+                let text = [&TEXT[..at], new, &TEXT[at + old.len_utf8()..]].concat();
+                match parse::<Settings>(&text, "a.toml") {
+                    Ok(settings) => assert_eq!(settings.observable.len(), 1),
+                    Err(error) => assert!(error.to_string().starts_with("a.toml")),
+                }
+            }
+        }
+    }
+}

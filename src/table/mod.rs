@@ -10,6 +10,8 @@ mod parquet;
 mod paths;
 mod read;
 mod source;
+#[cfg(test)]
+mod tests;
 mod text;
 mod write;
 

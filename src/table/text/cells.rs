@@ -9,9 +9,6 @@ use super::number;
 /// The delimiter that stands for any run of spaces and tabs.
 pub(super) const SPACES: u8 = b' ';
 
-/// The delimiters that are tried, the likelier first where several would do.
-pub(super) const DELIMITERS: [u8; 5] = [b'\t', b';', b',', b'|', SPACES];
-
 /// Replaces `cells` with those of `line`, without their outer spaces and with their quotes.
 pub(super) fn split_into<'a>(line: &'a [u8], delimiter: u8, cells: &mut Vec<&'a [u8]>) {
     cells.clear();
@@ -59,6 +56,10 @@ fn quoted_length(text: &[u8], delimiter: u8) -> Option<usize> {
         .find(|byte| !byte.is_ascii_whitespace() || **byte == delimiter);
     let ends_cell = next.is_none_or(|&byte| byte == delimiter || delimiter == SPACES);
     ends_cell.then_some(text.len() - rest.len())
+}
+
+pub(super) fn has_stray_quote(cell: &[u8]) -> bool {
+    cell.contains(&b'"') && quoted_length(cell, SPACES) != Some(cell.len())
 }
 
 /// A cell without the quotes around it.

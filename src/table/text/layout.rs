@@ -1,12 +1,11 @@
 //! Finds the delimiter and the header from the first lines of a text table.
 //!
-//! Whatever is found here, every line below the header is then read or refused. So a wrong guess
-//! ends in an error, and never in lost rows.
+//! The header lies above the first row of data, and every line below it is read or refused.
 
-use std::cmp::Reverse;
 use std::collections::HashSet;
 
-use super::cells::{self, DELIMITERS, SPACES, filled_width, unquote};
+use super::cells::{self, SPACES, filled_width, unquote};
+use super::delimiter;
 use super::lines::{Block, comment};
 use super::number::is_number;
 use crate::error::{Error, Result, require};
@@ -28,13 +27,9 @@ impl Layout {
     /// `wanted` only decides between lines that could each be the header.
     pub(super) fn detect(block: &Block, wanted: &[String]) -> Result<Self> {
         require!(block.len() > 0, "the file is empty");
-        let mut ranked = DELIMITERS.map(|delimiter| (merit(block, delimiter), delimiter));
-        ranked.sort_by_key(|(merit, _)| Reverse(*merit));
-        let ((most_numbers, _), likeliest) = ranked[0];
-        for ((numbers, _), delimiter) in ranked {
-            if numbers == 0 && most_numbers > 0 {
-                break;
-            }
+        let delimiters = delimiter::candidates(block);
+        let likeliest = delimiters[0];
+        for delimiter in delimiters {
             let grid = Grid::new(block, delimiter)?;
             let Some(header) = grid.best_header(wanted)? else {
                 continue;
@@ -53,20 +48,6 @@ impl Layout {
         cells.len() == self.names.len()
             || (cells.len() == self.padded_width && filled_width(cells) <= self.names.len())
     }
-}
-
-/// The cells that a delimiter makes numbers of, and whether it splits the last line at all.
-fn merit(block: &Block, delimiter: u8) -> (usize, bool) {
-    let (mut numbers, mut splits) = (0, false);
-    for line in (0..block.len()).map(|index| block.line(index)) {
-        if comment(line).is_none() || numbers == 0 {
-            let cells = cells::split(comment(line).unwrap_or(line), delimiter);
-            let counted = cells.iter().filter(|cell| is_number(cell));
-            numbers += comment(line).map_or(counted.count(), |_| 0);
-            splits = cells.len() > 1;
-        }
-    }
-    (numbers, splits)
 }
 
 /// A line that is neither blank nor a comment.
@@ -182,9 +163,9 @@ impl<'a> Grid<'a> {
         })
     }
 
-    /// The lines left out before this one, which rises with each empty line.
+    /// The lines before this one that are no rows. Each empty line or comment raises it.
     fn paragraph(&self, index: usize) -> usize {
-        self.block.number(index) as usize - index
+        self.block.number(index) as usize - self.above.partition_point(|row| row.index < index)
     }
 
     /// Whether most rows have this many columns.
@@ -193,7 +174,8 @@ impl<'a> Grid<'a> {
         width > 0 && 2 * self.data.iter().filter(fits).count() >= self.data.len()
     }
 
-    /// R, and pandas on request, give row numbers no header cell.
+    /// R gives its quoted row numbers no header cell, and aligned text leaves a gap above them.
+    /// Without such a sign, the missing name could as well be the last one.
     fn lacks_index_name(&self, header: &Header) -> Result<bool> {
         let counts_from = |first: usize| {
             self.data.iter().zip(first..).all(|(row, number)| {
@@ -208,11 +190,18 @@ impl<'a> Grid<'a> {
         if !(is_last && (counts_from(0) || counts_from(1))) {
             return Ok(false);
         }
-        let is_one_number = |row: &Row| is_number(self.block.line(row.index));
+        let indent = |index| {
+            let line = self.block.line(index);
+            line.len() - line.trim_ascii_start().len()
+        };
+        let is_marked = |row: &Row| {
+            row.cells[0].starts_with(b"\"")
+                || indent(header.index) > indent(row.index) + row.cells[0].len()
+        };
         require!(
-            !self.data.iter().all(is_one_number),
-            "the commas below line {} may be decimal marks or follow an index; use decimal \
-             points, or name both columns",
+            self.data.iter().all(is_marked),
+            "the header on line {} has one name fewer than the rows have cells; if the first \
+             column is an index, give it a name too",
             self.block.number(header.index)
         );
         Ok(true)

@@ -1,6 +1,7 @@
 //! Text tables, as programs and spreadsheets write them.
 
 mod cells;
+mod delimiter;
 mod layout;
 mod lines;
 mod number;

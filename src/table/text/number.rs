@@ -15,6 +15,8 @@ pub(super) enum Reading {
     Number(f64, Option<Mark>),
     /// Such as `1,234`: this number if the mark is decimal, and a thousand times more if not.
     Ambiguous(f64, Mark),
+    /// A number with thousands separators, which is never read.
+    Grouped,
     Missing,
     Text,
 }
@@ -35,9 +37,7 @@ pub(super) fn parse(cell: &[u8], decimal: Mark) -> Result<f64, &'static str> {
              separators, and with commas between cells and points in numbers",
         ),
         Reading::Missing => Ok(f64::NAN),
-        Reading::Text if has_grouped_digits(cell) => {
-            Err("is not a number; write it without thousands separators")
-        }
+        Reading::Grouped => Err("is not a number; write it without thousands separators"),
         Reading::Text => Err("is not a number"),
     }
 }
@@ -58,6 +58,8 @@ pub(super) fn read(cell: &[u8]) -> Reading {
         Reading::Number(f64::from(is("true")), None)
     } else if MISSING.into_iter().any(is) {
         Reading::Missing
+    } else if has_grouped_digits(text) {
+        Reading::Grouped
     } else {
         Reading::Text
     }
@@ -122,8 +124,15 @@ fn may_be_thousands(whole: &[u8], fraction: &[u8]) -> bool {
         && fraction.iter().all(u8::is_ascii_digit)
 }
 
-fn has_grouped_digits(cell: &[u8]) -> bool {
+/// Such as `1 234` or `1.234,5`, and unlike a date.
+fn has_grouped_digits(text: &str) -> bool {
     let is_separator = |letter: char| letter.is_whitespace() || ",.'_".contains(letter);
-    let digits = decode(unquote(cell)).replace(is_separator, "");
-    digits.parse::<i128>().is_ok()
+    let mut groups = text.trim_start_matches(['+', '-']).split(is_separator);
+    groups
+        .clone()
+        .all(|group| group.bytes().all(|byte| byte.is_ascii_digit()))
+        && matches!(
+            (groups.next().map(str::len), groups.next().map(str::len)),
+            (Some(1..=3), Some(3))
+        )
 }

@@ -70,7 +70,7 @@ fn survey(block: &Block, layout: &Layout) -> Vec<Survey> {
                     survey.proves_point |= mark == Some(Mark::Point);
                     survey.proves_comma |= mark == Some(Mark::Comma);
                 }
-                Reading::Ambiguous(..) => survey.numbers += 1,
+                Reading::Ambiguous(..) | Reading::Grouped => survey.numbers += 1,
                 Reading::Text => survey.texts += 1,
                 Reading::Missing => {}
             }

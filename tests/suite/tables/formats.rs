@@ -1,0 +1,207 @@
+//! Files that other libraries wrote, damaged files, and patterns.
+
+use std::fs;
+use std::io::Write;
+
+use densfit::Table;
+
+use super::{EVENTS, NAMES, assert_refused, fixture, fixtures, values, with_file};
+
+#[test]
+fn every_writer_gives_the_same_events() {
+    for path in fixtures("events_") {
+        assert_eq!(
+            values(&Table::read_columns(&path, &NAMES).unwrap()),
+            EVENTS,
+            "{path:?}"
+        );
+        let table = Table::read(&path).unwrap();
+        assert_eq!(table.names(), NAMES, "{path:?}");
+        assert_eq!(values(&table), EVENTS, "{path:?}");
+    }
+}
+
+#[test]
+fn plain_arrays_go_by_position_when_the_count_matches() {
+    for path in fixtures("plain_") {
+        assert_eq!(
+            values(&Table::read_columns(&path, &NAMES).unwrap()),
+            EVENTS,
+            "{path:?}"
+        );
+        assert_refused(
+            Table::read_columns(&path, &["mass"]),
+            "2 columns without names",
+        );
+        assert_refused(Table::read(&path), "no column names");
+    }
+}
+
+#[test]
+fn every_numeric_type_is_read() {
+    for (name, count) in [("types.npy", 12), ("types.parquet", 16)] {
+        let table = Table::read(fixture(name)).unwrap();
+        assert_eq!(table.names().len(), count);
+        for name in table.names() {
+            let expected = match name.split_once("int") {
+                Some(("u", bits)) => [2f64.powi(bits.parse().unwrap()) - 1.0, 0.0, 2.0],
+                Some((_, bits)) => [-2f64.powi(bits.parse().unwrap()) / 2.0, 0.0, 2.0],
+                None if name == "bool" => [1.0, 0.0, 1.0],
+                None => [-1.5, 0.0, 2.0],
+            };
+            assert_eq!(table.column(name).unwrap(), expected, "{name}");
+        }
+    }
+}
+
+#[test]
+fn unusable_columns_are_named() {
+    let cases = [
+        (
+            "null.parquet",
+            "mass",
+            "null.parquet, row 4: column `mass` is empty, null",
+        ),
+        (
+            "types.parquet",
+            "list",
+            "`list` does not hold one number per row",
+        ),
+        (
+            "types.parquet",
+            "date",
+            "`date` does not hold one number per row",
+        ),
+        (
+            "events_polars.parquet",
+            "label",
+            "`label` does not hold one number per row",
+        ),
+        ("events_polars.parquet", "mas", "did you mean `mass`?"),
+        (
+            "events_arrays.npz",
+            "covariance",
+            "does not hold one number per row",
+        ),
+        ("pickled.npy", "x", "no Python objects"),
+    ];
+    for (file, column, expected) in cases {
+        assert_refused(Table::read_columns(fixture(file), &[column]), expected);
+    }
+    assert_refused(
+        Table::read(fixture("uneven.npz")),
+        "has 3 rows, and column `jets` has 2",
+    );
+    assert_eq!(
+        values(&Table::read(fixture("null.parquet")).unwrap())[0][4],
+        5.0
+    );
+}
+
+#[test]
+fn a_file_cut_off_anywhere_is_refused() {
+    for name in [
+        "events_pandas.csv.gz",
+        "events_zstd.parquet",
+        "plain_c.npy",
+        "events_arrays.npz",
+    ] {
+        let bytes = fs::read(fixture(name)).unwrap();
+        for length in (2..bytes.len()).rev().step_by(3) {
+            let outcome = with_file(name, &bytes[..length], |path| {
+                Table::read_columns(path, &NAMES)
+            });
+            assert_refused(outcome, "damaged or cut off");
+        }
+    }
+}
+
+#[test]
+fn absurd_numpy_headers_are_refused() {
+    let array = |descr: &str, shape: &str| {
+        let header = format!("{{'descr': {descr}, 'fortran_order': False, 'shape': {shape}}}\n");
+        let length = u32::try_from(header.len()).unwrap().to_le_bytes();
+        [&b"\x93NUMPY\x02\0"[..], &length, header.as_bytes()].concat()
+    };
+    let cases = [
+        (
+            b"\x93NUMPY\x02\0\xff\xff\xff\xff".to_vec(),
+            "header claims 4294967295 bytes",
+        ),
+        (
+            array("'<f8'", "(1000000000000, 2)"),
+            "header claims 16000000000000 bytes",
+        ),
+        (array("'<f8'", "(4294967296, 4294967296)"), "damaged"),
+        (
+            array("'<f8'", "(0, 1000000000000)"),
+            "at most 100000 columns",
+        ),
+        (array(&"[".repeat(10_000), "(1,)"), "nested too deeply"),
+    ];
+    for (bytes, expected) in cases {
+        assert_refused(
+            with_file("a.npy", bytes, |path| Table::read(path)),
+            expected,
+        );
+    }
+}
+
+#[test]
+fn an_absurd_parquet_page_is_refused() {
+    let mut bytes = fs::read(fixture("events_snappy.parquet")).unwrap();
+    // The first page's unpacked size, after the magic number and three bytes of its header.
+    bytes[7..12].copy_from_slice(&[0xfe, 0xff, 0xff, 0xff, 0x0f]);
+    let outcome = with_file("a.parquet", bytes, |path| Table::read(path));
+    assert_refused(outcome, "a page claims an impossible size");
+}
+
+#[test]
+fn contents_decide_the_format() {
+    let bytes = fs::read(fixture("events_none.parquet")).unwrap();
+    let mut packed = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::fast());
+    packed.write_all(&bytes).unwrap();
+    for bytes in [bytes, packed.finish().unwrap()] {
+        let table = with_file("events.dat", bytes, |path| Table::read(path));
+        assert_eq!(values(&table.unwrap()), EVENTS);
+    }
+}
+
+#[test]
+fn root_and_hdf5_get_the_command_that_converts_them() {
+    for (name, start) in [("a.root", &b"root\0\0"[..]), ("a.h5", b"\x89HDF\r\n")] {
+        with_file(name, start, |path| {
+            let converted = path.with_extension("parquet");
+            let files = format!("{} {}", path.display(), converted.display());
+            assert_refused(
+                Table::read(path),
+                &format!("python -m densfit convert {files}"),
+            );
+        });
+    }
+}
+
+#[test]
+fn patterns_read_their_files_in_order() {
+    let folder = tempfile::tempdir().unwrap();
+    let runs = folder.path().join("runs [2]");
+    fs::create_dir(&runs).unwrap();
+    for (name, text) in [
+        ("b.csv", "y;X\n0;2\n"),
+        ("a.csv", "x\n1\n"),
+        ("[a].txt", "x\n7\n"),
+    ] {
+        fs::write(runs.join(name), text).unwrap();
+    }
+    assert_eq!(
+        values(&Table::read(runs.join("*.csv")).unwrap()),
+        [[1.0, 2.0]]
+    );
+    assert_eq!(values(&Table::read(runs.join("[a].txt")).unwrap()), [[7.0]]);
+    assert_refused(
+        Table::read_columns(runs.join("*.csv"), &["y"]),
+        "a.csv: no column `y`",
+    );
+    assert_refused(Table::read(runs.join("*.npy")), "no file matches");
+    assert_refused(Table::read(&runs), "this is a folder");
+}
