@@ -12,7 +12,11 @@ use parquet::file::serialized_reader::SerializedPageReader;
 
 use crate::table::handle::{Handle, read_up_to};
 
-const LARGEST_PAGE: u64 = 1 << 30;
+const LARGEST_PAGE: usize = 1 << 30;
+/// More than the widest decimal takes, with its length and its level.
+const BYTES_PER_VALUE: usize = 64;
+/// Room for the entries of a dictionary that no row uses.
+const SPARE_BYTES: usize = 64 << 20;
 
 pub(super) fn ensure(holds: bool, otherwise: &str) -> Result<()> {
     match holds {
@@ -45,8 +49,12 @@ impl Chunks {
         column: &ColumnChunkMetaData,
         rows: usize,
     ) -> Result<Box<dyn PageReader>> {
+        let possible = rows
+            .saturating_mul(BYTES_PER_VALUE)
+            .saturating_add(SPARE_BYTES);
+        let claimed = usize::try_from(column.uncompressed_size())?;
         let chunks = Self {
-            largest_page: Some(u64::try_from(column.uncompressed_size())?.min(LARGEST_PAGE)),
+            largest_page: Some(claimed.min(possible).min(LARGEST_PAGE) as u64),
             ..self.clone()
         };
         let pages = SerializedPageReader::new(Arc::new(chunks), column, rows, None)?;

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use parquet::basic::{Compression, Repetition, Type as PhysicalType};
 use parquet::column::writer::ColumnWriter;
 use parquet::data_type::DoubleType;
-use parquet::errors::Result;
+use parquet::errors::{ParquetError, Result};
 use parquet::file::properties::WriterProperties;
 use parquet::file::writer::SerializedFileWriter;
 use parquet::schema::types::{ColumnPath, Type};
@@ -75,15 +75,25 @@ impl Sink for ParquetSink {
             pending.extend_from_slice(values);
         }
         if self.pending.len() * self.pending[0].len() >= VALUES_PER_GROUP {
-            self.write_group()?;
+            self.write_group().map_err(to_io)?;
         }
         Ok(())
     }
 
     fn finish(mut self: Box<Self>) -> io::Result<AtomicFile> {
         if !self.pending[0].is_empty() {
-            self.write_group()?;
+            self.write_group().map_err(to_io)?;
         }
-        Ok(self.writer.into_inner()?)
+        self.writer.into_inner().map_err(to_io)
+    }
+}
+
+/// Unwraps a failed write, so that a full disk or a closed pipe is seen as such.
+fn to_io(error: ParquetError) -> io::Error {
+    match error {
+        ParquetError::External(cause) => cause
+            .downcast()
+            .map_or_else(io::Error::other, |cause| *cause),
+        other => other.into(),
     }
 }

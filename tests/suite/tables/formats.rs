@@ -4,6 +4,7 @@ use std::fs;
 use std::io::Write;
 
 use densfit::Table;
+use parquet::file::metadata::{ParquetMetaDataReader, ParquetMetaDataWriter};
 
 use super::{EVENTS, NAMES, assert_refused, fixture, fixtures, values, with_file};
 
@@ -148,12 +149,29 @@ fn absurd_numpy_headers_are_refused() {
 }
 
 #[test]
-fn an_absurd_parquet_page_is_refused() {
-    let mut bytes = fs::read(fixture("events_snappy.parquet")).unwrap();
-    // The first page's unpacked size, after the magic number and three bytes of its header.
-    bytes[7..12].copy_from_slice(&[0xfe, 0xff, 0xff, 0xff, 0x0f]);
-    let outcome = with_file("a.parquet", bytes, |path| Table::read(path));
-    assert_refused(outcome, "a page claims an impossible size");
+fn an_absurd_parquet_page_is_refused_even_if_the_footer_agrees() {
+    let path = fixture("events_snappy.parquet");
+    let mut bytes = fs::read(&path).unwrap();
+    // The first page's unpacked size follows the magic number and three bytes. It becomes 512 MiB.
+    bytes[7..12].copy_from_slice(&[0x80, 0x80, 0x80, 0x80, 0x04]);
+    let footer = ParquetMetaDataReader::new().parse_and_finish(&fs::File::open(path).unwrap());
+    let mut footer = footer.unwrap().into_builder();
+    let mut groups = footer.take_row_groups();
+    let column = &mut groups[0].columns_mut()[0];
+    let enlarged = column
+        .clone()
+        .into_builder()
+        .set_total_uncompressed_size(1 << 30);
+    *column = enlarged.build().unwrap();
+    let footer = footer.set_row_groups(groups).build();
+    let mut agreeing = bytes.clone();
+    ParquetMetaDataWriter::new(&mut agreeing, &footer)
+        .finish()
+        .unwrap();
+    for bytes in [bytes, agreeing] {
+        let outcome = with_file("a.parquet", bytes, |path| Table::read(path));
+        assert_refused(outcome, "a page claims an impossible size");
+    }
 }
 
 #[test]
