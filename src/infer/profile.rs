@@ -1,8 +1,7 @@
 //! The likelihood with some parameters held and the others minimised, and its intervals.
 
-use serde::Serialize;
-
 use super::fit::{Optimum, Warnings};
+use super::grid::Interval;
 use super::minimise::{FitStatus, Minimiser, Minimum, NOISE};
 use crate::error::Result;
 use crate::likelihood::Likelihood;
@@ -17,26 +16,12 @@ const MOST_STEPS_OUTWARDS: usize = 16;
 /// How many of the other minima are followed as well, where the profiled parameters differ.
 const MOST_BRANCHES: usize = 3;
 
-/// A range of one parameter.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
-#[non_exhaustive]
-pub struct Interval {
-    /// The lower end.
-    pub lower: f64,
-    /// The upper end.
-    pub upper: f64,
-    /// Whether the lower end is only where the allowed or the scanned values end.
-    pub lower_is_bound: bool,
-    /// Whether the upper end is only where the allowed or the scanned values end.
-    pub upper_is_bound: bool,
-}
-
 /// What turned up while profiling.
 #[derive(Default)]
 pub(crate) struct Findings {
     pub warnings: Vec<String>,
     /// The lowest point that lies clearly below the best fit.
-    pub lower: Option<Vec<f64>>,
+    pub lower: Option<Minimum>,
 }
 
 /// Minimises at chosen values of the tested parameters.
@@ -65,7 +50,7 @@ impl<'a> Profile<'a> {
     pub fn finish(self) -> Findings {
         Findings {
             warnings: self.warnings.into_vec(),
-            lower: self.lower.map(|minimum| minimum.point),
+            lower: self.lower,
         }
     }
 
@@ -147,7 +132,12 @@ impl<'a> Profile<'a> {
             if outwards * (value - limit) > 0.0 {
                 value = limit;
             }
-            let found = self.lowest(&[value], &inside)?;
+            let mut found = self.lowest(&[value], &inside)?;
+            if (self.q(&found).sqrt() - target).abs() < PRECISION
+                && let Some(lower) = self.minimiser.shake(self.likelihood, &found)?
+            {
+                (found, outside) = (lower, None);
+            }
             let root = self.q(&found).sqrt();
             if (root - target).abs() < PRECISION {
                 return Ok(self.end_at(&found, value, false));

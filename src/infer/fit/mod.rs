@@ -9,8 +9,9 @@ pub(crate) use optimum::Optimum;
 pub use result::{Estimate, FitResult, LocalMinimum};
 pub(crate) use warnings::Warnings;
 
+use super::grid::Interval;
 use super::minimise::Minimiser;
-use super::profile::{Interval, Profile};
+use super::profile::Profile;
 use crate::error::{Result, require};
 use crate::likelihood::{Likelihood, Parameter};
 use crate::point::Point;
@@ -142,7 +143,7 @@ impl Fit {
             }
             match lower {
                 Some(lower) if refits < MOST_REFITS => {
-                    optimum = optimum.refit(likelihood, &lower)?
+                    optimum = optimum.refit(likelihood, &lower.point)?
                 }
                 _ => {
                     let mut result = FitResult::new(likelihood, &optimum, &intervals, warnings);
@@ -157,7 +158,7 @@ impl Fit {
     }
 
     /// The likelihood's parameters with this fit's starts and fixed values.
-    fn parameters(&self, likelihood: &dyn Likelihood) -> Result<Vec<Parameter>> {
+    pub(crate) fn parameters(&self, likelihood: &dyn Likelihood) -> Result<Vec<Parameter>> {
         let parameters = likelihood.parameters();
         let names: Vec<&str> = parameters.iter().map(Parameter::name).collect();
         let settings = self

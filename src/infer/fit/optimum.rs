@@ -114,6 +114,7 @@ impl Optimum {
             evaluations: 0,
             ..lowest.clone()
         };
+        let lowest = minimiser.shake(likelihood, &lowest)?.unwrap_or(lowest);
         let precise = minimiser.clone().with_tolerance(POLISHED);
         let (best, curvature) = precise.settle(likelihood, lowest)?;
 

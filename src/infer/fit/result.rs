@@ -4,8 +4,8 @@ use serde::{Serialize, Serializer};
 
 use super::{Optimum, Warnings};
 use crate::error::{Error, Result};
-use crate::infer::minimise::FitStatus;
-use crate::infer::profile::Interval;
+use crate::infer::grid::Interval;
+use crate::infer::minimise::{FitStatus, Minimum, NOISE};
 use crate::likelihood::Likelihood;
 use crate::point::Point;
 
@@ -30,7 +30,7 @@ pub struct FitResult {
     pub weighted: bool,
     /// The other minima that were found, the lowest first.
     pub other_minima: Vec<LocalMinimum>,
-    /// The evaluations that minimising and the covariance took.
+    /// Roughly how many evaluations the starts and the covariance took.
     pub evaluations: usize,
     /// What a reader of this result should know.
     pub warnings: Vec<String>,
@@ -102,7 +102,14 @@ impl FitResult {
         let mut warnings = Warnings::of_fit(likelihood, optimum, intervals);
         warnings.extend(interval_warnings.into_vec());
         let row = |i| (0..size).map(|j| optimum.covariance.get(i, j)).collect();
-        let others = optimum.others.iter().map(|other| LocalMinimum {
+        // Points along a flat valley are one minimum.
+        let is_flat = !optimum.covariance.flat.is_empty();
+        let is_higher = |other: &&Minimum| other.nll > best.nll + NOISE * optimum.minimiser.unit();
+        let others = optimum
+            .others
+            .iter()
+            .filter(|other| !is_flat || is_higher(other));
+        let others = others.map(|other| LocalMinimum {
             point: optimum.named(&other.point),
             nll: other.nll,
             q: (2.0 * (other.nll - best.nll) / optimum.minimiser.unit()).max(0.0),

@@ -4,7 +4,7 @@ use indexmap::IndexSet;
 
 use super::Optimum;
 use crate::error::quoted;
-use crate::infer::profile::Interval;
+use crate::infer::grid::Interval;
 use crate::likelihood::Likelihood;
 
 /// Another minimum is worth a warning up to this q, which is two standard deviations.

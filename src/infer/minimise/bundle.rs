@@ -66,10 +66,11 @@ fn gradient_cuts(metric: &Metric, here: &Sample, history: &[Sample], free: &[usi
             is_gradient: true,
         })
     };
-    let mut cuts: Vec<Cut> = history.iter().chain([here]).filter_map(cut).collect();
-    cuts.sort_by(|a, b| a.price.total_cmp(&b.price));
-    cuts.truncate(4 * free.len() + 20);
-    cuts
+    let newest_first = [here].into_iter().chain(history.iter().rev());
+    newest_first
+        .filter_map(cut)
+        .take(4 * free.len() + 20)
+        .collect()
 }
 
 fn face_cuts(metric: &Metric, here: &Sample, piece: &Piece, free: &[usize]) -> Vec<Cut> {

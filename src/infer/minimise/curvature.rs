@@ -68,6 +68,7 @@ impl Curvature {
             Some(&i) => columns[column].entries[i] * widths[i] * widths[free[column]],
             None => 1.0,
         });
+        let scaled = scaled.map(|entry| if entry.is_finite() { entry } else { 0.0 });
         let asymmetry = (&scaled - scaled.transpose()).amax();
         let symmetric = (&scaled + scaled.transpose()) * 0.5;
         let eigen = SymmetricEigen::try_new(symmetric, f64::EPSILON, 1000 * size)

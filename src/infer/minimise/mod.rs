@@ -165,6 +165,12 @@ impl Minimiser {
         Ok((minimum, curvature))
     }
 
+    /// A lower minimum close to `found`, if two starts beside it lead to one. Small kinks leave
+    /// shallow dimples in a likelihood, in which a descent can end.
+    pub fn shake(&self, likelihood: &dyn Likelihood, found: &Minimum) -> Result<Option<Minimum>> {
+        retries::shake(&Objective::new(self, likelihood), found)
+    }
+
     /// Where the minimum is expected once the held parameters have moved from `from` to `target`.
     pub fn predict(&self, from: &Minimum, target: &[f64]) -> Vec<f64> {
         // A parameter on a bound or a kink tends to stay there.

@@ -43,6 +43,27 @@ pub(super) fn insist(objective: &Objective, start: &[f64], first: Minimum) -> Re
     Ok(best)
 }
 
+/// The lower result of two starts on either side of `found`, if it is clearly lower still.
+pub(super) fn shake(objective: &Objective, found: &Minimum) -> Result<Option<Minimum>> {
+    let settings = objective.settings;
+    if !found.is_valid() || settings.free().next().is_none() {
+        return Ok(None);
+    }
+    let (mut lowest, mut ceiling) = (None, found.nll - 0.1 * NOISE * settings.unit);
+    for side in [-0.7, 0.7] {
+        let mut start = found.point.clone();
+        settings
+            .free()
+            .for_each(|i| start[i] += side * found.metric.width(i));
+        let other = attempt(objective, &start, Some(&found.metric))?;
+        if other.is_valid() && other.nll < ceiling {
+            ceiling = other.nll;
+            lowest = Some(other);
+        }
+    }
+    Ok(lowest)
+}
+
 /// Measures the Hessian and descends with it, until the minimum stays where it was measured.
 pub(super) fn settle(objective: &Objective, mut minimum: Minimum) -> Result<(Minimum, Curvature)> {
     let (settings, mut rounds) = (objective.settings, 1);

@@ -111,12 +111,12 @@ fn known_kinks_give_the_global_minimum_cheaply() {
 
 #[test]
 fn unknown_kinks_converge() {
-    for noise in [0.0, 1e-5, 1e-3] {
+    for (noise, budget) in [(0.0, 35.0), (1e-5, 35.0), (1e-3, 65.0)] {
         let (evaluations, worst) = warm_fits(|index| {
             let mut toy = Kinked::draw(index, 1.5, noise, false);
             toy.jump = toy.jump.map(f64::abs);
             toy
         });
-        assert!(evaluations < 50.0 && worst < 2.0 * CONVERGED);
+        assert!(evaluations < budget && worst < 2.0 * CONVERGED);
     }
 }

@@ -271,3 +271,57 @@ impl Likelihood for WeightedMeans {
         Ok(Some([(0, 0), (0, 1), (1, 0), (1, 1)].map(entry).to_vec()))
     }
 }
+
+/// A normal measurement of the distance of `x` and `y` from the origin, whose region is a ring.
+pub fn distance(radius: f64, error: f64) -> Formula {
+    let parameters = ["x", "y"].map(|name| Parameter::new(name).range(-9.0, 9.0).start(1.0));
+    Formula::new(parameters, move |point, gradient| {
+        let distance = point[0].hypot(point[1]).max(f64::MIN_POSITIVE);
+        let pull = (distance - radius) / error;
+        gradient.copy_from_slice(&[point[0], point[1]].map(|x| x / distance * pull / error));
+        0.5 * pull * pull
+    })
+}
+
+/// One measurement, 2 ± 1, of `mu` plus each effect times a nuisance parameter that is
+/// constrained to 0 ± 1. The nuisance parameters are `n0`, `n1` and so on.
+pub struct Systematics {
+    parameters: Vec<Parameter>,
+    effects: Vec<f64>,
+}
+
+impl Systematics {
+    pub fn new(effects: &[f64]) -> Self {
+        let nuisances = (0..effects.len()).map(|i| Parameter::new(format!("n{i}")));
+        Self {
+            parameters: [Parameter::new("mu")]
+                .into_iter()
+                .chain(nuisances)
+                .collect(),
+            effects: [&[1.0], effects].concat(),
+        }
+    }
+}
+
+impl Likelihood for Systematics {
+    fn parameters(&self) -> &[Parameter] {
+        &self.parameters
+    }
+
+    fn nll_and_gradient(&self, point: &[f64], gradient: &mut [f64]) -> Result<f64> {
+        let residual = point
+            .iter()
+            .zip(&self.effects)
+            .map(|(x, effect)| x * effect)
+            .sum::<f64>()
+            - 2.0;
+        for (i, slope) in gradient.iter_mut().enumerate() {
+            *slope = residual * self.effects[i] + if i > 0 { point[i] } else { 0.0 };
+        }
+        Ok(0.5 * (residual * residual + point[1..].iter().map(|x| x * x).sum::<f64>()))
+    }
+
+    fn constraint(&self, parameter: usize) -> Option<(f64, f64)> {
+        (parameter > 0).then_some((0.0, 1.0))
+    }
+}

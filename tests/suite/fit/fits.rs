@@ -221,6 +221,22 @@ fn a_fit_without_a_minimum_is_an_invalid_result() {
 }
 
 #[test]
+fn a_minimum_against_undefined_points_in_two_parameters_says_so() {
+    let walled = Formula::new(free(2), |p, gradient| {
+        gradient.copy_from_slice(&[p[0] - 2.0, p[1] - 1.0]);
+        let nll = 0.5 * ((p[0] - 2.0).powi(2) + (p[1] - 1.0).powi(2));
+        if p[0] + p[1] > 1.0 {
+            f64::INFINITY
+        } else {
+            nll
+        }
+    });
+    let result = Fit::new().run(&walled).unwrap();
+    assert_eq!((result.valid, result.status), (false, FitStatus::Blocked));
+    assert!(result.to_string().starts_with("INVALID FIT"));
+}
+
+#[test]
 fn bad_options_name_their_cause() {
     for (fit, cause) in [
         (Fit::new().fix([("nu", 1.0)]), "did you mean `mu`"),

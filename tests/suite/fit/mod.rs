@@ -1,8 +1,13 @@
 //! Fits, scans and contours against closed forms.
 
 pub mod closed_forms;
+mod contours;
 mod fits;
+mod impacts;
+mod random;
+mod reports;
 mod rough;
+mod scans;
 mod weights;
 
 #[track_caller]

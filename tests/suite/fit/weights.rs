@@ -1,6 +1,6 @@
 //! Weighted data: sandwich errors, whatever the scale of the weights.
 
-use densfit::Fit;
+use densfit::{Axis, Fit, Scan};
 
 use super::assert_close;
 use super::closed_forms::{WeightedMeans, normals};
@@ -37,6 +37,21 @@ fn errors_and_intervals_do_not_depend_on_the_scale_of_the_weights() {
             assert_close(estimate.value, mean, 1e-3 * error);
             assert_close(estimate.error, error, 1e-3 * error);
             assert_close(estimate.lower.unwrap(), mean - error, 1e-3 * error);
+        }
+    }
+}
+
+#[test]
+fn q_in_two_parameters_is_the_quadratic_form_of_the_sandwich() {
+    for scale in [1e-6, 10.0] {
+        let result = Scan::new(["a", "b"].map(Axis::new))
+            .run(&sample(scale))
+            .unwrap();
+        let (best, c) = (result.fit.point(), &result.fit.covariance);
+        for (point, q) in result.points.iter().zip(&result.q) {
+            let [a, b] = ["a", "b"].map(|name| point.get(name).unwrap() - best.get(name).unwrap());
+            let form = a * a * c[1][1] - 2.0 * a * b * c[0][1] + b * b * c[0][0];
+            assert_close(*q, form / (c[0][0] * c[1][1] - c[0][1].powi(2)), 1e-3);
         }
     }
 }

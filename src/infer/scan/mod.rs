@@ -1,0 +1,111 @@
+//! Profile-likelihood scans and contours.
+
+mod contour;
+mod intervals;
+mod range;
+mod survey;
+mod sweep;
+
+pub use contour::{Contour, ContourResult};
+
+use serde::Serialize;
+
+use self::survey::Survey;
+use super::fit::{Fit, FitResult};
+use super::grid::{Axis, Grid, IntervalSet};
+use super::levels::DEFAULT_LEVELS;
+use crate::error::Result;
+use crate::likelihood::Likelihood;
+use crate::point::Point;
+
+/// Computes the profile likelihood on a grid of some parameters, minimising over the others.
+///
+/// ```
+/// # fn scan(likelihood: &dyn densfit::Likelihood) -> densfit::Result<()> {
+/// use densfit::{Axis, Scan};
+///
+/// let scan = Scan::new([Axis::new("mu")]).run(likelihood)?;
+/// println!("{scan}");
+/// scan.figure()?.save("scan.svg")
+/// # }
+/// ```
+#[derive(Clone, Debug)]
+pub struct Scan {
+    axes: Vec<Axis>,
+    levels: Vec<f64>,
+    fit: Fit,
+}
+
+/// The result of a [`Scan`]. In JSON, an infinite number is `null`.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct ScanResult {
+    /// Whether the best fit converged, and the fit at every node.
+    pub valid: bool,
+    /// The scanned parameters.
+    pub over: Vec<String>,
+    /// The scanned parameters' values at each node. The last axis changes fastest.
+    pub points: Vec<Point>,
+    /// The profiled -ln L at each node. It is infinite where the likelihood is not defined.
+    pub nll: Vec<f64>,
+    /// -2 ln of the profile ratio at each node, rescaled for weighted data. Never negative.
+    pub q: Vec<f64>,
+    /// For a scan of one parameter, its intervals at each confidence level.
+    pub regions: Vec<IntervalSet>,
+    /// The indices of the nodes at which the fit failed.
+    pub failed: Vec<usize>,
+    /// The best fit, without intervals.
+    pub fit: FitResult,
+    /// What a reader of this result should know, the fit's warnings included.
+    pub warnings: Vec<String>,
+    #[serde(skip)]
+    pub(crate) grid: Grid,
+    #[serde(skip)]
+    pub(crate) levels: Vec<f64>,
+}
+
+impl Scan {
+    /// A scan over these axes, at 68.27 % and 95 %.
+    pub fn new(axes: impl IntoIterator<Item = Axis>) -> Self {
+        Self {
+            axes: axes.into_iter().collect(),
+            levels: DEFAULT_LEVELS.to_vec(),
+            fit: Fit::new(),
+        }
+    }
+
+    /// The confidence levels to report, and for an automatic range to hold.
+    pub fn levels(mut self, levels: impl Into<Vec<f64>>) -> Self {
+        self.levels = levels.into();
+        self
+    }
+
+    /// Takes the fixed parameters, the starts and the seed from this fit.
+    pub fn fit(mut self, fit: Fit) -> Self {
+        self.fit = fit;
+        self
+    }
+
+    /// Runs the scan. If it comes across a lower minimum, it refits and starts over.
+    pub fn run(&self, likelihood: &dyn Likelihood) -> Result<ScanResult> {
+        let mut survey = Survey::run(likelihood, &self.fit, &self.axes, &self.levels)?;
+        let regions = match self.axes.len() {
+            1 => intervals::find(likelihood, &mut survey, &self.levels)?,
+            _ => Vec::new(),
+        };
+        let failed = survey.failed();
+        Ok(ScanResult {
+            valid: survey.fit.valid && failed.is_empty(),
+            over: survey.grid.names.clone(),
+            points: survey.grid.points(),
+            nll: survey.nodes.iter().map(|node| node.nll).collect(),
+            q: survey.nodes.iter().map(|node| node.q).collect(),
+            regions,
+            failed,
+            fit: survey.fit,
+            warnings: survey.warnings.into_vec(),
+            grid: survey.grid,
+            levels: self.levels.clone(),
+        })
+    }
+}

@@ -1,0 +1,221 @@
+//! What scans and contours share: the fit, the grid and the profile on it.
+
+use super::range::Spans;
+use super::sweep::{Node, sweep};
+use crate::error::Result;
+use crate::infer::fit::{Fit, FitResult, MOST_REFITS, Optimum, Warnings};
+use crate::infer::grid::{Axis, Grid};
+use crate::infer::levels::{check_levels, wilks_threshold};
+use crate::infer::minimise::FitStatus;
+use crate::likelihood::Likelihood;
+
+/// An automatic range has to find every island, so its fit starts more often than others.
+const SEARCHING_STARTS: usize = 24;
+
+/// How often a range is widened because the region reaches its end.
+const MOST_WIDENINGS: usize = 3;
+
+/// The profile on a grid, relative to the lowest minimum that was found anywhere.
+pub(super) struct Survey {
+    pub optimum: Optimum,
+    pub fit: FitResult,
+    /// The parameter of each axis.
+    pub tested: Vec<usize>,
+    pub grid: Grid,
+    pub nodes: Vec<Node>,
+    pub warnings: Warnings,
+}
+
+impl Survey {
+    pub fn run(
+        likelihood: &dyn Likelihood,
+        fit: &Fit,
+        axes: &[Axis],
+        levels: &[f64],
+    ) -> Result<Self> {
+        check_levels(levels)?;
+        let tested = Axis::locate(axes, &fit.parameters(likelihood)?)?;
+        let outermost = wilks_threshold(levels.iter().copied().fold(0.0, f64::max), axes.len());
+        let plan = Plan {
+            likelihood,
+            axes,
+            tested,
+            outermost,
+        };
+        let is_automatic = axes.iter().all(|axis| axis.nodes().is_none());
+        let fit = fit
+            .clone()
+            .intervals(false)
+            .starts_by_default(SEARCHING_STARTS);
+
+        let mut optimum = fit.optimum(likelihood)?;
+        let mut spans = plan.spans(&optimum)?;
+        let (mut refits, mut widenings) = (0, 0);
+        let (grid, nodes, is_settled) = loop {
+            let grid = plan.grid(&optimum, &spans)?;
+            let (nodes, lower) = sweep(likelihood, &optimum, &plan.tested, &grid)?;
+            if let Some(lower) = lower.as_ref().filter(|_| refits < MOST_REFITS) {
+                optimum = optimum.refit(likelihood, lower)?;
+                spans = plan.spans(&optimum)?;
+                refits += 1;
+            } else if widenings < MOST_WIDENINGS && plan.widen(&mut spans, &optimum, &grid, &nodes)
+            {
+                widenings += 1;
+            } else {
+                break (grid, nodes, lower.is_none());
+            }
+        };
+
+        let (optimum, mut fit) = fit.complete(likelihood, optimum)?;
+        if !is_settled {
+            fit.mark_as_still_falling();
+        }
+        let mut warnings = Warnings::default();
+        warnings.extend(fit.warnings.iter().cloned());
+        // The margin of an automatic range was not asked for, so what happens there is no news.
+        let relevant = nodes
+            .iter()
+            .filter(|node| !is_automatic || node.q <= outermost || node.q.is_infinite());
+        warnings.extend(relevant.flat_map(|node| node.warnings.iter().cloned()));
+        let mut survey = Self {
+            optimum,
+            fit,
+            tested: plan.tested,
+            grid,
+            nodes,
+            warnings,
+        };
+        survey.warn_of_nodes();
+        survey.warn_of_range(outermost);
+        Ok(survey)
+    }
+
+    /// The nodes at which the likelihood is defined, but the fit failed.
+    pub fn failed(&self) -> Vec<usize> {
+        let is_fine =
+            |node: &Node| matches!(node.status, FitStatus::Converged | FitStatus::NoValidPoint);
+        (0..self.nodes.len())
+            .filter(|&i| !is_fine(&self.nodes[i]))
+            .collect()
+    }
+
+    fn warn_of_nodes(&mut self) {
+        let (failed, total) = (self.failed(), self.nodes.len());
+        if let Some(&first) = failed.first() {
+            self.warnings.push(format!(
+                "the fit failed at {} of {total} nodes, where q may be too high: {}",
+                failed.len(),
+                self.nodes[first].status
+            ));
+        }
+        let undefined = self
+            .nodes
+            .iter()
+            .filter(|node| node.nll.is_infinite())
+            .count();
+        if undefined > 0 {
+            self.warnings.push(format!(
+                "the likelihood is not defined at {undefined} of {total} nodes, which count as excluded"
+            ));
+        }
+    }
+
+    fn warn_of_range(&mut self, threshold: f64) {
+        for (position, (&i, nodes)) in self.tested.iter().zip(&self.grid.axes).enumerate() {
+            let parameter = &self.optimum.minimiser.parameters()[i];
+            let (name, (lower, upper)) = (parameter.name(), parameter.bounds());
+            let (low, high) = (nodes[0], nodes[nodes.len() - 1]);
+            let [below, above] = open_ends(&self.grid, &self.nodes, position, threshold);
+            if !(low..=high).contains(&self.optimum.best.point[i]) {
+                self.warnings.push(format!(
+                    "the best fit lies outside the scanned range of `{name}`"
+                ));
+            } else if (below && low > lower) || (above && high < upper) {
+                self.warnings.push(format!(
+                    "the accepted values go on beyond the scanned range of `{name}`"
+                ));
+            }
+        }
+    }
+}
+
+/// Whether q is at most `threshold` somewhere on the lower, and on the upper end of one axis.
+fn open_ends(grid: &Grid, nodes: &[Node], axis: usize, threshold: f64) -> [bool; 2] {
+    [0, grid.axes[axis].len() - 1].map(|end| {
+        (0..nodes.len())
+            .any(|index| nodes[index].q <= threshold && grid.position(index)[axis] == end)
+    })
+}
+
+/// The error of each of two parameters while the other stands still: the ellipse's thickness.
+pub(super) fn thickness(optimum: &Optimum, pair: [usize; 2]) -> [f64; 2] {
+    let errors = pair.map(|i| optimum.covariance.error(i));
+    let correlation = optimum.covariance.get(pair[0], pair[1]) / (errors[0] * errors[1]);
+    errors.map(|error| error * (1.0 - correlation * correlation).max(0.0).sqrt())
+}
+
+struct Plan<'a> {
+    likelihood: &'a dyn Likelihood,
+    axes: &'a [Axis],
+    tested: Vec<usize>,
+    /// The threshold of the highest confidence level.
+    outermost: f64,
+}
+
+impl Plan<'_> {
+    /// For each axis without a range, the islands with a margin.
+    fn spans(&self, optimum: &Optimum) -> Result<Vec<Option<Spans>>> {
+        let margin = if self.axes.len() == 1 { 1.1 } else { 0.6 };
+        let threshold = (self.outermost.sqrt() + margin).powi(2);
+        let find = |(axis, &i): (&Axis, &usize)| match axis.nodes() {
+            Some(_) => Ok(None),
+            None => Spans::find(self.likelihood, optimum, i, threshold).map(Some),
+        };
+        self.axes.iter().zip(&self.tested).map(find).collect()
+    }
+
+    fn grid(&self, optimum: &Optimum, spans: &[Option<Spans>]) -> Result<Grid> {
+        let automatic = |position: usize, spans: &Spans| {
+            let count = match self.tested[..] {
+                [_] => 81,
+                [x, y] => {
+                    let needed = 2.5 * spans.longest() / thickness(optimum, [x, y])[position];
+                    (needed as usize).clamp(45, 201)
+                }
+                _ => 11,
+            };
+            spans.nodes(self.likelihood, count)
+        };
+        let nodes = |(position, axis): (usize, &Axis)| match &spans[position] {
+            Some(spans) => automatic(position, spans),
+            None => axis.nodes().unwrap_or_default(),
+        };
+        let names = self
+            .axes
+            .iter()
+            .map(|axis| axis.name().to_owned())
+            .collect();
+        Grid::new(names, self.axes.iter().enumerate().map(nodes).collect())
+    }
+
+    /// Widens each automatic range whose end the region reaches. False if there is none.
+    fn widen(
+        &self,
+        spans: &mut [Option<Spans>],
+        optimum: &Optimum,
+        grid: &Grid,
+        nodes: &[Node],
+    ) -> bool {
+        let mut widened = false;
+        for (axis, spans) in spans.iter_mut().enumerate() {
+            let Some(spans) = spans else { continue };
+            for (side, is_open) in open_ends(grid, nodes, axis, self.outermost)
+                .into_iter()
+                .enumerate()
+            {
+                widened |= is_open && spans.widen(side, optimum);
+            }
+        }
+        widened
+    }
+}

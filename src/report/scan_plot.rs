@@ -1,0 +1,105 @@
+//! Plots of scans: a curve for one parameter and a map for two.
+
+use super::contour_plot::{best_fit_mark, outlined_regions, shade};
+use super::figure::{Axis, Color, ColorScale, Corner, Figure, Mark, Marker, Panel};
+use super::rounding::percent;
+use super::scan_text::intervals_text;
+use crate::error::{Error, Result};
+use crate::infer::{IntervalSet, ScanResult};
+
+const Q_LABEL: &str = "−2 Δ ln L";
+
+impl ScanResult {
+    /// The curve of q with its intervals for one axis, or a map of q with its contours for two.
+    ///
+    /// # Errors
+    /// For a scan over more than two parameters.
+    pub fn figure(&self) -> Result<Figure> {
+        let panel = match self.grid.axes.len() {
+            1 => self.curve(),
+            2 => self.map(),
+            axes => {
+                return Err(Error::input(format!(
+                    "a scan over {axes} parameters cannot be drawn; use one or two"
+                )));
+            }
+        };
+        let figure = Figure::new(match self.valid {
+            true => panel,
+            false => panel.note(Corner::BottomLeft, "INVALID: a fit failed"),
+        });
+        Ok(figure.shared_legend())
+    }
+
+    /// The highest q to show: all of it, unless that would squash the part that matters.
+    fn ceiling(&self, threshold: f64) -> f64 {
+        let finite = || self.q.iter().copied().filter(|q| q.is_finite());
+        let lowest = finite().reduce(f64::min).unwrap_or(0.0);
+        let highest = finite().fold(1.3 * threshold, f64::max);
+        if lowest > threshold {
+            highest
+        } else {
+            highest.min(4.0 * threshold)
+        }
+    }
+
+    fn curve(&self) -> Panel {
+        let nodes = &self.grid.axes[0];
+        let outermost = self
+            .regions
+            .iter()
+            .map(|set| set.threshold)
+            .fold(1.0, f64::max);
+        let x = Axis::new(&self.grid.names[0]).range(nodes[0], nodes[nodes.len() - 1]);
+        let mut panel = Panel::new(x, Axis::new(Q_LABEL).range(0.0, self.ceiling(outermost)));
+        let mut sets: Vec<&IntervalSet> = self.regions.iter().collect();
+        sets.sort_by(|a, b| a.cl.total_cmp(&b.cl));
+        for (rank, set) in sets.iter().enumerate().rev() {
+            let label = format!("{}: {}", percent(set.cl), intervals_text(&set.intervals));
+            let color = shade(Color::BLUE.lighter(0.25), rank, sets.len());
+            panel = panel.with_all(set.intervals.iter().map(|interval| {
+                let ends = [interval.lower, interval.upper];
+                Mark::band(&ends, &[0.0; 2], &[set.threshold; 2])
+                    .color(color)
+                    .label(&label)
+            }));
+        }
+        panel = panel.with_all(sets.iter().map(|set| Mark::horizontal_line(set.threshold)));
+        panel = panel.with(Mark::line(nodes, &self.q).color(Color::BLACK));
+        let at = |&node: &usize| Some((*nodes.get(node)?, *self.q.get(node)?));
+        let (x, y): (Vec<f64>, Vec<f64>) = self.failed.iter().filter_map(at).unzip();
+        let failed = Mark::points(&x, &y)
+            .marker(Marker::Cross, 8.0)
+            .color(Color::RED);
+        panel.with_all((!x.is_empty()).then(|| failed.label("failed fit")))
+    }
+
+    fn map(&self) -> Panel {
+        let (grid, rows) = (&self.grid, self.grid.axes[1].len());
+        let q = |node: usize| self.q.get(node).copied().filter(|q| q.is_finite());
+        let everywhere = (0..grid.len()).map(|node| q(node).unwrap_or(f64::INFINITY));
+        let regions = grid.wilks_regions(everywhere, &self.levels);
+        let outermost = regions
+            .iter()
+            .map(|region| region.threshold)
+            .fold(1.0, f64::max);
+        let colors = ColorScale::sequential(0.0, self.ceiling(outermost));
+        let edges = [0, 1].map(|i| cell_edges(&grid.axes[i]));
+        let [x, y] = [0, 1]
+            .map(|i| Axis::new(&grid.names[i]).range(edges[i][0], edges[i][edges[i].len() - 1]));
+        let cell = |column: usize, row: usize| q(column * rows + row).unwrap_or(f64::NAN);
+        let best_fit = best_fit_mark(&self.fit, &grid.names);
+        Panel::new(x, y)
+            .with(Mark::heat_map(&edges[0], &edges[1], colors, cell))
+            .with_all(outlined_regions(&regions, "", Color::ORANGE))
+            .with_all(best_fit.map(|mark| mark.color(Color::ORANGE).label("best fit")))
+            .color_bar(colors, Q_LABEL)
+    }
+}
+
+/// The edges of cells around nodes, which end at the outermost nodes.
+pub(crate) fn cell_edges(nodes: &[f64]) -> Vec<f64> {
+    let middles = nodes.windows(2).map(|pair| 0.5 * (pair[0] + pair[1]));
+    let first = nodes.first().copied().into_iter();
+    first.chain(middles).chain(nodes.last().copied()).collect()
+}

@@ -1,0 +1,125 @@
+//! Scans and contours as text.
+
+use std::fmt;
+
+use super::rounding::{Rounding, percent};
+use super::text_table::TextTable;
+use crate::infer::{ContourResult, FitResult, Interval, Region, ScanResult};
+
+/// Intervals as `[0.2, 1.4] and [2.0, 3.0 (bound)]`.
+pub(crate) fn intervals_text(intervals: &[Interval]) -> String {
+    let text = |interval: &Interval| {
+        let rounding = Rounding::of(interval.upper, [0.1 * (interval.upper - interval.lower)]);
+        let end = |value, is_bound| rounding.show(value) + if is_bound { " (bound)" } else { "" };
+        let lower = end(interval.lower, interval.lower_is_bound);
+        format!(
+            "[{lower}, {}]",
+            end(interval.upper, interval.upper_is_bound)
+        )
+    };
+    match intervals {
+        [] => "NONE in the scanned range".to_owned(),
+        _ => intervals.iter().map(text).collect::<Vec<_>>().join(" and "),
+    }
+}
+
+/// One row for each region: its extent in both parameters, and its shape.
+pub(crate) fn regions_table(names: &[String], regions: &[Region]) -> TextTable {
+    let mut table = TextTable::new(
+        ["level", "q"]
+            .into_iter()
+            .chain(names.iter().map(String::as_str)),
+    );
+    for region in regions {
+        let mut cells = vec![percent(region.cl), format!("{:.3}", region.threshold)];
+        if region.rings.is_empty() {
+            table.row_with_remark(cells, "NONE in the scanned range");
+            continue;
+        }
+        for coordinate in 0..2 {
+            let values = || region.rings.iter().flatten().map(|point| point[coordinate]);
+            cells.push(intervals_text(&[Interval {
+                lower: values().fold(f64::INFINITY, f64::min),
+                upper: values().fold(f64::NEG_INFINITY, f64::max),
+                lower_is_bound: false,
+                upper_is_bound: false,
+            }]));
+        }
+        table.row_with_remark(cells, shape(region));
+    }
+    table
+}
+
+fn shape(region: &Region) -> String {
+    let holes = region.holes();
+    let islands = region.rings.len() - holes;
+    let remarks = [
+        (islands > 1).then(|| format!("{islands} islands")),
+        (holes > 0).then(|| format!("{holes} hole{}", if holes > 1 { "s" } else { "" })),
+        region
+            .is_cut()
+            .then(|| "CUT by a bound or the scanned range".to_owned()),
+    ];
+    remarks.into_iter().flatten().collect::<Vec<_>>().join(", ")
+}
+
+fn heading(
+    formatter: &mut fmt::Formatter<'_>,
+    fit: &FitResult,
+    over: &[String],
+    valid: bool,
+) -> fmt::Result {
+    writeln!(formatter, "{}", fit.headline())?;
+    if fit.valid && !valid {
+        writeln!(formatter, "INVALID: the fit failed at some nodes")?;
+    }
+    let estimates = over.iter().filter_map(|name| fit.parameter(name).ok());
+    let best: Vec<String> = estimates.map(|estimate| estimate.summary()).collect();
+    writeln!(formatter, "Best fit: {}", best.join(", "))
+}
+
+impl fmt::Display for ScanResult {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        heading(formatter, &self.fit, &self.over, self.valid)?;
+        let rounding = |nodes: &Vec<f64>| {
+            let spacing = (nodes[nodes.len() - 1] - nodes[0]) / nodes.len() as f64;
+            Rounding::of(nodes[0], [0.1 * spacing])
+        };
+        let roundings: Vec<Rounding> = self.grid.axes.iter().map(rounding).collect();
+        let mut table = TextTable::new(self.over.iter().map(String::as_str).chain(["nll", "q"]));
+        for (node, ((point, nll), q)) in self.points.iter().zip(&self.nll).zip(&self.q).enumerate()
+        {
+            let values = point
+                .iter()
+                .zip(&roundings)
+                .map(|((_, value), rounding)| rounding.show(value));
+            let remark = if self.failed.binary_search(&node).is_ok() {
+                "FAILED"
+            } else {
+                ""
+            };
+            table.row_with_remark(
+                values.chain([format!("{nll:.3}"), format!("{q:.3}")]),
+                remark,
+            );
+        }
+        table.fmt(formatter)?;
+        for (index, set) in self.regions.iter().enumerate() {
+            let gap = if index == 0 { "\n\n" } else { "\n" };
+            write!(
+                formatter,
+                "{gap}{}: {}",
+                percent(set.cl),
+                intervals_text(&set.intervals)
+            )?;
+        }
+        Ok(())
+    }
+}
+
+impl fmt::Display for ContourResult {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        heading(formatter, &self.fit, &self.over, self.valid)?;
+        regions_table(&self.over, &self.regions).fmt(formatter)
+    }
+}
