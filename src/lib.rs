@@ -1,8 +1,13 @@
 //! Likelihood inference from simulated events.
 
+mod container;
+mod density;
 mod error;
 mod infer;
+mod kernel;
 mod likelihood;
+mod limits;
+mod normal;
 mod output;
 mod point;
 mod random;
@@ -10,11 +15,17 @@ mod report;
 mod runtime;
 mod settings_file;
 mod table;
+mod toy;
+mod train;
 
+pub use density::{Model, ModelInfo, ObservableInfo, ParameterInfo, TrainingCurve, TrainingRecord};
 pub use error::{Error, ErrorKind, Result};
 pub use infer::*;
+pub use kernel::vector_instructions;
 pub use likelihood::*;
 pub use point::Point;
 pub use report::*;
 pub use runtime::{Progress, Runtime};
 pub use table::*;
+pub use toy::ToyModel;
+pub use train::{Observable, Sample, SimulatedParameter, Training};

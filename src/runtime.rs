@@ -114,22 +114,31 @@ pub(crate) fn map<T: Send>(count: usize, work: impl Fn(usize) -> T + Sync) -> Ve
 
 /// Works on every item in parallel. A lone item keeps the threads for its own inner work.
 pub(crate) fn for_each<T: Send>(items: &mut [T], work: impl Fn(usize, &mut T) + Sync) {
-    let run = |threads: usize, (index, item): (usize, &mut T)| {
-        Runtime::new().threads(threads).run(|| work(index, item));
+    for_each_chunk(items, 1, |index, item| work(index, &mut item[0]));
+}
+
+/// As [`for_each`], on runs of `length` items.
+pub(crate) fn for_each_chunk<T: Send>(
+    items: &mut [T],
+    length: usize,
+    work: impl Fn(usize, &mut [T]) + Sync,
+) {
+    let run = |threads: usize, (index, chunk): (usize, &mut [T])| {
+        Runtime::new().threads(threads).run(|| work(index, chunk));
     };
     let threads = threads();
-    match (threads > 1 && items.len() > 1)
+    match (threads > 1 && items.len() > length)
         .then(|| pool(threads))
         .flatten()
     {
         Some(pool) => pool.install(|| {
-            let items = items.par_iter_mut().enumerate().with_max_len(1);
-            items.for_each(|item| run(1, item));
+            let chunks = items.par_chunks_mut(length).enumerate().with_max_len(1);
+            chunks.for_each(|chunk| run(1, chunk));
         }),
         None => items
-            .iter_mut()
+            .chunks_mut(length)
             .enumerate()
-            .for_each(|item| run(threads, item)),
+            .for_each(|chunk| run(threads, chunk)),
     }
 }
 

@@ -1,0 +1,129 @@
+//! A rising rational-quadratic spline, which has a continuous slope and an exact inverse.
+
+use serde::{Deserialize, Serialize};
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct Spline {
+    pub inputs: Vec<f64>,
+    pub outputs: Vec<f64>,
+    pub slopes: Vec<f64>,
+}
+
+/// One interval between knots. Its slopes are in units of its mean slope.
+struct Piece {
+    input: f64,
+    width: f64,
+    output: f64,
+    rise: f64,
+    first_slope: f64,
+    last_slope: f64,
+}
+
+impl Spline {
+    /// The spline through rising knots, with slopes that suit an exponential fall as well as a line.
+    pub fn through(inputs: Vec<f64>, outputs: Vec<f64>) -> Self {
+        let last = inputs.len() - 1;
+        let width = |k: usize| inputs[k + 1] - inputs[k];
+        let secant = |k: usize| (outputs[k + 1] - outputs[k]) / width(k);
+        let mut slopes = vec![secant(0); last + 1];
+        for k in 1..last {
+            let nearness = width(k) / (width(k - 1) + width(k));
+            slopes[k] = secant(k - 1).powf(nearness) * secant(k).powf(1.0 - nearness);
+        }
+        if last > 1 {
+            slopes[0] = secant(0).powi(2) / slopes[1];
+            slopes[last] = secant(last - 1).powi(2) / slopes[last - 1];
+        }
+        Self {
+            inputs,
+            outputs,
+            slopes,
+        }
+    }
+
+    pub fn is_valid(&self) -> bool {
+        let rises = |knots: &[f64]| knots.is_sorted_by(|a, b| a < b && (b - a).is_finite());
+        self.inputs.len() >= 2
+            && self.outputs.len() == self.inputs.len()
+            && self.slopes.len() == self.inputs.len()
+            && rises(&self.inputs)
+            && rises(&self.outputs)
+            && self
+                .slopes
+                .iter()
+                .all(|slope| slope.is_normal() && *slope > 0.0)
+    }
+
+    /// The first and the last input.
+    pub fn domain(&self) -> (f64, f64) {
+        (self.inputs[0], self.inputs[self.inputs.len() - 1])
+    }
+
+    /// The value and the slope.
+    pub fn evaluate(&self, input: f64) -> (f64, f64) {
+        let piece = self.piece(&self.inputs, input);
+        let t = (input - piece.input) / piece.width;
+        let (middle, rest) = (t * (1.0 - t), 1.0 - t);
+        let scale = 1.0 / (1.0 + (piece.first_slope + piece.last_slope - 2.0) * middle);
+        let share = (t * t + piece.first_slope * middle) * scale;
+        let slope = piece.last_slope * t * t + 2.0 * middle + piece.first_slope * rest * rest;
+        (
+            piece.output + piece.rise * share,
+            slope * scale * scale * piece.rise / piece.width,
+        )
+    }
+
+    pub fn invert(&self, output: f64) -> f64 {
+        let piece = self.piece(&self.outputs, output);
+        let share = (output - piece.output) / piece.rise;
+        let linear = piece.first_slope - share * (piece.first_slope + piece.last_slope - 2.0);
+        let discriminant = (linear * linear + 4.0 * (1.0 - linear) * share).max(0.0);
+        piece.input + piece.width * 2.0 * share / (linear + discriminant.sqrt())
+    }
+
+    fn piece(&self, knots: &[f64], value: f64) -> Piece {
+        let k = knots[1..knots.len() - 1].partition_point(|&knot| knot <= value);
+        let width = self.inputs[k + 1] - self.inputs[k];
+        let rise = self.outputs[k + 1] - self.outputs[k];
+        let per_secant = width / rise;
+        Piece {
+            input: self.inputs[k],
+            width,
+            output: self.outputs[k],
+            rise,
+            first_slope: self.slopes[k] * per_secant,
+            last_slope: self.slopes[k + 1] * per_secant,
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use rand::RngExt;
+
+    use super::*;
+
+    #[test]
+    fn any_spline_inverts_and_has_the_slope_that_it_states() {
+        let mut random = crate::random::stream(2, "test", &[]);
+        for _ in 0..200 {
+            let count = random.random_range(2..9);
+            let mut knots = || {
+                let steps = (0..count).map(|_| random.random_range(-3.0..3.0f64).exp());
+                steps
+                    .scan(0.0, |sum, step| {
+                        Some(*sum + step).inspect(|next| *sum = *next)
+                    })
+                    .collect()
+            };
+            let spline = Spline::through(knots(), knots());
+            assert!(spline.is_valid());
+            let (low, high) = spline.domain();
+            let input = random.random_range(low..high);
+            let (output, slope) = spline.evaluate(input);
+            assert!((spline.invert(output) - input).abs() * slope.min(1.0) < 1e-9);
+            let difference = spline.evaluate(input + 1e-7).0 - spline.evaluate(input - 1e-7).0;
+            assert!((difference / 2e-7 - slope).abs() < 1e-6 + 1e-4 * slope);
+        }
+    }
+}

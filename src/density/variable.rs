@@ -1,0 +1,150 @@
+//! One observable of a model: its bounds, and its way to and from the latent space.
+
+use serde::{Deserialize, Serialize};
+
+use super::head::Head;
+use super::projection::Projection;
+
+/// Half the paper's latent range. Integer observables are spread evenly over the whole of it.
+pub(crate) const LATENT_HALF_RANGE: f32 = 5.0;
+
+/// The values that an observable may take.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct Domain {
+    pub name: String,
+    pub integer: bool,
+    pub lower: Option<f64>,
+    pub upper: Option<f64>,
+    /// An earlier observable that this one is never below.
+    pub at_least: Option<usize>,
+    /// An earlier observable that this one is never above.
+    pub at_most: Option<usize>,
+}
+
+impl Domain {
+    /// The fixed range, with infinite ends where it is open.
+    pub fn range(&self) -> (f64, f64) {
+        (
+            self.lower.unwrap_or(f64::NEG_INFINITY),
+            self.upper.unwrap_or(f64::INFINITY),
+        )
+    }
+
+    /// The range in an event whose earlier observables are known.
+    pub fn bounds(&self, event: &[f64]) -> (f64, f64) {
+        let (lower, upper) = self.range();
+        (
+            self.at_least.map_or(lower, |index| lower.max(event[index])),
+            self.at_most.map_or(upper, |index| upper.min(event[index])),
+        )
+    }
+
+    /// `x` if it is inside the bounds. A value that single precision rounded past one is moved onto it.
+    pub fn admit(&self, x: f64, event: &[f64]) -> Option<f64> {
+        let (lower, upper) = self.bounds(event);
+        let nearest = x.max(lower).min(upper);
+        let slack = if self.integer {
+            0.0
+        } else {
+            f64::from(f32::EPSILON) * nearest.abs()
+        };
+        ((x - nearest).abs() <= slack).then_some(nearest)
+    }
+
+    /// The range of the coordinate that is projected.
+    pub fn coordinate_range(&self) -> (f64, f64) {
+        if self.at_least.is_none() && self.at_most.is_none() {
+            return self.range();
+        }
+        let (has_lower, has_upper) = self.closed_sides();
+        match (has_lower, has_upper) {
+            (true, true) => (0.0, 1.0),
+            (true, false) => (0.0, f64::INFINITY),
+            (false, _) => (f64::NEG_INFINITY, 0.0),
+        }
+    }
+
+    /// The origin and the unit of the projected coordinate, which keep moving bounds in place.
+    pub fn frame(&self, event: &[f64]) -> (f64, f64) {
+        if self.at_least.is_none() && self.at_most.is_none() {
+            return (0.0, 1.0);
+        }
+        let (lower, upper) = self.bounds(event);
+        match self.closed_sides() {
+            (true, true) => (lower, (upper - lower).max(1e-12 * lower.abs()).max(1e-100)),
+            (true, false) => (lower, 1.0),
+            (false, _) => (upper, 1.0),
+        }
+    }
+
+    fn closed_sides(&self) -> (bool, bool) {
+        (
+            self.lower.is_some() || self.at_least.is_some(),
+            self.upper.is_some() || self.at_most.is_some(),
+        )
+    }
+
+    /// The number of values of an integer observable.
+    pub fn categories(&self) -> usize {
+        let (lower, upper) = self.range();
+        (upper - lower + 1.0) as usize
+    }
+
+    /// The latent distance between neighbouring integers.
+    pub fn category_step(&self) -> f32 {
+        2.0 * LATENT_HALF_RANGE / (self.categories() - 1).max(1) as f32
+    }
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct Variable {
+    pub domain: Domain,
+    /// The smallest and the largest training value.
+    pub seen: [f64; 2],
+    /// Absent for an integer observable.
+    pub projection: Option<Projection>,
+}
+
+impl Variable {
+    /// The latent value of an admitted `x`, and the log Jacobian.
+    pub fn project(&self, x: f64, event: &[f64]) -> (f32, f64) {
+        let Some(projection) = &self.projection else {
+            return (
+                self.latent_of_category((x - self.domain.range().0) as f32),
+                0.0,
+            );
+        };
+        let (origin, unit) = self.domain.frame(event);
+        let (latent, log_jacobian) = projection.project((x - origin) / unit);
+        (
+            latent,
+            if unit == 1.0 {
+                log_jacobian
+            } else {
+                log_jacobian - unit.ln()
+            },
+        )
+    }
+
+    /// This observable's head, as one of `variables`.
+    pub fn head(&self, components: usize, variables: &[Self]) -> Head {
+        match &self.projection {
+            Some(projection) => Head::Mixture {
+                components,
+                edge: projection.edge(),
+            },
+            None => Head::categorical(&self.domain, |other| &variables[other].domain),
+        }
+    }
+
+    fn latent_of_category(&self, index: f32) -> f32 {
+        index * self.domain.category_step() - LATENT_HALF_RANGE
+    }
+
+    /// Whether `x` lies so far past the training events that only the assumed tail describes it.
+    pub fn is_far_out(&self, x: f64) -> bool {
+        let [low, high] = self.seen;
+        let margin = 0.25 * (high - low);
+        !self.domain.integer && (x < low - margin || x > high + margin)
+    }
+}

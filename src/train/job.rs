@@ -1,0 +1,233 @@
+//! The training loop of one network, the same on every device. It can stop after any step.
+
+use std::time::{Duration, Instant};
+
+use candle_core::{DType, Result, Tensor};
+use rand::seq::SliceRandom;
+use serde::{Deserialize, Serialize};
+
+use super::dataset::GROUP;
+use super::design::Design;
+use super::objective::{Backend, Objective, Problem};
+use super::optimiser::Optimiser;
+use super::options::Schedule;
+use super::recipe::Recipe;
+use crate::random;
+
+/// A gradient is cut to this many times the usual length.
+const CLIP: f64 = 3.0;
+
+/// The part of a job's state that is not a tensor. Losses are means in the latent space.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub(super) struct History {
+    pub step: usize,
+    pub training_loss: Vec<f64>,
+    pub validation_loss: Vec<f64>,
+    /// Counted from 1; 0 before any validation.
+    pub best_epoch: usize,
+    epochs_without_gain: usize,
+    epochs_on_plateau: usize,
+    reductions: i32,
+    pub finished: bool,
+    pub diverged: bool,
+}
+
+pub(super) struct Job<'a> {
+    pub problem: Problem<'a>,
+    pub history: History,
+    pub recipe: Recipe,
+    objective: Box<dyn Objective + 'a>,
+    optimiser: Optimiser,
+    seed: u64,
+    penalties: Option<Tensor>,
+    weights: Tensor,
+    average: Tensor,
+    best: Tensor,
+    usual_norm: Tensor,
+    epoch_sum: Tensor,
+    ordered_epoch: Option<usize>,
+    /// The time and the steps since this job was made, to share out the threads.
+    spent: (Duration, usize),
+}
+
+impl<'a> Job<'a> {
+    pub fn new(
+        problem: Problem<'a>,
+        design: &Design,
+        recipe: Recipe,
+        backend: &'a Backend,
+        seed: u64,
+    ) -> Result<Self> {
+        let device = backend.device();
+        let weights = Tensor::new(design.initial_weights(seed), device)?;
+        let events = problem.data.training.effective * recipe.groups as f64
+            / problem.data.training.groups() as f64;
+        let penalties = design.penalties(recipe.weight_decay, events);
+        let zero = Tensor::zeros((), DType::F32, device)?;
+        Ok(Self {
+            history: History::default(),
+            objective: backend.objective(problem.clone())?,
+            optimiser: Optimiser::new(recipe.method, design.layers(), device)?,
+            penalties: penalties
+                .iter()
+                .any(|&penalty| penalty > 0.0)
+                .then(|| Tensor::new(penalties, device))
+                .transpose()?,
+            average: weights.clone(),
+            best: weights.clone(),
+            usual_norm: zero.clone(),
+            epoch_sum: zero,
+            ordered_epoch: None,
+            spent: (Duration::ZERO, 0),
+            weights,
+            problem,
+            recipe,
+            seed,
+        })
+    }
+
+    /// Every tensor that a checkpoint needs, in a fixed order.
+    pub fn state(&mut self) -> impl Iterator<Item = &mut Tensor> {
+        [
+            &mut self.weights,
+            &mut self.average,
+            &mut self.best,
+            &mut self.usual_norm,
+            &mut self.epoch_sum,
+        ]
+        .into_iter()
+        .chain(self.optimiser.state())
+    }
+
+    pub fn best_weights(&self) -> Result<Vec<f32>> {
+        self.best.to_vec1()
+    }
+
+    pub fn best_log_densities(&self) -> Result<Vec<f32>> {
+        self.objective.validation_log_densities(&self.best)
+    }
+
+    /// An estimate, which is endless for a job that has not run yet.
+    pub fn remaining_seconds(&self) -> f64 {
+        match self.spent {
+            (_, 0) => f64::INFINITY,
+            (time, steps) => {
+                time.as_secs_f64() / steps as f64 * (self.recipe.steps() - self.history.step) as f64
+            }
+        }
+    }
+
+    /// Takes at least one step, and goes on until the `deadline` or the end.
+    pub fn advance(&mut self, deadline: Instant) -> Result<()> {
+        let start = Instant::now();
+        while !self.history.finished {
+            self.step()?;
+            self.spent.1 += 1;
+            if self
+                .history
+                .step
+                .is_multiple_of(self.recipe.steps_per_epoch())
+            {
+                self.end_epoch()?;
+            }
+            if Instant::now() >= deadline {
+                break;
+            }
+        }
+        self.spent.0 += start.elapsed();
+        Ok(())
+    }
+
+    fn step(&mut self) -> Result<()> {
+        let (recipe, step) = (&self.recipe, self.history.step);
+        let steps = recipe.steps_per_epoch();
+        let (epoch, batch) = (step / steps, step % steps);
+        if self.ordered_epoch.replace(epoch) != Some(epoch) {
+            let mut order: Vec<u32> = (0..recipe.groups as u32).collect();
+            order.shuffle(&mut random::stream(self.seed, "epoch", &[epoch as u64]));
+            self.objective.set_order(order)?;
+        }
+        let groups = batch * recipe.groups / steps..(batch + 1) * recipe.groups / steps;
+        let events = (groups.len() * GROUP) as f64;
+        let (sum, ascent) = self.objective.gradient(&self.weights, groups)?;
+        self.epoch_sum = (&self.epoch_sum + sum)?;
+        let mut ascent = (ascent / events)?;
+        if recipe.steadied {
+            let norm = (ascent.sqr()?.sum_all()?.sqrt()? + 1e-20)?;
+            let allowed = if step == 0 {
+                norm.clone()
+            } else {
+                norm.minimum(&(&self.usual_norm * CLIP)?)?
+            };
+            ascent = ascent.broadcast_mul(&(&allowed / norm)?)?;
+            self.usual_norm = blend(
+                &self.usual_norm,
+                &allowed,
+                (1.0 / (step + 1) as f64).max(0.05),
+            )?;
+        }
+        if let Some(penalties) = &self.penalties {
+            ascent = (ascent - (penalties * &self.weights)?)?;
+        }
+        let rate = recipe.learning_rate
+            * recipe.rate_share(step)
+            * recipe.plateau_factor.powi(self.history.reductions);
+        self.weights = (&self.weights + (self.optimiser.direction(&ascent, step)? * rate)?)?;
+        self.average = match recipe.steadied {
+            true => blend(&self.average, &self.weights, recipe.averaging_share(step))?,
+            false => self.weights.clone(),
+        };
+        self.history.step += 1;
+        Ok(())
+    }
+
+    fn end_epoch(&mut self) -> Result<()> {
+        let (recipe, history) = (&self.recipe, &mut self.history);
+        history.finished = history.step == recipe.steps();
+        let sum = std::mem::replace(&mut self.epoch_sum, self.usual_norm.zeros_like()?)
+            .to_scalar::<f32>()?;
+        if !recipe.validates_each_epoch && !history.finished {
+            return Ok(());
+        }
+        let weights = &self.problem.event_weights[..recipe.groups * GROUP];
+        let training =
+            -f64::from(sum) / weights.iter().map(|&weight| f64::from(weight)).sum::<f64>();
+        let held_out = &self.problem.data.validation;
+        let log_densities = self.objective.validation_log_densities(&self.average)?;
+        let validation =
+            -crate::kernel::dot(&log_densities, &held_out.weights) / held_out.count as f64;
+        if !(training.is_finite() && validation.is_finite()) {
+            (history.finished, history.diverged) = (true, true);
+            return Ok(());
+        }
+        let lowest = |losses: &[f64]| losses.iter().copied().fold(f64::INFINITY, f64::min);
+        let gain = lowest(&history.validation_loss) - validation;
+        let on_plateau =
+            recipe.schedule == Schedule::Plateau && training >= lowest(&history.training_loss);
+        history.training_loss.push(training);
+        history.validation_loss.push(validation);
+        if gain > 0.0 {
+            (self.best, history.best_epoch) = (self.average.clone(), history.validation_loss.len());
+        }
+        history.epochs_without_gain = if gain > recipe.stopping_tolerance {
+            0
+        } else {
+            history.epochs_without_gain + 1
+        };
+        history.finished |= history.epochs_without_gain >= recipe.stopping_patience;
+        history.epochs_on_plateau = if on_plateau {
+            history.epochs_on_plateau + 1
+        } else {
+            0
+        };
+        if history.epochs_on_plateau >= recipe.plateau_patience {
+            (history.epochs_on_plateau, history.reductions) = (0, history.reductions + 1);
+        }
+        Ok(())
+    }
+}
+
+/// `old`, moved a `share` of the way to `new`.
+fn blend(old: &Tensor, new: &Tensor, share: f64) -> Result<Tensor> {
+    old + ((new - old)? * share)?
+}

@@ -1,0 +1,32 @@
+//! Training with candle: from simulated events to a model.
+
+mod architecture;
+mod basis_search;
+mod checkpoint;
+mod dataset;
+mod design;
+mod evidence;
+mod fused;
+mod graph;
+mod inputs;
+mod job;
+mod objective;
+mod optimiser;
+mod options;
+mod pilot;
+mod pipeline;
+mod projection_fit;
+mod rate_fit;
+mod recipe;
+mod scheduler;
+mod span;
+mod survey;
+mod training;
+mod variables;
+
+pub use inputs::{Observable, Sample, SimulatedParameter};
+pub use training::Training;
+
+fn tune(name: &str, default: f64) -> f64 {
+    std::env::var(format!("T_{name}")).map_or(default, |value| value.parse().unwrap())
+}

@@ -1,0 +1,238 @@
+//! Adam, and SOAP: Adam in the eigenbasis of each layer's gradients (Vyas et al., arXiv:2409.11321).
+//!
+//! Candle's own Adam keeps its moments to itself, and a checkpoint needs them.
+
+use candle_core::{CpuStorage, CustomOp2, DType, Device, Layout, Result, Shape, Tensor};
+use nalgebra::DMatrix;
+
+use super::options::Method;
+use crate::density::network::Layer;
+use crate::kernel::{self, Strided};
+
+/// A wider side of a layer is not rotated: its eigenvectors would cost more than they save.
+const WIDEST_ROTATION: usize = 600;
+const COVARIANCE_DECAY: f64 = 0.98;
+
+pub(super) struct Optimiser {
+    blocks: Vec<Block>,
+    decays: [f64; 2],
+}
+
+/// One layer's state. The moments are in the rotated basis.
+struct Block {
+    shape: (usize, usize),
+    frozen: bool,
+    first: Tensor,
+    second: Tensor,
+    /// For the rows, and for the columns.
+    sides: [Option<Side>; 2],
+}
+
+struct Side {
+    covariance: Tensor,
+    /// Eigenvectors as columns.
+    basis: Tensor,
+}
+
+impl Optimiser {
+    /// `layers` pairs each layer with whether it is frozen.
+    pub fn new<'a>(
+        method: Method,
+        layers: impl Iterator<Item = (&'a Layer, bool)>,
+        device: &Device,
+    ) -> Result<Self> {
+        let block = |(layer, frozen): (&Layer, bool)| {
+            let shape = (layer.outputs, layer.columns());
+            let side = |size: usize| {
+                let rotated = method == Method::Soap && !frozen && size <= WIDEST_ROTATION;
+                let new = || {
+                    Ok(Side {
+                        covariance: Tensor::zeros((size, size), DType::F32, device)?,
+                        basis: Tensor::eye(size, DType::F32, device)?,
+                    })
+                };
+                rotated.then(new).transpose() as Result<_>
+            };
+            let zeros = Tensor::zeros(shape, DType::F32, device)?;
+            Ok(Block {
+                shape,
+                frozen,
+                first: zeros.clone(),
+                second: zeros,
+                sides: [side(shape.0)?, side(shape.1)?],
+            })
+        };
+        let decays = match method {
+            Method::Adam => [0.9, 0.999],
+            Method::Soap => [super::tune("B1", 0.9), super::tune("B2", 0.99)],
+        };
+        Ok(Self {
+            blocks: layers.map(block).collect::<Result<_>>()?,
+            decays,
+        })
+    }
+
+    /// The direction of step number `step`, counted from 0, with entries of about unit size.
+    pub fn direction(&mut self, gradient: &Tensor, step: usize) -> Result<Tensor> {
+        let (mut offset, mut parts) = (0, Vec::with_capacity(self.blocks.len()));
+        for block in &mut self.blocks {
+            let count = block.shape.0 * block.shape.1;
+            let own = gradient.narrow(0, offset, count)?.reshape(block.shape)?;
+            offset += count;
+            let direction = if block.frozen {
+                block.first.clone()
+            } else {
+                block.direction(&own, self.decays, step)?
+            };
+            parts.push(direction.flatten_all()?);
+        }
+        Tensor::cat(&parts, 0)
+    }
+
+    /// Every tensor of the state, in a fixed order.
+    pub fn state(&mut self) -> impl Iterator<Item = &mut Tensor> {
+        self.blocks.iter_mut().flat_map(|block| {
+            let sides = block
+                .sides
+                .iter_mut()
+                .flatten()
+                .flat_map(|side| [&mut side.covariance, &mut side.basis]);
+            [&mut block.first, &mut block.second]
+                .into_iter()
+                .chain(sides)
+        })
+    }
+}
+
+impl Block {
+    fn direction(
+        &mut self,
+        gradient: &Tensor,
+        [first_decay, second_decay]: [f64; 2],
+        step: usize,
+    ) -> Result<Tensor> {
+        // Eigenvectors are found on the host, so they are renewed rarely once they have settled.
+        let period = if step < 100 { 10 } else { 50 };
+        if step < 100 || step.is_multiple_of(2) {
+            for (side, matrix) in self.sides.iter_mut().zip([gradient.clone(), gradient.t()?]) {
+                let Some(side) = side else { continue };
+                side.covariance =
+                    ((&side.covariance * COVARIANCE_DECAY)? + product(&matrix, &matrix.t()?)?)?;
+            }
+        }
+        if step.is_multiple_of(period) {
+            self.renew_bases()?;
+        }
+        let bases = self
+            .sides
+            .each_ref()
+            .map(|side| side.as_ref().map(|side| side.basis.clone()));
+        let rotated = rotate(gradient, &bases)?;
+        // These are the moments without their factors of 1 - decay, which the last lines supply.
+        self.second = ((&self.second * second_decay)? + rotated.sqr()?)?;
+        self.first = ((&self.first * first_decay)? + rotated)?;
+        let sum_of_weights = |decay: f64| (1.0 - decay.powf(step as f64 + 1.0)) / (1.0 - decay);
+        let scale = sum_of_weights(first_decay);
+        let spread = self
+            .second
+            .sqrt()?
+            .affine(scale / sum_of_weights(second_decay).sqrt(), scale * 1e-8)?;
+        let [rows, columns] = bases.map(|basis| basis.map(|basis| basis.t()).transpose());
+        rotate(&(&self.first / spread)?, &[rows?, columns?])
+    }
+
+    fn renew_bases(&mut self) -> Result<()> {
+        let (mut changes, mut squares) = ([None, None], [None, None]);
+        for (index, side) in self.sides.iter_mut().enumerate() {
+            let Some(side) = side else { continue };
+            let Some(basis) = eigenvectors(&side.covariance)? else {
+                continue;
+            };
+            let change = product(&side.basis.t()?, &basis)?;
+            (squares[index], changes[index], side.basis) =
+                (Some(change.sqr()?), Some(change), basis);
+        }
+        self.first = rotate(&self.first, &changes)?;
+        self.second = rotate(&self.second, &squares)?;
+        Ok(())
+    }
+}
+
+/// `rowsᵀ · matrix · columns`.
+fn rotate(matrix: &Tensor, [rows, columns]: &[Option<Tensor>; 2]) -> Result<Tensor> {
+    let matrix = rows
+        .as_ref()
+        .map_or(Ok(matrix.clone()), |rows| product(&rows.t()?, matrix))?;
+    columns
+        .as_ref()
+        .map_or(Ok(matrix.clone()), |columns| product(&matrix, columns))
+}
+
+fn eigenvectors(covariance: &Tensor) -> Result<Option<Tensor>> {
+    let size = covariance.dim(0)?;
+    let matrix = DMatrix::from_iterator(
+        size,
+        size,
+        covariance
+            .flatten_all()?
+            .to_vec1::<f32>()?
+            .into_iter()
+            .map(f64::from),
+    );
+    let trace = matrix.trace();
+    let eigen = trace
+        .is_normal()
+        .then(|| (matrix / trace).try_symmetric_eigen(1e-7, 100 * size))
+        .flatten();
+    let vectors = eigen.map(|eigen| {
+        eigen
+            .eigenvectors
+            .transpose()
+            .iter()
+            .map(|&value| value as f32)
+            .collect::<Vec<_>>()
+    });
+    let finite = vectors.filter(|vectors| vectors.iter().all(|value| value.is_finite()));
+    finite
+        .map(|vectors| Tensor::from_vec(vectors, (size, size), covariance.device()))
+        .transpose()
+}
+
+/// Candle's CPU product starts threads of its own, which the networks already keep busy.
+fn product(left: &Tensor, right: &Tensor) -> Result<Tensor> {
+    if left.device().is_cpu() {
+        left.apply_op2_no_bwd(right, &SerialProduct)
+    } else {
+        left.matmul(right)
+    }
+}
+
+struct SerialProduct;
+
+impl CustomOp2 for SerialProduct {
+    fn name(&self) -> &'static str {
+        "densfit-serial-product"
+    }
+
+    fn cpu_fwd(
+        &self,
+        left: &CpuStorage,
+        left_layout: &Layout,
+        right: &CpuStorage,
+        right_layout: &Layout,
+    ) -> Result<(CpuStorage, Shape)> {
+        fn strided<'a>(storage: &'a CpuStorage, layout: &Layout) -> Result<Strided<'a>> {
+            let values = &storage.as_slice::<f32>()?[layout.start_offset()..];
+            Ok(Strided {
+                values,
+                shape: layout.shape().dims2()?,
+                strides: (layout.stride()[0], layout.stride()[1]),
+            })
+        }
+        let (left, right) = (strided(left, left_layout)?, strided(right, right_layout)?);
+        Ok((
+            CpuStorage::F32(kernel::matmul(left, right)),
+            Shape::from((left.shape.0, right.shape.1)),
+        ))
+    }
+}

@@ -1,0 +1,213 @@
+//! The optional tables of the training file. An absent value is chosen from the data.
+
+use serde::{Deserialize, Serialize};
+
+use crate::error::{Result, require};
+use crate::limits;
+use crate::point::Point;
+
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(super) struct ProjectionOptions {
+    pub f: Option<f64>,
+    pub reference: Option<Point>,
+    pub alpha: Option<f64>,
+    pub beta: Option<f64>,
+    pub gamma: Option<f64>,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub(super) enum Architecture {
+    #[default]
+    Auto,
+    #[serde(alias = "factorized")]
+    Factorised,
+    Paper,
+}
+
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(super) struct NetworkOptions {
+    #[serde(default)]
+    pub architecture: Architecture,
+    pub components: Option<usize>,
+    pub rotate_inputs: Option<bool>,
+    pub width: Option<usize>,
+    pub depth: Option<usize>,
+    pub features: Option<usize>,
+    pub rank: Option<usize>,
+    pub a1: Option<usize>,
+    pub a2: Option<usize>,
+    pub b1: Option<usize>,
+    pub b2: Option<usize>,
+    pub c: Option<usize>,
+    pub d: Option<usize>,
+    pub s_f: Option<f64>,
+    pub s_mu: Option<f64>,
+    pub s_sigma: Option<f64>,
+    pub f_sigma: Option<f64>,
+    pub categorical_widths: Option<Vec<usize>>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub(super) enum Method {
+    Soap,
+    Adam,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub(super) enum Schedule {
+    Linear,
+    Plateau,
+}
+
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(super) struct TrainingOptions {
+    pub seed: Option<u64>,
+    pub device: Option<String>,
+    pub members: Option<usize>,
+    pub validation_fraction: Option<f64>,
+    pub epochs: Option<usize>,
+    pub batch_size: Option<usize>,
+    #[serde(alias = "optimizer")]
+    pub optimiser: Option<Method>,
+    pub learning_rate: Option<f64>,
+    pub schedule: Option<Schedule>,
+    pub plateau_factor: Option<f64>,
+    pub plateau_patience: Option<usize>,
+    pub stopping_patience: Option<usize>,
+    pub stopping_tolerance: Option<f64>,
+    pub weight_decay: Option<f64>,
+}
+
+pub(super) fn within<T: PartialOrd + std::fmt::Display>(
+    key: &str,
+    value: Option<T>,
+    least: T,
+    most: T,
+) -> Result<()> {
+    let Some(value) = value else { return Ok(()) };
+    require!(
+        least <= value && value <= most,
+        "`{key}` is {value}; it must be from {least} to {most}"
+    );
+    Ok(())
+}
+
+impl ProjectionOptions {
+    pub fn check(&self) -> Result<()> {
+        within("projection.f", self.f, 0.0, 1.0)?;
+        within("projection.alpha", self.alpha, 0.5, 50.0)?;
+        within("projection.beta", self.beta, 0.1, 5.0)?;
+        within("projection.gamma", self.gamma, 0.0, 5.0)
+    }
+}
+
+impl NetworkOptions {
+    pub fn check(&self) -> Result<()> {
+        let factorised = [
+            ("width", self.width, 1, 4096),
+            ("depth", self.depth, 1, limits::LAYERS),
+            ("features", self.features, 1, 256),
+            ("rank", self.rank, 1, 128),
+        ];
+        let paper = [
+            ("a1", self.a1, 1, 4096),
+            ("a2", self.a2, 0, 4096),
+            ("b1", self.b1, 1, 4096),
+            ("b2", self.b2, 0, 4096),
+            ("c", self.c, 0, limits::LAYERS),
+            ("d", self.d, 1, 64),
+        ];
+        let scales = [
+            ("s_f", self.s_f),
+            ("s_mu", self.s_mu),
+            ("s_sigma", self.s_sigma),
+            ("f_sigma", self.f_sigma),
+        ];
+        within("network.components", self.components, 1, 256)?;
+        for (key, value, least, most) in factorised.into_iter().chain(paper) {
+            within(&format!("network.{key}"), value, least, most)?;
+        }
+        for (key, value) in scales {
+            within(&format!("network.{key}"), value, 1e-6, 100.0)?;
+        }
+        let widths = self.categorical_widths.as_deref().unwrap_or_default();
+        within(
+            "the length of network.categorical_widths",
+            Some(widths.len()),
+            0,
+            limits::LAYERS,
+        )?;
+        widths
+            .iter()
+            .try_for_each(|&width| within("network.categorical_widths", Some(width), 1, 4096))?;
+
+        let given = |sizes: &[(&'static str, Option<usize>, usize, usize)]| {
+            sizes
+                .iter()
+                .find(|size| size.1.is_some())
+                .map(|size| size.0)
+        };
+        let (unused, architecture) = match self.architecture {
+            Architecture::Paper => (given(&factorised), "\"auto\" or \"factorised\""),
+            _ => {
+                let scale = scales
+                    .iter()
+                    .find(|scale| scale.1.is_some())
+                    .map(|scale| scale.0);
+                let widths = self
+                    .categorical_widths
+                    .as_ref()
+                    .map(|_| "categorical_widths");
+                (given(&paper).or(scale).or(widths), "\"paper\"")
+            }
+        };
+        require!(
+            unused.is_none(),
+            "`network.{}` needs architecture = {architecture}",
+            unused.unwrap_or_default()
+        );
+        Ok(())
+    }
+}
+
+impl TrainingOptions {
+    pub fn check(&self) -> Result<()> {
+        within("training.seed", self.seed, 0, i64::MAX as u64)?;
+        within("training.members", self.members, 1, limits::MEMBERS)?;
+        within(
+            "training.validation_fraction",
+            self.validation_fraction,
+            0.001,
+            0.9,
+        )?;
+        within("training.epochs", self.epochs, 1, 100_000)?;
+        within("training.batch_size", self.batch_size, 1, 1 << 24)?;
+        within("training.learning_rate", self.learning_rate, 1e-12, 10.0)?;
+        within("training.plateau_factor", self.plateau_factor, 0.001, 1.0)?;
+        within(
+            "training.plateau_patience",
+            self.plateau_patience,
+            1,
+            100_000,
+        )?;
+        within(
+            "training.stopping_patience",
+            self.stopping_patience,
+            1,
+            100_000,
+        )?;
+        within(
+            "training.stopping_tolerance",
+            self.stopping_tolerance,
+            0.0,
+            1.0,
+        )?;
+        within("training.weight_decay", self.weight_decay, 0.0, 1.0)
+    }
+}

@@ -1,0 +1,120 @@
+//! Settles each observable's range and projection from the survey.
+
+use super::options::{Architecture, within};
+use super::projection_fit;
+use super::survey::Survey;
+use super::training::Settings;
+use crate::density::TrainingRecord;
+use crate::density::variable::{Domain, Variable};
+use crate::error::Result;
+use crate::limits;
+
+pub(super) fn settle(
+    settings: &Settings,
+    domains: &[Domain],
+    survey: &Survey,
+    record: &mut TrainingRecord,
+) -> Result<Vec<Variable>> {
+    let mut variables: Vec<Variable> = Vec::new();
+    for (index, domain) in domains.iter().enumerate() {
+        let seen = survey.extremes[index];
+        let variable = if domain.integer {
+            integer(domain, seen, &variables, record)
+        } else {
+            let default = if settings.network.architecture == Architecture::Paper {
+                0.5
+            } else {
+                super::tune("F", 0.5)
+            };
+            let f = settings.observables[index]
+                .f
+                .or(settings.projection.f)
+                .unwrap_or(default);
+            let coordinate = |(event, _, weight): (&[f64], _, f64)| {
+                let (origin, unit) = domain.frame(event);
+                ((event[index] - origin) / unit, weight)
+            };
+            let events = survey.projected.rows().map(coordinate).collect();
+            record.warnings.extend(oddities(index, domain, survey));
+            projection_fit::fit(events, domain.coordinate_range(), f, &settings.projection).map(
+                |projection| Variable {
+                    domain: domain.clone(),
+                    seen,
+                    projection: Some(projection),
+                },
+            )
+        };
+        variables
+            .push(variable.map_err(|error| error.within(format!("observable `{}`", domain.name)))?);
+    }
+    Ok(variables)
+}
+
+/// Categories need a closed range, so an open end stops at the samples' extreme.
+fn integer(
+    domain: &Domain,
+    seen: [f64; 2],
+    earlier: &[Variable],
+    record: &mut TrainingRecord,
+) -> Result<Variable> {
+    let linked = |link: Option<usize>| link.map(|index| earlier[index].domain.range());
+    let lower = domain
+        .lower
+        .unwrap_or(linked(domain.at_most).map_or(seen[0], |range| range.0.min(seen[0])));
+    let upper = domain
+        .upper
+        .unwrap_or(linked(domain.at_least).map_or(seen[1], |range| range.1.max(seen[1])));
+    within(
+        "its number of values",
+        Some(upper - lower + 1.0),
+        1.0,
+        limits::CATEGORIES as f64,
+    )?;
+    if domain.lower.is_none() || domain.upper.is_none() {
+        record.notes.push(format!(
+            "the integer `{}` takes the range [{lower}, {upper}] from the samples",
+            domain.name
+        ));
+    }
+    let domain = Domain {
+        lower: Some(lower),
+        upper: Some(upper),
+        ..domain.clone()
+    };
+    Ok(Variable {
+        domain,
+        seen,
+        projection: None,
+    })
+}
+
+/// Signs that a column is not the smooth quantity that it was declared to be.
+fn oddities(index: usize, domain: &Domain, survey: &Survey) -> Vec<String> {
+    let mut values: Vec<f64> = survey.everywhere().rows().map(|row| row.0[index]).collect();
+    values.sort_by(f64::total_cmp);
+    let (name, mut warnings) = (&domain.name, Vec::new());
+    let commonest = values
+        .chunk_by(|a, b| a == b)
+        .max_by_key(|run| run.len())
+        .unwrap_or_default();
+    if commonest.len() >= 10.max(values.len() / 20) {
+        let (value, share) = (
+            commonest[0],
+            100.0 * commonest.len() as f64 / values.len() as f64,
+        );
+        warnings.push(format!(
+            "`{name}` is exactly {value} in {share:.0} % of the events, which a smooth density describes \
+             poorly; if it is a count, give it kind = \"integer\""
+        ));
+    }
+    let (low, high) = (
+        values[values.len() / 50],
+        values[values.len() - 1 - values.len() / 50],
+    );
+    for extreme in survey.extremes[index] {
+        if high > low && (extreme - high).max(low - extreme) > 1e5 * (high - low) {
+            warnings.push(format!("`{name}` reaches {extreme:e}, though nearly all of it lies in [{low}, {high}]; check for stray values"));
+        }
+    }
+    warnings
+}
