@@ -1,5 +1,7 @@
 //! Likelihood inference from simulated events.
 
+mod binning;
+mod cli;
 mod container;
 mod density;
 mod error;
@@ -18,6 +20,7 @@ mod table;
 mod toy;
 mod train;
 
+pub use cli::run_command;
 pub use density::{Model, ModelInfo, ObservableInfo, ParameterInfo, TrainingCurve, TrainingRecord};
 pub use error::{Error, ErrorKind, Result};
 pub use infer::*;

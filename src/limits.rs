@@ -4,6 +4,8 @@ use crate::error::{Result, require};
 
 pub(crate) const OBSERVABLES: usize = 256;
 pub(crate) const MODEL_PARAMETERS: usize = 64;
+/// Parameters in an analysis.
+pub(crate) const PARAMETERS: usize = 2000;
 pub(crate) const CATEGORIES: usize = 1024;
 pub(crate) const MEMBERS: usize = 64;
 pub(crate) const LAYER_WIDTH: usize = 16_384;

@@ -1,3 +1,5 @@
 //! The `densfit` command.
 
-fn main() {}
+fn main() -> std::process::ExitCode {
+    densfit::run_command()
+}

@@ -50,16 +50,6 @@ impl BoundEvents {
         })
     }
 
-    /// Binds events given as one column per observable.
-    pub fn from_columns(model: &Model, columns: &[Vec<f64>], budget: usize) -> Self {
-        Self::new(model, columns[0].len(), budget, |row, event| {
-            event
-                .iter_mut()
-                .zip(columns)
-                .for_each(|(value, column)| *value = column[row]);
-        })
-    }
-
     /// `fill(first, latents, log_jacobians)` gives the block that starts at event `first`.
     pub fn from_latents(
         model: &Model,
@@ -117,10 +107,6 @@ impl BoundEvents {
 
     pub fn len(&self) -> usize {
         self.count
-    }
-
-    pub fn model(&self) -> &Model {
-        &self.model
     }
 }
 

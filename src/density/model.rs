@@ -143,10 +143,7 @@ impl Model {
     /// Where `point`, or any of `events`, lies outside what the model was trained on.
     pub fn warnings(&self, point: &Point, events: Option<&Table>) -> Result<Vec<String>> {
         let theta = self.theta(point)?;
-        let mut warnings: Vec<String> = self
-            .extrapolations(&theta)
-            .map(|(_, warning)| warning)
-            .collect();
+        let mut warnings = self.extrapolations(&theta);
         if let Some(events) = events {
             warnings.extend(self.far_events(events, &[])?);
         }
@@ -210,18 +207,20 @@ impl Model {
             .filter_map(|factor| factor.kink)
     }
 
-    /// A warning for each parameter outside its simulated span, with the parameter's index.
-    pub(crate) fn extrapolations(&self, theta: &[f64]) -> impl Iterator<Item = (usize, String)> {
-        let parameters = self.trained_parameters().iter().zip(theta).enumerate();
-        parameters.filter_map(|(index, (parameter, &value))| {
+    /// A warning for each parameter outside its simulated span.
+    pub(crate) fn extrapolations(&self, theta: &[f64]) -> Vec<String> {
+        let warning = |(parameter, &value): (&TrainedParameter, &f64)| {
             let ([low, high], name) = (parameter.span, &parameter.name);
-            // Values read as single precision, or drawn at random, stop just short of round numbers.
+            // Values that were drawn at random stop just short of round numbers.
             let slack = 1e-3 * (high - low);
-            (value < low - slack || value > high + slack).then(|| {
-                let text = format!("`{name}` leaves its trained range [{low}, {high}], where the model only extrapolates");
-                (index, text)
-            })
-        })
+            (value < low - slack || value > high + slack)
+                .then(|| format!("`{name}` leaves its trained range [{low}, {high}], where the model only extrapolates"))
+        };
+        self.trained_parameters()
+            .iter()
+            .zip(theta)
+            .filter_map(warning)
+            .collect()
     }
 
     /// A warning for each observable with values far from all training events, `skipped` rows apart.

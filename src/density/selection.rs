@@ -49,6 +49,20 @@ impl<'a> Selection<'a> {
             .collect()
     }
 
+    /// The rows out of range, and a warning that counts them.
+    pub fn drop_outside(&self) -> (Vec<usize>, Option<String>) {
+        let outside = self.outside();
+        let (count, rows) = (outside.len(), self.table.rows());
+        let warning = |&first: &usize| {
+            format!(
+                "{count} of {rows} events are out of range and were dropped; the first is {}",
+                self.explain(first)
+            )
+        };
+        let warning = outside.first().map(warning);
+        (outside, warning)
+    }
+
     /// Fails unless every event is in range.
     pub fn require_inside(&self) -> Result<()> {
         let outside = self.outside();
@@ -87,4 +101,9 @@ impl<'a> Selection<'a> {
             domain.name
         )
     }
+}
+
+/// The rows of a table that are not among those `outside`, which rise.
+pub(crate) fn kept_rows(rows: usize, outside: &[usize]) -> impl Iterator<Item = usize> {
+    (0..rows).filter(|row| outside.binary_search(row).is_err())
 }

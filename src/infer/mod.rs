@@ -5,12 +5,16 @@ mod grid;
 mod impacts;
 mod levels;
 mod minimise;
+mod posterior;
 mod profile;
 mod scan;
+mod toys;
 
 pub use fit::{Estimate, Fit, FitResult, LocalMinimum};
 pub use grid::{Axis, Interval, IntervalSet, Region};
 pub use impacts::{Impact, Impacts, ImpactsResult, Pull, Shifts};
 pub use levels::ONE_SIGMA;
 pub use minimise::FitStatus;
+pub use posterior::*;
 pub use scan::{Contour, ContourResult, Scan, ScanResult};
+pub use toys::*;

@@ -2,6 +2,7 @@
 
 use crate::error::{Error, Result};
 use crate::likelihood::Parameter;
+use crate::table::Table;
 
 /// A negative log likelihood with its gradient.
 ///
@@ -37,6 +38,23 @@ pub trait Likelihood: Send + Sync {
     fn draw_toy(&self, point: &[f64], seed: u64) -> Result<Box<dyn Likelihood>> {
         let _ = (point, seed);
         Err(Error::input("this likelihood cannot draw toys"))
+    }
+
+    /// As [`Likelihood::draw_toy`], with events from a simulator in place of the model's own.
+    /// `simulate` is told how many it must return, all of them in range.
+    fn draw_toy_from(
+        &self,
+        point: &[f64],
+        seed: u64,
+        simulate: &mut dyn FnMut(usize) -> Result<Table>,
+    ) -> Result<Box<dyn Likelihood>> {
+        let _ = (point, seed, simulate);
+        Err(Error::input("this likelihood cannot take simulated events"))
+    }
+
+    /// The rows of `events` that lie within the observables' ranges.
+    fn rows_in_range(&self, events: &Table) -> Result<Vec<usize>> {
+        Ok((0..events.rows()).collect())
     }
 
     /// The same likelihood on the dataset that is expected at `point`, where its fit lands.

@@ -1,7 +1,25 @@
 //! Likelihoods: parameters, yields, channels and constraints.
 
+mod analysis;
+pub(crate) mod analysis_file;
+mod channel_nll;
+mod combined;
+mod constraint;
+mod datasets;
+mod density;
+mod formula;
+mod histograms;
 mod interface;
+mod normaliser;
+mod observed;
 mod parameter;
+mod process;
+mod remarks;
+mod structure;
 
+pub use analysis::{Analysis, Channel, Component, Shape};
+pub use combined::AnalysisLikelihood;
+pub use constraint::Constraint;
+pub use histograms::{Histogram, Histograms};
 pub use interface::Likelihood;
 pub use parameter::Parameter;

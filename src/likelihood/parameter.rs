@@ -11,10 +11,9 @@ use crate::error::{Result, require};
 #[derive(Clone, Debug, PartialEq)]
 pub struct Parameter {
     name: String,
-    lower: f64,
-    upper: f64,
-    start: Option<f64>,
-    step: Option<f64>,
+    pub(super) range: Option<(f64, f64)>,
+    pub(super) start: Option<f64>,
+    pub(super) step: Option<f64>,
     fixed: bool,
 }
 
@@ -23,8 +22,7 @@ impl Parameter {
     pub fn new(name: impl Into<String>) -> Self {
         Self {
             name: name.into(),
-            lower: f64::NEG_INFINITY,
-            upper: f64::INFINITY,
+            range: None,
             start: None,
             step: None,
             fixed: false,
@@ -33,7 +31,7 @@ impl Parameter {
 
     /// Keeps the parameter inside this closed range. Either end may be infinite.
     pub fn range(mut self, lower: f64, upper: f64) -> Self {
-        (self.lower, self.upper) = (lower, upper);
+        self.range = Some((lower, upper));
         self
     }
 
@@ -62,7 +60,7 @@ impl Parameter {
 
     /// The lower and the upper end of the range.
     pub fn bounds(&self) -> (f64, f64) {
-        (self.lower, self.upper)
+        self.range.unwrap_or((f64::NEG_INFINITY, f64::INFINITY))
     }
 
     /// Whether fits leave the parameter at [`Parameter::initial`].
@@ -73,24 +71,26 @@ impl Parameter {
     /// The starting value. By default the middle of a finite range, one unit inside a lone
     /// bound, or 0.
     pub fn initial(&self) -> f64 {
+        let (lower, upper) = self.bounds();
         self.start
-            .unwrap_or(match (self.lower.is_finite(), self.upper.is_finite()) {
-                (true, true) => 0.5 * self.lower + 0.5 * self.upper,
-                (true, false) => self.lower + 1.0,
-                (false, true) => self.upper - 1.0,
+            .unwrap_or(match (lower.is_finite(), upper.is_finite()) {
+                (true, true) => 0.5 * lower + 0.5 * upper,
+                (true, false) => lower + 1.0,
+                (false, true) => upper - 1.0,
                 (false, false) => 0.0,
             })
     }
 
     /// The size of a first step: [`Parameter::step`], or a guess from the range or the start.
     pub(crate) fn scale(&self) -> f64 {
-        let by_range = 0.1 * (self.upper - self.lower);
+        let (lower, upper) = self.bounds();
+        let by_range = 0.1 * (upper - lower);
         self.step
             .unwrap_or_else(|| by_range.min(self.initial().abs().max(1.0)))
     }
 
     pub(crate) fn check(&self) -> Result<()> {
-        let (name, lower, upper, start) = (&self.name, self.lower, self.upper, self.initial());
+        let (name, (lower, upper), start) = (&self.name, self.bounds(), self.initial());
         require!(
             lower < upper,
             "the range [{lower}, {upper}] of parameter `{name}` is empty"

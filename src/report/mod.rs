@@ -3,11 +3,15 @@
 mod contour_plot;
 mod figure;
 mod fit_text;
+mod histograms_plot;
 mod impacts_plot;
+mod model_text;
+mod posterior;
 mod rounding;
 mod scan_plot;
 mod scan_text;
 mod text_table;
+mod toys;
 
 pub use contour_plot::ContourPlot;
 pub use figure::Figure;

@@ -51,6 +51,16 @@ impl Table {
         Ok(())
     }
 
+    /// A table in memory of these rows, in this order.
+    pub(crate) fn take_rows(&self, rows: &[usize]) -> Self {
+        let take = |column: &Vec<f64>| rows.iter().map(|&row| column[row]).collect();
+        Self {
+            names: self.names.clone(),
+            columns: self.columns.iter().map(take).collect(),
+            ..Self::default()
+        }
+    }
+
     /// The number of events.
     pub fn rows(&self) -> usize {
         self.columns.first().map_or(0, Vec::len)

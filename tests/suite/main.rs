@@ -1,4 +1,6 @@
 //! One binary holds the integration tests, because each binary takes long to link.
 
 mod fit;
+mod posterior;
 mod tables;
+mod toys;

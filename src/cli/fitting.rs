@@ -1,0 +1,139 @@
+//! `fit`, `scan`, `contour` and `impacts`.
+
+use super::outcome::Outcome;
+use super::target::{FitOptions, Levels, Loaded, Plot, Target};
+use crate::error::{Error, Result, require};
+use crate::{Axis, Contour, Impacts, Scan};
+
+#[derive(clap::Args)]
+struct Common {
+    #[command(flatten)]
+    target: Target,
+    #[command(flatten)]
+    options: FitOptions,
+    #[command(flatten)]
+    plot: Plot,
+}
+
+impl Common {
+    fn load(&self) -> Result<Loaded> {
+        let loaded = self.target.load()?;
+        self.plot.check(&loaded.inputs)?;
+        Ok(loaded)
+    }
+}
+
+/// Find the best fit, with errors and profile intervals; --plot shows the data over it
+#[derive(clap::Args)]
+#[command(
+    after_help = "Example:\n  densfit fit model.safetensors observed.csv --fix c_y=0 --plot fit.svg"
+)]
+pub(super) struct FitCommand {
+    #[command(flatten)]
+    common: Common,
+    /// Skip the profile intervals
+    #[arg(long)]
+    no_intervals: bool,
+}
+
+impl FitCommand {
+    pub fn run(self) -> Result<Outcome> {
+        let loaded = self.common.load()?;
+        let result = self
+            .common
+            .options
+            .fit()
+            .intervals(!self.no_intervals)
+            .run(&loaded.likelihood)?;
+        self.common
+            .plot
+            .draw(|| Ok(loaded.likelihood.histograms(&result.point())?.figure()))?;
+        Ok(loaded.label(Outcome::of(&result)?))
+    }
+}
+
+/// Evaluate the profile likelihood on a grid
+#[derive(clap::Args)]
+#[command(
+    after_help = "Example:\n  densfit scan model.safetensors observed.csv --over c_x=-1:1:41 --plot scan.svg"
+)]
+pub(super) struct ScanCommand {
+    #[command(flatten)]
+    common: Common,
+    /// A parameter to scan; the others are profiled
+    #[arg(long, value_name = "AXIS", required = true, num_args = 1..)]
+    over: Vec<Axis>,
+    #[command(flatten)]
+    levels: Levels,
+}
+
+impl ScanCommand {
+    pub fn run(self) -> Result<Outcome> {
+        let loaded = self.common.load()?;
+        require!(
+            self.over.len() <= 2 || !self.common.plot.is_wanted(),
+            "--plot draws a scan over one or two parameters"
+        );
+        let scan = Scan::new(self.over)
+            .levels(self.levels.get())
+            .fit(self.common.options.fit());
+        let result = scan.run(&loaded.likelihood)?;
+        self.common.plot.draw(|| result.figure())?;
+        Ok(loaded.label(Outcome::of(&result)?))
+    }
+}
+
+/// Find the confidence regions of two parameters by Wilks' theorem
+#[derive(clap::Args)]
+#[command(
+    after_help = "Example:\n  densfit contour model.safetensors observed.csv --over c_x --over c_y --plot contour.svg"
+)]
+pub(super) struct ContourCommand {
+    #[command(flatten)]
+    common: Common,
+    /// One of the two parameters; the others are profiled
+    #[arg(long, value_name = "AXIS", required = true, num_args = 1..)]
+    over: Vec<Axis>,
+    #[command(flatten)]
+    levels: Levels,
+}
+
+impl ContourCommand {
+    pub fn run(self) -> Result<Outcome> {
+        let [x, y] = <[Axis; 2]>::try_from(self.over).map_err(|axes| {
+            Error::input(format!(
+                "a contour needs --over twice, and has it {} times; `scan` takes any number",
+                axes.len()
+            ))
+        })?;
+        let loaded = self.common.load()?;
+        let contour = Contour::new(x, y)
+            .levels(self.levels.get())
+            .fit(self.common.options.fit());
+        let result = contour.run(&loaded.likelihood)?;
+        self.common.plot.draw(|| Ok(result.figure()))?;
+        Ok(loaded.label(Outcome::of(&result)?))
+    }
+}
+
+/// Rank the other parameters by how far they move the parameter of interest
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  densfit impacts analysis.toml --poi mu --plot impacts.svg")]
+pub(super) struct ImpactsCommand {
+    #[command(flatten)]
+    common: Common,
+    /// The parameter of interest
+    #[arg(long, value_name = "NAME")]
+    poi: String,
+}
+
+impl ImpactsCommand {
+    pub fn run(self) -> Result<Outcome> {
+        let loaded = self.common.load()?;
+        let result = Impacts::new(self.poi)
+            .fit(self.common.options.fit())
+            .run(&loaded.likelihood)?;
+        self.common.plot.draw(|| Ok(result.figure()))?;
+        Ok(loaded.label(Outcome::of(&result)?))
+    }
+}

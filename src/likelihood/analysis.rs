@@ -1,0 +1,221 @@
+//! The description of an analysis: channels, their components, parameters and constraints.
+
+use std::path::Path;
+use std::sync::Arc;
+
+use indexmap::IndexMap;
+
+use super::{AnalysisLikelihood, Constraint, Parameter};
+use crate::density::Model;
+use crate::error::Result;
+use crate::point::Point;
+use crate::table::Table;
+
+/// Builds the likelihood of one or more channels.
+///
+/// ```
+/// use densfit::{Analysis, Channel, Component, Constraint, Fit, Parameter};
+///
+/// let likelihood = Analysis::new()
+///     .parameter(Parameter::new("mu").range(0.0, 10.0))
+///     .constraint(Constraint::normal("k", 1.0, 0.1))
+///     .channel(
+///         Channel::new("signal_region")
+///             .count(70.0)
+///             .component(Component::new("signal").yields("10 * mu"))
+///             .component(Component::new("background").yields("50 * k")),
+///     )
+///     .build()?;
+/// let fit = Fit::new().run(&likelihood)?;
+/// assert!((fit.parameter("mu")?.value - 2.0).abs() < 0.02);
+/// # Ok::<(), densfit::Error>(())
+/// ```
+#[derive(Clone, Debug, Default)]
+pub struct Analysis {
+    pub(super) parameters: Vec<Parameter>,
+    pub(super) constraints: Vec<Constraint>,
+    pub(super) channels: Vec<Channel>,
+    pub(super) drop_outside: bool,
+    pub(super) feature_memory: Option<usize>,
+}
+
+impl Analysis {
+    /// An analysis with nothing in it yet.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// The plainest analysis: the shape of one model, and the observed events.
+    pub fn of_shape(model: &Model, events: impl Into<Arc<Table>>) -> Self {
+        Self::new().channel(
+            Channel::new("data")
+                .events(events)
+                .component(Component::new("model").shape(model)),
+        )
+    }
+
+    /// Reads an analysis file, with the models and the data that it names.
+    pub fn from_file(path: impl AsRef<Path>) -> Result<Self> {
+        Ok(super::analysis_file::read(path.as_ref())?.0)
+    }
+
+    /// Adds a parameter. A model's parameters, and constrained ones, need this only to change their settings.
+    pub fn parameter(mut self, parameter: Parameter) -> Self {
+        self.parameters.push(parameter);
+        self
+    }
+
+    /// Adds an auxiliary measurement.
+    pub fn constraint(mut self, constraint: Constraint) -> Self {
+        self.constraints.push(constraint);
+        self
+    }
+
+    /// Adds a channel.
+    pub fn channel(mut self, channel: Channel) -> Self {
+        self.channels.push(channel);
+        self
+    }
+
+    /// Drops and counts observed events that are out of range. Otherwise they are an error.
+    pub fn drop_outside(mut self, drop: bool) -> Self {
+        self.drop_outside = drop;
+        self
+    }
+
+    /// The memory for cached features, 1 GiB by default. Features past it are recomputed, with the same result.
+    pub fn feature_memory(mut self, bytes: usize) -> Self {
+        self.feature_memory = Some(bytes);
+        self
+    }
+
+    /// Checks the analysis, and binds its events to its models.
+    pub fn build(&self) -> Result<AnalysisLikelihood> {
+        AnalysisLikelihood::new(self)
+    }
+}
+
+/// One dataset, and the components whose sum describes it.
+#[derive(Clone, Debug, Default)]
+pub struct Channel {
+    pub(super) name: String,
+    pub(super) events: Option<Arc<Table>>,
+    pub(super) weight: Option<String>,
+    pub(super) count: Option<f64>,
+    pub(super) size: Option<usize>,
+    pub(super) components: Vec<Component>,
+}
+
+impl Channel {
+    /// A channel without data, which can already give toys and Asimov datasets.
+    pub fn new(name: impl Into<String>) -> Self {
+        Self {
+            name: name.into(),
+            ..Self::default()
+        }
+    }
+
+    /// The observed events.
+    pub fn events(mut self, events: impl Into<Arc<Table>>) -> Self {
+        self.events = Some(events.into());
+        self
+    }
+
+    /// The column of the events that holds their weights.
+    pub fn weight(mut self, column: impl Into<String>) -> Self {
+        self.weight = Some(column.into());
+        self
+    }
+
+    /// The observed count, where the components have no shapes.
+    pub fn count(mut self, count: f64) -> Self {
+        self.count = Some(count);
+        self
+    }
+
+    /// Without a yield, the number of events in toys and Asimov datasets. By default, the number observed.
+    pub fn size(mut self, events: usize) -> Self {
+        self.size = Some(events);
+        self
+    }
+
+    /// Adds a component.
+    pub fn component(mut self, component: Component) -> Self {
+        self.components.push(component);
+        self
+    }
+}
+
+/// One process in a channel.
+#[derive(Clone, Debug, Default)]
+pub struct Component {
+    pub(super) name: String,
+    pub(super) formula: Option<String>,
+    pub(super) shape: Option<Shape>,
+    pub(super) variations: Vec<(Shape, Point)>,
+}
+
+impl Component {
+    /// A component with neither a yield nor a shape yet.
+    pub fn new(name: impl Into<String>) -> Self {
+        Self {
+            name: name.into(),
+            ..Self::default()
+        }
+    }
+
+    /// The expected number of events, as a formula in the parameters. `rate` is the model's learned rate.
+    pub fn yields(mut self, formula: impl Into<String>) -> Self {
+        self.formula = Some(formula.into());
+        self
+    }
+
+    /// The density of the component's events: a [`Model`], or a [`Shape`] made from one.
+    pub fn shape(mut self, shape: impl Into<Shape>) -> Self {
+        self.shape = Some(shape.into());
+        self
+    }
+
+    /// Multiplies the density by `p(x | ν) / p(x | reference)` of another model, and normalises the product.
+    pub fn variation(mut self, shape: impl Into<Shape>, reference: Point) -> Self {
+        self.variations.push((shape.into(), reference));
+        self
+    }
+}
+
+/// A model, with the roles of its parameters in an analysis. By default they join by name.
+#[derive(Clone, Debug)]
+pub struct Shape {
+    pub(super) model: Model,
+    pub(super) renamed: IndexMap<String, String>,
+    pub(super) fixed: Point,
+}
+
+impl Shape {
+    /// A shape whose parameters keep their names.
+    pub fn new(model: &Model) -> Self {
+        Self {
+            model: model.clone(),
+            renamed: IndexMap::new(),
+            fixed: Point::new(),
+        }
+    }
+
+    /// Gives one of the model's parameters another name in the analysis.
+    pub fn rename(mut self, parameter: impl Into<String>, name: impl Into<String>) -> Self {
+        self.renamed.insert(parameter.into(), name.into());
+        self
+    }
+
+    /// Holds one of the model's parameters at a value, here only.
+    pub fn fix(mut self, parameter: impl Into<String>, value: f64) -> Self {
+        self.fixed.set(parameter, value);
+        self
+    }
+}
+
+impl From<&Model> for Shape {
+    fn from(model: &Model) -> Self {
+        Self::new(model)
+    }
+}

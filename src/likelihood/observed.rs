@@ -1,0 +1,189 @@
+//! One channel's data, bound to its models.
+
+use std::sync::Arc;
+
+use super::Channel;
+use super::density::BoundFactor;
+use super::structure::Structure;
+use crate::density::Model;
+use crate::density::selection::kept_rows;
+use crate::error::{Error, Result, require};
+use crate::table::Table;
+
+pub(super) enum Observed {
+    Missing,
+    Count(f64),
+    Events(Events),
+}
+
+pub(super) struct Events {
+    pub table: Arc<Table>,
+    /// The rows that were dropped, rising.
+    pub outside: Vec<usize>,
+    pub weights: Option<Vec<f64>>,
+    pub count: usize,
+    /// The sum of the weights.
+    pub total: f64,
+    /// Per process, per factor.
+    pub factors: Vec<Vec<BoundFactor>>,
+}
+
+impl Observed {
+    /// Checks and binds a channel's data. Remarks on them go to `warnings`.
+    pub fn new(
+        structure: &Structure,
+        index: usize,
+        channel: &Channel,
+        warnings: &mut Vec<String>,
+    ) -> Result<Self> {
+        let is_extended = structure.channels[index][0].formula.is_some();
+        require!(
+            channel.size.is_none() || !is_extended,
+            "its yields set the number of events, so it takes no size"
+        );
+        require!(
+            channel.weight.is_none() || channel.events.is_some(),
+            "`weight` needs `data`"
+        );
+        match (
+            structure.leading_model(index),
+            &channel.events,
+            channel.count,
+        ) {
+            (_, None, None) => Ok(Self::Missing),
+            (None, None, Some(count)) => {
+                require!(
+                    count.is_finite() && count >= 0.0,
+                    "`count` is {count}; it cannot be negative"
+                );
+                Ok(Self::Count(count))
+            }
+            (Some(model), Some(table), None) => {
+                let outside =
+                    drop_outside(model, table, structure.description.drop_outside, warnings)?;
+                warnings.extend(model.far_events(table, &outside)?);
+                let weights = channel
+                    .weight
+                    .as_ref()
+                    .map(|name| table.finite_column(name))
+                    .transpose()?;
+                let weights = weights.map(|all| {
+                    kept_rows(table.rows(), &outside)
+                        .map(|row| all[row])
+                        .collect::<Vec<_>>()
+                });
+                let events = Events::bind(structure, index, table.clone(), outside, weights)?;
+                events.check_weights(warnings)?;
+                Ok(Self::Events(events))
+            }
+            (Some(_), _, Some(_)) => Err(Error::input(
+                "its components have models, so it takes `data` and no `count`",
+            )),
+            (None, Some(_), _) => Err(Error::input(
+                "its components have no models, so it takes a `count` and no `data`",
+            )),
+        }
+    }
+}
+
+fn drop_outside(
+    model: &Model,
+    table: &Table,
+    allowed: bool,
+    warnings: &mut Vec<String>,
+) -> Result<Vec<usize>> {
+    let selection = model.select(table)?;
+    if !allowed {
+        selection.require_inside()?;
+        return Ok(Vec::new());
+    }
+    let (outside, warning) = selection.drop_outside();
+    warnings.extend(warning);
+    Ok(outside)
+}
+
+impl Events {
+    /// Binds the rows of `table` that are not `outside`. They must be in range.
+    pub fn bind(
+        structure: &Structure,
+        channel: usize,
+        table: Arc<Table>,
+        outside: Vec<usize>,
+        weights: Option<Vec<f64>>,
+    ) -> Result<Self> {
+        let count = table.rows() - outside.len();
+        let rows: Option<Vec<usize>> =
+            (!outside.is_empty()).then(|| kept_rows(table.rows(), &outside).collect());
+        let mut factors = Vec::new();
+        if let Some(model) = structure.leading_model(channel) {
+            let selection = model.select(&table)?;
+            let event = |index: usize, values: &mut [f64]| {
+                _ = selection.read(rows.as_ref().map_or(index, |rows| rows[index]), values)
+            };
+            for density in structure.channels[channel]
+                .iter()
+                .flat_map(|process| &process.density)
+            {
+                factors.push(
+                    density
+                        .factors
+                        .iter()
+                        .map(|factor| factor.bind(count, structure.feature_budget, event))
+                        .collect(),
+                );
+            }
+        }
+        let total = weights
+            .as_ref()
+            .map_or(count as f64, |weights| weights.iter().sum());
+        Ok(Self {
+            table,
+            outside,
+            weights,
+            count,
+            total,
+            factors,
+        })
+    }
+
+    /// Binds events that a model of the channel drew.
+    pub fn of_columns(
+        structure: &Structure,
+        channel: usize,
+        columns: Vec<Vec<f64>>,
+    ) -> Result<Self> {
+        let names = structure
+            .leading_model(channel)
+            .map(Model::observables)
+            .unwrap_or_default();
+        Self::bind(
+            structure,
+            channel,
+            Table::from_columns(names.into_iter().zip(columns))?.into(),
+            Vec::new(),
+            None,
+        )
+    }
+
+    pub fn weight(&self, event: usize) -> f64 {
+        self.weights.as_ref().map_or(1.0, |weights| weights[event])
+    }
+
+    fn check_weights(&self, warnings: &mut Vec<String>) -> Result<()> {
+        let Some(weights) = self.weights.as_ref().filter(|weights| !weights.is_empty()) else {
+            return Ok(());
+        };
+        let (total, count) = (self.total, self.count);
+        require!(
+            (1e-25..1e25).contains(&total),
+            "the weights sum to {total}; the sum must be positive, from 1e-25 to 1e25"
+        );
+        let effective = total * total / weights.iter().map(|weight| weight * weight).sum::<f64>();
+        if effective < 0.1 * count as f64 {
+            warnings.push(format!(
+                "the weights are very uneven: {count} events have an effective sample size of {effective:.1}, so the errors are unreliable"
+            ));
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,189 @@
+//! What an analysis says about itself: warnings at a point, and digests of its parts.
+
+use super::AnalysisLikelihood;
+use super::normaliser::Integral;
+use super::observed::Observed;
+use super::process::Process;
+use crate::container::hex_digest;
+
+/// A normalisation whose error moves nll by more than this gets a warning.
+const NORMALISATION_TOLERANCE: f64 = 0.25;
+
+impl AnalysisLikelihood {
+    fn processes(&self) -> impl Iterator<Item = (usize, &Process)> {
+        let channels = self.structure.channels.iter().enumerate();
+        channels.flat_map(|(channel, processes)| {
+            processes.iter().map(move |process| (channel, process))
+        })
+    }
+
+    fn label(&self, channel: usize, process: &Process) -> String {
+        format!(
+            "component `{}` in channel `{}`",
+            process.name,
+            self.structure.channel_name(channel)
+        )
+    }
+
+    pub(super) fn yield_warnings(&self, point: &[f64]) -> Vec<String> {
+        let mut warnings = Vec::new();
+        for (channel, process) in self.processes() {
+            let expected = process.yield_at(point);
+            // A fit can come to rest against the edge of the valid region without ever being on it.
+            let turns_negative = expected.slopes.iter().any(|&(index, slope)| {
+                let (parameter, mut nearby) = (&self.structure.parameters[index], point.to_vec());
+                let (lower, upper) = parameter.bounds();
+                nearby[index] =
+                    (point[index] - 2e-3 * parameter.scale().copysign(slope)).clamp(lower, upper);
+                !parameter.is_fixed() && process.yield_at(&nearby).value < 0.0
+            });
+            let label = self.label(channel, process);
+            if !expected.value.is_finite() {
+                warnings.push(format!(
+                    "the yield of {label} is not a finite number at this point"
+                ));
+            } else if expected.value < 0.0 || turns_negative {
+                warnings.push(format!(
+                    "the yield of {label} goes negative, where the likelihood is not defined; set the parameters' ranges so that it cannot"
+                ));
+            }
+        }
+        for (channel, observed) in self.observed.iter().enumerate() {
+            let seen = match observed {
+                Observed::Missing => 0.0,
+                Observed::Count(count) => *count,
+                Observed::Events(events) => events.total,
+            };
+            if seen > 0.0
+                && self.structure.channels[channel]
+                    .iter()
+                    .all(|process| process.yield_at(point).value == 0.0)
+            {
+                warnings.push(format!(
+                    "channel `{}` has events where its yields expect none",
+                    self.structure.channel_name(channel)
+                ));
+            }
+        }
+        warnings
+    }
+
+    pub(super) fn density_warnings(&self, point: &[f64]) -> Vec<String> {
+        let mut warnings = Vec::new();
+        let is_alone = self.processes().count() == 1;
+        for (channel, process) in self.processes() {
+            let Some(density) = &process.density else {
+                continue;
+            };
+            let label = self.label(channel, process);
+            for factor in &density.factors {
+                let extrapolations = factor
+                    .model
+                    .extrapolations(&factor.theta(point).collect::<Vec<_>>());
+                warnings.extend(extrapolations.into_iter().map(|text| {
+                    if is_alone {
+                        text
+                    } else {
+                        format!("{label}: {text}")
+                    }
+                }));
+            }
+            let Some(normaliser) = &density.normaliser else {
+                continue;
+            };
+            let mut integral = Integral::default();
+            normaliser.refresh(&density.factors, point, &mut integral);
+            let events = match (&process.formula, &self.observed[channel]) {
+                (None, Observed::Events(events)) => events.total,
+                _ => process.yield_at(point).value,
+            };
+            let error = events * integral.error();
+            if error.is_nan() || error > NORMALISATION_TOLERANCE {
+                warnings.push(format!(
+                    "{label}: its variations are too far from its model to be normalised to {NORMALISATION_TOLERANCE} in nll for \
+                     so many events; train them as parameters of the model instead"
+                ));
+            }
+        }
+        warnings
+    }
+
+    /// Digests of the models, of the rest of the description, and of the data.
+    pub(super) fn digests(&self, sizes: &[Option<f64>]) -> Vec<(String, String)> {
+        let description = &self.structure.description;
+        let (mut models, mut settings) = (String::new(), Vec::<serde_json::Value>::new());
+        for parameter in &description.parameters {
+            settings.push(serde_json::json!([
+                parameter.name(),
+                parameter.bounds(),
+                parameter.initial(),
+                parameter.scale(),
+                parameter.is_fixed()
+            ]));
+        }
+        settings.extend(
+            description
+                .constraints
+                .iter()
+                .map(|constraint| serde_json::json!([constraint.parameters, constraint.widths()])),
+        );
+        for (channel, component) in description
+            .channels
+            .iter()
+            .flat_map(|channel| channel.components.iter().map(move |own| (channel, own)))
+        {
+            settings.push(serde_json::json!([
+                channel.name,
+                component.name,
+                component.formula
+            ]));
+            let variations = component
+                .variations
+                .iter()
+                .map(|(shape, reference)| (shape, Some(reference)));
+            for (shape, reference) in component
+                .shape
+                .iter()
+                .map(|shape| (shape, None))
+                .chain(variations)
+            {
+                models.push_str(shape.model.checksum());
+                settings.push(serde_json::json!([shape.renamed, shape.fixed, reference]));
+            }
+        }
+        let numbers: Vec<f64> = self
+            .measured
+            .iter()
+            .flatten()
+            .chain(sizes.iter().flatten())
+            .copied()
+            .collect();
+        let mut data: Vec<&[f64]> = vec![&numbers];
+        for (channel, observed) in self.observed.iter().enumerate() {
+            match (observed, self.structure.leading_model(channel)) {
+                (Observed::Count(count), _) => data.push(std::slice::from_ref(count)),
+                (Observed::Events(events), Some(model)) => {
+                    data.extend(
+                        model
+                            .observables()
+                            .into_iter()
+                            .filter_map(|name| events.table.column(name).ok()),
+                    );
+                    data.extend(events.weights.as_deref());
+                }
+                _ => {}
+            }
+        }
+        let data: Vec<&[u8]> = data.into_iter().map(bytemuck::cast_slice).collect();
+        let settings = serde_json::Value::from(settings).to_string();
+        let digests = [
+            ("model", hex_digest(&[models.as_bytes()])),
+            ("analysis", hex_digest(&[settings.as_bytes()])),
+            ("dataset", hex_digest(&data)),
+        ];
+        digests
+            .into_iter()
+            .map(|(what, digest)| (what.to_owned(), digest))
+            .collect()
+    }
+}

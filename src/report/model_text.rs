@@ -1,0 +1,97 @@
+//! A model's description as text.
+
+use std::fmt;
+
+use super::text_table::TextTable;
+use crate::density::ModelInfo;
+
+impl fmt::Display for ModelInfo {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let record = &self.training;
+        let range = |[lower, upper]: [f64; 2]| format!("[{}, {}]", lower as f32, upper as f32);
+        write!(
+            formatter,
+            "densfit model, format {}, checksum {:.12}",
+            self.format_version, self.checksum
+        )?;
+        if self.members > 1 {
+            write!(formatter, ", an ensemble of {}", self.members)?;
+        }
+        let mut observables = TextTable::new([
+            "observable",
+            "kind",
+            "range",
+            "network",
+            "weights",
+            "best epoch",
+            "loss",
+        ]);
+        for (index, observable) in self.observables.iter().enumerate() {
+            let curve = record.curves.get(index);
+            let loss =
+                curve.and_then(|curve| curve.validation_loss.get(curve.best_epoch.wrapping_sub(1)));
+            let cells = [
+                observable.name.clone(),
+                observable.kind.to_owned(),
+                range(observable.range),
+                observable.architecture.to_owned(),
+                observable.weights.to_string(),
+                curve.map_or(String::new(), |curve| {
+                    format!("{} of {}", curve.best_epoch, curve.validation_loss.len())
+                }),
+                loss.map_or(String::new(), |loss| format!("{loss:.4}")),
+            ];
+            let remarks = [
+                observable
+                    .at_least
+                    .as_ref()
+                    .map(|other| format!("at least {other}")),
+                observable
+                    .at_most
+                    .as_ref()
+                    .map(|other| format!("at most {other}")),
+                (!observable.depends_on.is_empty())
+                    .then(|| format!("depends on {}", observable.depends_on.join(", "))),
+            ];
+            observables.row_with_remark(
+                cells,
+                remarks.into_iter().flatten().collect::<Vec<_>>().join("; "),
+            );
+        }
+        writeln!(formatter, "\n{observables}")?;
+        if !self.parameters.is_empty() {
+            let mut parameters = TextTable::new(["parameter", "range", "trained range"]);
+            for parameter in &self.parameters {
+                let kinks: Vec<String> = parameter
+                    .kinks
+                    .iter()
+                    .map(|kink| format!("kink at {kink}"))
+                    .collect();
+                parameters.row_with_remark(
+                    [
+                        parameter.name.clone(),
+                        range(parameter.range),
+                        range(parameter.trained_range),
+                    ],
+                    kinks.join("; "),
+                );
+            }
+            writeln!(formatter, "{parameters}")?;
+        }
+        write!(
+            formatter,
+            "\n{} events ({:.0} effective, {} held out, {} dropped), seed {}, held-out loss {:.4}{}",
+            record.events,
+            record.effective_events,
+            record.validation_events,
+            record.dropped_events,
+            record.seed,
+            record.validation_loss,
+            if self.has_rate { ", with a rate" } else { "" }
+        )?;
+        record
+            .notes
+            .iter()
+            .try_for_each(|note| write!(formatter, "\nnote: {note}"))
+    }
+}

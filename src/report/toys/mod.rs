@@ -1,0 +1,1 @@
+//! Toy results as text and plots.
