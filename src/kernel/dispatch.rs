@@ -60,38 +60,31 @@ pub(crate) fn on_every_path<T>(mut work: impl FnMut() -> T) -> Vec<T> {
     available().into_iter().map(run).collect()
 }
 
+/// The bound makes `work` a plain `FnOnce`. Any other closure is called through a shim that is not
+/// inlined, and its body would be compiled without the vector instructions.
+#[inline(always)]
+pub(super) fn run_with<S: pulp::Simd, T>(simd: S, work: impl FnOnce() -> T) -> T {
+    simd.vectorize(work)
+}
+
 /// Compiles the body once per instruction set, and runs the chosen one. Everything that the body
-/// calls must be `#[inline(always)]`, or it is compiled without those instructions.
+/// calls must be `#[inline(always)]`, for the same reason.
+#[rustfmt::skip]
 macro_rules! vectorised {
-    (|$simd:ident| $body:expr) => {
-        match $crate::kernel::dispatch::arch() {
+    (|$simd:ident| $body:expr) => {{
+        use $crate::kernel::dispatch::{arch, run_with};
+        match arch() {
             #[cfg(target_arch = "x86_64")]
-            pulp::Arch::V4($simd) => pulp::Simd::vectorize(
-                $simd,
-                #[inline(always)]
-                || $body,
-            ),
+            pulp::Arch::V4($simd) => run_with($simd, #[inline(always)] || $body),
             #[cfg(target_arch = "x86_64")]
-            pulp::Arch::V3($simd) => pulp::Simd::vectorize(
-                $simd,
-                #[inline(always)]
-                || $body,
-            ),
+            pulp::Arch::V3($simd) => run_with($simd, #[inline(always)] || $body),
             #[cfg(target_arch = "aarch64")]
-            pulp::Arch::Neon($simd) => pulp::Simd::vectorize(
-                $simd,
-                #[inline(always)]
-                || $body,
-            ),
+            pulp::Arch::Neon($simd) => run_with($simd, #[inline(always)] || $body),
             _ => {
                 let $simd = pulp::Scalar::new();
-                pulp::Simd::vectorize(
-                    $simd,
-                    #[inline(always)]
-                    || $body,
-                )
+                run_with($simd, #[inline(always)] || $body)
             }
         }
-    };
+    }};
 }
 pub(super) use vectorised;
