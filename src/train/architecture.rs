@@ -18,6 +18,8 @@ pub(super) struct Architect<'a> {
     pub events: &'a Events,
     /// A fair sample of the simulated parameter points.
     pub points: &'a Points<'a>,
+    /// Whether the network must interpolate across gaps between simulated values.
+    pub on_grid: bool,
 }
 
 type Layers = Vec<(Layer, Start)>;
@@ -47,8 +49,6 @@ impl Architect<'_> {
         let mut parameter_layers = Layers::new();
         if rank > 0 {
             parameter_layers.push(self.whitening(&basis));
-        }
-        if rank < basis.len() {
             // `φ` starts from the lowest powers, and the prior prefers them.
             let shares: Vec<f32> = basis
                 .iter()
@@ -62,14 +62,20 @@ impl Architect<'_> {
                 .collect();
             let precisions = shares
                 .iter()
-                .map(|share| tune("PPHI", 3.0) as f32 / share)
+                .map(|share| tune("PPHI", 6.0) as f32 / share)
                 .chain([100.0])
+                .collect();
+            let floors = shares
+                .iter()
+                .map(|share| tune("FPHI", 5e-5) as f32 / (share * share))
+                .filter(|_| self.on_grid)
                 .collect();
             parameter_layers.push((
                 Layer::new(basis.len(), rank, Activation::Linear),
                 Start::Random {
                     spreads,
                     precisions,
+                    floors,
                     biases: Vec::new(),
                 },
             ));
@@ -114,16 +120,27 @@ impl Architect<'_> {
             Activation::Linear,
         );
         let mut start = self.output_start(&last, &head);
-        if let Start::Random { precisions, .. } = &mut start {
+        if let Start::Random {
+            precisions, floors, ..
+        } = &mut start
+        {
+            floors.resize(
+                if self.on_grid {
+                    rank * (features + 1)
+                } else {
+                    0
+                },
+                tune("FTHETA", 1e-3) as f32,
+            );
             for (column, precision) in precisions
                 .iter_mut()
                 .enumerate()
                 .take(rank * (features + 1))
             {
                 *precision = if column % (features + 1) == features {
-                    tune("PTHETA0", 10.0)
+                    tune("PTHETA0", 30.0)
                 } else {
-                    tune("PTHETA", 100.0)
+                    tune("PTHETA", 300.0)
                 } as f32;
             }
         }
@@ -265,7 +282,7 @@ impl Architect<'_> {
         let mut start = Start::uniform(
             layer,
             0.1 / (layer.columns() as f32).sqrt(),
-            tune("POUT", 10.0) as f32,
+            tune("POUT", 20.0) as f32,
         );
         if let (Head::Mixture { components, edge }, Start::Random { biases, .. }) =
             (head, &mut start)

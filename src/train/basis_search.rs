@@ -1,87 +1,47 @@
-//! Chooses the functions of the parameters that `φ` is made of: powers, and kinks where the events show them.
+//! Chooses the functions of the parameters that describe some quantities measured at each point.
 //!
-//! The evidence is an estimate of `φ` at each point with noise of unit variance. A basis is judged by
-//! its description length: the χ² that it leaves, plus the cost of stating its coefficients. That
-//! cost grows with their size, so of two bases that fit a coarse grid, the one that converges faster wins.
+//! The measurements have noise of unit variance. A basis is judged by its description length: the χ²
+//! that it leaves, plus the cost of stating its coefficients. That cost grows with their size, so of
+//! two bases that both fit a coarse grid, the one that converges faster wins.
 
 use super::span::{Points, Remainder, Span, dot};
-use crate::density::basis::{Factor, Term};
+use crate::density::basis::{Factor, Term, monomials};
 
 const MOST_TERMS: usize = 96;
 const HIGHEST_DEGREE: usize = 7;
-const MOST_KINKS: usize = 6;
-/// The costs, in χ², of naming one term and one kink.
+/// The cost, in χ², of naming one term.
 const TERM_COST: f64 = 8.0;
-const KINK_COST: f64 = 8.0;
 
 /// A parameter and a value of it.
 pub(super) type Kink = (usize, f64);
 
 pub(super) struct Evidence<'a> {
     pub points: Points<'a>,
-    /// Per component of `φ`, the weighted estimate at each point.
+    /// Per quantity, its weighted estimate at each point.
     pub responses: Vec<Vec<f64>>,
 }
 
 /// A basis under construction.
-#[derive(Clone)]
 pub(super) struct Selection {
     pub terms: Vec<Term>,
-    pub kinks: Vec<Kink>,
+
     span: Span,
     /// The description length, from that of a constant.
-    cost: f64,
+    pub cost: f64,
 }
 
 impl Evidence<'_> {
-    /// The χ² that `terms` explain beyond `given`, and its degrees of freedom.
-    pub fn explained(&self, given: &[Term], terms: &[Term]) -> (f64, f64) {
-        let mut span = Span::with_constant(&self.points);
-        given
-            .iter()
-            .for_each(|term| _ = span.try_add(self.points.column(term)));
-        let known = span.directions.len();
-        terms
-            .iter()
-            .for_each(|term| _ = span.try_add(self.points.column(term)));
-        let new = &span.directions[known..];
-        (
-            new.iter().map(|direction| self.gain(direction)).sum(),
-            (new.len() * self.responses.len()) as f64,
-        )
+    pub fn events(&self) -> f64 {
+        dot(&self.points.roots, &self.points.roots)
     }
 
-    /// The best basis that holds `base` and the `known` kinks. `highest` caps each parameter's degree.
-    pub fn search(
-        &self,
-        base: &[Term],
-        known: &[Kink],
-        candidates: &[Kink],
-        highest: &[usize],
-    ) -> Selection {
-        let mut best = self.grow(base, known.to_vec(), highest);
-        while best.kinks.len() < known.len() + MOST_KINKS {
-            let untried = candidates.iter().filter(|kink| !best.kinks.contains(kink));
-            let trials =
-                untried.map(|&kink| self.grow(base, [&best.kinks[..], &[kink]].concat(), highest));
-            match trials
-                .inspect(|t| {
-                    if super::tune("DEBUG", 0.0) > 1.0 {
-                        eprintln!(
-                            "  kinks {:?} {:.1} terms {}",
-                            t.kinks,
-                            t.cost - best.cost,
-                            t.terms.len()
-                        )
-                    }
-                })
-                .min_by(|a, b| a.cost.total_cmp(&b.cost))
-            {
-                Some(trial) if trial.cost + KINK_COST < best.cost => best = trial,
-                _ => break,
-            }
-        }
-        best
+    /// The same evidence with this much more variance, which stands for errors that are not statistical.
+    pub fn blurred(mut self, variance: f64) -> Self {
+        self.responses
+            .iter_mut()
+            .flatten()
+            .for_each(|value| *value /= (1.0 + variance).sqrt());
+        self
     }
 
     fn gain(&self, direction: &[f64]) -> f64 {
@@ -97,25 +57,21 @@ impl Evidence<'_> {
         components * (gain / components).ln_1p() + TERM_COST - gain
     }
 
-    /// Adds the best next term for as long as that pays.
-    fn grow(&self, base: &[Term], kinks: Vec<Kink>, highest: &[usize]) -> Selection {
-        let bends = kinks
-            .iter()
-            .filter_map(|&(parameter, value)| Term::default().times(parameter, Some(value)));
-        let forced: Vec<Term> = base.iter().cloned().chain(bends).collect();
+    /// Starts from `base`, and adds the best next term for as long as that pays.
+    /// `highest` caps each parameter's degree.
+    pub fn select(&self, base: &[Term], kinks: &[Kink], highest: &[usize]) -> Selection {
         let mut selection = Selection {
             terms: Vec::new(),
-            kinks,
             span: Span::with_constant(&self.points),
             cost: 0.0,
         };
-        for term in forced {
+        for term in base {
             if let Some(direction) = selection
                 .span
-                .remainder(self.points.column(&term))
+                .remainder(self.points.column(term))
                 .direction()
             {
-                self.add(&mut selection, term, direction);
+                self.add(&mut selection, term.clone(), direction);
             }
         }
         let mut candidates: Vec<(Term, Remainder)> = Vec::new();
@@ -123,7 +79,7 @@ impl Evidence<'_> {
         while selection.terms.len() < MOST_TERMS {
             for term in selection.terms[expanded..]
                 .iter()
-                .flat_map(|parent| children(parent, &selection.kinks, highest))
+                .flat_map(|parent| children(parent, kinks, highest))
             {
                 if candidates.iter().all(|(known, _)| *known != term) {
                     let remainder = selection.span.remainder(self.points.column(&term));
@@ -174,5 +130,18 @@ fn children(parent: &Term, kinks: &[Kink], highest: &[usize]) -> Vec<Term> {
     );
     let allowed = |factor: &Factor| factor.degree() <= highest[factor.parameter];
     terms.retain(|term| term.degree() <= HIGHEST_DEGREE && term.0.iter().all(allowed));
+    terms
+}
+
+/// The terms that are kept without evidence, so that a weak dependence is never lost: each
+/// parameter, its kinks and its square, and the products of pairs where these are few.
+pub(super) fn base_terms(parameters: &[usize], kinks: &[Kink]) -> Vec<Term> {
+    let mut terms = monomials(parameters, 2, usize::MAX);
+    terms.retain(|term| parameters.len() <= 3 || term.0.len() == 1);
+    let own = kinks
+        .iter()
+        .filter(|(parameter, _)| parameters.contains(parameter));
+    let bends = own.filter_map(|&(parameter, value)| Term::default().times(parameter, Some(value)));
+    terms.splice(parameters.len()..parameters.len(), bends);
     terms
 }

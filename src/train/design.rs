@@ -18,6 +18,8 @@ pub(super) enum Start {
         spreads: Vec<f32>,
         /// ...and their Gaussian prior has this precision.
         precisions: Vec<f32>,
+        /// Per column, the least penalty per event, however many there are. Empty for none.
+        floors: Vec<f32>,
         /// Added to the biases, unless empty.
         biases: Vec<f32>,
     },
@@ -37,6 +39,7 @@ impl Start {
         Self::Random {
             spreads: but_for_bias(spread),
             precisions: but_for_bias(precision),
+            floors: Vec::new(),
             biases: Vec::new(),
         }
     }
@@ -105,7 +108,13 @@ impl Design {
                         0.0
                     }
                 }
-                (Start::Random { precisions, .. }, None) => precisions[column] / events as f32,
+                (
+                    Start::Random {
+                        precisions, floors, ..
+                    },
+                    None,
+                ) => (precisions[column] / events as f32)
+                    .max(floors.get(column).copied().unwrap_or(0.0)),
             };
             penalties
                 .extend((0..layer.weight_count()).map(|index| of_column(index % layer.columns())));

@@ -15,7 +15,7 @@ use crate::kernel::{self, AffineGradient, BLOCK, Row, Scored, padded, resized};
 #[derive(Default)]
 pub(super) struct Pass {
     latents: Vec<Row>,
-    scaled: Vec<Row>,
+    pub scaled: Vec<Row>,
     pub weights: Row,
     pub log_density: Row,
     pub width: usize,
@@ -54,6 +54,9 @@ impl Pass {
         {
             gather(events.scaled_parameter(index), row);
         }
+    }
+
+    fn evaluate_basis(&mut self, problem: &Problem<'_>) {
         for (row, term) in resized(&mut self.basis, problem.network.basis.len())
             .iter_mut()
             .zip(&problem.network.basis)
@@ -78,6 +81,7 @@ impl Pass {
 
     /// Fills `log_density`, and leaves the head's deltas.
     pub fn forward(&mut self, problem: &Problem<'_>, weights: &[f32]) {
+        self.evaluate_basis(problem);
         let (network, width) = (&problem.network, self.width);
         let [parameter_stack, event_stack, trunk] = network.stacks(weights);
         let [parameter_tape, event_tape, trunk_tape] = &mut self.tapes;

@@ -186,9 +186,7 @@ impl<'a> Job<'a> {
         history.finished = history.step == recipe.steps();
         let sum = std::mem::replace(&mut self.epoch_sum, self.usual_norm.zeros_like()?)
             .to_scalar::<f32>()?;
-        if !recipe.validates_each_epoch && !history.finished {
-            return Ok(());
-        }
+
         let weights = &self.problem.event_weights[..recipe.groups * GROUP];
         let training =
             -f64::from(sum) / weights.iter().map(|&weight| f64::from(weight)).sum::<f64>();

@@ -2,6 +2,7 @@
 
 mod architecture;
 mod basis_search;
+mod cells;
 mod checkpoint;
 mod dataset;
 mod design;
@@ -10,6 +11,7 @@ mod fused;
 mod graph;
 mod inputs;
 mod job;
+mod kinks;
 mod objective;
 mod optimiser;
 mod options;

@@ -4,23 +4,27 @@
 use serde::{Deserialize, Serialize};
 
 use super::architecture::Architect;
-use super::basis_search::{Evidence, Kink};
+use super::basis_search::{Evidence, Kink, base_terms};
+use super::cells::Cells;
 use super::design::Design;
-use super::evidence::{self, Cells};
+use super::evidence::{self, Mean};
 use super::job::Job;
 use super::objective::device_failure;
 use super::options::Architecture;
 use super::pipeline::Stage;
 use super::recipe::Recipe;
 use super::span::Points;
-use super::survey::{as_written, key_point};
-use super::{scheduler, tune};
+use super::survey::key_point;
+use super::{kinks, scheduler, tune};
 use crate::density::basis::{Term, monomials};
 use crate::error::{Result, quoted};
 use crate::runtime;
 
 /// The joint form is several times slower, so it has to be better by this many nats.
 const JOINT_MARGIN: f64 = 0.02;
+
+/// A pilot is this many nats from converged in ways that can pass for a dependence.
+const PILOT_ERROR: f64 = 3e-4;
 
 /// The outcome, with one design per observable.
 #[derive(Clone, Default, Serialize, Deserialize)]
@@ -34,6 +38,7 @@ pub(super) struct Plan {
 struct Trial<'a> {
     job: Job<'a>,
     evidence: Evidence<'a>,
+    influences: Vec<Mean>,
     parameters: Vec<usize>,
 }
 
@@ -44,6 +49,7 @@ pub(super) fn plan(stage: &Stage<'_>) -> Result<Plan> {
         variables: stage.variables,
         events: &stage.data.training,
         points: &points,
+        on_grid: stage.survey.levels.iter().any(Option::is_some),
     };
     let dependence = (0..stage.variables.len())
         .map(|index| settings.dependence(index))
@@ -56,12 +62,13 @@ pub(super) fn plan(stage: &Stage<'_>) -> Result<Plan> {
             .collect();
         return Ok(plan);
     }
+    let kinks = kinks::find(stage);
     let rich = |parameters: &[usize]| {
-        points.independent(
-            monomials(parameters, 4, 48.max(3 * parameters.len()))
-                .into_iter()
-                .chain(base_terms(parameters)),
-        )
+        points.independent(base_terms(parameters, &kinks).into_iter().chain(monomials(
+            parameters,
+            tune("RICH", 4.0) as usize,
+            48,
+        )))
     };
     plan.designs = each
         .map(|(index, parameters)| architect.factorised(index, rich(parameters)))
@@ -76,10 +83,17 @@ pub(super) fn plan(stage: &Stage<'_>) -> Result<Plan> {
 
     let searches: Vec<_> = trials
         .iter()
-        .map(|trial| (&trial.evidence, &trial.parameters))
+        .map(|trial| {
+            (
+                &trial.evidence,
+                &trial.parameters,
+                stage.highest_degrees(&trial.parameters),
+            )
+        })
         .collect();
     let bases = runtime::map(trials.len(), |index| {
-        search_basis(stage, &points, searches[index].0, searches[index].1)
+        let (evidence, parameters, highest) = &searches[index];
+        choose_basis(&points, evidence, parameters, &kinks, highest)
     });
     let mut rivals = Vec::new();
     for (trial, basis) in trials.iter().zip(bases) {
@@ -104,15 +118,12 @@ pub(super) fn plan(stage: &Stage<'_>) -> Result<Plan> {
             );
         }
         // The factorised form cannot miss more than the whole effect of the parameters.
-        let effect = 0.5 * trial.evidence.explained(&[], &basis).0
-            / trial
-                .evidence
-                .points
-                .roots
-                .iter()
-                .map(|root| root * root)
-                .sum::<f64>();
-        if settings.network.architecture == Architecture::Auto && effect > 5.0 * JOINT_MARGIN {
+        let effect: f64 = trial
+            .influences
+            .iter()
+            .map(|influence| influence.value)
+            .sum();
+        if settings.network.architecture == Architecture::Auto && effect > 10.0 * JOINT_MARGIN {
             let inputs = monomials(&trial.parameters, 1, usize::MAX).into_iter();
             let kinks = basis
                 .iter()
@@ -154,13 +165,6 @@ fn design_points<'a>(stage: &Stage<'a>) -> Points<'a> {
     }
 }
 
-/// The terms that are kept without evidence, so that a weak dependence is never lost to a short pilot.
-fn base_terms(parameters: &[usize]) -> Vec<Term> {
-    let mut terms = monomials(parameters, 2, usize::MAX);
-    terms.retain(|term| parameters.len() <= 3 || term.0.len() == 1);
-    terms
-}
-
 fn run_pilots<'a, 'b>(
     stage: &Stage<'a>,
     name: &str,
@@ -200,15 +204,22 @@ fn try_designs<'a, 'b>(
         .map(|job| Ok((&job.problem, job.best_weights()?)))
         .collect::<candle_core::Result<Vec<_>>>();
     let trained = trained.map_err(device_failure)?;
-    let evidence = runtime::map(trained.len(), |index| {
-        evidence::gather(trained[index].0, &trained[index].1, &cells)
+    let findings = runtime::map(trained.len(), |index| {
+        let (problem, weights) = &trained[index];
+        let evidence = evidence::of_factors(problem, weights, &cells);
+        let variance = evidence.events() / tune("NFLOOR", 1e6);
+        (
+            evidence.blurred(variance),
+            evidence::influences(problem, weights, &cells),
+        )
     });
-    let trial = |(job, evidence): (Job<'a>, _)| Trial {
+    let trial = |(job, (evidence, influences)): (Job<'a>, _)| Trial {
         parameters: dependence[job.problem.observable].clone(),
         job,
         evidence,
+        influences,
     };
-    Ok(jobs.into_iter().zip(evidence).map(trial).collect())
+    Ok(jobs.into_iter().zip(findings).map(trial).collect())
 }
 
 /// A dependence that is only noise lets any mismatch with real data pull on the parameter. It is
@@ -216,33 +227,33 @@ fn try_designs<'a, 'b>(
 fn drop_idle_parameters(stage: &Stage<'_>, trials: &mut [Trial<'_>], plan: &mut Plan) {
     let mut dropped = vec![Vec::new(); trials.len()];
     for (parameter, trained) in stage.parameters.iter().enumerate() {
-        let test = |trial: &Trial<'_>| {
-            let basis = trial.job.problem.network.basis.iter().cloned();
-            let (own, others): (Vec<Term>, _) =
-                basis.partition(|term| term.0.iter().any(|factor| factor.parameter == parameter));
-            let (chi_square, freedom) = trial.evidence.explained(&others, &own);
-            if tune("DEBUG", 0.0) > 1.0 {
-                eprintln!(
-                    "obs {} par {parameter}: {chi_square:.1} / {freedom}",
-                    trial.job.problem.observable
-                );
-            }
-            (chi_square - freedom, 4.0 * (2.0 * freedom).sqrt() + 4.0)
-        };
-        let tests: Vec<(f64, f64)> = trials.iter().map(test).collect();
-        let total: f64 = tests.iter().map(|(excess, _)| excess).sum();
-        if tests.iter().all(|(excess, noise)| excess < noise) {
+        let tests: Vec<Mean> = trials
+            .iter()
+            .map(|trial| trial.influences[parameter])
+            .collect();
+        if tune("DEBUG", 0.0) > 0.0 {
+            eprintln!(
+                "influence {:?}",
+                tests
+                    .iter()
+                    .map(|t| format!("{:.5}+-{:.5}", t.value, t.error))
+                    .collect::<Vec<_>>()
+            );
+        }
+        let total: f64 = tests.iter().map(|test| test.value).sum();
+        if tests.iter().all(|test| test.value <= 3.0 * test.error) {
             plan.warnings.push(format!(
                 "no observable shows a clear dependence on `{}`, so what the model learns of it may be noise; \
                  check the samples' parameter values, or simulate more events or a wider range",
                 trained.name
             ));
         }
-        for ((trial, (excess, noise)), dropped) in trials.iter_mut().zip(tests).zip(&mut dropped) {
+        for ((trial, test), dropped) in trials.iter_mut().zip(tests).zip(&mut dropped) {
+            let reach = 3.0 * test.error + PILOT_ERROR;
             let asked = stage.settings.observables[trial.job.problem.observable]
                 .depends_on
                 .is_some();
-            if !asked && excess < noise && total > 25.0 * noise {
+            if !asked && test.value < reach && total > 50.0 * reach {
                 trial.parameters.retain(|&index| index != parameter);
                 dropped.push(&trained.name);
             }
@@ -258,39 +269,19 @@ fn drop_idle_parameters(stage: &Stage<'_>, trials: &mut [Trial<'_>], plan: &mut 
     }
 }
 
-fn search_basis(
-    stage: &Stage<'_>,
+/// The terms that the evidence asks for, in rising degree.
+fn choose_basis(
     points: &Points<'_>,
     evidence: &Evidence<'_>,
     parameters: &[usize],
+    kinks: &[Kink],
+    highest: &[usize],
 ) -> Vec<Term> {
-    let (mut known, mut candidates): (Vec<Kink>, Vec<Kink>) = Default::default();
-    let mut highest = vec![0; stage.parameters.len()];
-    for &parameter in parameters {
-        let (levels, [low, high]) = (
-            &stage.survey.levels[parameter],
-            stage.parameters[parameter].span,
-        );
-        highest[parameter] = levels
-            .as_ref()
-            .map_or(usize::MAX, |levels| levels.len() - 1);
-        match (&stage.settings.parameters[parameter].kinks, levels) {
-            (Some(kinks), _) => known.extend(kinks.iter().map(|&value| (parameter, value))),
-            // A kink shows only with two more values on each side of it.
-            (None, Some(levels)) => {
-                candidates.extend(levels.windows(5).map(|run| (parameter, as_written(run[2]))))
-            }
-            (None, None) => {
-                candidates.extend((low < 0.0 && high > 0.0).then_some((parameter, 0.0)))
-            }
-        }
-    }
-    let base = points.independent(base_terms(parameters));
-    let selection = evidence.search(&base, &known, &candidates, &highest);
-    let declared = known
-        .iter()
-        .filter_map(|&(parameter, value)| Term::default().times(parameter, Some(value)));
-    points.independent(base.into_iter().chain(declared).chain(selection.terms))
+    let base = base_terms(parameters, kinks);
+    let selected = evidence.select(&base, kinks, highest).terms;
+    let mut terms = points.independent(base.into_iter().chain(selected));
+    terms.sort_by_key(Term::degree);
+    terms
 }
 
 fn compare_with_joint(
@@ -310,20 +301,11 @@ fn compare_with_joint(
             job.best_log_densities().map_err(device_failure)?,
             trial.job.best_log_densities().map_err(device_failure)?,
         );
-        let gains = || {
-            joint
-                .iter()
-                .zip(&factorised)
-                .zip(weights)
-                .map(|((a, b), &weight)| (f64::from(a - b), f64::from(weight)))
-        };
-        let count = stage.data.validation.count as f64;
-        let gain = gains().map(|(gain, weight)| weight * gain).sum::<f64>() / count;
-        let error = gains()
-            .map(|(own, weight)| (weight * (own - gain)).powi(2))
-            .sum::<f64>()
-            .sqrt()
-            / count;
+        let gains = joint
+            .iter()
+            .zip(&factorised)
+            .map(|(joint, factorised)| joint - factorised);
+        let Mean { value: gain, error } = Mean::of(gains.zip(weights.iter().copied()));
         if tune("DEBUG", 0.0) > 0.0 {
             eprintln!(
                 "joint gain {}: {gain:.4} +- {error:.4}",

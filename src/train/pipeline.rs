@@ -32,6 +32,24 @@ pub(super) struct Stage<'a> {
 }
 
 impl<'a> Stage<'a> {
+    /// The highest power of each parameter that the simulated values can fix, and 0 for all but `parameters`.
+    pub fn highest_degrees(&self, parameters: &[usize]) -> Vec<usize> {
+        let of_levels = |levels: &Option<Vec<f64>>| {
+            levels
+                .as_ref()
+                .map_or(usize::MAX, |levels| levels.len() - 1)
+        };
+        let each = self.survey.levels.iter().enumerate();
+        each.map(|(index, levels)| {
+            if parameters.contains(&index) {
+                of_levels(levels)
+            } else {
+                0
+            }
+        })
+        .collect()
+    }
+
     pub fn job(
         &self,
         observable: usize,

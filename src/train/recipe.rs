@@ -22,7 +22,6 @@ pub(super) struct Recipe {
     pub steadied: bool,
     /// Without it, the penalty is that of each design's prior.
     pub weight_decay: Option<f64>,
-    pub validates_each_epoch: bool,
 }
 
 impl Recipe {
@@ -61,7 +60,7 @@ impl Recipe {
             learning_rate: options.learning_rate.unwrap_or(if paper {
                 1e-3
             } else {
-                tune("LR", 5e-3)
+                tune("LR", 1e-2)
             }),
             schedule,
             plateau_factor: options.plateau_factor.unwrap_or(0.5),
@@ -76,7 +75,6 @@ impl Recipe {
             stopping_tolerance: options.stopping_tolerance.unwrap_or(1e-6),
             steadied: !paper,
             weight_decay: options.weight_decay,
-            validates_each_epoch: true,
         }
     }
 
@@ -92,7 +90,7 @@ impl Recipe {
             batch_groups,
             epochs,
             learning_rate: tune("PILOTLR", 8e-3),
-            validates_each_epoch: false,
+
             ..full
         }
     }
@@ -118,6 +116,6 @@ impl Recipe {
 
     /// The share of a step's weights in the running average.
     pub fn averaging_share(&self, step: usize) -> f64 {
-        1.0 / (1.0 + tune("AVG", 0.05) * step as f64)
+        1.0 / (1.0 + tune("AVG", 0.2) * step as f64)
     }
 }

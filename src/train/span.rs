@@ -1,5 +1,7 @@
 //! Orthogonal directions among functions of the parameters, over a set of weighted points.
 
+use nalgebra::{DMatrix, DVector};
+
 use crate::density::basis::{Term, TrainedParameter};
 
 /// Parameter points in scaled units, each with the square root of its weight.
@@ -90,4 +92,24 @@ impl Remainder {
 
 pub(super) fn dot(left: &[f64], right: &[f64]) -> f64 {
     left.iter().zip(right).map(|(a, b)| a * b).sum()
+}
+
+/// The eigenvalues of a covariance that are not negligible, the largest first, with their vectors.
+pub(super) fn principal_axes(covariance: DMatrix<f64>) -> Vec<(f64, DVector<f64>)> {
+    let (size, floor) = (covariance.nrows(), 1e-8 * covariance.trace());
+    let Some(eigen) = floor
+        .is_normal()
+        .then(|| covariance.try_symmetric_eigen(1e-12, 100 * size))
+        .flatten()
+    else {
+        return Vec::new();
+    };
+    let axes = eigen
+        .eigenvalues
+        .iter()
+        .zip(eigen.eigenvectors.column_iter())
+        .map(|(&value, vector)| (value, vector.into_owned()));
+    let mut axes: Vec<_> = axes.filter(|(value, _)| *value > floor).collect();
+    axes.sort_by(|a, b| b.0.total_cmp(&a.0));
+    axes
 }

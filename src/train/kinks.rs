@@ -1,0 +1,151 @@
+//! Finds the parameter values at which the simulation's slope jumps, before any network is trained.
+//!
+//! The evidence is the means of low powers of the latent values. They belong to the simulation
+//! alone, and they have a kink only where it has one.
+
+use nalgebra::{DMatrix, DVector};
+
+use super::basis_search::{Evidence, Kink, base_terms};
+use super::cells::Cells;
+use super::dataset::Events;
+use super::pipeline::Stage;
+use super::span::{Span, principal_axes};
+use super::survey::as_written;
+
+const MOST_MOMENTS: usize = 160;
+const COVARIANCE_EVENTS: usize = 20_000;
+const MOST_KINKS: usize = 8;
+/// What a kink has to save in description length.
+const KINK_COST: f64 = 12.0;
+/// The moments are blurred to this total χ², so that only a kink that matters can pay its cost.
+const SHARPEST: f64 = 1e5;
+
+/// The kinks that the user declared, and those that the events show.
+pub(super) fn find(stage: &Stage<'_>) -> Vec<Kink> {
+    let (mut kinks, mut candidates): (Vec<Kink>, Vec<Kink>) = Default::default();
+    for (parameter, trained) in stage.parameters.iter().enumerate() {
+        let [low, high] = trained.span;
+        match (
+            &stage.settings.parameters[parameter].kinks,
+            &stage.survey.levels[parameter],
+        ) {
+            (Some(declared), _) => kinks.extend(declared.iter().map(|&value| (parameter, value))),
+            // A kink shows only with two more values on each side of it.
+            (None, Some(levels)) => {
+                candidates.extend(levels.windows(5).map(|run| (parameter, as_written(run[2]))))
+            }
+            (None, None) => {
+                candidates.extend((low < 0.0 && high > 0.0).then_some((parameter, 0.0)))
+            }
+        }
+    }
+    if candidates.is_empty() {
+        return kinks;
+    }
+    let all: Vec<usize> = (0..stage.parameters.len()).collect();
+    let (evidence, highest) = (moments(stage), stage.highest_degrees(&all));
+    let cost = |kinks: &[Kink]| {
+        evidence
+            .select(&base_terms(&all, kinks), kinks, &highest)
+            .cost
+    };
+    let mut current = cost(&kinks);
+    for _ in 0..MOST_KINKS {
+        let costs = crate::runtime::map(candidates.len(), |index| {
+            cost(&[&kinks[..], &[candidates[index]]].concat())
+        });
+        if super::tune("DEBUG", 0.0) > 0.0 {
+            eprintln!(
+                "kinks {:?}",
+                costs
+                    .iter()
+                    .zip(&candidates)
+                    .map(|(c, k)| format!("{k:?} {:.0}", c - current))
+                    .collect::<Vec<_>>()
+            );
+        }
+        match costs
+            .into_iter()
+            .enumerate()
+            .min_by(|a, b| a.1.total_cmp(&b.1))
+        {
+            Some((index, lowest)) if lowest + KINK_COST < current => {
+                kinks.push(candidates.remove(index));
+                current = lowest;
+            }
+            _ => break,
+        }
+    }
+    kinks
+}
+
+/// The few combinations of moments that change most from cell to cell.
+fn moments<'a>(stage: &Stage<'a>) -> Evidence<'a> {
+    let events = &stage.data.training;
+    let cells = Cells::new(events, 0, stage.survey.points.is_some());
+    let points = cells.points(events, stage.parameters);
+    let products = products(events.observables);
+    let of_event = |row: usize| {
+        products
+            .iter()
+            .map(move |factors| moment(events, factors, row))
+    };
+
+    let count = events.count.min(COVARIANCE_EVENTS);
+    let sample = DMatrix::from_iterator(products.len(), count, (0..count).flat_map(of_event));
+    let mean: DVector<f64> = sample.column_mean();
+    let axes =
+        principal_axes(&sample * sample.transpose() / count as f64 - &mean * mean.transpose());
+    let whitening = DMatrix::from_fn(axes.len(), products.len(), |axis, product| {
+        axes[axis].1[product] / axes[axis].0.sqrt()
+    });
+
+    let mut sums = DMatrix::zeros(products.len(), cells.weights.len());
+    for (row, &cell) in cells.rows.clone().zip(&cells.of_event) {
+        let weight = f64::from(events.weights[row]) * cells.scale(cell as usize);
+        sums.column_mut(cell as usize)
+            .iter_mut()
+            .zip(of_event(row))
+            .for_each(|(sum, value)| *sum += weight * value);
+    }
+    let constant = Span::with_constant(&points);
+    let whitened = whitening * sums;
+    let centred = whitened
+        .row_iter()
+        .flat_map(|row| constant.remainder(row.iter().copied().collect()).values);
+    let centred = DMatrix::from_iterator(cells.weights.len(), axes.len(), centred);
+
+    // Pure noise reaches no further than this.
+    let noise = 1.2 * ((axes.len() as f64).sqrt() + (cells.weights.len() as f64).sqrt()).powi(2);
+    let mut strongest = principal_axes(centred.tr_mul(&centred));
+    strongest.retain(|(chi_square, _)| *chi_square > noise);
+    strongest.truncate(stage.parameters.len() + 3);
+    let total: f64 = strongest.iter().map(|(chi_square, _)| chi_square).sum();
+    let responses = strongest
+        .iter()
+        .map(|(_, axis)| (&centred * axis).data.into())
+        .collect();
+    Evidence { points, responses }.blurred(total / SHARPEST)
+}
+
+/// The observables that each moment multiplies, the lowest orders first.
+fn products(observables: usize) -> Vec<Vec<usize>> {
+    let pairs = || (0..observables).flat_map(|first| (0..first).map(move |second| (first, second)));
+    let powers = |power: usize| (0..observables).map(move |index| vec![index; power]);
+    let second = pairs().map(|(a, b)| vec![a, b]);
+    let third = pairs().flat_map(|(a, b)| [vec![a, a, b], vec![a, b, b]]);
+    powers(1)
+        .chain(powers(2))
+        .chain(second)
+        .chain(powers(3))
+        .chain(third)
+        .take(MOST_MOMENTS)
+        .collect()
+}
+
+fn moment(events: &Events, factors: &[usize], row: usize) -> f64 {
+    factors
+        .iter()
+        .map(|&observable| 0.25 * f64::from(events.columns[observable][row]))
+        .product()
+}
