@@ -1,1 +1,4 @@
-//! Posteriors as text and plots.
+//! Posteriors as text and as plots.
+
+mod plots;
+mod text;

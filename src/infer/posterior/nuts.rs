@@ -1,0 +1,204 @@
+//! NUTS within one mode, by nuts-rs.
+
+use std::cell::{Cell, RefCell};
+use std::fmt;
+
+use nuts_rs::{
+    Chain, CpuMath, DiagNutsSettings, FlowNutsSettings, KineticEnergyKind, Settings,
+    StepSizeAdaptMethod,
+};
+
+use super::Posterior;
+use super::mixture::Mixture;
+use super::surface::Surface;
+use super::target::Target;
+use crate::error::{Error, Result};
+use crate::random::Stream;
+
+/// A chain's place: a mode, and standard coordinates in its frame.
+#[derive(Clone, Debug)]
+pub(super) struct State {
+    pub mode: usize,
+    pub standard: Vec<f64>,
+    /// As [`Mixture::potential`] gives it.
+    pub potential: f64,
+}
+
+/// One draw, with the statistics of the trajectory that led to it.
+#[derive(Clone, Debug)]
+pub(super) struct Transition {
+    pub state: State,
+    pub energy: f64,
+    pub acceptance: f64,
+    pub step_size: f64,
+    pub steps: u64,
+    pub depth: u64,
+    pub is_cut_short: bool,
+    pub is_divergent: bool,
+    /// Whether the divergence was a step to a point where the posterior is not defined.
+    pub is_undefined: bool,
+}
+
+/// The modes' potentials for one thread, and the samplers on them.
+pub(super) struct Terrain<'a> {
+    pub target: &'a Target<'a>,
+    pub mixture: &'a Mixture,
+    settings: &'a Posterior,
+    /// The last evaluation and its gradient, which a sampler that starts there asks for again.
+    last: RefCell<Option<(State, Vec<f64>)>>,
+    /// nuts-rs erases the type of an error, so a likelihood's own waits here.
+    pub failure: Cell<Option<Error>>,
+    pub met_undefined: Cell<bool>,
+}
+
+type Inner<'a> = <FlowNutsSettings as Settings>::Chain<CpuMath<Surface<'a>>>;
+
+/// NUTS with the frame as its metric.
+pub(super) struct Sampler<'a> {
+    terrain: &'a Terrain<'a>,
+    chain: Inner<'a>,
+    mode: usize,
+}
+
+impl<'a> Terrain<'a> {
+    pub fn new(target: &'a Target<'a>, mixture: &'a Mixture, settings: &'a Posterior) -> Self {
+        Self {
+            target,
+            mixture,
+            settings,
+            last: RefCell::default(),
+            failure: Cell::default(),
+            met_undefined: Cell::default(),
+        }
+    }
+
+    pub fn state(&self, mode: usize, standard: &[f64]) -> Result<State> {
+        Ok(State {
+            mode,
+            standard: standard.to_vec(),
+            potential: self.evaluate(mode, standard, &mut vec![0.0; standard.len()])?,
+        })
+    }
+
+    /// Warm-up draws from `start`, during which nuts-rs learns a diagonal metric.
+    pub fn explore(&self, start: &State, stream: &mut Stream) -> Result<Vec<State>> {
+        let mut settings = DiagNutsSettings {
+            num_tune: self.settings.warmup as u64,
+            maxdepth: self.settings.max_tree_depth,
+            ..Default::default()
+        };
+        settings.adapt_options.step_size_settings.target_accept = self.settings.target_acceptance;
+        let mut chain = self.start(&settings, start, stream)?;
+        let draw = |_| {
+            let (standard, _, statistics, _) =
+                chain.expanded_draw().map_err(|cause| self.error(cause))?;
+            Ok(State {
+                mode: start.mode,
+                standard: standard.into(),
+                potential: -statistics.point.logp,
+            })
+        };
+        (0..self.settings.warmup).map(draw).collect()
+    }
+
+    /// The step size that reaches the target acceptance in the mode of `start`.
+    pub fn tune(&self, start: &State, draws: usize, stream: &mut Stream) -> Result<f64> {
+        let settings = self.settings(StepSizeAdaptMethod::DualAverage, draws);
+        let mut chain = self.start(&settings, start, stream)?;
+        let mut step_size = 0.0;
+        for _ in 0..draws {
+            step_size = chain.draw().map_err(|cause| self.error(cause))?.1.step_size;
+        }
+        Ok(step_size)
+    }
+
+    /// A sampler at `start`, with the step size of its frame.
+    pub fn sampler(&self, start: &State, stream: &mut Stream) -> Result<Sampler<'_>> {
+        let step_size = self.mixture.frames[start.mode].step_size;
+        let settings = self.settings(StepSizeAdaptMethod::Fixed(step_size), 0);
+        Ok(Sampler {
+            terrain: self,
+            chain: self.start(&settings, start, stream)?,
+            mode: start.mode,
+        })
+    }
+
+    /// nuts-rs's other samplers derive a metric from the gradient wherever they start, which after
+    /// a jump would break detailed balance. This one takes its metric from the [`Surface`].
+    fn settings(&self, method: StepSizeAdaptMethod, tuning_draws: usize) -> FlowNutsSettings {
+        let mut settings = FlowNutsSettings {
+            num_tune: tuning_draws as u64,
+            maxdepth: self.settings.max_tree_depth,
+            trajectory_kind: KineticEnergyKind::Euclidean,
+            ..Default::default()
+        };
+        settings.adapt_options.step_size_window = 1.0;
+        let steps = &mut settings.adapt_options.step_size_settings;
+        steps.target_accept = self.settings.target_acceptance;
+        steps.jitter = None;
+        steps.adapt_options.method = method;
+        settings
+    }
+
+    fn start<S: Settings>(
+        &self,
+        settings: &S,
+        start: &State,
+        stream: &mut Stream,
+    ) -> Result<S::Chain<CpuMath<Surface<'_>>>> {
+        let math = CpuMath::new(Surface {
+            terrain: self,
+            mode: start.mode,
+        });
+        let started = (settings.new_chain(0, math, stream))
+            .and_then(|mut chain| chain.set_position(&start.standard).map(|()| chain));
+        started.map_err(|cause| self.error(cause))
+    }
+
+    pub fn evaluate(&self, mode: usize, standard: &[f64], gradient: &mut [f64]) -> Result<f64> {
+        let mut last = self.last.borrow_mut();
+        if let Some((state, slopes)) = &*last
+            && (state.mode, &state.standard[..]) == (mode, standard)
+        {
+            gradient.copy_from_slice(slopes);
+            return Ok(state.potential);
+        }
+        let potential = (self.mixture).potential(self.target, mode, standard, gradient)?;
+        let state = State {
+            mode,
+            standard: standard.to_vec(),
+            potential,
+        };
+        *last = Some((state, gradient.to_vec()));
+        Ok(potential)
+    }
+
+    fn error(&self, cause: impl fmt::Display) -> Error {
+        let own = self.failure.take();
+        own.unwrap_or_else(|| Error::no_result(format!("the sampler failed: {cause:#}")))
+    }
+}
+
+impl Sampler<'_> {
+    pub fn draw(&mut self) -> Result<Transition> {
+        self.terrain.met_undefined.set(false);
+        let drawn = self.chain.expanded_draw();
+        let (standard, _, statistics, progress) =
+            drawn.map_err(|cause| self.terrain.error(cause))?;
+        Ok(Transition {
+            state: State {
+                mode: self.mode,
+                standard: standard.into(),
+                potential: -statistics.point.logp,
+            },
+            energy: statistics.point.energy,
+            acceptance: statistics.adapt.step_size.mean_tree_accept,
+            step_size: progress.step_size,
+            steps: progress.num_steps,
+            depth: statistics.depth,
+            is_cut_short: statistics.maxdepth_reached,
+            is_divergent: progress.diverging,
+            is_undefined: self.terrain.met_undefined.get(),
+        })
+    }
+}

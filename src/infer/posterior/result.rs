@@ -1,0 +1,213 @@
+//! What a posterior reports.
+
+use std::path::Path;
+
+use serde::{Serialize, Serializer};
+
+use super::draws::{Draws, INDICES, STATISTICS};
+use crate::error::{Error, Result, require};
+use crate::infer::grid::IntervalSet;
+use crate::likelihood::AnalysisLikelihood;
+use crate::point::Point;
+use crate::random::derive_seed;
+use crate::table::{Table, TableWriter};
+use crate::{limits, runtime};
+
+/// The result of a [`Posterior`](crate::Posterior). In JSON, an infinite number is `null`.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct PosteriorResult {
+    /// Whether the chains agree, within the modes and on their weights. If not, `warnings` says why.
+    pub valid: bool,
+    /// The free parameters, in the likelihood's order. In JSON they are keyed by name.
+    #[serde(serialize_with = "by_name")]
+    pub parameters: Vec<Marginal>,
+    /// The parameters that were held, and their values.
+    pub fixed: Point,
+    /// The modes that hold draws, the heaviest first.
+    pub modes: Vec<Mode>,
+    /// How the modes were found and weighted, in words.
+    pub method: String,
+    /// How often a chain went from one mode to another.
+    pub mode_changes: usize,
+    /// The number of chains.
+    pub chains: usize,
+    /// The draws of each chain.
+    pub draws: usize,
+    /// Trajectories that diverged, those in `undefined_steps` included.
+    pub divergences: usize,
+    /// Trajectories that ended with a rejected step to where the posterior is not defined.
+    pub undefined_steps: usize,
+    /// The mean number of times that a trajectory doubled.
+    pub mean_tree_depth: f64,
+    /// Trajectories that the largest tree depth cut short.
+    pub tree_depth_hits: usize,
+    /// Each chain's estimated Bayesian fraction of missing information. Below 0.3 is poor.
+    pub e_bfmi: Vec<f64>,
+    /// Whether the likelihood was rescaled for weighted data.
+    pub weighted: bool,
+    /// What a reader of this result should know.
+    pub warnings: Vec<String>,
+    #[serde(skip)]
+    pub(super) sample: Draws,
+    #[serde(skip)]
+    pub(super) levels: Vec<f64>,
+}
+
+/// The posterior of one parameter, over all modes.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Marginal {
+    /// The parameter's name.
+    #[serde(skip)]
+    pub name: String,
+    /// The mean.
+    pub mean: f64,
+    /// The standard deviation.
+    pub sd: f64,
+    /// The median.
+    pub median: f64,
+    /// The Monte Carlo error of the mean.
+    pub mcse_mean: f64,
+    /// The Monte Carlo error of the standard deviation.
+    pub mcse_sd: f64,
+    /// The rank-normalised split R-hat, which should be below 1.01.
+    pub r_hat: f64,
+    /// The same, with each draw measured from its mode's mean in units of that mode's width.
+    pub r_hat_within_modes: f64,
+    /// The effective number of draws for the centre of the distribution.
+    pub ess_bulk: f64,
+    /// The effective number of draws for the 5 % and 95 % quantiles.
+    pub ess_tail: f64,
+    /// For each level, the one interval with equal tails. `threshold` is the mass of a tail.
+    pub equal_tailed: Vec<IntervalSet>,
+    /// For each level, the intervals of highest density. `threshold` is the density at their ends.
+    pub highest_density: Vec<IntervalSet>,
+    /// The prior, in words.
+    pub prior: String,
+}
+
+/// One peak of a posterior, with the draws around it.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Mode {
+    /// Its posterior probability, which is its share of the draws.
+    pub weight: f64,
+    /// The Monte Carlo error of the weight.
+    pub weight_error: f64,
+    /// The split R-hat of lying in this mode, which tells whether the chains agree on the weight.
+    pub r_hat: f64,
+    /// The mean of its draws.
+    pub mean: Point,
+    /// The standard deviation of its draws.
+    pub sd: Point,
+}
+
+fn by_name<S: Serializer>(all: &[Marginal], output: S) -> std::result::Result<S::Ok, S::Error> {
+    output.collect_map(all.iter().map(|marginal| (&marginal.name, marginal)))
+}
+
+impl PosteriorResult {
+    /// The summary of one free parameter.
+    pub fn parameter(&self, name: &str) -> Result<&Marginal> {
+        Ok(&self.parameters[self.index(name)?])
+    }
+
+    /// One free parameter's draws, chain after chain. All have the same weight.
+    pub fn values(&self, name: &str) -> Result<&[f64]> {
+        Ok(&self.sample.values[self.index(name)?])
+    }
+
+    /// The columns `chain` and `draw`, the free parameters, and the sampler's statistics, whose
+    /// names end in two underscores.
+    pub fn table(&self) -> Result<Table> {
+        self.sample.table(self.names())
+    }
+
+    /// Writes [`Self::table`] as [`Table::write`] does, with counts stored as integers.
+    pub fn write(&self, path: impl AsRef<Path>) -> Result<()> {
+        let table = self.table()?;
+        let counts = STATISTICS.iter().filter(|own| own.1).map(|own| own.0);
+        let integers: Vec<String> = counts.chain(INDICES).map(str::to_owned).collect();
+        let mut writer =
+            TableWriter::create_with_integers(path.as_ref(), table.names(), &integers)?;
+        writer.append(&table)?;
+        writer.finish()
+    }
+
+    /// Posterior predictive events of one channel: a toy dataset at each of `datasets` draws that
+    /// are evenly spread over the chains. The columns are `dataset`, the `chain` and the `draw`
+    /// that it came from, and the observables. With one seed, the channels' datasets belong together.
+    pub fn predictive(
+        &self,
+        likelihood: &AnalysisLikelihood,
+        channel: &str,
+        datasets: usize,
+        seed: u64,
+    ) -> Result<Table> {
+        let (names, size) = self.predicted_columns(likelihood, channel)?;
+        require!(datasets > 0, "at least one predictive dataset is needed");
+        limits::require_in_memory(datasets.saturating_mul(size.max(1)), names.len() + 3)?;
+        let mut columns = vec![Vec::new(); names.len() + 3];
+        for (dataset, row) in self.sample.thinned(datasets).enumerate() {
+            runtime::report("predictive", dataset as u64, datasets as u64)?;
+            let seed = derive_seed(seed, "predictive", &[dataset as u64]);
+            let toy = likelihood.toy_at(&self.point(row), seed)?;
+            let Some(events) = toy.events(channel) else {
+                return Err(without_events(channel));
+            };
+            let labels = [dataset, row / self.draws, row % self.draws];
+            for (column, label) in columns.iter_mut().zip(labels) {
+                column.extend(std::iter::repeat_n(label as f64, events.rows()));
+            }
+            for (column, name) in columns[labels.len()..].iter_mut().zip(&names) {
+                column.extend(events.column(name)?);
+            }
+        }
+        let labels = ["dataset"].into_iter().chain(INDICES).map(str::to_owned);
+        Table::from_columns(labels.chain(names).zip(columns))
+    }
+
+    /// The observables of a channel that has events, and how many a dataset has.
+    fn predicted_columns(
+        &self,
+        likelihood: &AnalysisLikelihood,
+        channel: &str,
+    ) -> Result<(Vec<String>, usize)> {
+        let channels = likelihood.channels();
+        if !channels.contains(&channel) {
+            return Err(Error::unknown("channel", channel, channels));
+        }
+        let toy = likelihood.toy_at(&self.point(0), 0)?;
+        let events = toy.events(channel).ok_or_else(|| without_events(channel))?;
+        Ok((events.names().to_vec(), events.rows()))
+    }
+
+    /// Every parameter's value in one row of the draws.
+    pub(super) fn point(&self, row: usize) -> Point {
+        let values = self.sample.values.iter().map(|column| column[row]);
+        self.names().zip(values).chain(self.fixed.iter()).collect()
+    }
+
+    /// The rows of the draws whose trajectories diverged, other than at undefined points.
+    pub(crate) fn divergent_rows(&self) -> Vec<usize> {
+        let rows = self.sample.transitions.iter().enumerate();
+        let divergent = rows.filter(|(_, own)| own.is_divergent && !own.is_undefined);
+        divergent.map(|(row, _)| row).collect()
+    }
+
+    pub(crate) fn names(&self) -> impl Iterator<Item = &str> {
+        self.parameters.iter().map(|own| own.name.as_str())
+    }
+
+    pub(super) fn index(&self, name: &str) -> Result<usize> {
+        let found = self.names().position(|known| known == name);
+        found.ok_or_else(|| Error::unknown("free parameter", name, self.names()))
+    }
+}
+
+fn without_events(channel: &str) -> Error {
+    Error::input(format!(
+        "channel `{channel}` only counts, so it has no events to predict"
+    ))
+}

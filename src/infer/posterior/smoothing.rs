@@ -1,0 +1,200 @@
+//! Kernel estimates of the density of one parameter or of two, on a grid.
+
+use super::diagnostics::{mean, quantile, sorted, variance};
+use super::draws::Draws;
+use super::transform::Transform;
+use crate::infer::grid::{Grid, evenly_spaced};
+
+/// The triweight kernel ends at three of its standard deviations.
+const REACH: f64 = 3.0;
+
+/// A density estimate. Each mode has its own kernel and its own nodes, so that narrow modes far
+/// apart stay sharp.
+pub(super) struct Smoothed {
+    pub grid: Grid,
+    /// Minus the density at each node, because a grid finds the places below a level.
+    pub depths: Vec<f64>,
+    /// The density at each draw without that draw's own part, in rising order.
+    at_draws: Vec<f64>,
+}
+
+/// One mode's draws, and its kernel.
+struct Cloud {
+    /// For each parameter.
+    values: Vec<Vec<f64>>,
+    /// For each parameter, the distance at which the kernel ends.
+    radii: Vec<f64>,
+    correlation: f64,
+}
+
+/// A kernel's offset from one node along an axis, in units of its radius.
+type Offset = (usize, f64);
+
+impl Smoothed {
+    /// For one parameter or two. None if one never moved.
+    pub fn new(sample: &Draws, parameters: &[usize]) -> Option<Self> {
+        let clouds: Vec<Cloud> = (0..sample.mode_count)
+            .filter_map(|mode| Cloud::new(sample, parameters, mode))
+            .collect();
+        clouds.first()?;
+        let count = if parameters.len() == 1 { 300 } else { 80 };
+        let axes = (parameters.iter().enumerate())
+            .map(|(axis, &parameter)| nodes(&clouds, axis, count, sample.ranges[parameter]));
+        let grid = Grid {
+            names: Vec::new(),
+            axes: axes.collect(),
+        };
+        let mut smoothed = Self {
+            depths: vec![0.0; grid.len()],
+            grid,
+            at_draws: Vec::new(),
+        };
+        let height = |cloud: &Cloud| cloud.peak() / sample.len() as f64;
+        clouds.iter().for_each(|own| smoothed.add(own, height(own)));
+        let mut at_draws = Vec::new();
+        for cloud in &clouds {
+            let at = |draw| smoothed.density_at(cloud, draw) - height(cloud);
+            at_draws.extend((0..cloud.values[0].len()).map(at));
+        }
+        smoothed.at_draws = sorted(&at_draws);
+        Some(smoothed)
+    }
+
+    /// The density above which this share of the draws lies. Counting draws keeps the share right,
+    /// however much the kernel widens the distribution.
+    pub fn threshold(&self, level: f64) -> f64 {
+        quantile(&self.at_draws, 1.0 - level).max(f64::MIN_POSITIVE)
+    }
+
+    fn add(&mut self, cloud: &Cloud, height: f64) {
+        let stride = self.grid.axes.get(1).map_or(1, Vec::len);
+        let offsets = |axis: usize, draw: usize| match self.grid.axes.get(axis) {
+            Some(nodes) => offsets(nodes, cloud.values[axis][draw], cloud.radii[axis]),
+            None => vec![(0, 0.0)],
+        };
+        let correlation = cloud.correlation;
+        let stretch = (1.0 - correlation * correlation).recip();
+        for draw in 0..cloud.values[0].len() {
+            let across = offsets(1, draw);
+            for (column, x) in offsets(0, draw) {
+                for &(row, y) in &across {
+                    let square = (x * x - 2.0 * correlation * x * y + y * y) * stretch;
+                    self.depths[column * stride + row] -= height * (1.0 - square).max(0.0).powi(3);
+                }
+            }
+        }
+    }
+
+    /// Interpolates between the nodes around one draw.
+    fn density_at(&self, cloud: &Cloud, draw: usize) -> f64 {
+        let mut corners = vec![(0, 1.0)];
+        for (nodes, values) in self.grid.axes.iter().zip(&cloud.values) {
+            let value = values[draw];
+            let above = (nodes.partition_point(|&node| node < value)).clamp(1, nodes.len() - 1);
+            let share = (value - nodes[above - 1]) / (nodes[above] - nodes[above - 1]);
+            let split = |&(node, weight): &(usize, f64)| {
+                let node = node * nodes.len() + above;
+                [(node - 1, weight * (1.0 - share)), (node, weight * share)]
+            };
+            corners = corners.iter().flat_map(split).collect();
+        }
+        let parts = corners.iter().map(|&(node, own)| -own * self.depths[node]);
+        parts.sum()
+    }
+}
+
+impl Cloud {
+    fn new(sample: &Draws, parameters: &[usize], mode: usize) -> Option<Self> {
+        let values: Vec<_> = parameters.iter().map(|&i| sample.within(i, mode)).collect();
+        // Wider than Scott's rule, since a ragged outline does more harm here than a blurred one.
+        let factor = 1.3 * (values[0].len() as f64).powf(-1.0 / (4.0 + values.len() as f64));
+        let radius = |own: &Vec<f64>| {
+            let ordered = sorted(own);
+            let central = (quantile(&ordered, 0.9) - quantile(&ordered, 0.1)) / 2.563;
+            let radius = REACH * factor * central.min(variance(own).sqrt());
+            (radius.is_normal() && central > 0.0).then_some(radius)
+        };
+        Some(Self {
+            radii: values.iter().map(radius).collect::<Option<_>>()?,
+            correlation: match &values[..] {
+                [x, y] => correlation(x, y).clamp(-0.995, 0.995),
+                _ => 0.0,
+            },
+            values,
+        })
+    }
+
+    /// The height of the normalised kernel.
+    fn peak(&self) -> f64 {
+        match self.radii[..] {
+            [x, y] => {
+                4.0 / (std::f64::consts::PI * x * y * (1.0 - self.correlation.powi(2)).sqrt())
+            }
+            _ => 35.0 / (32.0 * self.radii[0]),
+        }
+    }
+}
+
+fn correlation(x: &[f64], y: &[f64]) -> f64 {
+    let (x_mean, y_mean) = (mean(x), mean(y));
+    let products = x.iter().zip(y).map(|(x, y)| (x - x_mean) * (y - y_mean));
+    products.sum::<f64>() / (x.len() - 1) as f64 / variance(x).sqrt() / variance(y).sqrt()
+}
+
+/// The nodes of one axis. They end with the draws, or at a bound that the draws come close to.
+fn nodes(clouds: &[Cloud], axis: usize, count: usize, range: Transform) -> Vec<f64> {
+    let mut nodes: Vec<f64> = Vec::new();
+    let (mut first, mut last) = (f64::INFINITY, f64::NEG_INFINITY);
+    for cloud in clouds {
+        let (ordered, radius) = (sorted(&cloud.values[axis]), cloud.radii[axis]);
+        let (lowest, highest) = (ordered[0], ordered[ordered.len() - 1]);
+        first = first.min(if lowest - range.lower < 0.2 * radius {
+            range.lower
+        } else {
+            lowest
+        });
+        last = last.max(if range.upper - highest < 0.2 * radius {
+            range.upper
+        } else {
+            highest
+        });
+        // A long tail gets nodes of its own, which leaves enough for the bulk.
+        let (low, high) = (quantile(&ordered, 0.005), quantile(&ordered, 0.995));
+        let tails = [
+            (lowest - radius, low - radius),
+            (high + radius, highest + radius),
+        ];
+        let spacing = (high - low + 2.0 * radius) / count as f64;
+        let own = (tails
+            .into_iter()
+            .flat_map(|(from, to)| evenly_spaced(from, to, 8)))
+        .chain(evenly_spaced(low - radius, high + radius, count));
+        let is_new = |node: &f64| {
+            let above = nodes.partition_point(|known| *known < node - 0.5 * spacing);
+            nodes
+                .get(above)
+                .is_none_or(|known| *known > node + 0.5 * spacing)
+        };
+        nodes = sorted(&own.filter(is_new).chain(nodes.clone()).collect::<Vec<_>>());
+    }
+    nodes.retain(|node| first < *node && *node < last);
+    nodes.dedup();
+    [vec![first], nodes, vec![last]].concat()
+}
+
+/// The nodes that a kernel reaches. What lies past an end is folded back, so that a density that
+/// is piled against a bound keeps its height there.
+fn offsets(nodes: &[f64], centre: f64, radius: f64) -> Vec<Offset> {
+    let (first, last) = (nodes[0], nodes[nodes.len() - 1]);
+    let images = [
+        (centre, 1.0),
+        (2.0 * first - centre, -1.0),
+        (2.0 * last - centre, -1.0),
+    ];
+    let reached = |(image, sign): (f64, f64)| {
+        let [from, to] =
+            [image - radius, image + radius].map(|end| nodes.partition_point(|node| *node < end));
+        (from..to).map(move |node| (node, sign * (nodes[node] - image) / radius))
+    };
+    images.into_iter().flat_map(reached).collect()
+}

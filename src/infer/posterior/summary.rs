@@ -1,0 +1,126 @@
+//! From the draws to their summaries.
+
+use super::credible;
+use super::density::Density;
+use super::diagnostics::{Series, mean, quantile, sorted, variance};
+use super::draws::Draws;
+use super::nuts::Transition;
+use super::result::{Marginal, Mode, PosteriorResult};
+use crate::likelihood::Likelihood;
+use crate::runtime;
+
+const ONE_MODE: &str = "Fits from spread-out starts and from mirror images found one mode with \
+    mass, which NUTS sampled.";
+
+const SEVERAL_MODES: &str = "The modes were found by fits from spread-out starts and from mirror \
+    images. Between NUTS steps every chain makes exact Metropolis jumps among them, so a mode's \
+    share of the draws is its mass, and the draws need no weights.";
+
+impl PosteriorResult {
+    /// A result that has not been checked for trouble yet.
+    pub(super) fn new(density: &Density, sample: Draws, levels: &[f64]) -> Self {
+        let free: Vec<usize> = density.free().collect();
+        let name = |index: usize| density.parameters()[index].name();
+        let names: Vec<&str> = free.iter().copied().map(name).collect();
+        let parameters = runtime::map(free.len(), |axis| {
+            marginal(
+                &sample,
+                axis,
+                names[axis],
+                density.describe(free[axis]),
+                levels,
+            )
+        });
+        let transitions = || sample.transitions.iter();
+        let count = |test: fn(&Transition) -> bool| transitions().filter(|own| test(own)).count();
+        let depths: Vec<f64> = transitions().map(|own| own.depth as f64).collect();
+        let energies = transitions().map(|own| own.energy).collect();
+        let steps = (sample.modes.chunks(sample.length)).flat_map(|chain| chain.windows(2));
+        let method = if sample.mode_count > 1 {
+            SEVERAL_MODES
+        } else {
+            ONE_MODE
+        };
+        Self {
+            valid: true,
+            parameters,
+            fixed: density.fixed(),
+            modes: (0..sample.mode_count)
+                .map(|index| mode(&sample, index, &names))
+                .collect(),
+            method: method.to_owned(),
+            mode_changes: steps.filter(|pair| pair[0] != pair[1]).count(),
+            chains: sample.len() / sample.length,
+            draws: sample.length,
+            divergences: count(|own| own.is_divergent),
+            undefined_steps: count(|own| own.is_undefined),
+            mean_tree_depth: mean(&depths),
+            tree_depth_hits: count(|own| own.is_cut_short),
+            e_bfmi: Series::new(energies, sample.length).e_bfmi(),
+            weighted: density.is_weighted(),
+            warnings: Vec::new(),
+            levels: levels.to_vec(),
+            sample,
+        }
+    }
+}
+
+fn marginal(sample: &Draws, axis: usize, name: &str, prior: String, levels: &[f64]) -> Marginal {
+    let values = &sample.values[axis];
+    let (series, ordered) = (Series::new(values.clone(), sample.length), sorted(values));
+    let r_hat = series.r_hat();
+    let equal_tailed = |&level: &f64| credible::equal_tailed(&ordered, level);
+    Marginal {
+        name: name.to_owned(),
+        mean: mean(values),
+        sd: variance(values).sqrt(),
+        median: quantile(&ordered, 0.5),
+        mcse_mean: series.mean_error(),
+        mcse_sd: series.sd_error(),
+        r_hat,
+        r_hat_within_modes: match sample.mode_count {
+            1 => r_hat,
+            _ => residuals(sample, axis).r_hat(),
+        },
+        ess_bulk: series.bulk_size(),
+        ess_tail: series.tail_size(),
+        equal_tailed: levels.iter().map(equal_tailed).collect(),
+        highest_density: credible::highest_density(sample, axis, &ordered, levels),
+        prior,
+    }
+}
+
+/// The draws, each standardised within its mode. The distance between modes then cannot hide
+/// chains that disagree inside one.
+fn residuals(sample: &Draws, axis: usize) -> Series {
+    let moments: Vec<(f64, f64)> = (0..sample.mode_count)
+        .map(|mode| sample.within(axis, mode))
+        .map(|own| (mean(&own), variance(&own).sqrt().max(f64::MIN_POSITIVE)))
+        .collect();
+    let labelled = sample.values[axis].iter().zip(&sample.modes);
+    let residuals = labelled.map(|(value, &mode)| (value - moments[mode].0) / moments[mode].1);
+    Series::new(residuals.collect(), sample.length)
+}
+
+fn mode(sample: &Draws, index: usize, names: &[&str]) -> Mode {
+    let is_inside: Vec<f64> = (sample.modes.iter())
+        .map(|&mode| f64::from(mode == index))
+        .collect();
+    let weight = mean(&is_inside);
+    let series = Series::new(is_inside, sample.length);
+    let each = |statistic: fn(&[f64]) -> f64| {
+        let values = (0..names.len()).map(|axis| statistic(&sample.within(axis, index)));
+        names.iter().copied().zip(values).collect()
+    };
+    Mode {
+        weight,
+        weight_error: series.mean_error(),
+        r_hat: if weight < 1.0 {
+            series.plain_r_hat()
+        } else {
+            1.0
+        },
+        mean: each(mean),
+        sd: each(|values| variance(values).sqrt()),
+    }
+}

@@ -1,0 +1,147 @@
+//! One mode's density over its standard coordinates, as nuts-rs wants it.
+
+use std::collections::HashMap;
+use std::fmt;
+
+use nuts_rs::{CpuLogpFunc, CpuMathError, HasDims, LogpError};
+use rand::Rng;
+
+use super::nuts::Terrain;
+
+pub(super) struct Surface<'a> {
+    pub terrain: &'a Terrain<'a>,
+    pub mode: usize,
+}
+
+#[derive(Debug)]
+pub(super) enum Stop {
+    Undefined,
+    Failed,
+}
+
+impl fmt::Display for Stop {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.write_str("the posterior is not defined at this point")
+    }
+}
+
+impl std::error::Error for Stop {}
+
+impl LogpError for Stop {
+    fn is_recoverable(&self) -> bool {
+        matches!(self, Self::Undefined)
+    }
+}
+
+impl HasDims for Surface<'_> {
+    fn dim_sizes(&self) -> HashMap<String, u64> {
+        [("unconstrained_parameter".to_owned(), self.dim() as u64)].into()
+    }
+}
+
+type Outcome<T> = std::result::Result<T, Stop>;
+
+/// The coordinates are standard already, so the flow is the identity.
+impl CpuLogpFunc for Surface<'_> {
+    type LogpError = Stop;
+    type FlowParameters = ();
+    type ExpandedVector = Vec<f64>;
+
+    fn dim(&self) -> usize {
+        self.terrain.target.dimension()
+    }
+
+    fn logp(&mut self, standard: &[f64], gradient: &mut [f64]) -> Outcome<f64> {
+        let evaluated = self.terrain.evaluate(self.mode, standard, gradient);
+        let potential = evaluated.map_err(|error| {
+            self.terrain.failure.set(Some(error));
+            Stop::Failed
+        })?;
+        if potential.is_infinite() {
+            self.terrain.met_undefined.set(true);
+            return Err(Stop::Undefined);
+        }
+        // nuts-rs refuses to start where a slope is exactly zero.
+        for slope in gradient {
+            *slope = if *slope == 0.0 { 1e-30 } else { -*slope };
+        }
+        Ok(-potential)
+    }
+
+    fn expand_vector<R: Rng + ?Sized>(
+        &mut self,
+        _: &mut R,
+        _: &[f64],
+    ) -> std::result::Result<Vec<f64>, CpuMathError> {
+        Ok(Vec::new())
+    }
+
+    fn inv_transform_normalize(
+        &mut self,
+        _: &(),
+        position: &[f64],
+        gradient: &[f64],
+        same_position: &mut [f64],
+        same_gradient: &mut [f64],
+    ) -> Outcome<f64> {
+        same_position.copy_from_slice(position);
+        same_gradient.copy_from_slice(gradient);
+        Ok(0.0)
+    }
+
+    fn init_from_untransformed_position(
+        &mut self,
+        _: &(),
+        position: &[f64],
+        gradient: &mut [f64],
+        same_position: &mut [f64],
+        same_gradient: &mut [f64],
+        _: Option<f64>,
+    ) -> Outcome<(f64, f64)> {
+        let logp = self.logp(position, gradient)?;
+        let jacobian =
+            self.inv_transform_normalize(&(), position, gradient, same_position, same_gradient)?;
+        Ok((logp, jacobian))
+    }
+
+    fn init_from_transformed_position(
+        &mut self,
+        _: &(),
+        copy: &mut [f64],
+        gradient: &mut [f64],
+        position: &[f64],
+        same_gradient: &mut [f64],
+        clip: Option<f64>,
+    ) -> Outcome<(f64, f64)> {
+        self.init_from_untransformed_position(&(), position, gradient, copy, same_gradient, clip)
+    }
+
+    fn update_transformation<'b, R: Rng + ?Sized>(
+        &'b mut self,
+        _: &mut R,
+        _: impl ExactSizeIterator<Item = &'b [f64]>,
+        _: impl ExactSizeIterator<Item = &'b [f64]>,
+        _: impl ExactSizeIterator<Item = &'b f64>,
+        _: &'b mut (),
+    ) -> Outcome<()> {
+        Ok(())
+    }
+
+    fn init_transformation<R: Rng + ?Sized>(
+        &mut self,
+        _: &mut R,
+        _: &[f64],
+        _: &[f64],
+        _: u64,
+    ) -> Outcome<()> {
+        Ok(())
+    }
+
+    fn new_transformation<R: Rng + ?Sized>(&mut self, _: &mut R, _: usize, _: u64) -> Outcome<()> {
+        Ok(())
+    }
+
+    fn transformation_id(&self, _: &()) -> Outcome<i64> {
+        Ok(0)
+    }
+}

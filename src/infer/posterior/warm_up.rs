@@ -1,0 +1,96 @@
+//! The warm-up, which fits each mode's frame to draws and tunes its step size.
+
+use rand::RngExt;
+use rand_distr::StandardNormal;
+
+use super::Posterior;
+use super::diagnostics::mean;
+use super::frame::Frame;
+use super::mixture::Mixture;
+use super::nuts::{State, Terrain};
+use super::target::Target;
+use crate::error::{Error, Result};
+use crate::infer::fit::in_batches;
+use crate::random::{self, Stream};
+
+/// How much wider than its mode the starts are spread.
+const DISPERSION: f64 = 2.5;
+
+/// The tuned frames, and a start for each chain. Chains are dealt out to the modes in turn, and a
+/// mode that gets none has a run of its own.
+pub(super) fn run(
+    target: &Target,
+    rough: &Mixture,
+    settings: &Posterior,
+) -> Result<(Mixture, Vec<State>)> {
+    let runs = in_batches("warm-up", settings.chains.max(rough.len()), |run| {
+        let stream = &mut random::stream(settings.seed, "warm-up", &[run as u64]);
+        let terrain = Terrain::new(target, rough, settings);
+        let start = dispersed_start(&terrain, run % rough.len(), stream)?;
+        let mut draws = terrain.explore(&start, stream)?;
+        Ok(draws.split_off(settings.warmup / 4))
+    })?;
+    let refit = |(mode, frame)| {
+        let own = runs.iter().flatten().filter(|draw| draw.mode == mode);
+        refitted(frame, &own.collect::<Vec<_>>())
+    };
+    let mut mixture = Mixture::new(rough.frames.iter().enumerate().map(refit).collect());
+
+    let terrain = Terrain::new(target, &mixture, settings);
+    let carry_over = |last: &State| {
+        let position = rough.frames[last.mode].position(&last.standard);
+        let standard = mixture.frames[last.mode].standard(position.as_slice());
+        terrain.state(last.mode, standard.as_slice())
+    };
+    let ends = runs.iter().filter_map(|draws| draws.last());
+    let mut starts = ends.map(carry_over).collect::<Result<Vec<_>>>()?;
+
+    let step_sizes = in_batches("step sizes", mixture.len(), |mode| {
+        let stream = &mut random::stream(settings.seed, "step size", &[mode as u64]);
+        Terrain::new(target, &mixture, settings).tune(&starts[mode], settings.warmup / 2, stream)
+    })?;
+    for (frame, step_size) in mixture.frames.iter_mut().zip(step_sizes) {
+        frame.step_size = step_size;
+    }
+    starts.truncate(settings.chains);
+    Ok((mixture, starts))
+}
+
+/// A start well away from the peak. The way there stops at a high barrier, so that it does not
+/// end in another mode.
+fn dispersed_start(terrain: &Terrain, mode: usize, stream: &mut Stream) -> Result<State> {
+    const STEPS: usize = 5;
+    let size = terrain.target.dimension();
+    let peak = terrain.state(mode, &vec![0.0; size])?;
+    let ceiling = peak.potential + 4.0 * size as f64 + 2.0;
+    for attempt in 0..200 {
+        let stride = DISPERSION * 0.9_f64.powi(attempt) / STEPS as f64;
+        let normal = |_| stride * stream.sample::<f64, _>(StandardNormal);
+        let direction: Vec<f64> = (0..size).map(normal).collect();
+        let mut reached = None;
+        for step in 1..=STEPS {
+            let standard: Vec<f64> = direction.iter().map(|own| own * step as f64).collect();
+            let state = terrain.state(mode, &standard)?;
+            if state.potential > ceiling {
+                break;
+            }
+            reached = Some(state);
+        }
+        if let Some(state) = reached {
+            return Ok(state);
+        }
+    }
+    Err(Error::no_result(
+        "no chain can start, because the posterior is not defined around one of its peaks; \
+         keep the undefined points out with ranges",
+    ))
+}
+
+/// The frame of these draws. Its mass comes from their mean potential and a normal's entropy.
+fn refitted(frame: &Frame, draws: &[&State]) -> Frame {
+    let standards: Vec<&[f64]> = draws.iter().map(|draw| &draw.standard[..]).collect();
+    let potentials: Vec<f64> = draws.iter().map(|draw| draw.potential).collect();
+    let mut refitted = frame.refitted(&standards);
+    refitted.ln_mass += refitted.ln_volume() - frame.ln_volume() - mean(&potentials);
+    refitted
+}

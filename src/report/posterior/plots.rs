@@ -1,0 +1,198 @@
+//! Corner and trace plots.
+
+use crate::error::{Result, require};
+use crate::infer::{CredibleRegions, PosteriorResult, Region};
+use crate::report::contour_plot::{filled_regions, shade};
+use crate::report::figure::{Axis, Color, Figure, Mark, Marker, Panel};
+use crate::report::rounding::percent;
+
+const MOST_PARAMETERS: usize = 12;
+const BINS: usize = 60;
+
+/// A longer chain is thinned to about this many draws in a trace.
+const TRACED_DRAWS: usize = 1000;
+
+impl PosteriorResult {
+    /// A corner plot of these parameters, or of the first twelve if none is named: histograms with
+    /// the highest-density intervals, and the credible regions of each pair.
+    pub fn corner(&self, parameters: &[&str]) -> Result<Figure> {
+        let names = self.shown(parameters)?;
+        let mut cells = Vec::new();
+        for (row, y) in names.iter().enumerate() {
+            for x in &names[..row] {
+                cells.push(Some(self.pair_panel(x, y)?));
+            }
+            cells.push(Some(self.marginal_panel(y)?));
+            cells.extend(names[row + 1..].iter().map(|_| None));
+        }
+        let figure = Figure::grid(names.len(), cells).share_x().share_y();
+        Ok(self.flagged(figure.shared_legend()))
+    }
+
+    /// Each chain's draws in order, beside their histogram, for these parameters or the first twelve.
+    pub fn trace(&self, parameters: &[&str]) -> Result<Figure> {
+        let mut cells = Vec::new();
+        for name in self.shown(parameters)? {
+            cells.extend(self.trace_panels(name)?);
+        }
+        let figure = Figure::grid(2, cells).panel_size(420.0, 150.0);
+        Ok(self.flagged(figure.shared_legend()))
+    }
+
+    fn shown<'a>(&'a self, parameters: &[&'a str]) -> Result<Vec<&'a str>> {
+        Self::check_plotted(parameters.len())?;
+        Ok(match parameters {
+            [] => self.names().take(MOST_PARAMETERS).collect(),
+            named => named.to_vec(),
+        })
+    }
+
+    pub(crate) fn check_plotted(parameters: usize) -> Result<()> {
+        require!(
+            parameters <= MOST_PARAMETERS,
+            "a plot shows at most {MOST_PARAMETERS} parameters, not {parameters}"
+        );
+        Ok(())
+    }
+
+    fn flagged(&self, figure: Figure) -> Figure {
+        match self.valid {
+            true => figure,
+            false => figure.title("INVALID: the chains have not converged"),
+        }
+    }
+
+    fn marginal_panel(&self, name: &str) -> Result<Panel> {
+        let values = self.values(name)?;
+        let edges = edges(values);
+        let heights = shares(values, &edges);
+        let mut sets: Vec<_> = self.parameter(name)?.highest_density.iter().collect();
+        sets.sort_by(|a, b| a.cl.total_cmp(&b.cl));
+        let mut marks = Vec::new();
+        for (rank, set) in sets.iter().enumerate().rev() {
+            for interval in &set.intervals {
+                let cut = |edge: &f64| edge.max(interval.lower).min(interval.upper);
+                let cut: Vec<f64> = edges.iter().map(cut).collect();
+                let inside =
+                    |(bin, &height): (&[f64], &f64)| if bin[0] < bin[1] { height } else { 0.0 };
+                let heights: Vec<f64> = cut.windows(2).zip(&heights).map(inside).collect();
+                let fill = Mark::filled_histogram(&cut, &heights);
+                let color = shade(Color::BLUE, rank, sets.len());
+                marks.push(
+                    fill.color(color)
+                        .label(format!("{} credible", percent(set.cl))),
+                );
+            }
+        }
+        let outline = Mark::histogram(&edges, &heights).color(Color::BLACK);
+        let panel = Panel::new(axis(name, values), Axis::hidden().min(0.0));
+        Ok(panel.with_all(marks).with(outline.width(1.2)))
+    }
+
+    fn pair_panel(&self, x: &str, y: &str) -> Result<Panel> {
+        let (across, up) = (self.values(x)?, self.values(y)?);
+        require!(x != y, "`{x}` is named twice for the plot");
+        // Chains that never moved have no regions, and the plot should still show why.
+        let regions = self.regions(x, y).map(|own| own.regions);
+        let panel = Panel::new(axis(x, across), axis(y, up))
+            .with_all(region_marks(&regions.unwrap_or_default()));
+        Ok(panel.with_all(self.divergence_mark(|row| (across[row], up[row]))))
+    }
+
+    fn trace_panels(&self, name: &str) -> Result<[Panel; 2]> {
+        let values = self.values(name)?;
+        let edges = edges(values);
+        let stride = self.draws.div_ceil(TRACED_DRAWS);
+        let steps: Vec<f64> = (0..self.draws)
+            .step_by(stride)
+            .map(|draw| draw as f64)
+            .collect();
+        let mut trace = Panel::new(Axis::new("draw"), Axis::new(name));
+        let mut histograms = Panel::new(axis(name, values), Axis::hidden().min(0.0));
+        for (index, chain) in values.chunks(self.draws).enumerate() {
+            let kept: Vec<f64> = chain.iter().copied().step_by(stride).collect();
+            // Lines between modes would hide the draws.
+            let path = match self.modes.len() {
+                1 => Mark::line(&steps, &kept).width(0.5),
+                _ => Mark::points(&steps, &kept).marker(Marker::Circle, 1.8),
+            };
+            trace = trace.with(path.color(Color::series(index)));
+            let outline = Mark::histogram(&edges, &shares(chain, &edges)).width(1.2);
+            let outline = outline.color(Color::series(index));
+            histograms = histograms.with(match self.chains {
+                ..=10 => outline.label(format!("chain {index}")),
+                _ => outline,
+            });
+        }
+        let divergences = self.divergence_mark(|row| ((row % self.draws) as f64, values[row]));
+        Ok([trace.with_all(divergences), histograms])
+    }
+
+    fn divergence_mark(&self, place: impl Fn(usize) -> (f64, f64)) -> Option<Mark> {
+        let (x, y): (Vec<f64>, Vec<f64>) = self.divergent_rows().into_iter().map(place).unzip();
+        let mark = Mark::points(&x, &y).marker(Marker::Cross, 6.0);
+        (!x.is_empty()).then(|| mark.label("divergence"))
+    }
+}
+
+impl CredibleRegions {
+    /// The regions, filled.
+    pub fn figure(&self) -> Figure {
+        let [x, y] = self.over.each_ref().map(Axis::new);
+        Figure::new(Panel::new(x, y).with_all(region_marks(&self.regions)))
+    }
+}
+
+/// The marks of confidence regions, with labels that say they are credible ones.
+fn region_marks(regions: &[Region]) -> Vec<Mark> {
+    let mut levels: Vec<f64> = regions.iter().map(|region| region.cl).collect();
+    levels.sort_by(|a, b| b.total_cmp(a));
+    let marks = filled_regions(regions, "", Color::BLUE);
+    let relabel = |([fill, edge], level): (&[Mark; 2], f64)| {
+        [
+            fill.clone().label(format!("{} credible", percent(level))),
+            edge.clone(),
+        ]
+    };
+    marks
+        .as_chunks()
+        .0
+        .iter()
+        .zip(levels)
+        .flat_map(relabel)
+        .collect()
+}
+
+/// The span of the draws, without the far end of a long tail.
+fn span(values: &[f64]) -> (f64, f64) {
+    let mut ordered = values.to_vec();
+    ordered.sort_unstable_by(f64::total_cmp);
+    let (last, cut) = (ordered.len() - 1, ordered.len() / 200);
+    let (low, high) = (ordered[cut], ordered[last - cut]);
+    let margin = 0.25 * (high - low);
+    (
+        ordered[0].max(low - margin),
+        ordered[last].min(high + margin),
+    )
+}
+
+fn axis(name: &str, values: &[f64]) -> Axis {
+    let (low, high) = span(values);
+    Axis::new(name).range(low, high)
+}
+
+fn edges(values: &[f64]) -> Vec<f64> {
+    let (low, high) = span(values);
+    let edge = |index: usize| low + (high - low) * index as f64 / BINS as f64;
+    (0..=BINS).map(edge).collect()
+}
+
+/// The share of the draws in each bin.
+fn shares(values: &[f64], edges: &[f64]) -> Vec<f64> {
+    let mut shares = vec![0.0; BINS];
+    let range = edges[0]..=edges[BINS];
+    for value in values.iter().filter(|value| range.contains(value)) {
+        shares[edges[1..BINS].partition_point(|edge| edge <= value)] += 1.0 / values.len() as f64;
+    }
+    shares
+}

@@ -1,0 +1,129 @@
+//! A posterior's summary as text.
+
+use std::fmt;
+
+use crate::infer::{CredibleRegions, Marginal, PosteriorResult};
+use crate::point::Point;
+use crate::report::rounding::{Rounding, percent};
+use crate::report::scan_text::intervals_text;
+use crate::report::text_table::TextTable;
+
+/// The table of modes has columns for at most this many parameters.
+const MOST_COLUMNS: usize = 6;
+
+impl fmt::Display for PosteriorResult {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let verdict = if self.valid {
+            "Posterior"
+        } else {
+            "INVALID posterior"
+        };
+        let lowest = self.e_bfmi.iter().copied().fold(f64::INFINITY, f64::min);
+        writeln!(
+            formatter,
+            "{verdict}: {} × {} draws, divergences {}, mean tree depth {:.1}, lowest E-BFMI {lowest:.2}",
+            self.chains, self.draws, self.divergences, self.mean_tree_depth
+        )?;
+        if !self.fixed.is_empty() {
+            writeln!(formatter, "Fixed: {}", self.fixed)?;
+        }
+        write!(formatter, "{}\n{}", self.moments(), self.intervals())?;
+        if self.modes.len() > 1 {
+            write!(formatter, "\n{}\n", self.mode_table())?;
+            for sentence in self.method.split_inclusive(". ") {
+                write!(formatter, "\n{}", sentence.trim_end())?;
+            }
+        }
+        Ok(())
+    }
+}
+
+impl PosteriorResult {
+    fn moments(&self) -> TextTable {
+        let mut table = TextTable::new([
+            "parameter",
+            "mean",
+            "sd",
+            "MC error",
+            "R-hat",
+            "bulk ESS",
+            "tail ESS",
+        ]);
+        for own in &self.parameters {
+            let rounding = Rounding::of(own.mean, [own.mcse_mean]);
+            let values = [own.mean, own.sd, own.mcse_mean].map(|value| rounding.show(value));
+            let diagnostics = [
+                format!("{:.3}", own.r_hat),
+                format!("{:.0}", own.ess_bulk),
+                format!("{:.0}", own.ess_tail),
+            ];
+            table.row_with_remark(
+                [own.name.clone()]
+                    .into_iter()
+                    .chain(values)
+                    .chain(diagnostics),
+                format!("prior: {}", own.prior),
+            );
+        }
+        table
+    }
+
+    fn intervals(&self) -> TextTable {
+        let mut table = TextTable::new(["parameter", "level", "equal tails", "highest density"]);
+        for own in &self.parameters {
+            for (equal, highest) in own.equal_tailed.iter().zip(&own.highest_density) {
+                table.row([
+                    own.name.clone(),
+                    percent(equal.cl),
+                    intervals_text(&equal.intervals),
+                    intervals_text(&highest.intervals),
+                ]);
+            }
+        }
+        table
+    }
+
+    fn mode_table(&self) -> TextTable {
+        let value = |point: &Point, name: &str| point.get(name).unwrap_or_default();
+        // With many parameters, those in which the modes differ most are shown.
+        let contrast = |own: &Marginal| value(&self.modes[0].sd, &own.name) / own.sd;
+        let mut shown: Vec<&Marginal> = self.parameters.iter().collect();
+        if shown.len() > MOST_COLUMNS {
+            shown.sort_by(|a, b| contrast(a).total_cmp(&contrast(b)));
+            shown.truncate(MOST_COLUMNS);
+        }
+        let names = || shown.iter().map(|own| own.name.as_str());
+        let mut table = TextTable::new(["mode", "weight"].into_iter().chain(names()));
+        for (index, mode) in self.modes.iter().enumerate() {
+            let place = |name| with_error(value(&mode.mean, name), value(&mode.sd, name));
+            let first = [
+                index.to_string(),
+                with_error(mode.weight, mode.weight_error),
+            ];
+            table.row(first.into_iter().chain(names().map(place)));
+        }
+        table
+    }
+}
+
+fn with_error(value: f64, error: f64) -> String {
+    let rounding = Rounding::of(value, [error]);
+    format!("{} ± {}", rounding.show(value), rounding.show(error))
+}
+
+impl fmt::Display for CredibleRegions {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let [x, y] = &self.over;
+        write!(formatter, "Credible regions of {x} and {y}:")?;
+        let mut table = TextTable::new(["level", "area", "islands"]);
+        for region in &self.regions {
+            let area = region.area();
+            table.row([
+                percent(region.cl),
+                Rounding::of(area, [0.03 * area]).show(area),
+                (region.rings.len() - region.holes()).to_string(),
+            ]);
+        }
+        table.fmt(formatter)
+    }
+}
