@@ -88,6 +88,15 @@ impl Mixture {
         Ok(if is_defined { potential } else { f64::INFINITY })
     }
 
+    /// Whether a place belongs to another mode: this one has the lesser share of it, and it lies
+    /// deeper in another frame.
+    pub fn is_foreign(&self, mode: usize, standard: &[f64]) -> bool {
+        let shares = self.shares(self.frames[mode].position(standard).as_slice());
+        let own = tail(standard).0;
+        let is_deeper = |other: &DVector<f64>| tail(other.as_slice()).0 < own - 0.5;
+        shares.shares[mode] < 0.5 && shares.standards.iter().any(is_deeper)
+    }
+
     /// What [`Self::potential`] adds to the target's own, at a position with these shares.
     pub fn surcharge(&self, mode: usize, shares: &Shares) -> f64 {
         match self.len() {

@@ -44,6 +44,7 @@ pub(super) struct Terrain<'a> {
     pub target: &'a Target<'a>,
     pub mixture: &'a Mixture,
     settings: &'a Posterior,
+    is_fenced: bool,
     /// The last evaluation and its gradient, which a sampler that starts there asks for again.
     last: RefCell<Option<(State, Vec<f64>)>>,
     /// nuts-rs erases the type of an error, so a likelihood's own waits here.
@@ -66,10 +67,18 @@ impl<'a> Terrain<'a> {
             target,
             mixture,
             settings,
+            is_fenced: false,
             last: RefCell::default(),
             failure: Cell::default(),
             met_undefined: Cell::default(),
         }
+    }
+
+    /// Treats the other modes as undefined. A warm-up from far out could otherwise fall into one,
+    /// and the mode that it was to measure would be lost.
+    pub fn fenced(mut self) -> Self {
+        self.is_fenced = self.mixture.len() > 1;
+        self
     }
 
     pub fn state(&self, mode: usize, standard: &[f64]) -> Result<State> {
@@ -156,6 +165,9 @@ impl<'a> Terrain<'a> {
     }
 
     pub fn evaluate(&self, mode: usize, standard: &[f64], gradient: &mut [f64]) -> Result<f64> {
+        if self.is_fenced && self.mixture.is_foreign(mode, standard) {
+            return Ok(f64::INFINITY);
+        }
         let mut last = self.last.borrow_mut();
         if let Some((state, slopes)) = &*last
             && (state.mode, &state.standard[..]) == (mode, standard)

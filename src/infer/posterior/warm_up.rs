@@ -25,10 +25,8 @@ pub(super) fn run(
 ) -> Result<(Mixture, Vec<State>)> {
     let runs = in_batches("warm-up", settings.chains.max(rough.len()), |run| {
         let stream = &mut random::stream(settings.seed, "warm-up", &[run as u64]);
-        let terrain = Terrain::new(target, rough, settings);
-        let start = dispersed_start(&terrain, run % rough.len(), stream)?;
-        let mut draws = terrain.explore(&start, stream)?;
-        Ok(draws.split_off(settings.warmup / 4))
+        let terrain = Terrain::new(target, rough, settings).fenced();
+        survey(&terrain, run % rough.len(), stream)
     })?;
     let refit = |(mode, frame)| {
         let own = runs.iter().flatten().filter(|draw| draw.mode == mode);
@@ -56,15 +54,44 @@ pub(super) fn run(
     Ok((mixture, starts))
 }
 
-/// A start well away from the peak. The way there stops at a high barrier, so that it does not
-/// end in another mode.
-fn dispersed_start(terrain: &Terrain, mode: usize, stream: &mut Stream) -> Result<State> {
-    const STEPS: usize = 5;
-    let size = terrain.target.dimension();
+/// One run's draws in a mode. A run that finds far less mass than the peak promised may be caught
+/// behind a barrier, so a second one from close to the peak gets the chance to find more.
+fn survey(terrain: &Terrain, mode: usize, stream: &mut Stream) -> Result<Vec<State>> {
+    let (frame, size) = (&terrain.mixture.frames[mode], terrain.target.dimension());
     let peak = terrain.state(mode, &vec![0.0; size])?;
+    let mut attempt = |dispersion: f64| -> Result<(Vec<State>, f64)> {
+        let start = dispersed_start(terrain, &peak, dispersion, stream)?;
+        let mut draws = terrain.explore(&start, stream)?;
+        draws.drain(..draws.len() / 4);
+        let ln_mass = refitted(frame, &draws.iter().collect::<Vec<_>>()).ln_mass;
+        Ok((draws, ln_mass))
+    };
+    let (draws, ln_mass) = attempt(DISPERSION)?;
+    let promised = frame.ln_mass - peak.potential - 0.5 * size as f64;
+    if ln_mass > promised - 1.5 {
+        return Ok(draws);
+    }
+    let (closer, closer_ln_mass) = attempt(0.5)?;
+    Ok(if closer_ln_mass > ln_mass {
+        closer
+    } else {
+        draws
+    })
+}
+
+/// A start away from the peak. The way there stops at a high barrier, so that it does not
+/// end in another mode.
+fn dispersed_start(
+    terrain: &Terrain,
+    peak: &State,
+    dispersion: f64,
+    stream: &mut Stream,
+) -> Result<State> {
+    const STEPS: usize = 5;
+    let (mode, size) = (peak.mode, peak.standard.len());
     let ceiling = peak.potential + 4.0 * size as f64 + 2.0;
     for attempt in 0..200 {
-        let stride = DISPERSION * 0.9_f64.powi(attempt) / STEPS as f64;
+        let stride = dispersion * 0.9_f64.powi(attempt) / STEPS as f64;
         let normal = |_| stride * stream.sample::<f64, _>(StandardNormal);
         let direction: Vec<f64> = (0..size).map(normal).collect();
         let mut reached = None;
