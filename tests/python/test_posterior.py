@@ -43,7 +43,12 @@ def z_mass(
     tmp_path_factory: pytest.TempPathFactory,
 ) -> Run:
     folder = tmp_path_factory.mktemp("z_mass")
-    outputs = ["-o", folder / "draws.parquet", "--predictive", folder / "events.parquet"]
+    outputs = [
+        "-o",
+        folder / "draws.parquet",
+        "--predictive",
+        folder / "events.parquet",
+    ]
     options = ["--datasets", 10, "--region", "m_z,resolution"]
     return densfit("posterior", z_mass_model, z_mass_data, *outputs, *options), folder
 
@@ -63,7 +68,9 @@ def assert_agrees_with_arviz(result: dict[str, Any], folder: Path) -> None:
     assert list(summary.index) == list(result["parameters"])
     for name, own in result["parameters"].items():
         for field in ["mean", "sd", "ess_bulk", "ess_tail", "mcse_mean", "mcse_sd"]:
-            assert own[field] == pytest.approx(summary.loc[name, field], rel=0.01), field
+            assert own[field] == pytest.approx(summary.loc[name, field], rel=0.01), (
+                field
+            )
         # One per cent of R-hat itself would be its whole useful range.
         assert own["r_hat"] == pytest.approx(summary.loc[name, "r_hat"], abs=1e-4)
     assert result["e_bfmi"] == pytest.approx(arviz.bfmi(data), rel=0.01)
@@ -75,7 +82,8 @@ def test_diagnostics_of_the_z_mass_agree_with_arviz(z_mass: Run) -> None:
 
 
 @pytest.mark.parametrize(
-    "options", [["--draws", 333], ["--chains", 2, "--draws", 3000, "--max-tree-depth", 1]]
+    "options",
+    [["--draws", 333], ["--chains", 2, "--draws", 3000, "--max-tree-depth", 1]],
 )
 def test_diagnostics_of_two_modes_agree_with_arviz(
     densfit: Command, tmp_path: Path, options: list[object]
@@ -111,7 +119,9 @@ def test_the_z_mass_matches_grid_integration(
         for level in own["equal_tailed"]:
             (interval,) = level["intervals"]
             tail = level["threshold"]
-            found = np.interp([interval["lower"], interval["upper"]], below.index, below)
+            found = np.interp(
+                [interval["lower"], interval["upper"]], below.index, below
+            )
             error = np.sqrt(tail * (1 - tail) / own["ess_tail"])
             assert found == pytest.approx([tail, 1 - tail], abs=4 * error)
 
