@@ -5,6 +5,7 @@ mod cli;
 mod container;
 mod density;
 mod error;
+mod ffi;
 mod infer;
 mod kernel;
 mod likelihood;

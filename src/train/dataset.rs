@@ -96,7 +96,8 @@ impl Dataset {
         training.split_heavy_events();
         training.shuffle(seed);
         validation.normalise()?;
-        [&mut training, &mut validation].map(Events::pad);
+        training.pad();
+        validation.pad();
         Ok(Self {
             training,
             validation,

@@ -23,6 +23,8 @@ mod recipe;
 mod scheduler;
 mod span;
 mod survey;
+#[cfg(test)]
+mod tests;
 mod training;
 mod variables;
 

@@ -1,6 +1,10 @@
 //! One binary holds the integration tests, because each binary takes long to link.
 
+mod analyses;
+mod commands;
 mod fit;
+mod models;
 mod posterior;
+mod simulated;
 mod tables;
 mod toys;

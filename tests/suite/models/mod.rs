@@ -1,0 +1,8 @@
+//! Training, and what a trained model promises.
+
+mod awkward_samples;
+mod checkpoints;
+mod every_network;
+mod one_observable;
+mod parameters;
+mod toy_model;
