@@ -27,6 +27,8 @@ pub(super) struct Descent {
     failures: usize,
     /// The descent is given up once it clearly cannot end below this value.
     ceiling: f64,
+    /// Whether that is asked after every step, and not only at the start.
+    is_impatient: bool,
 }
 
 impl Descent {
@@ -41,11 +43,17 @@ impl Descent {
             history: Vec::new(),
             failures: 0,
             ceiling: f64::INFINITY,
+            is_impatient: false,
         }
     }
 
     pub fn only_below(mut self, ceiling: f64) -> Self {
         self.ceiling = ceiling;
+        self
+    }
+
+    pub fn impatient(mut self) -> Self {
+        self.is_impatient = true;
         self
     }
 
@@ -78,7 +86,8 @@ impl Descent {
             return Ok(Some(FitStatus::Stalled));
         };
         self.edm = step.gain.max(0.0);
-        if self.history.is_empty() && self.here.value - 10.0 * step.gain > self.ceiling + NOISE {
+        let may_give_up = self.is_impatient || self.history.is_empty();
+        if may_give_up && self.here.value - 10.0 * step.gain > self.ceiling + NOISE {
             return Ok(Some(FitStatus::Stalled));
         }
         let mut is_rescue = false;

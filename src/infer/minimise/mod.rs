@@ -9,10 +9,12 @@ mod metric;
 mod objective;
 mod pieces;
 mod retries;
+mod rivals;
 mod starts;
 mod status;
 #[cfg(test)]
 mod tests;
+mod walls;
 
 pub(crate) use curvature::Curvature;
 pub(crate) use metric::Metric;
@@ -38,6 +40,8 @@ pub(crate) struct Minimiser {
     unit: f64,
     tolerance: f64,
     crosses_barriers: bool,
+    /// How many walls of undefined points the fit is following already.
+    walls: usize,
 }
 
 /// Where a minimisation ended.
@@ -84,6 +88,7 @@ impl Minimiser {
             unit: 1.0,
             tolerance: 0.1 * CONVERGED,
             crosses_barriers: true,
+            walls: 0,
         })
     }
 
@@ -165,6 +170,13 @@ impl Minimiser {
         Ok((minimum, curvature))
     }
 
+    /// The Hessian at a minimum, as it stands.
+    pub fn curvature(&self, likelihood: &dyn Likelihood, minimum: &Minimum) -> Result<Curvature> {
+        let objective = Objective::new(self, likelihood);
+        let (sample, piece) = self.enter(&objective, &minimum.point)?;
+        Curvature::measure(&objective, &sample, &piece, &minimum.metric)
+    }
+
     /// A lower minimum close to `found`, if two starts beside it lead to one. Small kinks leave
     /// shallow dimples in a likelihood, in which a descent can end.
     pub fn shake(&self, likelihood: &dyn Likelihood, found: &Minimum) -> Result<Option<Minimum>> {
@@ -207,8 +219,13 @@ impl Minimiser {
     }
 }
 
-/// One descent and the search behind its kinks, with no retry.
+/// One descent, continued along any wall of undefined points that stops it, with no retry.
 fn attempt(objective: &Objective, start: &[f64], metric: Option<&Metric>) -> Result<Minimum> {
+    walls::follow(objective, descend(objective, start, metric)?)
+}
+
+/// One descent and the search behind its kinks.
+fn descend(objective: &Objective, start: &[f64], metric: Option<&Metric>) -> Result<Minimum> {
     let (start, piece) = objective.settings.enter(objective, start)?;
     let measured;
     let metric = match metric {

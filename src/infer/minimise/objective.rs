@@ -72,7 +72,7 @@ impl Piece {
 /// A likelihood in the minimiser's unit.
 pub(super) struct Objective<'a> {
     pub settings: &'a Minimiser,
-    likelihood: &'a dyn Likelihood,
+    pub likelihood: &'a dyn Likelihood,
     evaluations: Cell<usize>,
 }
 
@@ -87,6 +87,11 @@ impl<'a> Objective<'a> {
 
     pub fn evaluations(&self) -> usize {
         self.evaluations.get()
+    }
+
+    /// Counts evaluations that were made elsewhere.
+    pub fn charge(&self, evaluations: usize) {
+        self.evaluations.set(self.evaluations.get() + evaluations);
     }
 
     /// The value at `point`, with the gradient that belongs to the inside of `piece`.

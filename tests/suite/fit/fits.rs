@@ -218,10 +218,11 @@ fn a_fit_without_a_minimum_is_an_invalid_result() {
         "{result:?}"
     );
     assert!(result.warnings[0].contains("did not converge"));
+    assert!(result.to_string().starts_with("INVALID FIT"));
 }
 
 #[test]
-fn a_minimum_against_undefined_points_in_two_parameters_says_so() {
+fn a_minimum_against_undefined_points_in_two_parameters_follows_them() {
     let walled = Formula::new(free(2), |p, gradient| {
         gradient.copy_from_slice(&[p[0] - 2.0, p[1] - 1.0]);
         let nll = 0.5 * ((p[0] - 2.0).powi(2) + (p[1] - 1.0).powi(2));
@@ -231,9 +232,28 @@ fn a_minimum_against_undefined_points_in_two_parameters_says_so() {
             nll
         }
     });
-    let result = Fit::new().run(&walled).unwrap();
-    assert_eq!((result.valid, result.status), (false, FitStatus::Blocked));
-    assert!(result.to_string().starts_with("INVALID FIT"));
+    let result = fit(&walled);
+    assert_close(result.parameters[0].value, 1.0, 1e-3);
+    assert_close(result.parameters[1].value, 0.0, 1e-3);
+}
+
+#[test]
+fn a_minimum_in_the_corner_of_two_walls_is_found() {
+    let cornered = Formula::new(free(3), |p, gradient| {
+        gradient.copy_from_slice(&[p[0] - 3.0, p[1] - 3.0, p[2] - 3.0]);
+        match p[0] + p[1] > 1.0 || p[1] + p[2] > 1.0 {
+            true => f64::INFINITY,
+            false => p.iter().map(|p| 0.5 * (p - 3.0).powi(2)).sum(),
+        }
+    });
+    let result = Fit::new()
+        .starts(1)
+        .intervals(false)
+        .run(&cornered)
+        .unwrap();
+    assert!(result.valid, "{result:?}");
+    // The conditions for a minimum give (4/3, -1/3, 4/3).
+    assert_close(result.nll, 25.0 / 3.0, 1e-3);
 }
 
 #[test]
