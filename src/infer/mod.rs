@@ -11,6 +11,7 @@ mod scan;
 mod toys;
 
 pub use fit::{Estimate, Fit, FitResult, LocalMinimum};
+pub(crate) use grid::evenly_spaced;
 pub use grid::{Axis, Interval, IntervalSet, Region};
 pub use impacts::{Impact, Impacts, ImpactsResult, Pull, Shifts};
 pub use levels::ONE_SIGMA;

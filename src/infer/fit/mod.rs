@@ -103,12 +103,21 @@ impl Fit {
 
     /// The global minimum, with all that later fits need for a warm start.
     pub(crate) fn optimum(&self, likelihood: &dyn Likelihood) -> Result<Optimum> {
+        self.optimum_of(likelihood, self.parameters(likelihood)?)
+    }
+
+    /// As [`Fit::optimum`], with other ranges or starts.
+    pub(crate) fn optimum_of(
+        &self,
+        likelihood: &dyn Likelihood,
+        parameters: Vec<Parameter>,
+    ) -> Result<Optimum> {
         let starts = self.starts.unwrap_or(DEFAULT_STARTS);
         require!(
             (1..=MOST_STARTS).contains(&starts),
             "a fit needs 1 to {MOST_STARTS} starts, not {starts}"
         );
-        let minimiser = Minimiser::new(likelihood, self.parameters(likelihood)?)?;
+        let minimiser = Minimiser::new(likelihood, parameters)?;
         Optimum::find(likelihood, minimiser, starts, self.seed)
     }
 

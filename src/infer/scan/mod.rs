@@ -7,10 +7,10 @@ mod survey;
 mod sweep;
 
 pub use contour::{Contour, ContourResult};
+pub(crate) use survey::{SEARCHING_STARTS, Survey};
 
 use serde::Serialize;
 
-use self::survey::Survey;
 use super::fit::{Fit, FitResult};
 use super::grid::{Axis, Grid, IntervalSet};
 use super::levels::DEFAULT_LEVELS;

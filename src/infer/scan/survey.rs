@@ -10,13 +10,13 @@ use crate::infer::minimise::FitStatus;
 use crate::likelihood::Likelihood;
 
 /// An automatic range has to find every island, so its fit starts more often than others.
-const SEARCHING_STARTS: usize = 24;
+pub(crate) const SEARCHING_STARTS: usize = 24;
 
 /// How often a range is widened because the region reaches its end.
 const MOST_WIDENINGS: usize = 3;
 
 /// The profile on a grid, relative to the lowest minimum that was found anywhere.
-pub(super) struct Survey {
+pub(crate) struct Survey {
     pub optimum: Optimum,
     pub fit: FitResult,
     /// The parameter of each axis.
@@ -33,6 +33,17 @@ impl Survey {
         axes: &[Axis],
         levels: &[f64],
     ) -> Result<Self> {
+        Self::with_nodes(likelihood, fit, axes, levels, None)
+    }
+
+    /// As [`Survey::run`], with about this many nodes on each axis that has no range.
+    pub fn with_nodes(
+        likelihood: &dyn Likelihood,
+        fit: &Fit,
+        axes: &[Axis],
+        levels: &[f64],
+        automatic_nodes: Option<usize>,
+    ) -> Result<Self> {
         check_levels(levels)?;
         let tested = Axis::locate(axes, &fit.parameters(likelihood)?)?;
         let outermost = wilks_threshold(levels.iter().copied().fold(0.0, f64::max), axes.len());
@@ -41,6 +52,7 @@ impl Survey {
             axes,
             tested,
             outermost,
+            automatic_nodes,
         };
         let is_automatic = axes.iter().all(|axis| axis.nodes().is_none());
         let fit = fit
@@ -160,6 +172,7 @@ struct Plan<'a> {
     tested: Vec<usize>,
     /// The threshold of the highest confidence level.
     outermost: f64,
+    automatic_nodes: Option<usize>,
 }
 
 impl Plan<'_> {
@@ -184,7 +197,7 @@ impl Plan<'_> {
                 }
                 _ => 11,
             };
-            spans.nodes(self.likelihood, count)
+            spans.nodes(self.likelihood, self.automatic_nodes.unwrap_or(count))
         };
         let nodes = |(position, axis): (usize, &Axis)| match &spans[position] {
             Some(spans) => automatic(position, spans),

@@ -13,7 +13,9 @@ use crate::likelihood::Likelihood;
 const ROW_OF_ONE_AXIS: usize = 16;
 
 /// The fit at one node.
-pub(super) struct Node {
+pub(crate) struct Node {
+    /// Every parameter's value.
+    pub point: Vec<f64>,
     pub nll: f64,
     pub q: f64,
     pub status: FitStatus,
@@ -40,10 +42,12 @@ pub(super) fn sweep(
             let found = profile.lowest(&grid.values(index), near)?;
             let (nll, q, status) = (found.nll, profile.q(&found), found.status);
             let warnings = likelihood.warnings(&found.point);
+            let point = found.point.clone();
             if found.is_valid() {
                 *near = found;
             }
             Ok(Node {
+                point,
                 nll,
                 q,
                 status,

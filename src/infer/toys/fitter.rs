@@ -1,0 +1,256 @@
+//! Finds a toy's global minimum in a few evaluations.
+//!
+//! Two pilot toys, fitted from many starts, give the curvature and show where other valleys lie.
+//! Each toy then descends once, and looks into those valleys and at its own mirror images. Every
+//! hundredth is also fitted from spread starts, to see whether that is enough.
+
+use crate::error::Result;
+use crate::infer::minimise::{Metric, Minimiser, Minimum};
+use crate::likelihood::Likelihood;
+
+pub(super) const PILOTS: usize = 2;
+const PILOT_STARTS: usize = 5;
+const AUDIT_STARTS: usize = 8;
+
+/// A pilot's minima up to this nll above its lowest may be another toy's lowest.
+const RIVAL_HEIGHT: f64 = 25.0;
+
+/// With this many valleys that are no mirror images, the landscape changes from toy to toy, as in
+/// a bump hunt, and every toy gets spread starts.
+const RUGGED_VALLEYS: usize = 2;
+const RUGGED_STARTS: usize = 16;
+
+/// Points less than two errors apart lie in one valley.
+const SAME_VALLEY: f64 = 2.0;
+
+/// Every combination of mirrors is tried, so they must be few.
+const MOST_MIRRORS: usize = 3;
+
+/// An audit that lowers the nll by more than this has found a miss.
+const MISS: f64 = 0.05;
+
+pub(super) fn is_audited(index: usize) -> bool {
+    index % 100 == 49
+}
+
+/// What is known about the fits of the toys at one point.
+pub(super) struct Fitter {
+    pub free: Minimiser,
+    pub conditional: Minimiser,
+    /// The point of drawing, with fixed parameters at their values.
+    pub start: Vec<f64>,
+    /// Parameters in which the likelihood may be nearly even, and about which value.
+    mirrors: Vec<(usize, f64)>,
+    metric: Option<Metric>,
+    rivals: Vec<Vec<f64>>,
+    unmirrored_rivals: usize,
+    spread_starts: usize,
+}
+
+impl Fitter {
+    pub fn new(
+        likelihood: &dyn Likelihood,
+        minimiser: &Minimiser,
+        tested: &[usize],
+        drawn_at: &[f64],
+    ) -> Self {
+        let mut start = minimiser.initial();
+        minimiser.free().for_each(|i| start[i] = drawn_at[i]);
+        let mirror = |i: usize| {
+            let (lower, upper) = minimiser.parameters()[i].bounds();
+            match minimiser.kinks(i) {
+                [kink] => Some((i, *kink)),
+                _ => (lower < 0.0 && upper > 0.0 && likelihood.constraint(i).is_none())
+                    .then_some((i, 0.0)),
+            }
+        };
+        let others = minimiser.free().filter(|i| !tested.contains(i));
+        let mirrors: Vec<_> = tested
+            .iter()
+            .copied()
+            .chain(others)
+            .filter_map(mirror)
+            .take(MOST_MIRRORS)
+            .collect();
+        // A mirror image is a cheaper way behind a kink than the minimiser's own search.
+        let is_mirrored = |i: usize| {
+            minimiser
+                .kinks(i)
+                .iter()
+                .all(|&kink| mirrors.contains(&(i, kink)))
+        };
+        let free = match minimiser.free().all(is_mirrored) {
+            true => minimiser.clone().local(),
+            false => minimiser.clone(),
+        };
+        Self {
+            conditional: free.holding(tested),
+            free,
+            start,
+            mirrors,
+            metric: None,
+            rivals: Vec::new(),
+            unmirrored_rivals: 0,
+            spread_starts: 0,
+        }
+    }
+
+    /// Learns the curvature and the other valleys from one more pilot toy.
+    pub fn study(&mut self, pilot: &dyn Likelihood, seed: u64) -> Result<()> {
+        let local = self.free.clone().local();
+        let own = local.explore(pilot, &self.start)?;
+        if self.metric.is_none() && own.is_valid() {
+            self.metric = Some(local.curvature(pilot, &own)?.metric());
+        }
+        let metric = self.metric.as_ref().unwrap_or(&own.metric);
+        let mut valleys = vec![(own.nll, own.point.clone())];
+        for start in local.spread(&self.start, PILOT_STARTS, seed) {
+            let found = local.explore(pilot, &start)?;
+            if found.is_valid()
+                && !valleys
+                    .iter()
+                    .any(|(_, known)| is_near(metric, known, &found.point))
+            {
+                valleys.push((found.nll, found.point));
+            }
+        }
+        let lowest = valleys
+            .iter()
+            .map(|valley| valley.0)
+            .fold(f64::INFINITY, f64::min);
+        for (nll, point) in valleys.into_iter().skip(1) {
+            if nll < lowest + RIVAL_HEIGHT
+                && !self
+                    .rivals
+                    .iter()
+                    .any(|known| is_near(metric, known, &point))
+            {
+                let is_across = |&(i, centre): &(usize, f64)| {
+                    (point[i] - centre) * (own.point[i] - centre) <= 0.0
+                };
+                self.unmirrored_rivals += usize::from(!self.mirrors.iter().any(is_across));
+                self.rivals.push(point);
+            }
+        }
+        if self.unmirrored_rivals >= RUGGED_VALLEYS || self.has_idle_parameter(pilot)? {
+            self.spread_starts = RUGGED_STARTS;
+        }
+        Ok(())
+    }
+
+    /// Whether a profiled parameter has no effect here, as a bump's place has none without a bump.
+    fn has_idle_parameter(&self, pilot: &dyn Likelihood) -> Result<bool> {
+        let mut idle: Vec<usize> = self.conditional.free().collect();
+        for point in self
+            .conditional
+            .spread(&self.start, 2, 0)
+            .iter()
+            .chain([&self.start])
+        {
+            let mut gradient = vec![0.0; point.len()];
+            if !idle.is_empty() && pilot.nll_and_gradient(point, &mut gradient)?.is_finite() {
+                idle.retain(|&i| gradient[i] == 0.0);
+            }
+        }
+        Ok(!idle.is_empty())
+    }
+
+    pub fn set_spread_starts(&mut self, starts: usize) {
+        self.spread_starts = starts;
+    }
+
+    /// The images of `point` in every combination of the mirrors that `minimiser` may cross.
+    fn images(&self, minimiser: &Minimiser, point: &[f64]) -> Vec<Vec<f64>> {
+        let mut images = vec![point.to_vec()];
+        for &(i, centre) in self.mirrors.iter().filter(|(i, _)| minimiser.is_free(*i)) {
+            // A point on a kink belongs to the piece above it.
+            let hair = 1e-9 * minimiser.parameters()[i].scale();
+            let mut reflected = images.clone();
+            reflected
+                .iter_mut()
+                .for_each(|image| image[i] = 2.0 * centre - image[i] - hair);
+            images.extend(reflected);
+        }
+        images.split_off(1)
+    }
+}
+
+fn is_near(metric: &Metric, first: &[f64], second: &[f64]) -> bool {
+    let offset: Vec<f64> = first.iter().zip(second).map(|(a, b)| a - b).collect();
+    metric.rise(&offset) < SAME_VALLEY
+}
+
+/// The fits of one toy.
+pub(super) struct ToyFit<'a> {
+    pub fitter: &'a Fitter,
+    pub toy: &'a dyn Likelihood,
+    pub seed: u64,
+    pub is_audited: bool,
+    /// Whether the audit found a lower minimum.
+    pub was_missed: bool,
+}
+
+impl ToyFit<'_> {
+    /// The lowest minimum that `minimiser` finds, starting at `start`.
+    pub fn lowest(&mut self, minimiser: &Minimiser, start: &[f64]) -> Result<Minimum> {
+        let (fitter, toy) = (self.fitter, self.toy);
+        let mut best = match &fitter.metric {
+            Some(metric) => minimiser.minimise(toy, start, metric)?,
+            None => {
+                let rough = minimiser.explore(toy, start)?;
+                minimiser.minimise(toy, &rough.point, &rough.metric)?
+            }
+        };
+        if minimiser.free().next().is_none() {
+            return Ok(best);
+        }
+        for start in self.rival_starts(minimiser, &best) {
+            let found = minimiser.challenge(toy, &best, &start)?;
+            best = found
+                .filter(|found| found.beats(&best, 1.0))
+                .unwrap_or(best);
+        }
+        best = self.search(minimiser, best, fitter.spread_starts, self.seed)?;
+        if self.is_audited {
+            let usual = best.nll;
+            best = self.search(minimiser, best, AUDIT_STARTS, !self.seed)?;
+            self.was_missed |= best.nll < usual - MISS;
+        }
+        Ok(best)
+    }
+
+    fn rival_starts(&self, minimiser: &Minimiser, best: &Minimum) -> Vec<Vec<f64>> {
+        let mut starts = self.fitter.images(minimiser, &best.point);
+        for rival in &self.fitter.rivals {
+            let mut start = best.point.clone();
+            minimiser.free().for_each(|i| start[i] = rival[i]);
+            if !starts
+                .iter()
+                .any(|known| is_near(&best.metric, known, &start))
+            {
+                starts.push(start);
+            }
+        }
+        starts
+    }
+
+    fn search(
+        &self,
+        minimiser: &Minimiser,
+        mut best: Minimum,
+        starts: usize,
+        seed: u64,
+    ) -> Result<Minimum> {
+        if starts == 0 {
+            return Ok(best);
+        }
+        for start in minimiser.spread(&best.point, starts, seed) {
+            let rough = minimiser.explore(self.toy, &start)?;
+            if rough.nll < best.nll - 0.01 * MISS {
+                let found = minimiser.minimise(self.toy, &rough.point, &rough.metric)?;
+                best = if found.beats(&best, 1.0) { found } else { best };
+            }
+        }
+        Ok(best)
+    }
+}

@@ -1,0 +1,220 @@
+//! CLs by the asymptotic formulas, whose width comes from the background's Asimov dataset.
+
+use super::ratio::Ratio;
+use super::{BANDS, Limit, LimitResult};
+use crate::error::Result;
+use crate::infer::fit::{Fit, in_batches};
+use crate::infer::grid::evenly_spaced;
+use crate::likelihood::Parameter;
+use crate::normal;
+
+const CURVE_NODES: usize = 41;
+const MOST_DOUBLINGS: usize = 40;
+const MOST_STEPS: usize = 60;
+
+/// A limit is found once ln CLs is this close to its target.
+const PRECISION: f64 = 1e-4;
+
+/// The data, and what the background is expected to give.
+struct Formulas<'a> {
+    observed: &'a Ratio<'a>,
+    asimov: Ratio<'a>,
+}
+
+pub(super) fn run(limit: &Limit, observed: &Ratio) -> Result<LimitResult> {
+    let dataset = observed.likelihood.asimov(&observed.background)?;
+    let parameters = observed
+        .optimum
+        .minimiser
+        .parameters()
+        .iter()
+        .zip(&observed.background);
+    let at_background =
+        |(own, &value): (&Parameter, &f64)| own.clone().start(value).step(own.scale());
+    let optimum = Fit::new()
+        .starts(1)
+        .optimum_of(&*dataset, parameters.map(at_background).collect())?;
+    let formulas = Formulas {
+        observed,
+        asimov: Ratio::new(&*dataset, optimum, observed.interest)?,
+    };
+
+    let target = (-limit.level).ln_1p();
+    let limits = in_batches("limits", 1 + BANDS.len(), |index| {
+        formulas.limit(index.checked_sub(1), target)
+    })?;
+    let (null, upper) = observed.range();
+    let values = limit.axis.nodes().unwrap_or_else(|| {
+        let highest = limits
+            .iter()
+            .copied()
+            .filter(|limit| limit.is_finite())
+            .reduce(f64::max);
+        let reach = highest
+            .map_or(f64::INFINITY, |highest| null + 1.25 * (highest - null))
+            .min(upper);
+        evenly_spaced(
+            null,
+            if reach.is_finite() {
+                reach
+            } else {
+                null + formulas.first_step()
+            },
+            CURVE_NODES,
+        )
+    });
+    let curves = in_batches("CLs", values.len(), |index| {
+        let expected_q = formulas.asimov.one_sided(values[index])?.0;
+        let ln_cls = observed_ln_cls(observed.one_sided(values[index])?.0, expected_q);
+        Ok((
+            ln_cls,
+            BANDS.map(|band| expected_ln_cls(band, expected_q).exp()),
+        ))
+    })?;
+    let (ln_cls, expected_cls): (Vec<f64>, _) = curves.into_iter().unzip();
+
+    let mut warnings = observed.warnings();
+    if limits[0].is_finite() {
+        warnings.extend(
+            observed
+                .likelihood
+                .warnings(&observed.one_sided(limits[0])?.1),
+        );
+    }
+    let valid = observed.check("the data", &mut warnings)
+        & formulas.asimov.check("the Asimov dataset", &mut warnings);
+    if limits[3].is_finite() && formulas.is_poisson_like(limits[3])? {
+        warnings.push("the likelihood is far from a parabola, as with few events, so the asymptotic formulas are rough; use toys");
+    }
+    let mut result = LimitResult {
+        valid,
+        poi: limit.axis.name().to_owned(),
+        cl: limit.level,
+        observed: limits[0],
+        expected: std::array::from_fn(|band| limits[1 + band]),
+        significance: observed.q0.sqrt(),
+        p_value: normal::cdf(-observed.q0.sqrt()),
+        best_fit: observed.optimum.named(&observed.optimum.best.point),
+        values,
+        cls: ln_cls.iter().map(|ln| ln.exp()).collect(),
+        ln_cls,
+        expected_cls,
+        warnings: warnings.into_vec(),
+        ..LimitResult::default()
+    };
+    result.warn_of_reach(
+        upper,
+        "widen its range, or check that the data depend on it",
+    );
+    Ok(result)
+}
+
+fn observed_ln_cls(q: f64, expected_q: f64) -> f64 {
+    if q.is_infinite() || expected_q.is_infinite() {
+        return if q.is_infinite() {
+            f64::NEG_INFINITY
+        } else {
+            normal::ln_cdf(-q.sqrt())
+        };
+    }
+    let distance = expected_q.sqrt();
+    if q <= expected_q {
+        return normal::ln_cdf(-q.sqrt()) - normal::ln_cdf(distance - q.sqrt());
+    }
+    let deficit = (q - expected_q) / (2.0 * distance);
+    // Far out, the difference of the two logarithms tends to this, and would lose its digits.
+    if deficit > 1e4 {
+        return -0.5 * q;
+    }
+    normal::ln_cdf(-deficit - distance) - normal::ln_cdf(-deficit)
+}
+
+fn expected_ln_cls(band: f64, expected_q: f64) -> f64 {
+    match expected_q.is_finite() {
+        true => normal::ln_cdf(band - expected_q.sqrt()) - normal::ln_cdf(band),
+        false => f64::NEG_INFINITY,
+    }
+}
+
+impl Formulas<'_> {
+    /// ln CLs as observed, or in one of the bands.
+    fn ln_cls(&self, band: Option<usize>, value: f64) -> Result<f64> {
+        let expected_q = self.asimov.one_sided(value)?.0;
+        Ok(match band {
+            Some(band) => expected_ln_cls(BANDS[band], expected_q),
+            None => observed_ln_cls(self.observed.one_sided(value)?.0, expected_q),
+        })
+    }
+
+    fn first_step(&self) -> f64 {
+        let (optimum, interest) = (&self.asimov.optimum, self.asimov.interest);
+        let (error, scale) = (
+            optimum.covariance.error(interest),
+            optimum.minimiser.parameters()[interest].scale(),
+        );
+        if error.is_normal() {
+            error.min(scale)
+        } else {
+            scale
+        }
+    }
+
+    /// Whether the expected q grows clearly slower than the square of the signal. For one count,
+    /// that is so below a background of about three events.
+    fn is_poisson_like(&self, limit: f64) -> Result<bool> {
+        let halfway = 0.5 * (self.observed.range().0 + limit);
+        Ok(self.asimov.one_sided(limit)?.0 < 3.1 * self.asimov.one_sided(halfway)?.0)
+    }
+
+    /// Where ln CLs falls to `target`, or infinity if it does not within the range.
+    fn limit(&self, band: Option<usize>, target: f64) -> Result<f64> {
+        let (null, upper) = self.observed.range();
+        let excess = |value: f64| Ok(self.ln_cls(band, value)? - target);
+        let mut inside = (null, -target);
+        let origin = if band.is_none() && target < -std::f64::consts::LN_2 {
+            self.observed.estimate()
+        } else {
+            null
+        };
+        for doubling in 0..MOST_DOUBLINGS {
+            let value = (origin + self.first_step() * 2_f64.powi(doubling as i32)).min(upper);
+            let found = (value, excess(value)?);
+            if found.1 <= 0.0 {
+                return root(inside, found, excess);
+            }
+            if value == upper {
+                break;
+            }
+            inside = found;
+        }
+        Ok(f64::INFINITY)
+    }
+}
+
+/// The zero between two `(value, function)` pairs, by false position with Illinois' halving.
+fn root(
+    mut older: (f64, f64),
+    mut newer: (f64, f64),
+    function: impl Fn(f64) -> Result<f64>,
+) -> Result<f64> {
+    for _ in 0..MOST_STEPS {
+        if newer.1.abs() < PRECISION {
+            break;
+        }
+        let share = newer.1 / (newer.1 - older.1);
+        let share = if share > 0.0 && share < 1.0 {
+            share
+        } else {
+            0.5
+        };
+        let value = newer.0 + share * (older.0 - newer.0);
+        let found = (value, function(value)?);
+        older = if (found.1 > 0.0) == (newer.1 > 0.0) {
+            (older.0, 0.5 * older.1)
+        } else {
+            newer
+        };
+        newer = found;
+    }
+    Ok(newer.0)
+}

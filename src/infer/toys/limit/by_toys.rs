@@ -1,0 +1,285 @@
+//! CLs from toys: one set for the background, and one with a signal at each tested value.
+
+use serde::{Deserialize, Serialize};
+
+use super::ratio::Ratio;
+use super::{BANDS, Limit, LimitResult, asymptotic};
+use crate::error::{Result, require};
+use crate::infer::fit::in_batches;
+use crate::infer::grid::evenly_spaced;
+use crate::infer::toys::distribution::Distribution;
+use crate::infer::toys::job::Job;
+use crate::infer::toys::options::Toys;
+use crate::infer::toys::plan::{Plan, SetPlan, Statistic, Study, set_seed};
+use crate::infer::toys::run::Run;
+use crate::normal;
+
+const AUTOMATIC_NODES: usize = 20;
+
+/// With fewer toys than this behind a CLs near its limit, the limit is rough.
+const FEW_TOYS: f64 = 10.0;
+
+/// What the data say at each tested value.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(in crate::infer::toys) struct LimitStudy {
+    null: f64,
+    values: Vec<f64>,
+    /// q-tilde at each value.
+    pub q: Vec<f64>,
+    /// None where the background cannot give the data at all.
+    q0: Option<f64>,
+    best_fit: Vec<f64>,
+    is_valid: bool,
+}
+
+pub(super) fn job<'a>(limit: &Limit, toys: &Toys, observed: Ratio<'a>) -> Result<Job<'a>> {
+    let mut nodes = match limit.axis.nodes() {
+        Some(nodes) => nodes,
+        None => automatic_nodes(limit, &observed)?,
+    };
+    nodes.retain(|value| *value > limit.null);
+    let mut fits = in_batches("scan", nodes.len(), |index| {
+        observed.one_sided(nodes[index])
+    })?;
+    fits.retain(|(q, _)| q.is_finite());
+    require!(
+        !fits.is_empty(),
+        "the likelihood is not defined at any tested value of `{}`",
+        limit.axis.name()
+    );
+    let values: Vec<f64> = fits
+        .iter()
+        .map(|(_, point)| point[observed.interest])
+        .collect();
+
+    let mut warnings = observed.warnings();
+    let study = LimitStudy {
+        null: limit.null,
+        values: values.clone(),
+        q: fits.iter().map(|fit| fit.0).collect(),
+        q0: observed.q0.is_finite().then_some(observed.q0),
+        best_fit: observed.optimum.best.point.clone(),
+        is_valid: observed.check("the data", &mut warnings),
+    };
+    let (likelihood, interest, minimiser) = (
+        observed.likelihood,
+        observed.interest,
+        observed.optimum.minimiser,
+    );
+    let mut plan = Plan::new(
+        likelihood,
+        minimiser.parameters(),
+        &[interest],
+        toys,
+        &[limit.level],
+        Study::Limit(study),
+    );
+    plan.note("axis", [&limit.axis]);
+    let seed = set_seed(toys, "background", &[limit.null]);
+    plan.sets.push(SetPlan::new(
+        observed.background,
+        seed,
+        Statistic::Background(values),
+    ));
+    for (_, point) in fits {
+        warnings.extend(likelihood.warnings(&point));
+        let seed = set_seed(toys, "signal", &[point[interest]]);
+        plan.sets
+            .push(SetPlan::new(point, seed, Statistic::OneSided));
+    }
+    plan.warnings = warnings.into_vec();
+    Ok(Job {
+        likelihood,
+        minimiser,
+        simulator: None,
+        plan,
+        file: toys.file.clone(),
+    })
+}
+
+/// Values in equal ratios, well around the asymptotic limits.
+fn automatic_nodes(limit: &Limit, observed: &Ratio) -> Result<Vec<f64>> {
+    let hint = format!(
+        "no range for the toys was found; give one, as in `{}=LOW:HIGH:NODES`",
+        limit.axis.name()
+    );
+    let guess = asymptotic::run(limit, observed).map_err(|error| error.within(&hint))?;
+    let (null, upper) = observed.range();
+    let lowest = 0.7 * (guess.observed.min(guess.expected[0]).min(upper) - null);
+    let highest = (1.6 * (guess.observed.max(guess.expected[4]) - null)).min(upper - null);
+    require!(lowest > 0.0 && highest.is_finite(), "{hint}");
+    // Three digits keep the nodes, and so the toys, the same whatever the last digits of the fits.
+    let rounded = |ln: f64| format!("{:.2e}", ln.exp()).parse().unwrap_or(ln.exp());
+    let [lowest, highest] = [lowest, highest].map(|end| (8.0 * end.ln()).ceil() / 8.0);
+    let nodes = evenly_spaced(lowest - 0.125, highest, AUTOMATIC_NODES).into_iter();
+    let mut nodes: Vec<f64> = nodes.map(|ln| (null + rounded(ln)).min(upper)).collect();
+    nodes.dedup();
+    Ok(nodes)
+}
+
+/// CLs at one value.
+struct Node {
+    cls: f64,
+    error: f64,
+    /// One error lower, with failed toys on that side too.
+    lowest: f64,
+    expected: [f64; 5],
+    /// The background's toys that reach the data.
+    background_toys: usize,
+}
+
+/// A ratio of p-values. Without a denominator nothing is known, so nothing is excluded.
+fn cls(signal: f64, background: f64) -> f64 {
+    if background > 0.0 {
+        (signal / background).min(1.0)
+    } else {
+        1.0
+    }
+}
+
+impl Node {
+    fn new(q: f64, signal: &Distribution, background: &Distribution) -> Self {
+        let cautious = |q: f64| cls(signal.high.p_value(q), background.low.p_value(q));
+        let (above, below) = (signal.high.p_value(q), background.low.p_value(q));
+        let error = cls(
+            signal
+                .error(above)
+                .hypot(cautious(q) * background.error(below)),
+            below,
+        );
+        // Quantiles of each background toy's own CLs are in order, whatever the ties.
+        let fitted = background.high.0.iter().filter(|q| q.is_finite());
+        let mut each: Vec<f64> = fitted.map(|&q| cautious(q)).collect();
+        each.sort_by(f64::total_cmp);
+        let quantile = |band: f64| {
+            each.get((normal::cdf(band) * each.len() as f64) as usize)
+                .copied()
+                .unwrap_or(1.0)
+        };
+        Self {
+            cls: cautious(q),
+            error,
+            lowest: (cls(signal.low.p_value(q), background.high.p_value(q)) - error).max(0.0),
+            expected: BANDS.map(quantile),
+            background_toys: background.low.reaching(q),
+        }
+    }
+}
+
+impl LimitStudy {
+    pub fn suits(&self, plan: &Plan) -> bool {
+        let count = self.values.len();
+        count > 0
+            && self.q.len() == count
+            && plan.sets.len() == count + 1
+            && plan.sets[0].statistic.width() == count + 1
+    }
+
+    pub fn result(&self, run: &Run) -> LimitResult {
+        let (plan, sets) = (&run.plan, run.sets());
+        let (mut warnings, is_sound) = run.verdict(&sets);
+        let node = |(index, &q): (usize, &f64)| {
+            Node::new(
+                q,
+                &run.distribution(index + 1, 0),
+                &run.distribution(0, index + 1),
+            )
+        };
+        let nodes: Vec<Node> = self.q.iter().enumerate().map(node).collect();
+        let size = 1.0 - plan.levels[0];
+        let limit = |curve: &dyn Fn(&Node) -> f64| {
+            self.crossing(&nodes.iter().map(curve).collect::<Vec<_>>(), size)
+        };
+        let observed = limit(&|node| node.cls);
+        let expected = std::array::from_fn(|band| limit(&|node| node.expected[band]));
+
+        let beside = self
+            .values
+            .partition_point(|value| *value < observed)
+            .min(nodes.len() - 1);
+        if size * (nodes[beside].background_toys as f64) < FEW_TOYS {
+            warnings.push(format!(
+                "only {} of the background's toys lie as low as the data, too few for an accurate limit; use more toys",
+                nodes[beside].background_toys
+            ));
+        }
+        let needed = (FEW_TOYS / (size * normal::cdf(BANDS[1]))).ceil();
+        if (plan.toys as f64) < needed {
+            warnings.push(format!(
+                "the lower expected limits are rough with {} toys; use at least {needed}",
+                plan.toys
+            ));
+        }
+        if observed.min(expected[0]) < self.values[0] {
+            warnings.push(
+                "a limit lies below the first tested value, so it is rough; start the range lower",
+            );
+        }
+        let mut result = LimitResult {
+            valid: self.is_valid && is_sound,
+            poi: plan.tested_names().concat(),
+            cl: plan.levels[0],
+            toys: Some(plan.toys),
+            observed,
+            observed_band: Some([
+                limit(&|node| node.lowest),
+                limit(&|node| node.cls + node.error),
+            ]),
+            expected,
+            best_fit: plan.named(&self.best_fit),
+            values: self.values.clone(),
+            cls: nodes.iter().map(|node| node.cls).collect(),
+            ln_cls: nodes.iter().map(|node| node.cls.ln()).collect(),
+            cls_error: nodes.iter().map(|node| node.error).collect(),
+            expected_cls: nodes.iter().map(|node| node.expected).collect(),
+            failed: sets.iter().map(|set| set.failed).sum(),
+            sets,
+            warnings: warnings.into_vec(),
+            ..LimitResult::default()
+        };
+        self.add_significance(&run.distribution(0, 0), &mut result);
+        let remedy = format!(
+            "give a wider range, as in `{}=LOW:HIGH:NODES`, or more toys",
+            result.poi
+        );
+        result.warn_of_reach(self.values[self.values.len() - 1], &remedy);
+        result
+    }
+
+    fn add_significance(&self, background: &Distribution, result: &mut LimitResult) {
+        let p_value = background.high.p_value(self.q0.unwrap_or(f64::INFINITY));
+        // A p-value above this would have given a toy with a chance of 84 %.
+        let unseen = 1.0 - normal::cdf(-1.0).powf(1.0 / background.toys() as f64);
+        let shown = if p_value > 0.0 { p_value } else { unseen };
+        result.significance = if shown < 0.5 {
+            -normal::quantile(shown)
+        } else {
+            0.0
+        };
+        (result.p_value, result.p_value_error) = (p_value, Some(background.error(p_value)));
+        result.significance_is_lower_bound = p_value == 0.0;
+        if p_value == 0.0 {
+            result.warnings.push(
+                "no background toy reaches the data, so the significance is only a lower bound"
+                    .to_owned(),
+            );
+        }
+    }
+
+    /// The value above which CLs stays at or below `size`, interpolated in its logarithm.
+    fn crossing(&self, curve: &[f64], size: f64) -> f64 {
+        let last = curve.iter().rposition(|cls| *cls > size);
+        let (from, high) =
+            last.map_or((self.null, 1.0), |index| (self.values[index], curve[index]));
+        let next = last.map_or(0, |index| index + 1);
+        let (Some(&to), Some(&low)) = (self.values.get(next), curve.get(next)) else {
+            return f64::INFINITY;
+        };
+        let share = if low > 0.0 {
+            (high / size).ln() / (high / low).ln()
+        } else {
+            1.0 - size / high
+        };
+        from + share * (to - from)
+    }
+}

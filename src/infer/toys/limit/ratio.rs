@@ -1,0 +1,91 @@
+//! The one-sided test statistics of one dataset.
+
+use std::sync::{Mutex, PoisonError};
+
+use crate::error::Result;
+use crate::infer::fit::{Optimum, Warnings};
+use crate::infer::minimise::{FitStatus, Minimum};
+use crate::infer::profile::Profile;
+use crate::likelihood::Likelihood;
+
+/// A dataset with its best fit, and its fit without a signal.
+pub(super) struct Ratio<'a> {
+    pub likelihood: &'a dyn Likelihood,
+    pub optimum: Optimum,
+    pub interest: usize,
+    /// Every parameter's value in the fit without a signal.
+    pub background: Vec<f64>,
+    pub q0: f64,
+    /// The lowest tested value at which a fit went wrong.
+    trouble: Mutex<Option<f64>>,
+}
+
+impl<'a> Ratio<'a> {
+    /// The lower end of the parameter's range is its value without a signal.
+    pub fn new(likelihood: &'a dyn Likelihood, optimum: Optimum, interest: usize) -> Result<Self> {
+        let mut ratio = Self {
+            likelihood,
+            optimum,
+            interest,
+            background: Vec::new(),
+            q0: 0.0,
+            trouble: Mutex::default(),
+        };
+        let (q0, background) = ratio.two_sided(ratio.range().0)?;
+        (ratio.q0, ratio.background) = (q0, background.point);
+        Ok(ratio)
+    }
+
+    pub fn range(&self) -> (f64, f64) {
+        self.optimum.minimiser.parameters()[self.interest].bounds()
+    }
+
+    pub fn estimate(&self) -> f64 {
+        self.optimum.best.point[self.interest]
+    }
+
+    fn two_sided(&self, value: f64) -> Result<(f64, Minimum)> {
+        let tested = [self.interest];
+        let mut profile = Profile::new(self.likelihood, &self.optimum, &tested);
+        let found = profile.lowest(&[value], &self.optimum.best)?;
+        let (q, is_below_best) = (profile.q(&found), profile.finish().lower.is_some());
+        if is_below_best || !matches!(found.status, FitStatus::Converged | FitStatus::NoValidPoint)
+        {
+            let mut trouble = self.trouble.lock().unwrap_or_else(PoisonError::into_inner);
+            *trouble = Some(trouble.map_or(value, |known| known.min(value)));
+        }
+        Ok((q, found))
+    }
+
+    /// q-tilde, and every parameter's value in the fit at `value`.
+    pub fn one_sided(&self, value: f64) -> Result<(f64, Vec<f64>)> {
+        let (q, found) = self.two_sided(value)?;
+        Ok((if value > self.estimate() { q } else { 0.0 }, found.point))
+    }
+
+    /// Whether all fits so far were sound. If not, a warning says so.
+    pub fn check(&self, data: &str, warnings: &mut Warnings) -> bool {
+        let trouble = *self.trouble.lock().unwrap_or_else(PoisonError::into_inner);
+        let (best, name) = (
+            &self.optimum.best,
+            self.optimum.minimiser.parameters()[self.interest].name(),
+        );
+        if !best.is_valid() {
+            warnings.push(format!(
+                "the fit of {data} did not converge: {}",
+                best.status
+            ));
+        } else if let Some(value) = trouble {
+            warnings.push(format!("the fit of {data} at {name}={value} failed, or ended below the best fit; use more starts"));
+        }
+        best.is_valid() && trouble.is_none()
+    }
+
+    /// The likelihood's own warnings at the best fit and without a signal.
+    pub fn warnings(&self) -> Warnings {
+        let mut warnings = Warnings::default();
+        warnings.extend(self.likelihood.warnings(&self.optimum.best.point));
+        warnings.extend(self.likelihood.warnings(&self.background));
+        warnings
+    }
+}

@@ -1,0 +1,219 @@
+//! Feldman-Cousins regions: the Neyman construction, ordered by the profile likelihood ratio.
+
+mod calibration;
+mod decision;
+mod result;
+
+pub(super) use result::NeymanStudy;
+pub use result::{Extent, NeymanRegion, NeymanResult};
+
+use super::job::Job;
+use super::merge::{Merged, wrong_kind};
+use super::options::{Shard, ShardResult, Toys};
+use super::plan::{
+    EarlyStop, Plan, SetPlan, Statistic, Study, ToySource, require_unweighted, set_seed,
+};
+use super::simulation::{Simulation, Simulator};
+use crate::error::{Result, require};
+use crate::infer::fit::Fit;
+use crate::infer::grid::Axis;
+use crate::infer::levels::{DEFAULT_LEVELS, wilks_threshold};
+use crate::infer::scan::Survey;
+use crate::likelihood::Likelihood;
+
+/// For each node, the sets whose quantiles are averaged there, with their weights.
+type Sources = Vec<Vec<(usize, f64)>>;
+
+/// Finds confidence regions whose thresholds come from toys, with the other parameters profiled.
+///
+/// ```
+/// use densfit::{Analysis, Axis, Channel, Component, Neyman, Parameter};
+///
+/// let likelihood = Analysis::new()
+///     .parameter(Parameter::new("signal").range(0.0, 30.0))
+///     .channel(Channel::new("all").count(6.0).component(Component::new("sum").yields("signal + 3")))
+///     .build()?;
+/// let result = Neyman::new([Axis::new("signal").range(0.0, 12.0, 25)], 1000)
+///     .levels([0.9])
+///     .run(&likelihood)?;
+/// assert!((result.regions[0].extent.intervals()[0].upper - 8.47).abs() < 1.0);
+/// # Ok::<(), densfit::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct Neyman {
+    axes: Vec<Axis>,
+    toys: Toys,
+    levels: Vec<f64>,
+    fit: Fit,
+    is_adaptive: bool,
+    simulation: Option<Simulation>,
+}
+
+impl Neyman {
+    /// The regions at 68.27 % and 95 % on a grid of these axes, with these toys at each node.
+    pub fn new(axes: impl IntoIterator<Item = Axis>, toys: impl Into<Toys>) -> Self {
+        Self {
+            axes: axes.into_iter().collect(),
+            toys: toys.into(),
+            levels: DEFAULT_LEVELS.to_vec(),
+            fit: Fit::new(),
+            is_adaptive: false,
+            simulation: None,
+        }
+    }
+
+    /// The confidence levels.
+    pub fn levels(mut self, levels: impl Into<Vec<f64>>) -> Self {
+        self.levels = levels.into();
+        self
+    }
+
+    /// Takes the fixed parameters, and the starts for the observed data, from this fit.
+    pub fn fit(mut self, fit: Fit) -> Self {
+        self.fit = fit;
+        self
+    }
+
+    /// Whether to stop early at nodes that are clearly inside or outside at every level.
+    pub fn adaptive(mut self, adaptive: bool) -> Self {
+        self.is_adaptive = adaptive;
+        self
+    }
+
+    /// Takes the thresholds from the simulator's toys. Those of a pool of events are found at its
+    /// points, and interpolated between them.
+    pub fn simulation(mut self, simulation: Simulation) -> Self {
+        self.simulation = Some(simulation);
+        self
+    }
+
+    /// Fits the data, and draws and fits the toys.
+    pub fn run(&self, likelihood: &dyn Likelihood) -> Result<NeymanResult> {
+        match self.job(likelihood)?.whole()? {
+            Merged::Neyman(result) => Ok(result),
+            _ => Err(wrong_kind()),
+        }
+    }
+
+    /// Does one part of the toys, into [`Toys::file`], for [`merge`](crate::merge).
+    pub fn run_shard(&self, likelihood: &dyn Likelihood, shard: Shard) -> Result<ShardResult> {
+        self.job(likelihood)?.shard(shard)
+    }
+
+    pub(crate) fn job<'a>(&self, likelihood: &'a dyn Likelihood) -> Result<Job<'a>> {
+        self.toys.check()?;
+        let simulator = self
+            .simulation
+            .as_ref()
+            .map(|source| source.open(likelihood))
+            .transpose()?;
+        let automatic_nodes = match self.axes.len() {
+            1 => 41,
+            2 => 21,
+            _ => 8,
+        };
+        let mut survey = Survey::with_nodes(
+            likelihood,
+            &self.fit,
+            &self.axes,
+            &self.levels,
+            Some(automatic_nodes),
+        )?;
+        require_unweighted(likelihood, &survey.optimum.best.point, "toys")?;
+        let (mut sets, sources) = match &simulator {
+            Some(Simulator::Pool(pool)) => {
+                require!(
+                    !self.is_adaptive,
+                    "the adaptive mode does not go with a pool of simulated events, whose toys serve many nodes each"
+                );
+                calibration::sets(likelihood, &mut survey, pool, &self.toys)?
+            }
+            _ => self.sets_at_nodes(&survey),
+        };
+        if let Some(simulator) = &simulator {
+            let adopt = |set| {
+                simulator.adopt(
+                    likelihood,
+                    set,
+                    ToySource::Simulation,
+                    self.toys.count,
+                    &mut survey.warnings,
+                )
+            };
+            sets = sets.into_iter().map(adopt).collect::<Result<_>>()?;
+        }
+        let study = Study::Neyman(NeymanStudy::new(&survey, sources));
+        let minimiser = survey.optimum.minimiser;
+        let mut plan = Plan::new(
+            likelihood,
+            minimiser.parameters(),
+            &survey.tested,
+            &self.toys,
+            &self.levels,
+            study,
+        );
+        plan.note("axes", &self.axes);
+        plan.note("adaptive mode", [self.is_adaptive]);
+        plan.note("simulation", simulator.as_ref().map(Simulator::digest));
+        (plan.sets, plan.warnings) = (sets, survey.warnings.into_vec());
+        Ok(Job {
+            likelihood,
+            minimiser,
+            simulator,
+            plan,
+            file: self.toys.file.clone(),
+        })
+    }
+
+    /// One set at each node where the data have a likelihood.
+    fn sets_at_nodes(&self, survey: &Survey) -> (Vec<SetPlan>, Sources) {
+        let (mut sets, mut sources) = (Vec::new(), vec![Vec::new(); survey.nodes.len()]);
+        for (index, node) in survey
+            .nodes
+            .iter()
+            .enumerate()
+            .filter(|(_, node)| node.q.is_finite())
+        {
+            let seed = set_seed(&self.toys, "thresholds", &survey.grid.values(index));
+            sources[index].push((sets.len(), 1.0));
+            sets.push(SetPlan {
+                stop: self.is_adaptive.then(|| self.early_stop(survey, index)),
+                ..SetPlan::new(node.point.clone(), seed, Statistic::TwoSided)
+            });
+        }
+        (sets, sources)
+    }
+
+    /// A node goes on while a boundary may pass it closer than halfway to a neighbour.
+    fn early_stop(&self, survey: &Survey, node: usize) -> EarlyStop {
+        let (grid, own) = (&survey.grid, survey.nodes[node].q.sqrt());
+        let (mut low, mut high, mut stride) = (own, own, 1);
+        for (axis, step) in grid.axes.iter().zip(grid.position(node)).rev() {
+            let below = (step > 0).then(|| node - stride);
+            let above = (step + 1 < axis.len()).then_some(node + stride);
+            let neighbours = below
+                .into_iter()
+                .chain(above)
+                .map(|other| survey.nodes[other].q);
+            for halfway in neighbours
+                .filter(|q| q.is_finite())
+                .map(|q| 0.5 * (own + q.sqrt()))
+            {
+                (low, high) = (low.min(halfway), high.max(halfway));
+            }
+            stride *= axis.len();
+        }
+        let is_near = |&level: &f64| {
+            (low - 0.15..high + 0.15).contains(&wilks_threshold(level, grid.axes.len()).sqrt())
+        };
+        let most = if self.levels.iter().any(is_near) {
+            usize::MAX
+        } else {
+            175
+        };
+        EarlyStop {
+            q: [low * low, high * high],
+            guess: self.toys.count.min(most),
+        }
+    }
+}

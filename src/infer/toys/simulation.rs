@@ -1,0 +1,236 @@
+//! Toys whose events come from the simulator, which shows the model's own error.
+
+use std::fmt;
+use std::sync::Arc;
+
+use super::plan::{SetPlan, ToySource};
+use super::pool::{Pool, Urn};
+use crate::error::{Error, ErrorKind, Result, require};
+use crate::infer::fit::Warnings;
+use crate::likelihood::Likelihood;
+use crate::point::Point;
+use crate::random;
+use crate::table::Table;
+
+/// How often a simulator is asked again, for events in place of those out of range.
+const MOST_CALLS: u64 = 10_000;
+
+/// The toys whose mean size stands for that of a random count.
+const SIZE_PROBES: u64 = 16;
+
+type Function = Arc<dyn Fn(&Point, u64, usize) -> Result<Table> + Send + Sync>;
+
+/// A source of simulated events that the model was not trained on. Events out of range are skipped.
+///
+/// ```
+/// use densfit::{Simulation, ToyModel};
+///
+/// let pool = Simulation::from_events(ToyModel::simulate(&ToyModel::sparse_grid(), 100, 1)?);
+/// let live = Simulation::from_fn("the exact toy", |point, seed, count| {
+///     ToyModel::simulate(std::slice::from_ref(point), count, seed)
+/// });
+/// # Ok::<(), densfit::Error>(())
+/// ```
+#[derive(Clone)]
+pub struct Simulation(Kind);
+
+#[derive(Clone)]
+enum Kind {
+    Events(Arc<Table>, Option<String>),
+    Function(String, Function),
+}
+
+impl Simulation {
+    /// A pool of events. Columns that are named after parameters say where each was simulated;
+    /// in any other parameter the events are taken to be at the tested point.
+    pub fn from_events(events: impl Into<Arc<Table>>) -> Self {
+        Self(Kind::Events(events.into(), None))
+    }
+
+    /// As [`Simulation::from_events`], where events are drawn in proportion to a column of
+    /// weights. Negative weights are refused.
+    pub fn from_weighted_events(events: impl Into<Arc<Table>>, column: impl Into<String>) -> Self {
+        Self(Kind::Events(events.into(), Some(column.into())))
+    }
+
+    /// A simulator that is given a point, a seed and a count, and returns so many unweighted
+    /// events, which must depend on nothing else. Stored toys are only combined under one `name`.
+    pub fn from_fn(
+        name: impl Into<String>,
+        simulate: impl Fn(&Point, u64, usize) -> Result<Table> + Send + Sync + 'static,
+    ) -> Self {
+        Self(Kind::Function(name.into(), Arc::new(simulate)))
+    }
+
+    pub(crate) fn open(&self, likelihood: &dyn Likelihood) -> Result<Simulator> {
+        Ok(match &self.0 {
+            Kind::Events(table, weight) => {
+                Simulator::Pool(Pool::new(likelihood, table, weight.as_deref())?)
+            }
+            Kind::Function(name, simulate) => Simulator::Function(name.clone(), simulate.clone()),
+        })
+    }
+}
+
+impl fmt::Debug for Simulation {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match &self.0 {
+            Kind::Events(table, _) => write!(formatter, "Simulation({} events)", table.rows()),
+            Kind::Function(name, _) => write!(formatter, "Simulation({name})"),
+        }
+    }
+}
+
+/// A simulation that was checked against a likelihood.
+pub(crate) enum Simulator {
+    Pool(Pool),
+    Function(String, Function),
+}
+
+impl Simulator {
+    pub(super) fn digest(&self) -> String {
+        match self {
+            Self::Pool(pool) => pool.digest(),
+            Self::Function(name, _) => name.clone(),
+        }
+    }
+
+    /// Makes `set` draw from here, and notes what a finite pool means for it.
+    pub(super) fn adopt(
+        &self,
+        likelihood: &dyn Likelihood,
+        mut set: SetPlan,
+        source: ToySource,
+        toys: usize,
+        warnings: &mut Warnings,
+    ) -> Result<SetPlan> {
+        set.source = source;
+        if let (Self::Pool(pool), Events::Urn(urn)) =
+            (self, self.supply(likelihood, &set.drawn_at, source)?.events)
+        {
+            set.pool_variance = urn.variance(toys);
+            warnings.extend(pool.warnings.iter().cloned().chain(urn.warning(toys)));
+        }
+        Ok(set)
+    }
+
+    /// The events at one point.
+    pub fn supply<'a>(
+        &'a self,
+        likelihood: &'a dyn Likelihood,
+        point: &[f64],
+        source: ToySource,
+    ) -> Result<Supply<'a>> {
+        let names = likelihood
+            .parameters()
+            .iter()
+            .map(|parameter| parameter.name());
+        let named: Point = names.zip(point.iter().copied()).collect();
+        let events = match self {
+            Self::Function(_, simulate) => Events::Function(simulate, named),
+            Self::Pool(pool) => {
+                Events::Urn(pool.urn(point, source, mean_size(likelihood, point)?)?)
+            }
+        };
+        Ok(Supply {
+            likelihood,
+            point: point.to_vec(),
+            events,
+        })
+    }
+}
+
+/// The usual number of events in a toy.
+fn mean_size(likelihood: &dyn Likelihood, point: &[f64]) -> Result<usize> {
+    let (mut total, enough) = (
+        0,
+        Error::new(ErrorKind::Cancelled, "only the size was wanted"),
+    );
+    for seed in 0..SIZE_PROBES {
+        let mut was_asked = false;
+        let drawn = likelihood.draw_toy_from(point, seed, &mut |count| {
+            (total, was_asked) = (total + count, true);
+            Err(enough.clone())
+        });
+        if !was_asked {
+            drawn?;
+        }
+    }
+    Ok(total.div_ceil(SIZE_PROBES as usize).max(1))
+}
+
+enum Events<'a> {
+    Urn(Urn<'a>),
+    Function(&'a Function, Point),
+}
+
+/// The simulator's toys at one point.
+pub(crate) struct Supply<'a> {
+    likelihood: &'a dyn Likelihood,
+    point: Vec<f64>,
+    events: Events<'a>,
+}
+
+impl Supply<'_> {
+    /// One toy of the set with this seed. `see` is shown its events.
+    pub fn toy(
+        &self,
+        seed: u64,
+        index: usize,
+        mut see: impl FnMut(&Table),
+    ) -> Result<Box<dyn Likelihood>> {
+        let own_seed = seed.wrapping_add(index as u64);
+        self.likelihood
+            .draw_toy_from(&self.point, own_seed, &mut |count| {
+                let events = match &self.events {
+                    Events::Urn(urn) => urn.draw(seed, index, count),
+                    Events::Function(simulate, point) => self.in_range(count, |call, count| {
+                        simulate(
+                            point,
+                            random::derive_seed(own_seed, "simulator", &[call]),
+                            count,
+                        )
+                    }),
+                };
+                events.inspect(&mut see)
+            })
+    }
+
+    /// Calls `simulate(call, count)` until there are `count` events in range.
+    fn in_range(
+        &self,
+        count: usize,
+        simulate: impl Fn(u64, usize) -> Result<Table>,
+    ) -> Result<Table> {
+        let (mut kept, mut missing) = (Vec::<Table>::new(), count);
+        for call in 0..MOST_CALLS {
+            let events = simulate(call, missing)?;
+            require!(
+                events.rows() == missing,
+                "the simulator returned {} events where {missing} were asked for",
+                events.rows()
+            );
+            let rows = self.likelihood.rows_in_range(&events)?;
+            if rows.len() == count {
+                return Ok(events);
+            }
+            missing -= rows.len();
+            kept.push(events.take_rows(&rows));
+            if missing == 0 {
+                return joined(&kept);
+            }
+        }
+        Err(Error::input(
+            "almost none of the simulator's events lie in the observables' ranges",
+        ))
+    }
+}
+
+fn joined(parts: &[Table]) -> Result<Table> {
+    let mut table = Table::new();
+    for name in parts[0].names() {
+        let columns = parts.iter().map(|part| part.column(name));
+        table.push(name, columns.collect::<Result<Vec<_>>>()?.concat())?;
+    }
+    Ok(table)
+}

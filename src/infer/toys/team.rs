@@ -1,0 +1,107 @@
+//! The processes that share one run: this one alone, or the ranks of an MPI job.
+
+use crate::error::Result;
+
+/// Processes that work in step. The first of them keeps the file and shows the result.
+pub(crate) trait Team {
+    fn rank(&self) -> usize;
+
+    fn size(&self) -> usize;
+
+    /// Every member's message, in the order of the ranks.
+    fn exchange(&self, message: Vec<u8>) -> Result<Vec<Vec<u8>>>;
+}
+
+pub(super) struct Alone;
+
+impl Team for Alone {
+    fn rank(&self) -> usize {
+        0
+    }
+
+    fn size(&self) -> usize {
+        1
+    }
+
+    fn exchange(&self, message: Vec<u8>) -> Result<Vec<Vec<u8>>> {
+        Ok(vec![message])
+    }
+}
+
+/// The number of processes that an MPI launcher says it has started.
+fn launched() -> Option<usize> {
+    let size = |name| std::env::var(name).ok()?.parse().ok();
+    ["OMPI_COMM_WORLD_SIZE", "PMI_SIZE"]
+        .into_iter()
+        .find_map(size)
+}
+
+/// Runs `work` with the team that this process was started in. A shard may be a job of its own.
+#[cfg(not(feature = "mpi"))]
+pub(crate) fn with_team<T>(is_shard: bool, work: impl FnOnce(&dyn Team) -> Result<T>) -> Result<T> {
+    crate::error::require!(
+        is_shard || launched().unwrap_or(1) == 1,
+        "this densfit was built without MPI, so every rank would do all the toys; \
+         build it with `--features mpi`, or use --shard"
+    );
+    work(&Alone)
+}
+
+/// Runs `work` with the team that this process was started in. A shard is a job of its own.
+#[cfg(feature = "mpi")]
+pub(crate) fn with_team<T>(is_shard: bool, work: impl FnOnce(&dyn Team) -> Result<T>) -> Result<T> {
+    if is_shard || (launched().is_none() && std::env::var_os("PMIX_RANK").is_none()) {
+        return work(&Alone);
+    }
+    let (universe, _) = mpi::initialize_with_threading(mpi::Threading::Funneled)
+        .ok_or_else(|| crate::error::Error::no_result("MPI was started already"))?;
+    let result = work(&ranks::Ranks(universe.world()));
+    // Finalising would wait for ranks that wait for this one. Without it, the launcher ends them.
+    if result.is_err() {
+        std::mem::forget(universe);
+    }
+    result
+}
+
+#[cfg(feature = "mpi")]
+mod ranks {
+    use mpi::datatype::PartitionMut;
+    use mpi::topology::SimpleCommunicator;
+    use mpi::traits::{Communicator, CommunicatorCollectives};
+
+    use super::Team;
+    use crate::error::{Result, require};
+
+    pub(super) struct Ranks(pub SimpleCommunicator);
+
+    impl Team for Ranks {
+        fn rank(&self) -> usize {
+            self.0.rank() as usize
+        }
+
+        fn size(&self) -> usize {
+            self.0.size() as usize
+        }
+
+        fn exchange(&self, message: Vec<u8>) -> Result<Vec<Vec<u8>>> {
+            let mut lengths = vec![0_u64; self.size()];
+            self.0
+                .all_gather_into(&(message.len() as u64), &mut lengths[..]);
+            let total: u64 = lengths.iter().sum();
+            require!(
+                i32::try_from(total).is_ok(),
+                "the stored toys are too many for one MPI message; use --shard"
+            );
+            let counts: Vec<i32> = lengths.iter().map(|&length| length as i32).collect();
+            let advance =
+                |next: &mut i32, count: &i32| Some(std::mem::replace(next, *next + count));
+            let starts: Vec<i32> = counts.iter().scan(0, advance).collect();
+            let mut all = vec![0_u8; total as usize];
+            let mut parts = PartitionMut::new(&mut all[..], &counts[..], &starts[..]);
+            self.0.all_gather_varcount_into(&message[..], &mut parts);
+            let part =
+                |(&start, &count): (&i32, &i32)| all[start as usize..][..count as usize].to_vec();
+            Ok(starts.iter().zip(&counts).map(part).collect())
+        }
+    }
+}
