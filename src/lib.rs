@@ -20,9 +20,13 @@ mod settings_file;
 mod table;
 mod toy;
 mod train;
+mod validate;
 
 pub use cli::run_command;
-pub use density::{Model, ModelInfo, ObservableInfo, ParameterInfo, TrainingCurve, TrainingRecord};
+pub use density::{
+    DatasetLimit, Model, ModelInfo, ObservableInfo, ParameterInfo, SimulatedEvents, TrainingCurve,
+    TrainingRecord,
+};
 pub use error::{Error, ErrorKind, Result};
 pub use infer::*;
 pub use kernel::vector_instructions;
@@ -32,4 +36,7 @@ pub use report::*;
 pub use runtime::{Progress, Runtime};
 pub use table::*;
 pub use toy::ToyModel;
-pub use train::{Observable, Sample, SimulatedParameter, Training};
+pub use train::{
+    Interpolation, InterpolationResult, Observable, Sample, SimulatedParameter, Training,
+};
+pub use validate::*;

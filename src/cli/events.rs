@@ -11,7 +11,7 @@ use crate::error::Result;
 use crate::table::TableWriter;
 use crate::{Model, Point, Table, ToyModel, runtime};
 
-fn check_table_output(path: &Path, inputs: &[PathBuf]) -> Result<()> {
+pub(super) fn check_table_output(path: &Path, inputs: &[PathBuf]) -> Result<()> {
     TableWriter::check_path(path).and_then(|()| check_output(path, inputs))
 }
 
@@ -22,6 +22,26 @@ fn written(path: &Path, events: usize, warnings: Vec<String>) -> Result<Outcome>
         format_args!("wrote {events} events to {}", path.display()),
     )?
     .wrote(path))
+}
+
+/// The table for results of each event, and warnings. If events out of range are to be dropped,
+/// they leave `events`, and the table numbers the others.
+pub(super) fn start_result(
+    model: &Model,
+    events: &mut Table,
+    drop_outside: bool,
+) -> Result<(Table, Vec<String>)> {
+    if !drop_outside {
+        return Ok(Default::default());
+    }
+    let (outside, warning) = model.select(events)?.drop_outside();
+    let kept: Vec<usize> = crate::density::selection::kept_rows(events.rows(), &outside).collect();
+    *events = events.take_rows(&kept);
+    let rows = kept.iter().map(|&row| row as f64).collect();
+    Ok((
+        Table::from_columns([("row", rows)])?,
+        warning.into_iter().collect(),
+    ))
 }
 
 #[derive(Clone, Copy, clap::ValueEnum)]
@@ -164,15 +184,7 @@ impl LogDensity {
             .theta(&self.at)
             .map_err(|error| error.within("--at"))?;
         let mut events = Table::read_columns(&self.data, &model.observables())?;
-        let (mut result, mut warnings) = (Table::new(), Vec::new());
-        if self.drop_outside {
-            let (outside, warning) = model.select(&events)?.drop_outside();
-            let kept: Vec<usize> =
-                crate::density::selection::kept_rows(events.rows(), &outside).collect();
-            result.push("row", kept.iter().map(|&row| row as f64).collect())?;
-            warnings.extend(warning);
-            events = events.take_rows(&kept);
-        }
+        let (mut result, mut warnings) = start_result(&model, &mut events, self.drop_outside)?;
         result.push("log_density", model.log_density(&events, &self.at)?)?;
         result.write(&self.output)?;
         warnings.extend(model.warnings(&self.at, Some(&events))?);

@@ -1,9 +1,11 @@
 //! `fit`, `scan`, `contour` and `impacts`.
 
+use serde_json::json;
+
 use super::outcome::Outcome;
 use super::target::{FitOptions, Levels, Loaded, Plot, Target};
 use crate::error::{Error, Result, require};
-use crate::{Axis, Contour, Impacts, Scan};
+use crate::{Axis, Contour, FitResult, Impacts, ModelErrors, Scan};
 
 #[derive(clap::Args)]
 struct Common {
@@ -34,22 +36,42 @@ pub(super) struct FitCommand {
     /// Skip the profile intervals
     #[arg(long)]
     no_intervals: bool,
+    /// Skip the fits with each member of an ensemble, whose spread is the model error
+    #[arg(long)]
+    no_model_errors: bool,
 }
 
 impl FitCommand {
     pub fn run(self) -> Result<Outcome> {
         let loaded = self.common.load()?;
-        let result = self
-            .common
-            .options
-            .fit()
-            .intervals(!self.no_intervals)
-            .run(&loaded.likelihood)?;
+        let fit = self.common.options.fit().intervals(!self.no_intervals);
+        let result = fit.run(&loaded.likelihood)?;
         self.common
             .plot
             .draw(|| Ok(loaded.likelihood.histograms(&result.point())?.figure()))?;
-        Ok(loaded.label(Outcome::of(&result)?))
+        let wanted = result.valid && !self.no_model_errors;
+        let errors = wanted
+            .then(|| fit.model_errors(&loaded.likelihood, &result))
+            .transpose()?;
+        Ok(loaded.label(match errors.flatten() {
+            Some(errors) => with_model_errors(result, &errors)?,
+            None => Outcome::of(&result)?,
+        }))
     }
+}
+
+/// Puts each model error beside the statistical one.
+fn with_model_errors(mut result: FitResult, errors: &ModelErrors) -> Result<Outcome> {
+    result.warnings.extend(errors.warnings.iter().cloned());
+    let mut fields = json!(result);
+    for own in &errors.parameters {
+        fields["parameters"][&own.name]["model_error"] = json!(own.error);
+        fields["parameters"][&own.name]["member_values"] = json!(own.values);
+    }
+    Ok(
+        Outcome::new(&fields, format_args!("{result}\n\n{errors}"))?
+            .with("members", errors.members),
+    )
 }
 
 /// Evaluate the profile likelihood on a grid

@@ -7,8 +7,10 @@ mod models;
 mod outcome;
 mod posterior;
 mod progress;
+mod ratios;
 mod target;
 mod toys;
+mod validation;
 
 use std::process::ExitCode;
 
@@ -56,6 +58,12 @@ enum Command {
     Toys(toys::Command),
     #[command(flatten)]
     Posterior(posterior::Command),
+    Ratio(ratios::RatioCommand),
+    Classify(ratios::Classify),
+    Reweight(ratios::Reweight),
+    Validate(validation::Validate),
+    Interpolation(validation::InterpolationCommand),
+    Goodness(validation::Goodness),
 }
 
 impl Command {
@@ -74,6 +82,12 @@ impl Command {
             Self::Impacts(command) => command.run(),
             Self::Toys(command) => command.run(),
             Self::Posterior(command) => command.run(),
+            Self::Ratio(command) => command.run(),
+            Self::Classify(command) => command.run(),
+            Self::Reweight(command) => command.run(),
+            Self::Validate(command) => command.run(),
+            Self::Interpolation(command) => command.run(),
+            Self::Goodness(command) => command.run(),
         }
     }
 }

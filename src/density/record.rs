@@ -22,12 +22,37 @@ pub struct TrainingRecord {
     pub effective_events: f64,
     /// The mean of -ln p on the held-out events, in the data's own units.
     pub validation_loss: f64,
+    /// How large a dataset the model fits without bias, from closure on the held-out events.
+    /// `None` without parameters, and with too few events.
+    pub dataset_limit: Option<DatasetLimit>,
     /// One entry per observable, and for an ensemble per member in turn.
     pub curves: Vec<TrainingCurve>,
     /// What training chose by itself.
     pub notes: Vec<String>,
     /// What the user should look into.
     pub warnings: Vec<String>,
+}
+
+/// The dataset size at which a model's bias reaches 0.3 of the statistical error.
+///
+/// The bias is the root mean square over the simulated points, with their noise taken out.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct DatasetLimit {
+    /// The number of events.
+    pub events: f64,
+    /// True if no bias was seen. The size is then larger than `events`, at 95 % confidence.
+    pub is_lower_limit: bool,
+    /// The parameter that sets the size.
+    pub parameter: String,
+}
+
+impl DatasetLimit {
+    /// The size to two significant digits, which is more than it is known to.
+    pub(crate) fn rounded(&self) -> f64 {
+        let unit = 10_f64.powf(self.events.log10().floor() - 1.0).max(1.0);
+        ((self.events / unit).round() * unit).max(1.0)
+    }
 }
 
 /// One network's mean -ln p after each epoch, in the data's own units.

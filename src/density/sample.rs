@@ -63,7 +63,7 @@ impl Model {
         Ok((0..observables).map(column).collect())
     }
 
-    pub(super) fn overflow(&self, theta: &[f64]) -> Error {
+    pub(crate) fn overflow(&self, theta: &[f64]) -> Error {
         let point = self.point(theta);
         Error::no_result(format!(
             "the model is not finite at {point}, which is too far from its trained range"

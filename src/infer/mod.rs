@@ -7,6 +7,7 @@ mod levels;
 mod minimise;
 mod posterior;
 mod profile;
+mod ratio;
 mod scan;
 mod toys;
 
@@ -17,5 +18,8 @@ pub use impacts::{Impact, Impacts, ImpactsResult, Pull, Shifts};
 pub use levels::ONE_SIGMA;
 pub use minimise::FitStatus;
 pub use posterior::*;
+pub use ratio::*;
 pub use scan::{Contour, ContourResult, Scan, ScanResult};
 pub use toys::*;
+
+pub(crate) use fit::in_batches;

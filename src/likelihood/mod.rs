@@ -7,9 +7,11 @@ mod combined;
 mod constraint;
 mod datasets;
 mod density;
+mod expectation;
 mod formula;
 mod histograms;
 mod interface;
+mod members;
 mod normaliser;
 mod observed;
 mod parameter;
@@ -23,3 +25,5 @@ pub use constraint::Constraint;
 pub use histograms::{Histogram, Histograms};
 pub use interface::Likelihood;
 pub use parameter::Parameter;
+
+pub(crate) use expectation::{Binned, Expectation};

@@ -1,10 +1,12 @@
 //! What an analysis says about itself: warnings at a point, and digests of its parts.
 
 use super::AnalysisLikelihood;
+use super::density::Factor;
 use super::normaliser::Integral;
 use super::observed::Observed;
 use super::process::Process;
 use crate::container::hex_digest;
+use crate::density::simulation::effective_events;
 
 /// A normalisation whose error moves nll by more than this gets a warning.
 const NORMALISATION_TOLERANCE: f64 = 0.25;
@@ -80,7 +82,8 @@ impl AnalysisLikelihood {
                 let extrapolations = factor
                     .model
                     .extrapolations(&factor.theta(point).collect::<Vec<_>>());
-                warnings.extend(extrapolations.into_iter().map(|text| {
+                let too_large = size_warning(factor, self.own_events(channel, process, point));
+                warnings.extend(extrapolations.into_iter().chain(too_large).map(|text| {
                     if is_alone {
                         text
                     } else {
@@ -106,6 +109,21 @@ impl AnalysisLikelihood {
             }
         }
         warnings
+    }
+
+    /// A component's share of the effective events in its channel.
+    fn own_events(&self, channel: usize, process: &Process, point: &[f64]) -> f64 {
+        let processes = &self.structure.channels[channel];
+        let expected: f64 = processes.iter().map(|own| own.yield_at(point).value).sum();
+        let events = match &self.observed[channel] {
+            Observed::Events(events) => match &events.weights {
+                Some(weights) if !self.is_asimov => effective_events(weights.iter().copied()),
+                _ => events.total,
+            },
+            _ => (self.structure.description.channels[channel].size)
+                .map_or(expected, |size| size as f64),
+        };
+        events * process.yield_at(point).value / expected
     }
 
     /// Digests of the models, of the rest of the description, and of the data.
@@ -186,4 +204,21 @@ impl AnalysisLikelihood {
             .map(|(what, digest)| (what.to_owned(), digest))
             .collect()
     }
+}
+
+/// For a model with parameters in the analysis that describes more events than closure allows.
+fn size_warning(factor: &Factor, events: f64) -> Option<String> {
+    let limit = factor.model.record().dataset_limit.as_ref()?;
+    let (size, name) = (limit.rounded(), &limit.parameter);
+    let is_fitted = factor.slots.iter().any(|slot| slot.index().is_some());
+    (is_fitted && events > limit.events.max(size)).then(|| match limit.is_lower_limit {
+        true => format!(
+            "the dataset is larger than the {size} events up to which the model is known to be unbiased; no bias \
+             was seen, but its held-out simulation is too small to exclude 0.3σ here (see `densfit validate`)"
+        ),
+        false => format!(
+            "the dataset is larger than the {size} events at which the model's bias in `{name}` reaches 0.3σ, \
+             so the statistical errors understate the uncertainty; train on more events"
+        ),
+    })
 }

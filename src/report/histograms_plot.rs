@@ -1,12 +1,17 @@
 //! The data over the stacked components, each above its ratio.
 
-use super::figure::{Axis, Color, Figure, Mark, Panel};
+use super::figure::{Axis, Color, Corner, Figure, Mark, Panel};
 use crate::binning::centres;
 use crate::likelihood::{Histogram, Histograms};
 
 impl Histograms {
     /// One panel per observable of each channel, and one for all counting channels.
     pub fn figure(&self) -> Figure {
+        self.figure_with_notes(|_| String::new())
+    }
+
+    /// The same, with a note in each observable's panel.
+    pub(super) fn figure_with_notes(&self, note: impl Fn(&Histogram) -> String) -> Figure {
         let (binned, counting): (Vec<&Histogram>, Vec<_>) = self
             .histograms
             .iter()
@@ -31,6 +36,7 @@ impl Histograms {
                 Axis::new(histogram.observable.clone().unwrap_or_default()),
                 &names,
             );
+            let counts = counts.note(Corner::TopLeft, note(histogram));
             pairs.push([
                 if is_titled {
                     counts.title(&histogram.channel)
@@ -48,13 +54,18 @@ impl Histograms {
     }
 }
 
+/// The number of columns that suits this many panels.
+pub(crate) fn columns_for(panels: usize) -> usize {
+    match panels {
+        4 => 2,
+        0..=9 => panels.clamp(1, 3),
+        _ => 4,
+    }
+}
+
 /// A grid in which each panel stands over its own smaller one.
 pub(crate) fn over_ratios(pairs: Vec<[Panel; 2]>) -> Figure {
-    let columns = if pairs.len() == 4 {
-        2
-    } else {
-        pairs.len().clamp(1, if pairs.len() > 9 { 4 } else { 3 })
-    };
+    let columns = columns_for(pairs.len());
     let mut cells = Vec::new();
     for row in pairs.chunks(columns) {
         cells.extend((0..columns).map(|column| row.get(column).map(|[upper, _]| upper.clone())));

@@ -7,11 +7,14 @@ mod histograms_plot;
 mod impacts_plot;
 mod model_text;
 mod posterior;
+mod ratio;
 mod rounding;
 mod scan_plot;
 mod scan_text;
 mod text_table;
 mod toys;
+mod validation;
 
 pub use contour_plot::ContourPlot;
 pub use figure::Figure;
+pub use validation::ValidationReport;

@@ -3,7 +3,23 @@
 use std::fmt;
 
 use super::text_table::TextTable;
-use crate::density::ModelInfo;
+use crate::density::{DatasetLimit, ModelInfo};
+
+impl fmt::Display for DatasetLimit {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let (events, name) = (self.rounded(), &self.parameter);
+        match self.is_lower_limit {
+            true => write!(
+                formatter,
+                "no bias is seen; it stays below 0.3σ up to at least {events} events"
+            ),
+            false => write!(
+                formatter,
+                "the bias of {name} reaches 0.3σ at about {events} events"
+            ),
+        }
+    }
+}
 
 impl fmt::Display for ModelInfo {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
@@ -89,6 +105,9 @@ impl fmt::Display for ModelInfo {
             record.validation_loss,
             if self.has_rate { ", with a rate" } else { "" }
         )?;
+        if let Some(limit) = &record.dataset_limit {
+            write!(formatter, "\nclosure: {limit}")?;
+        }
         record
             .notes
             .iter()

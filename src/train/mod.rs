@@ -4,12 +4,14 @@ mod architecture;
 mod basis_search;
 mod cells;
 mod checkpoint;
+mod closure;
 mod dataset;
 mod design;
 mod evidence;
 mod fused;
 mod graph;
 mod inputs;
+mod interpolation;
 mod job;
 mod kinks;
 mod objective;
@@ -29,6 +31,7 @@ mod training;
 mod variables;
 
 pub use inputs::{Observable, Sample, SimulatedParameter};
+pub use interpolation::{Interpolation, InterpolationResult};
 pub use training::Training;
 
 fn tune(name: &str, default: f64) -> f64 {

@@ -10,7 +10,7 @@ use super::pilot::{self, Plan};
 use super::recipe::Recipe;
 use super::survey::{Survey, key_point};
 use super::training::{Settings, Training};
-use super::{rate_fit, scheduler, variables};
+use super::{closure, rate_fit, scheduler, variables};
 use crate::container::hex_digest;
 use crate::density::basis::TrainedParameter;
 use crate::density::conditional::Conditional;
@@ -115,13 +115,16 @@ pub(super) fn train(training: &Training) -> Result<Model> {
         seed: record.seed,
     };
     let conditionals = train_networks(training, &stage, &mut record)?;
-    Ok(Model::new(Parts {
+    let model = Model::new(Parts {
         variables,
         parameters,
         conditionals,
         rate,
-        record,
-    }))
+        record: record.clone(),
+    });
+    record.dataset_limit =
+        closure::dataset_limit(&model, &data.validation, survey.points.is_some())?;
+    Ok(model.rebuilt(model.conditionals(), record))
 }
 
 fn train_networks(

@@ -183,7 +183,7 @@ impl Settings {
         })
     }
 
-    fn check(&self) -> Result<()> {
+    pub fn check(&self) -> Result<()> {
         require!(!self.observables.is_empty(), "there is no [[observable]]");
         require!(!self.samples.is_empty(), "there is no [[sample]]");
         within(

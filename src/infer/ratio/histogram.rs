@@ -1,0 +1,188 @@
+//! Ratios of histograms, with their errors.
+
+use serde::Serialize;
+
+use crate::binning::Binning;
+use crate::density::simulation::effective_events;
+
+/// Weights cover their target if they keep this share of the effective events.
+const LEAST_EFFECTIVE_SHARE: f64 = 0.05;
+
+/// One observable's histogram at one point, over that at the reference.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct RatioHistogram {
+    /// The observable's name.
+    pub observable: String,
+    /// The bins' edges. The first and the last bin include what lies beyond them.
+    pub edges: Vec<f64>,
+    /// The model's ratio.
+    pub model: Ratios,
+    /// The simulation's ratio, if it has events at this point.
+    pub simulation: Option<Ratios>,
+    /// The model's ratio over the simulation's.
+    pub double_ratio: Option<Ratios>,
+}
+
+/// A ratio in each bin. Where a bin has too few events for one, it is NaN, and in JSON `null`.
+#[derive(Clone, Debug, Default, Serialize)]
+#[non_exhaustive]
+pub struct Ratios {
+    /// The ratios.
+    pub values: Vec<f64>,
+    /// Their statistical errors.
+    pub errors: Vec<f64>,
+}
+
+impl FromIterator<(f64, f64)> for Ratios {
+    fn from_iter<I: IntoIterator<Item = (f64, f64)>>(bins: I) -> Self {
+        let defined = |(value, error): (f64, f64)| match (value + error).is_finite() {
+            true => (value, error),
+            false => (f64::NAN, f64::NAN),
+        };
+        let (values, errors) = bins.into_iter().map(defined).unzip();
+        Self { values, errors }
+    }
+}
+
+impl Ratios {
+    /// The same events, reweighted, over themselves. That is the mean weight in each bin, so the
+    /// number of events there, which both histograms share, adds no error.
+    pub(super) fn of_reweighting(binning: &Binning, values: &[f64], weights: &[f64]) -> Self {
+        let mut sums = vec![[0.0; 3]; binning.len()];
+        for (&value, &weight) in values.iter().zip(weights) {
+            let [count, sum, squares] = &mut sums[binning.bin(value)];
+            (*count, *sum, *squares) = (*count + 1.0, *sum + weight, *squares + weight * weight);
+        }
+        sums.into_iter().map(mean_with_error).collect()
+    }
+
+    /// The share of the weights in each bin.
+    pub(super) fn of_shares(
+        binning: &Binning,
+        entries: impl Iterator<Item = (f64, f64)> + Clone,
+    ) -> Self {
+        let sums = binning.fill(entries.clone());
+        let squares = binning.fill(entries.map(|(value, weight)| (value, weight * weight)));
+        let [total, all_squares] = [&sums, &squares].map(|bins| bins.iter().sum::<f64>());
+        let bin = |(sum, squares): (&f64, &f64)| {
+            let share = sum / total;
+            let variance = (1.0 - 2.0 * share) * squares + share * share * all_squares;
+            (share, variance.max(0.0).sqrt() / total)
+        };
+        sums.iter().zip(&squares).map(bin).collect()
+    }
+
+    /// Divides by independent numbers.
+    pub(super) fn over(&self, other: &Self) -> Self {
+        let bin = |bin: usize| {
+            let ratio = self.values[bin] / other.values[bin];
+            (
+                ratio,
+                self.errors[bin].hypot(ratio * other.errors[bin]) / other.values[bin].abs(),
+            )
+        };
+        (0..self.values.len()).map(bin).collect()
+    }
+
+    /// Divides by the very same numbers, which leaves no error.
+    pub(super) fn over_itself(&self) -> Self {
+        let one = |value: &f64| if value.is_normal() { 1.0 } else { f64::NAN };
+        self.values.iter().map(|value| (one(value), 0.0)).collect()
+    }
+}
+
+fn mean_with_error([count, sum, squares]: [f64; 3]) -> (f64, f64) {
+    let mean = sum / count;
+    let spread = (squares - sum * mean).max(0.0);
+    (mean, (spread / (count * (count - 1.0))).sqrt())
+}
+
+/// How well some events, weighted by a ratio of densities, stand for the numerator.
+pub(super) struct Coverage {
+    pub effective_events: f64,
+    /// It is 1 unless the numerator has probability where there are no events.
+    pub mean: f64,
+    pub is_covered: bool,
+}
+
+impl Coverage {
+    /// `prior` are the weights that the events had before.
+    pub fn of(ratios: &[f64], prior: impl Fn(usize) -> f64) -> Self {
+        let events = || {
+            ratios
+                .iter()
+                .enumerate()
+                .map(|(row, &ratio)| (prior(row), ratio))
+        };
+        let total: f64 = events().map(|(weight, _)| weight).sum();
+        let mean = events().map(|(weight, ratio)| weight * ratio).sum::<f64>() / total;
+        let spread: f64 = events()
+            .map(|(weight, ratio)| (weight * (ratio - mean)).powi(2))
+            .sum();
+        let before = effective_events(events().map(|(weight, _)| weight));
+        let after = effective_events(events().map(|(weight, ratio)| weight * ratio));
+        let is_normalised = (mean - 1.0).abs() <= (4.0 * spread.sqrt() / total).max(0.01);
+        Self {
+            effective_events: after,
+            mean,
+            is_covered: is_normalised && after >= LEAST_EFFECTIVE_SHARE * before,
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::infer::evenly_spaced;
+    use crate::{Point, ToyModel};
+
+    /// `x0` is a cut exponential, whose slope falls with `|c_x|`.
+    fn exact_share(c_x: f64, edges: &[f64]) -> f64 {
+        let below = |x: f64| (-2.0 * (2.0 - c_x) * (x - 100.0) / 700.0).exp_m1();
+        (below(edges[1]) - below(edges[0])) / below(800.0)
+    }
+
+    #[test]
+    fn the_errors_give_unit_pulls_on_the_exact_density() {
+        let binning = Binning {
+            edges: evenly_spaced(100.0, 800.0, 11),
+        };
+        let points = [0.0, 0.4].map(|c_x| Point::from([("c_x", c_x), ("c_y", 0.0)]));
+        let mut pulls = [Vec::new(), Vec::new()];
+        for seed in 0..100 {
+            let tables =
+                [0, 1].map(|index| ToyModel::simulate(&points[index..=index], 5000, seed).unwrap());
+            let [from, to] =
+                [0, 1].map(|index| ToyModel::log_density(&tables[0], &points[index]).unwrap());
+            let weights: Vec<f64> = to
+                .iter()
+                .zip(from)
+                .map(|(to, from)| (to - from).exp())
+                .collect();
+            assert!(Coverage::of(&weights, |_| 1.0).is_covered);
+            let columns = tables.each_ref().map(|table| table.column("x0").unwrap());
+            let [lower, upper] =
+                columns.map(|column| Ratios::of_shares(&binning, column.iter().map(|&x| (x, 1.0))));
+            let ratios = [
+                Ratios::of_reweighting(&binning, columns[0], &weights),
+                upper.over(&lower),
+            ];
+            for (pulls, ratios) in pulls.iter_mut().zip(ratios) {
+                pulls.extend(binning.edges.windows(2).enumerate().map(|(bin, edges)| {
+                    let exact = exact_share(0.4, edges) / exact_share(0.0, edges);
+                    (ratios.values[bin] - exact) / ratios.errors[bin]
+                }));
+            }
+        }
+        // A thousand pulls fix their mean to 0.03 and their mean square to 0.045.
+        for pulls in pulls {
+            let [mean, square] =
+                [1, 2].map(|power| pulls.iter().map(|pull| pull.powi(power)).sum::<f64>() / 1000.0);
+            assert!(
+                mean.abs() < 0.13 && (square - 1.0).abs() < 0.16,
+                "{mean}, {square}"
+            );
+        }
+    }
+}

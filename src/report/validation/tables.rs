@@ -1,0 +1,220 @@
+//! The tables that the text and the page share.
+
+use std::fmt;
+
+use crate::report::ratio::with_error;
+use crate::report::rounding::Rounding;
+use crate::report::text_table::TextTable;
+use crate::validate::{
+    Check, CheckKind, Closure, ClosurePoint, GoodnessOfFitResult, ModelErrors, PullFrequencies,
+    ValidationResult,
+};
+
+/// Cells of plain text, the header first.
+pub(super) struct Rows(pub Vec<Vec<String>>);
+
+impl Rows {
+    fn new<const N: usize>(header: [&str; N], rows: impl IntoIterator<Item = [String; N]>) -> Self {
+        Self(
+            [header.map(str::to_owned)]
+                .into_iter()
+                .chain(rows)
+                .map(Vec::from)
+                .collect(),
+        )
+    }
+}
+
+impl fmt::Display for Rows {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let mut table = TextTable::new(&self.0[0]);
+        self.0[1..].iter().for_each(|row| table.row(row));
+        table.fmt(formatter)
+    }
+}
+
+pub(super) const FAILED: &str = "FAILED";
+
+pub(super) fn percentage(share: f64, decimals: usize) -> String {
+    format!("{:.decimals$} %", 100.0 * share)
+}
+
+/// A p-value from toys, of which none may have been as bad as the data.
+pub(super) fn toy_p_value(p_value: f64, error: f64, toys: usize) -> String {
+    match (p_value > 0.0, error > 0.0) {
+        (false, _) => format!("< 1/{toys}"),
+        (true, true) => with_error(p_value, error),
+        (true, false) => p_value.to_string(),
+    }
+}
+
+impl Check {
+    fn cells(&self) -> [String; 6] {
+        let size = |value: f64| match self.kind {
+            CheckKind::Closure => format!("{value:.2}σ"),
+            _ => percentage(value, 1),
+        };
+        let kind = match self.kind {
+            CheckKind::Marginal => "marginal",
+            CheckKind::Pair => "pair",
+            CheckKind::Conditional => "conditional",
+            CheckKind::Dependence => "dependence",
+            CheckKind::Closure => "closure",
+        };
+        let outcome = match (self.passed, self.upper_limit <= self.tolerance) {
+            (false, _) => FAILED,
+            (true, true) => "passed",
+            (true, false) => "passed, unconfirmed",
+        };
+        [
+            kind.to_owned(),
+            self.subject.join(", "),
+            size(self.deviation),
+            size(self.upper_limit),
+            size(self.tolerance),
+            outcome.to_owned(),
+        ]
+    }
+}
+
+pub(super) fn checks<'a>(checks: impl IntoIterator<Item = &'a Check>) -> Rows {
+    Rows::new(
+        ["check", "of", "deviation", "at most", "tolerance", "result"],
+        checks.into_iter().map(Check::cells),
+    )
+}
+
+/// The worst check of each kind, and up to four more of that kind that failed.
+pub(super) fn worst_checks(result: &ValidationResult) -> Rows {
+    checks(
+        result
+            .checks
+            .chunk_by(|a, b| a.kind == b.kind)
+            .flat_map(|kind| {
+                let mut sorted: Vec<&Check> = kind.iter().collect();
+                sorted.sort_by(|a, b| {
+                    a.passed
+                        .cmp(&b.passed)
+                        .then(b.deviation.total_cmp(&a.deviation))
+                });
+                sorted.truncate(
+                    kind.iter()
+                        .filter(|check| !check.passed)
+                        .count()
+                        .clamp(1, 5),
+                );
+                sorted
+            }),
+    )
+}
+
+pub(super) fn frequencies(pulls: &PullFrequencies) -> Rows {
+    let row = |index: usize| {
+        let ends = [index.wrapping_sub(1), index].map(|edge| pulls.edges.get(edge));
+        let range = match ends {
+            [Some(low), Some(high)] => format!("{low} to {high}"),
+            [Some(low), None] => format!("above {low}"),
+            [None, _] => format!("below {}", pulls.edges[0]),
+        };
+        [
+            range,
+            percentage(pulls.observed[index], 3),
+            percentage(pulls.expected[index], 3),
+        ]
+    };
+    Rows::new(
+        ["pull", "observed", "expected"],
+        (0..pulls.observed.len()).map(row),
+    )
+}
+
+/// The pairs with the most events where the simulation has none, beyond those of chance.
+pub(super) fn strays(result: &ValidationResult) -> Rows {
+    let mut maps: Vec<_> = result.maps.iter().collect();
+    let excess = |map: &crate::PullMap| map.stray_share - map.stray_share_by_chance;
+    maps.sort_by(|a, b| excess(b).total_cmp(&excess(a)));
+    let rows = maps.into_iter().take(5).map(|map| {
+        [
+            map.observables.join(", "),
+            percentage(map.stray_share, 3),
+            percentage(map.stray_share_by_chance, 3),
+        ]
+    });
+    Rows::new(["pair", "model's events in empty bins", "by chance"], rows)
+}
+
+impl ClosurePoint {
+    pub(super) fn place(&self) -> String {
+        let short = |value: f64| match self.binned {
+            true => Rounding::of(value, [value * 5e-3]).show(value),
+            false => (value as f32).to_string(),
+        };
+        let pairs = self
+            .point
+            .iter()
+            .map(|(name, value)| format!("{name}={}", short(value)));
+        let around = if self.binned { "around " } else { "" };
+        around.to_owned() + &pairs.collect::<Vec<_>>().join(",")
+    }
+}
+
+/// The `most` biases with the largest pulls, in the order of their points.
+pub(super) fn biases(closure: &Closure, most: usize) -> Rows {
+    let all = closure
+        .points
+        .iter()
+        .flat_map(|point| point.biases.iter().map(move |bias| (point, bias)));
+    let mut ranked: Vec<_> = all.enumerate().collect();
+    let pull = |bias: &crate::Bias| (bias.bias / bias.error).abs();
+    ranked.sort_by(|(_, a), (_, b)| pull(b.1).total_cmp(&pull(a.1)));
+    ranked.truncate(most);
+    ranked.sort_by_key(|(place, _)| *place);
+    let rows = ranked.into_iter().map(|(_, (point, bias))| {
+        [
+            point.place(),
+            bias.parameter.clone(),
+            with_error(bias.bias, bias.error),
+            format!("{:+.1}", bias.bias / bias.error),
+            (bias.dataset_limit).map_or(String::new(), |events| {
+                format!("{:.0} events", events.max(1.0))
+            }),
+        ]
+    });
+    Rows::new(["point", "parameter", "bias", "pull", "0.3σ at"], rows)
+}
+
+pub(super) fn goodness(result: &GoodnessOfFitResult) -> Rows {
+    let rows = result.tests.iter().map(|test| {
+        [
+            test.channel.clone(),
+            test.observable.clone().unwrap_or("(count)".to_owned()),
+            test.bins.to_string(),
+            Rounding::decimals(1).show(test.deviance),
+            toy_p_value(test.p_value, test.error, result.toys - result.failed),
+        ]
+    });
+    Rows::new(
+        ["channel", "observable", "bins", "deviance", "p-value"],
+        rows,
+    )
+}
+
+pub(super) fn model_errors(errors: &ModelErrors) -> Rows {
+    let free = errors
+        .parameters
+        .iter()
+        .filter(|own| own.statistical_error > 0.0);
+    let rows = free.map(|own| {
+        let rounding = Rounding::of(own.value, [own.statistical_error]);
+        [
+            own.name.clone(),
+            rounding.show(own.value),
+            rounding.show(own.statistical_error),
+            Rounding::of(0.0, [own.error]).show(own.error),
+        ]
+    });
+    Rows::new(
+        ["parameter", "value", "statistical error", "model error"],
+        rows,
+    )
+}

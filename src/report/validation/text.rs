@@ -1,0 +1,135 @@
+//! Validations, interpolation checks, goodness of fit and model errors as text.
+
+use std::fmt;
+
+use super::tables::{self, percentage, toy_p_value};
+use crate::train::InterpolationResult;
+use crate::validate::{GoodnessOfFitResult, ModelErrors, ValidationResult};
+
+const LISTED_BIASES: usize = 8;
+
+impl ValidationResult {
+    pub(super) fn headline(&self) -> String {
+        let (all, failed) = (
+            self.checks.len(),
+            self.checks.iter().filter(|check| !check.passed).count(),
+        );
+        let sample = format!(
+            "{} simulated events ({:.0} effective)",
+            self.events, self.effective_events
+        );
+        match self.passed {
+            true => format!("The model PASSES all {all} checks on {sample}"),
+            false => format!("The model FAILS {failed} of {all} checks on {sample}"),
+        }
+    }
+
+    pub(super) fn pull_summary(&self) -> String {
+        if self.pulls.bins == 0 {
+            return "No bin has enough events for a pull".to_owned();
+        }
+        let [two, three] = [2, 3].map(|edge| {
+            let [observed, expected] = self.pulls.beyond(edge).map(|share| percentage(share, 2));
+            format!("{observed} exceed {edge} ({expected} expected)")
+        });
+        format!(
+            "Of the pulls in {} bins, {two} and {three}",
+            self.pulls.bins
+        )
+    }
+}
+
+impl fmt::Display for ValidationResult {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(
+            formatter,
+            "{}\n\nThe worst of each kind{}",
+            self.headline(),
+            tables::worst_checks(self)
+        )?;
+        write!(
+            formatter,
+            "\n\n{}{}",
+            self.pull_summary(),
+            tables::frequencies(&self.pulls)
+        )?;
+        self.closure.dataset_limit.iter().try_for_each(|limit| {
+            let biases = tables::biases(&self.closure, LISTED_BIASES);
+            write!(
+                formatter,
+                "\n\nClosure: {limit}. The largest pulls:{biases}"
+            )
+        })
+    }
+}
+
+impl InterpolationResult {
+    pub(super) fn headline(&self) -> String {
+        let (name, [low, high]) = (&self.parameter, self.left_out.map(|end| end as f32));
+        match low == high {
+            true => format!("Trained again without {name} = {low}, and validated there"),
+            false => {
+                format!("Trained again without {name} from {low} to {high}, and validated there")
+            }
+        }
+    }
+}
+
+impl fmt::Display for InterpolationResult {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(formatter, "{}\n{}", self.headline(), self.validation)
+    }
+}
+
+impl GoodnessOfFitResult {
+    pub(super) fn headline(&self) -> String {
+        let toys = self.toys - self.failed;
+        let p_value = toy_p_value(self.p_value, self.error, toys);
+        format!("Goodness of fit: overall p-value {p_value}, from {toys} refitted toys")
+    }
+
+    pub(super) fn best_fit(&self) -> String {
+        let free = self
+            .fit
+            .parameters
+            .iter()
+            .filter(|estimate| !estimate.fixed);
+        let values: Vec<String> = free.map(|estimate| estimate.summary()).collect();
+        match values.is_empty() {
+            true => "No parameter is fitted".to_owned(),
+            false => format!("Best fit: {}", values.join(", ")),
+        }
+    }
+}
+
+impl fmt::Display for GoodnessOfFitResult {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(
+            formatter,
+            "{}\n{}\n{}",
+            self.headline(),
+            self.best_fit(),
+            tables::goodness(self)
+        )
+    }
+}
+
+impl ModelErrors {
+    pub(super) fn headline(&self) -> String {
+        format!(
+            "Model errors: the standard deviation of the fits with each of {} members alone",
+            self.members
+        )
+    }
+}
+
+impl fmt::Display for ModelErrors {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(
+            formatter,
+            "{}{}",
+            self.headline(),
+            tables::model_errors(self)
+        )
+    }
+}

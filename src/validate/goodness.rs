@@ -1,0 +1,261 @@
+//! Goodness of fit of observed data, with p-values from refitted toys.
+
+use serde::Serialize;
+
+use crate::error::{Error, Result, require};
+use crate::infer::{Fit, FitResult, in_batches};
+use crate::likelihood::{AnalysisLikelihood, Binned, Expectation, Histograms};
+use crate::random;
+
+const MOST_TOYS: usize = 10_000_000;
+/// An overall p-value below this gets a warning.
+const POOR: f64 = 0.01;
+/// A fit that reproduces a count leaves a deviance of this order, and such values are ties.
+const TIE: f64 = 1e-3;
+
+/// Tests whether observed data look like the best fit, one observable at a time.
+///
+/// Each toy is drawn at the best fit and fitted again, so that the p-values allow for the fitted
+/// parameters.
+///
+/// ```
+/// # fn test(likelihood: &densfit::AnalysisLikelihood) -> densfit::Result<()> {
+/// let result = densfit::GoodnessOfFit::new().toys(500).run(likelihood)?;
+/// println!("{result}");
+/// result.figure().save("goodness.svg")
+/// # }
+/// ```
+#[derive(Clone, Debug)]
+pub struct GoodnessOfFit {
+    toys: usize,
+    seed: u64,
+    fit: Fit,
+}
+
+/// The result of a [`GoodnessOfFit`].
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct GoodnessOfFitResult {
+    /// The share of toys whose worst test is as bad as the data's worst.
+    pub p_value: f64,
+    /// Its binomial error.
+    pub error: f64,
+    /// One per observable of each channel, and one per counting channel.
+    pub tests: Vec<GoodnessOfFitTest>,
+    /// The number of toys.
+    pub toys: usize,
+    /// The toys whose fit did not converge. They are left out.
+    pub failed: usize,
+    /// The best fit, without intervals.
+    pub fit: FitResult,
+    /// The data beside the best fit.
+    #[serde(flatten)]
+    pub histograms: Histograms,
+    /// What a reader of this result should know, the fit's warnings included.
+    pub warnings: Vec<String>,
+}
+
+/// The goodness of fit of one histogram.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct GoodnessOfFitTest {
+    /// The channel's name.
+    pub channel: String,
+    /// The observable's name; `None` for a counting channel.
+    pub observable: Option<String>,
+    /// The number of bins.
+    pub bins: usize,
+    /// -2 ln of the bins' Poisson likelihood over that of a perfect match.
+    pub deviance: f64,
+    /// The share of toys with a deviance at least as large.
+    pub p_value: f64,
+    /// Its binomial error.
+    pub error: f64,
+}
+
+impl Default for GoodnessOfFit {
+    fn default() -> Self {
+        Self {
+            toys: 500,
+            seed: 0,
+            fit: Fit::new(),
+        }
+    }
+}
+
+impl GoodnessOfFit {
+    /// A test with 500 toys.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// The number of toys.
+    pub fn toys(mut self, toys: usize) -> Self {
+        self.toys = toys;
+        self
+    }
+
+    /// Seeds the toys.
+    pub fn seed(mut self, seed: u64) -> Self {
+        self.seed = seed;
+        self
+    }
+
+    /// Takes the fixed parameters and the starts from this fit.
+    pub fn fit(mut self, fit: Fit) -> Self {
+        self.fit = fit;
+        self
+    }
+
+    /// Fits the data, and then the toys.
+    ///
+    /// # Errors
+    /// For weighted data, and if the fit of the data or of every toy does not converge.
+    pub fn run(&self, likelihood: &AnalysisLikelihood) -> Result<GoodnessOfFitResult> {
+        let toys = self.toys;
+        require!(
+            (1..=MOST_TOYS).contains(&toys),
+            "goodness of fit needs 1 to {MOST_TOYS} toys, not {toys}"
+        );
+        let fit = self.fit.clone().intervals(false).run(likelihood)?;
+        if !fit.valid {
+            return Err(Error::no_result(format!(
+                "the data have no best fit to test: {}",
+                fit.status
+            )));
+        }
+        let expectation = Expectation::new(likelihood, &values(&fit), self.seed)?;
+        let binned = expectation.compare(likelihood, &values(&fit))?;
+        let observed: Vec<f64> = binned.iter().map(deviance).collect();
+        let of_toys = self.toy_deviances(likelihood, &expectation, &fit)?;
+        if of_toys.is_empty() {
+            return Err(Error::no_result("the fit of every toy failed"));
+        }
+        let test = |(index, own): (usize, Binned)| {
+            let (p_value, error) = share(
+                of_toys
+                    .iter()
+                    .map(|toy| toy[index] >= observed[index] - TIE),
+            );
+            GoodnessOfFitTest {
+                channel: own.channel,
+                observable: own.observable,
+                bins: own.observed.len(),
+                deviance: observed[index],
+                p_value,
+                error,
+            }
+        };
+        let (p_value, error) = overall(&observed, &of_toys);
+        let mut result = GoodnessOfFitResult {
+            p_value,
+            error,
+            tests: binned.into_iter().enumerate().map(test).collect(),
+            toys,
+            failed: toys - of_toys.len(),
+            histograms: likelihood.histograms(&fit.point())?,
+            warnings: fit.warnings.clone(),
+            fit,
+        };
+        result.add_warnings();
+        Ok(result)
+    }
+
+    fn toy_deviances(
+        &self,
+        likelihood: &AnalysisLikelihood,
+        expectation: &Expectation<'_>,
+        best: &FitResult,
+    ) -> Result<Vec<Vec<f64>>> {
+        let point = best.point();
+        let thorough = self.fit.clone().intervals(false).start(point.clone());
+        // Only a rival minimum that is close in height can win in a toy.
+        let has_rival = best.other_minima.iter().any(|other| other.q < 25.0);
+        let quick = if has_rival {
+            thorough.clone()
+        } else {
+            thorough.clone().starts(1)
+        };
+        let deviances = in_batches("toys", self.toys, |index| {
+            let seed = random::derive_seed(self.seed, "goodness of fit", &[index as u64]);
+            let toy = likelihood.toy_at(&point, seed)?;
+            let converged = |fit: &Fit| fit.run(&toy).ok().filter(|result| result.valid);
+            let fit = converged(&quick).or_else(|| converged(&thorough));
+            let binned = fit
+                .map(|fit| expectation.compare(&toy, &values(&fit)))
+                .transpose()?;
+            Ok(binned.map(|binned| binned.iter().map(deviance).collect()))
+        })?;
+        Ok(deviances.into_iter().flatten().collect())
+    }
+}
+
+impl GoodnessOfFitResult {
+    fn add_warnings(&mut self) {
+        if self.failed > 0 {
+            self.warnings.push(format!(
+                "the fits of {} of {} toys failed, so each p-value may be off by that share",
+                self.failed, self.toys
+            ));
+        }
+        let (toys, tests) = ((self.toys - self.failed) as f64, self.tests.len() as f64);
+        for test in self
+            .tests
+            .iter()
+            .filter(|test| test.p_value <= POOR / tests)
+        {
+            let place = match &test.observable {
+                Some(name) => format!("`{name}` in channel `{}`", test.channel),
+                None => format!("the count of channel `{}`", test.channel),
+            };
+            self.warnings.push(format!(
+                "the best fit does not describe {place}: {:.0} of {toys} toys are as far from theirs",
+                test.p_value * toys
+            ));
+        }
+    }
+}
+
+fn values(fit: &FitResult) -> Vec<f64> {
+    fit.parameters
+        .iter()
+        .map(|estimate| estimate.value)
+        .collect()
+}
+
+fn deviance(binned: &Binned) -> f64 {
+    // The expectation is a sample, which can leave a bin empty by chance.
+    let floor = 1e-6 * binned.expected.iter().sum::<f64>() + f64::MIN_POSITIVE;
+    let term = |(&observed, &expected): (&f64, &f64)| {
+        let log_ratio = if observed > 0.0 {
+            observed.ln() - expected.max(floor).ln()
+        } else {
+            0.0
+        };
+        2.0 * (expected - observed + observed * log_ratio)
+    };
+    binned.observed.iter().zip(&binned.expected).map(term).sum()
+}
+
+/// The share of `true`, and its binomial error.
+fn share(outcomes: impl ExactSizeIterator<Item = bool>) -> (f64, f64) {
+    let count = outcomes.len() as f64;
+    let share = outcomes.filter(|&outcome| outcome).count() as f64 / count;
+    (share, (share * (1.0 - share) / count).sqrt())
+}
+
+/// Ranks the data among the toys in each test, and compares the best ranks.
+fn overall(observed: &[f64], toys: &[Vec<f64>]) -> (f64, f64) {
+    let sorted = |(index, &own): (usize, &f64)| {
+        let mut all: Vec<f64> = toys.iter().map(|toy| toy[index]).chain([own]).collect();
+        all.sort_by(|a, b| b.total_cmp(a));
+        all
+    };
+    let falling: Vec<Vec<f64>> = observed.iter().enumerate().map(sorted).collect();
+    let best_rank = |deviances: &[f64]| {
+        let rank = |(all, own): (&Vec<f64>, &f64)| all.partition_point(|&other| other >= own - TIE);
+        falling.iter().zip(deviances).map(rank).min()
+    };
+    let of_data = best_rank(observed);
+    share(toys.iter().map(|toy| best_rank(toy) <= of_data))
+}

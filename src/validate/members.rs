@@ -1,0 +1,105 @@
+//! The model error: how far the members of an ensemble disagree about a fit.
+
+use serde::Serialize;
+
+use super::closure::TOLERATED_BIAS;
+use crate::error::Result;
+use crate::infer::{Fit, FitResult, in_batches};
+use crate::likelihood::AnalysisLikelihood;
+
+/// The spread of the best fit over the members of an ensemble.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct ModelErrors {
+    /// The number of members whose fits converged.
+    pub members: usize,
+    /// Every parameter, in the likelihood's order.
+    pub parameters: Vec<ModelError>,
+    /// What a reader of this result should know.
+    pub warnings: Vec<String>,
+}
+
+/// One parameter of [`ModelErrors`].
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct ModelError {
+    /// The parameter's name.
+    pub name: String,
+    /// The best fit with the members' mean density.
+    pub value: f64,
+    /// Its statistical error.
+    pub statistical_error: f64,
+    /// The standard deviation of the members' best fits: zero if fixed, and infinite if fewer than
+    /// two converged. It is not divided by √members, since they all learn from one simulation.
+    pub error: f64,
+    /// Each member's best fit.
+    pub values: Vec<f64>,
+}
+
+impl Fit {
+    /// Repeats the fit that gave `best` with each member of the likelihood's ensembles alone.
+    /// `None` if no model is an ensemble.
+    pub fn model_errors(
+        &self,
+        likelihood: &AnalysisLikelihood,
+        best: &FitResult,
+    ) -> Result<Option<ModelErrors>> {
+        let Some(members) = likelihood.members() else {
+            return Ok(None);
+        };
+        let refit = self.clone().start(best.point()).starts(1).intervals(false);
+        let mut fits = in_batches("members", members, |member| {
+            refit.run(&likelihood.of_member(member)?)
+        })?;
+        fits.retain(|fit| fit.valid);
+        let mut warnings = Vec::new();
+        if fits.len() < members {
+            warnings.push(format!(
+                "the model error rests on {} of {members} members, since the others' fits did not converge",
+                fits.len()
+            ));
+        }
+        let mut parameters = Vec::new();
+        for (index, estimate) in best.parameters.iter().enumerate() {
+            let values: Vec<f64> = fits.iter().map(|fit| fit.parameters[index].value).collect();
+            let name = estimate.name.clone();
+            let error = if estimate.fixed {
+                0.0
+            } else {
+                standard_deviation(&values)
+            };
+            if error > TOLERATED_BIAS * estimate.error {
+                warnings.push(format!(
+                    "the model error of `{name}` is {:.2} of its statistical error, and no interval includes it",
+                    error / estimate.error
+                ));
+            }
+            parameters.push(ModelError {
+                name,
+                value: estimate.value,
+                statistical_error: estimate.error,
+                error,
+                values,
+            });
+        }
+        Ok(Some(ModelErrors {
+            members: fits.len(),
+            parameters,
+            warnings,
+        }))
+    }
+}
+
+fn standard_deviation(values: &[f64]) -> f64 {
+    if values.len() < 2 {
+        return f64::INFINITY;
+    }
+    let count = values.len() as f64;
+    let mean = values.iter().sum::<f64>() / count;
+    (values
+        .iter()
+        .map(|value| (value - mean).powi(2))
+        .sum::<f64>()
+        / (count - 1.0))
+        .sqrt()
+}

@@ -1,0 +1,22 @@
+//! How far to trust a model: against its simulation, and against observed data.
+
+mod closure;
+mod conditionals;
+mod discrepancy;
+mod goodness;
+mod layout;
+mod marginals;
+mod members;
+mod pulls;
+mod validation;
+mod verdict;
+
+pub use closure::{Bias, Closure, ClosurePoint};
+pub use conditionals::{ConditionalCheck, LatentMixture};
+pub use goodness::{GoodnessOfFit, GoodnessOfFitResult, GoodnessOfFitTest};
+pub use marginals::{MarginalCheck, PullFrequencies, PullMap};
+pub use members::{ModelError, ModelErrors};
+pub use validation::{Validation, ValidationResult};
+pub use verdict::{Check, CheckKind};
+
+pub(crate) use layout::Layout;
