@@ -21,6 +21,7 @@ mod table;
 mod toy;
 mod train;
 mod validate;
+mod weights;
 
 pub use cli::run_command;
 pub use density::{

@@ -12,6 +12,7 @@ pub(crate) const LAYER_WIDTH: usize = 16_384;
 pub(crate) const LAYERS: usize = 64;
 /// Weights in one observable's network.
 pub(crate) const WEIGHTS: usize = 50_000_000;
+pub(crate) const EPOCHS: usize = 100_000;
 pub(crate) const TRAINING_EVENTS: usize = 2_000_000_000;
 /// Bytes in a model file or a checkpoint.
 pub(crate) const CONTAINER_BYTES: u64 = 8 << 30;

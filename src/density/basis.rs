@@ -67,6 +67,10 @@ impl Term {
         self.0.iter().map(Factor::degree).sum()
     }
 
+    pub fn involves(&self, parameter: usize) -> bool {
+        self.0.iter().any(|factor| factor.parameter == parameter)
+    }
+
     /// This term times a scaled parameter or, with a `kink`, times the distance from that.
     /// `None` where the term already has a kink in that parameter.
     pub fn times(&self, parameter: usize, kink: Option<f64>) -> Option<Self> {

@@ -192,7 +192,7 @@ impl Description {
             return invalid("list of networks".to_owned());
         }
         for (index, variable) in self.observables.iter().enumerate() {
-            if !(self.is_valid_variable(index)
+            if !(variable.is_valid(&self.observables[..index])
                 && self
                     .members
                     .iter()
@@ -204,29 +204,8 @@ impl Description {
         Ok(())
     }
 
-    fn is_valid_variable(&self, index: usize) -> bool {
-        let Variable {
-            domain, projection, ..
-        } = &self.observables[index];
-        let (lower, upper) = domain.range();
-        let linked = |other: usize| {
-            other < index && (!domain.integer || self.observables[other].domain.integer)
-        };
-        [domain.at_least, domain.at_most]
-            .into_iter()
-            .flatten()
-            .all(linked)
-            && match projection {
-                Some(projection) => !domain.integer && lower < upper && projection.is_valid(),
-                None => {
-                    domain.integer && (0.0..limits::CATEGORIES as f64).contains(&(upper - lower))
-                }
-            }
-    }
-
     fn suits(&self, network: &Network, index: usize) -> bool {
         network.head == self.observables[index].head(network.head.logits(), &self.observables)
-            && network.basis.is_empty() == network.parameter_layers.is_empty()
             && network.is_consistent(index, self.parameters.len())
     }
 }

@@ -179,10 +179,7 @@ impl Network {
     }
 
     pub fn depends_on(&self, parameter: usize) -> bool {
-        self.basis
-            .iter()
-            .flat_map(|term| &term.0)
-            .any(|factor| factor.parameter == parameter)
+        self.basis.iter().any(|term| term.involves(parameter))
     }
 
     /// Whether the layers fit each other, for observable number `earlier` of a model.
@@ -204,6 +201,7 @@ impl Network {
                 && term.0.iter().all(|factor| factor.parameter < parameters)
         };
         self.basis.iter().all(ordered)
+            && self.basis.is_empty() == self.parameter_layers.is_empty()
             && chained(&self.parameter_layers, self.basis.len())
             && chained(&self.event_layers, earlier)
             && chained(

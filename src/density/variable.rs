@@ -9,7 +9,7 @@ use super::projection::Projection;
 pub(crate) const LATENT_HALF_RANGE: f32 = 5.0;
 
 /// The values that an observable may take.
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Domain {
     pub name: String,
     pub integer: bool,
@@ -106,6 +106,27 @@ pub(crate) struct Variable {
 }
 
 impl Variable {
+    /// Whether a stored observable can follow the `earlier` ones.
+    pub fn is_valid(&self, earlier: &[Self]) -> bool {
+        let (domain, (lower, upper)) = (&self.domain, self.domain.range());
+        let can_bound = |index: usize| {
+            earlier
+                .get(index)
+                .is_some_and(|other| other.domain.integer || !domain.integer)
+        };
+        [domain.at_least, domain.at_most]
+            .into_iter()
+            .flatten()
+            .all(can_bound)
+            && match &self.projection {
+                Some(projection) => !domain.integer && lower < upper && projection.is_valid(),
+                None => {
+                    domain.integer
+                        && (0.0..crate::limits::CATEGORIES as f64).contains(&(upper - lower))
+                }
+            }
+    }
+
     /// The latent value of an admitted `x`, and the log Jacobian.
     pub fn project(&self, x: f64, event: &[f64]) -> (f32, f64) {
         let Some(projection) = &self.projection else {

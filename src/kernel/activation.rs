@@ -23,7 +23,7 @@ macro_rules! activate {
 pub(crate) fn silu(values: &mut [Row], slopes: &mut [Row], width: usize) {
     activate!(values, slopes, width, |x| {
         let one = x.constant(1.0);
-        let logistic = one / ((-x).min(x.constant(30.0)).exp_unless_large() + one);
+        let logistic = one / ((-x).min(x.constant(30.0)).exp() + one);
         let value = x * logistic;
         (value, value.mul_add(one - logistic, logistic))
     });
@@ -45,7 +45,7 @@ pub(crate) fn softplus_log(
 ) {
     activate!(values, slopes, width, |x| {
         let (x, zero) = (x * scale + offset, x.constant(0.0));
-        let decay = (-x.abs()).exp_unless_large();
+        let decay = (-x.abs()).exp();
         let positive = x.max(zero) + decay.ln_1p() + floor;
         let rise = x.if_below(zero, decay, x.constant(1.0));
         (positive.ln(), rise * scale / ((decay + 1.0) * positive))

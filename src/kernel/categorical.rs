@@ -21,7 +21,7 @@ fn exponentials<S: Simd>(
     }
     let mut sum = top.constant(0.0);
     for (row, result) in logits.iter().zip(results) {
-        let exponential = (Lanes::load(simd, row, vector) - top).exp_unless_large();
+        let exponential = (Lanes::load(simd, row, vector) - top).exp();
         exponential.store(result, vector);
         sum = sum + exponential;
     }

@@ -8,7 +8,7 @@ use super::row::{BLOCK, Row};
 
 /// Exponents are cut here: the result is negligible, and its square is still no slow subnormal.
 const MIN_EXPONENT: f32 = -40.0;
-const MAX_EXPONENT: f32 = 80.0;
+
 /// ln 2 in two parts. The first has few bits, so its multiples are exact.
 const LN_2_HIGH: f32 = 355.0 / 512.0;
 const LN_2_LOW: f32 = (std::f64::consts::LN_2 - LN_2_HIGH as f64) as f32;
@@ -78,14 +78,9 @@ impl<S: Simd> Lanes<S> {
         self.0.reduce_sum_f32s(self.1)
     }
 
-    #[inline(always)]
-    pub fn exp(self) -> Self {
-        self.min(self.constant(MAX_EXPONENT)).exp_unless_large()
-    }
-
     /// The exponential, for arguments that cannot overflow it.
     #[inline(always)]
-    pub fn exp_unless_large(self) -> Self {
+    pub fn exp(self) -> Self {
         let simd = self.0;
         let x = self.max(self.constant(MIN_EXPONENT));
         let shifted = x.mul_add(x.constant(std::f32::consts::LOG2_E), x.constant(ROUNDER));

@@ -55,7 +55,7 @@ fn mixture_vector<S: Simd>(simd: S, outputs: &[Row], scored: &mut Scored<'_>, ve
     for g in 0..count {
         let logit = Lanes::load(simd, &logits[g], vector);
         let log_width = Lanes::load(simd, &log_widths[g], vector).max(floor);
-        let precision = (-log_width).exp_unless_large();
+        let precision = (-log_width).exp();
         let pull = (target - Lanes::load(simd, &means[g], vector)) * precision;
         let term = (pull * -0.5).mul_add(pull, logit - log_width);
         (top_logit, top_term) = (top_logit.max(logit), top_term.max(term));
@@ -65,8 +65,8 @@ fn mixture_vector<S: Simd>(simd: S, outputs: &[Row], scored: &mut Scored<'_>, ve
 
     let (mut amplitude_sum, mut term_sum) = (zero, zero);
     for g in 0..count {
-        let amplitude = (Lanes::load(simd, &logits[g], vector) - top_logit).exp_unless_large();
-        let term = (Lanes::load(simd, &terms[g], vector) - top_term).exp_unless_large();
+        let amplitude = (Lanes::load(simd, &logits[g], vector) - top_logit).exp();
+        let term = (Lanes::load(simd, &terms[g], vector) - top_term).exp();
         (amplitude_sum, term_sum) = (amplitude_sum + amplitude, term_sum + term);
         amplitude.store(&mut amplitudes[g], vector);
         term.store(&mut terms[g], vector);
@@ -114,7 +114,7 @@ pub(crate) fn shared_mixture(components: &[Component], scored: &mut Scored<'_>) 
         }
         let mut sum = target.constant(0.0);
         for row in terms.iter_mut() {
-            let term = (Lanes::load(simd, row, vector) - top).exp_unless_large();
+            let term = (Lanes::load(simd, row, vector) - top).exp();
             sum = sum + term;
             term.store(row, vector);
         }

@@ -9,6 +9,7 @@ use crate::density::Model;
 use crate::density::selection::kept_rows;
 use crate::error::{Error, Result, require};
 use crate::table::Table;
+use crate::weights::WeightSums;
 
 pub(super) enum Observed {
     Missing,
@@ -173,17 +174,15 @@ impl Events {
         let Some(weights) = self.weights.as_ref().filter(|weights| !weights.is_empty()) else {
             return Ok(());
         };
-        let (total, count) = (self.total, self.count);
+        let total = self.total;
         require!(
             (1e-25..1e25).contains(&total),
             "the weights sum to {total}; the sum must be positive, from 1e-25 to 1e25"
         );
-        let effective = total * total / weights.iter().map(|weight| weight * weight).sum::<f64>();
-        if effective < 0.1 * count as f64 {
-            warnings.push(format!(
-                "the weights are very uneven: {count} events have an effective sample size of {effective:.1}, so the errors are unreliable"
-            ));
-        }
+        let unevenness = weights.iter().copied().collect::<WeightSums>().unevenness();
+        warnings.extend(unevenness.map(|text| {
+            format!("the weights are very uneven: {text}, so the errors are unreliable")
+        }));
         Ok(())
     }
 }

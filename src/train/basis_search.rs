@@ -109,7 +109,8 @@ impl Evidence<'_> {
     }
 
     fn add(&self, selection: &mut Selection, term: Term, direction: Vec<f64>) {
-        selection.cost += self.net_cost(self.gain(&direction));
+        // A term of the base that does not pay counts as left out.
+        selection.cost += self.net_cost(self.gain(&direction)).min(0.0);
         selection.span.directions.push(direction);
         selection.terms.push(term);
     }

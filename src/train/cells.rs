@@ -4,8 +4,8 @@ use std::ops::Range;
 
 use super::dataset::{Events, GROUP};
 use super::span::Points;
-use super::survey::WeightSums;
 use crate::density::basis::TrainedParameter;
+use crate::weights::WeightSums;
 
 const MOST_EVENTS: usize = 2_000_000;
 /// Parameters that differ in every row are binned into 2 to this power of cells.

@@ -8,7 +8,11 @@ use serde::{Deserialize, Serialize};
 use super::job::{History, Job};
 use super::objective::device_failure;
 use super::pilot::Plan;
-use crate::container::{self, Format, NamedTensor};
+use super::recipe::Recipe;
+use super::survey::Survey;
+use super::training::Settings;
+use crate::container::{self, Format, NamedTensor, hex_digest};
+use crate::density::variable::Variable;
 use crate::error::{Result, require};
 use crate::output;
 
@@ -17,26 +21,41 @@ const FORMAT: Format = Format {
     version: 1,
 };
 
+/// Digests of what the user gave.
+#[derive(Clone, Serialize, Deserialize)]
+pub(super) struct Identity {
+    settings: String,
+    events: String,
+}
+
+impl Identity {
+    pub fn new(settings: &Settings, survey: &Survey) -> Result<Self> {
+        // A training may go on on another device.
+        let mut settings = settings.clone();
+        settings.training.device = None;
+        Ok(Self {
+            settings: hex_digest(&[settings.to_toml()?.as_bytes()]),
+            events: survey.digest.clone(),
+        })
+    }
+}
+
+/// All that was chosen before the first step, so that a version with other defaults can go on from it.
+#[derive(Clone, Serialize, Deserialize)]
+pub(super) struct Choices {
+    pub identity: Identity,
+    pub variables: Vec<Variable>,
+    pub plan: Plan,
+    pub recipe: Recipe,
+}
+
 #[derive(Serialize, Deserialize)]
 struct Description {
-    /// Digests of the settings and of the events.
-    identity: Identity,
-    plan: Plan,
+    choices: Choices,
     jobs: Vec<History>,
 }
 
-#[derive(Clone, Serialize, Deserialize)]
-pub(super) struct Identity {
-    pub settings: String,
-    pub events: String,
-}
-
-pub(super) fn save(
-    path: &Path,
-    identity: &Identity,
-    plan: &Plan,
-    jobs: &mut [Job<'_>],
-) -> Result<()> {
+pub(super) fn save(path: &Path, choices: &Choices, jobs: &mut [Job<'_>]) -> Result<()> {
     let mut tensors = Vec::new();
     for (number, job) in jobs.iter_mut().enumerate() {
         for (index, tensor) in job.state().enumerate() {
@@ -59,11 +78,9 @@ pub(super) fn save(
     {
         return Ok(());
     }
-    let jobs = jobs.iter().map(|job| job.history.clone()).collect();
     let description = Description {
-        identity: identity.clone(),
-        plan: plan.clone(),
-        jobs,
+        choices: choices.clone(),
+        jobs: jobs.iter().map(|job| job.history.clone()).collect(),
     };
     output::write(path, &container::seal(FORMAT, &description, &tensors)?.0)
 }
@@ -74,44 +91,58 @@ fn tensor_name(job: usize, index: usize) -> String {
 
 /// A checkpoint of the same settings and events.
 pub(super) struct Checkpoint {
+    pub choices: Choices,
+    histories: Vec<History>,
     bytes: Vec<u8>,
-    description: Description,
 }
 
 impl Checkpoint {
-    pub fn load(path: &Path, identity: &Identity) -> Result<Self> {
-        let bytes = container::read(path)?;
-        let description =
-            container::open(&bytes, FORMAT).and_then(|opened| opened.description::<Description>());
-        let description = description.map_err(|error| error.within(path.display()))?;
-        let stored = &description.identity;
+    /// `variables` are those that a fresh start would use.
+    pub fn load(path: &Path, identity: &Identity, variables: &[Variable]) -> Result<Self> {
+        Self::parse(container::read(path)?, identity, variables)
+            .map_err(|error| error.within(path.display()))
+    }
+
+    fn parse(bytes: Vec<u8>, identity: &Identity, variables: &[Variable]) -> Result<Self> {
+        let Description { choices, jobs } = container::open(&bytes, FORMAT)?.description()?;
+        let stored = &choices.identity;
         for (what, same) in [
             ("settings", stored.settings == identity.settings),
             ("events", stored.events == identity.events),
         ] {
             require!(
                 same,
-                "{}: this checkpoint is of a training with other {what}; start afresh, without resuming",
-                path.display()
+                "this checkpoint is of a training with other {what}; start afresh, without resuming"
             );
         }
-        Ok(Self { bytes, description })
-    }
-
-    pub fn plan(&self) -> &Plan {
-        &self.description.plan
+        let suits = |index: usize| {
+            choices.variables[index].domain == variables[index].domain
+                && choices.variables[index].is_valid(&choices.variables[..index])
+        };
+        let counts = [choices.variables.len(), choices.plan.designs.len()];
+        require!(
+            counts == [variables.len(); 2] && (0..variables.len()).all(suits),
+            "the checkpoint's observables are not valid"
+        );
+        Ok(Self {
+            choices,
+            histories: jobs,
+            bytes,
+        })
     }
 
     pub fn restore(&self, jobs: &mut [Job<'_>]) -> Result<()> {
         let opened = container::open(&self.bytes, FORMAT)?;
         require!(
-            self.description.jobs.len() == jobs.len(),
+            self.histories.len() == jobs.len(),
             "the checkpoint holds another number of networks"
         );
-        for (number, (job, history)) in jobs.iter_mut().zip(&self.description.jobs).enumerate() {
-            let possible = history.best_epoch <= history.validation_loss.len()
-                && (history.finished || history.step < job.recipe.steps());
-            require!(possible, "the checkpoint's history is not valid");
+        for (number, (job, history)) in jobs.iter_mut().zip(&self.histories).enumerate() {
+            let has_steps_left = history.finished || history.step < job.recipe.steps();
+            require!(
+                has_steps_left && history.best_epoch <= history.validation_loss.len(),
+                "the checkpoint's history is not valid"
+            );
             job.history = history.clone();
             for (index, tensor) in job.state().enumerate() {
                 let values = opened.tensor(&tensor_name(number, index), tensor.dims())?;

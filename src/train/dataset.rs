@@ -4,11 +4,12 @@ use rand::RngExt;
 use rand::seq::SliceRandom;
 use rand_distr::Poisson;
 
-use super::survey::{Survey, WeightSums, point_key, read_rows};
+use super::survey::{Survey, point_key, read_rows};
 use super::training::Training;
 use crate::density::basis::TrainedParameter;
 use crate::density::variable::{Domain, Variable};
 use crate::error::{Result, require};
+use crate::weights::WeightSums;
 use crate::{random, runtime};
 
 /// Events are shuffled once, and after that only in groups of this many, which are cheap to gather.
@@ -59,7 +60,7 @@ impl Dataset {
         let points = survey
             .points
             .as_ref()
-            .filter(|points| points.values().all(|sums| sums.count >= 100));
+            .filter(|points| points.values().all(WeightSums::is_well_filled));
         read_rows(training, &domains, |row| {
             let Some(event) = row.event else { return };
             let held_out = left > 0 && stream.random_range(0..left as u64) < to_hold_out as u64;
@@ -136,10 +137,11 @@ impl Events {
     }
 
     fn normalise(&mut self) -> Result<()> {
-        let mut sums = WeightSums::default();
-        self.weights
+        let sums: WeightSums = self
+            .weights
             .iter()
-            .for_each(|&weight| sums.add(weight.into()));
+            .map(|&weight| f64::from(weight))
+            .collect();
         require!(
             sums.sum > 0.0,
             "the weights of the training or of the validation events do not have a positive sum; simulate more events"

@@ -133,7 +133,9 @@ impl Design {
         ];
         for (stack, layers) in self.network.stacks(weights).into_iter().zip(targets) {
             let mut rest = stack.weights;
-            if let [Start::Frozen(_), _, ..] = starts[..stack.layers.len()] {
+            if let [Start::Frozen(_), _, ..] = starts[..stack.layers.len()]
+                && stack.layers[..2].iter().all(|layer| layer.groups == 1)
+            {
                 let [frozen, next] = [0, 1].map(|index| {
                     let (layer, own) = stack.layer(index);
                     DMatrix::from_row_slice(layer.outputs, layer.columns(), own).cast::<f64>()

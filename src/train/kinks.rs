@@ -16,7 +16,7 @@ const MOST_MOMENTS: usize = 160;
 const COVARIANCE_EVENTS: usize = 20_000;
 const MOST_KINKS: usize = 8;
 /// What a kink has to save in description length.
-const KINK_COST: f64 = 12.0;
+const KINK_COST: f64 = 6.0;
 /// The moments are blurred to this total χ², so that only a kink that matters can pay its cost.
 const SHARPEST: f64 = 1e5;
 
@@ -54,16 +54,6 @@ pub(super) fn find(stage: &Stage<'_>) -> Vec<Kink> {
         let costs = crate::runtime::map(candidates.len(), |index| {
             cost(&[&kinks[..], &[candidates[index]]].concat())
         });
-        if super::tune("DEBUG", 0.0) > 0.0 {
-            eprintln!(
-                "kinks {:?}",
-                costs
-                    .iter()
-                    .zip(&candidates)
-                    .map(|(c, k)| format!("{k:?} {:.0}", c - current))
-                    .collect::<Vec<_>>()
-            );
-        }
         match costs
             .into_iter()
             .enumerate()

@@ -22,6 +22,7 @@ mod pipeline;
 mod projection_fit;
 mod rate_fit;
 mod recipe;
+mod record;
 mod scheduler;
 mod span;
 mod survey;
@@ -33,7 +34,3 @@ mod variables;
 pub use inputs::{Observable, Sample, SimulatedParameter};
 pub use interpolation::{Interpolation, InterpolationResult};
 pub use training::Training;
-
-fn tune(name: &str, default: f64) -> f64 {
-    std::env::var(format!("T_{name}")).map_or(default, |value| value.parse().unwrap())
-}

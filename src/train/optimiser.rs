@@ -64,7 +64,7 @@ impl Optimiser {
         };
         let decays = match method {
             Method::Adam => [0.9, 0.999],
-            Method::Soap => [super::tune("B1", 0.9), super::tune("B2", 0.99)],
+            Method::Soap => [0.9, 0.99],
         };
         Ok(Self {
             blocks: layers.map(block).collect::<Result<_>>()?,

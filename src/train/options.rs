@@ -186,7 +186,7 @@ impl TrainingOptions {
             0.001,
             0.9,
         )?;
-        within("training.epochs", self.epochs, 1, 100_000)?;
+        within("training.epochs", self.epochs, 1, limits::EPOCHS)?;
         within("training.batch_size", self.batch_size, 1, 1 << 24)?;
         within("training.learning_rate", self.learning_rate, 1e-12, 10.0)?;
         within("training.plateau_factor", self.plateau_factor, 0.001, 1.0)?;

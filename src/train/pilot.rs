@@ -15,16 +15,18 @@ use super::pipeline::Stage;
 use super::recipe::Recipe;
 use super::span::Points;
 use super::survey::key_point;
-use super::{kinks, scheduler, tune};
+use super::{kinks, scheduler};
 use crate::density::basis::{Term, monomials};
 use crate::error::{Result, quoted};
 use crate::runtime;
 
 /// The joint form is several times slower, so it has to be better by this many nats.
 const JOINT_MARGIN: f64 = 0.02;
-
 /// A pilot is this many nats from converged in ways that can pass for a dependence.
 const PILOT_ERROR: f64 = 3e-4;
+
+/// Its estimates of `φ` are no better than those of this many events, however many there are.
+const PILOT_RESOLUTION: f64 = 1e6;
 
 /// The outcome, with one design per observable.
 #[derive(Clone, Default, Serialize, Deserialize)]
@@ -49,7 +51,7 @@ pub(super) fn plan(stage: &Stage<'_>) -> Result<Plan> {
         variables: stage.variables,
         events: &stage.data.training,
         points: &points,
-        on_grid: stage.survey.levels.iter().any(Option::is_some),
+        on_grid: stage.survey.points.is_some() || stage.survey.levels.iter().any(Option::is_some),
     };
     let dependence = (0..stage.variables.len())
         .map(|index| settings.dependence(index))
@@ -64,11 +66,11 @@ pub(super) fn plan(stage: &Stage<'_>) -> Result<Plan> {
     }
     let kinks = kinks::find(stage);
     let rich = |parameters: &[usize]| {
-        points.independent(base_terms(parameters, &kinks).into_iter().chain(monomials(
-            parameters,
-            tune("RICH", 4.0) as usize,
-            48,
-        )))
+        points.independent(
+            base_terms(parameters, &kinks)
+                .into_iter()
+                .chain(monomials(parameters, 4, 48)),
+        )
     };
     plan.designs = each
         .map(|(index, parameters)| architect.factorised(index, rich(parameters)))
@@ -98,25 +100,6 @@ pub(super) fn plan(stage: &Stage<'_>) -> Result<Plan> {
     let mut rivals = Vec::new();
     for (trial, basis) in trials.iter().zip(bases) {
         let observable = trial.job.problem.observable;
-        if tune("DEBUG", 0.0) > 0.0 {
-            eprintln!(
-                "{observable}: {}",
-                basis
-                    .iter()
-                    .map(|t| t
-                        .0
-                        .iter()
-                        .map(|f| format!(
-                            "{}{}{}",
-                            ["a", "b", "c", "d", "e", "f"][f.parameter],
-                            f.power,
-                            f.kink.map_or(String::new(), |k| format!("|{k}|"))
-                        ))
-                        .collect::<String>())
-                    .collect::<Vec<_>>()
-                    .join(" ")
-            );
-        }
         // The factorised form cannot miss more than the whole effect of the parameters.
         let effect: f64 = trial
             .influences
@@ -207,7 +190,7 @@ fn try_designs<'a, 'b>(
     let findings = runtime::map(trained.len(), |index| {
         let (problem, weights) = &trained[index];
         let evidence = evidence::of_factors(problem, weights, &cells);
-        let variance = evidence.events() / tune("NFLOOR", 1e6);
+        let variance = evidence.events() / PILOT_RESOLUTION;
         (
             evidence.blurred(variance),
             evidence::influences(problem, weights, &cells),
@@ -231,15 +214,6 @@ fn drop_idle_parameters(stage: &Stage<'_>, trials: &mut [Trial<'_>], plan: &mut 
             .iter()
             .map(|trial| trial.influences[parameter])
             .collect();
-        if tune("DEBUG", 0.0) > 0.0 {
-            eprintln!(
-                "influence {:?}",
-                tests
-                    .iter()
-                    .map(|t| format!("{:.5}+-{:.5}", t.value, t.error))
-                    .collect::<Vec<_>>()
-            );
-        }
         let total: f64 = tests.iter().map(|test| test.value).sum();
         if tests.iter().all(|test| test.value <= 3.0 * test.error) {
             plan.warnings.push(format!(
@@ -306,12 +280,6 @@ fn compare_with_joint(
             .zip(&factorised)
             .map(|(joint, factorised)| joint - factorised);
         let Mean { value: gain, error } = Mean::of(gains.zip(weights.iter().copied()));
-        if tune("DEBUG", 0.0) > 0.0 {
-            eprintln!(
-                "joint gain {}: {gain:.4} +- {error:.4}",
-                job.problem.observable
-            );
-        }
         if gain > JOINT_MARGIN.max(3.0 * error) {
             let name = &stage.variables[job.problem.observable].domain.name;
             plan.notes.push(format!("`{name}` uses the paper's joint form, which is slower but was {gain:.3} nats better in a pilot"));

@@ -1,11 +1,12 @@
 //! How long and how fast a network is trained.
 
+use serde::{Deserialize, Serialize};
+
 use super::dataset::{Events, GROUP};
 use super::options::{Architecture, Method, Schedule};
 use super::training::Settings;
-use super::tune;
 
-#[derive(Clone)]
+#[derive(Clone, Serialize, Deserialize)]
 pub(super) struct Recipe {
     /// Only this many groups of training events are used.
     pub groups: usize,
@@ -35,10 +36,10 @@ impl Recipe {
         let batch = options.batch_size.unwrap_or(if paper {
             500
         } else {
-            (tune("BATCH", 1.5) * root).clamp(128.0, 4096.0) as usize / 64 * 64
+            (1.5 * root).clamp(128.0, 4096.0) as usize / 64 * 64
         });
         let batch_groups = ((batch + GROUP / 2) / GROUP).clamp(1, groups);
-        let steps = (tune("STEPS", 12.0) * root).clamp(600.0, tune("MAXSTEPS", 8000.0));
+        let steps = (12.0 * root).clamp(600.0, 8000.0);
         let schedule = options.schedule.unwrap_or(if paper {
             Schedule::Plateau
         } else {
@@ -57,11 +58,9 @@ impl Recipe {
             method: options
                 .optimiser
                 .unwrap_or(if paper { Method::Adam } else { Method::Soap }),
-            learning_rate: options.learning_rate.unwrap_or(if paper {
-                1e-3
-            } else {
-                tune("LR", 1e-2)
-            }),
+            learning_rate: options
+                .learning_rate
+                .unwrap_or(if paper { 1e-3 } else { 1e-2 }),
             schedule,
             plateau_factor: options.plateau_factor.unwrap_or(0.5),
             plateau_patience: options.plateau_patience.unwrap_or(2),
@@ -82,17 +81,23 @@ impl Recipe {
     pub fn pilot(events: &Events) -> Self {
         let full = Self::new(&Settings::default(), events);
         let batch_groups = full.batch_groups.min(512 / GROUP);
-        let steps = (full.steps() / 2).min(tune("PILOT", 1000.0) as usize);
+        let steps = (full.steps() / 2).min(1000);
         let groups = (events.groups() / 2).min(steps * batch_groups);
         let epochs = steps.div_ceil(groups.div_ceil(batch_groups));
         Self {
             groups,
             batch_groups,
             epochs,
-            learning_rate: tune("PILOTLR", 8e-3),
-
+            learning_rate: 8e-3,
             ..full
         }
+    }
+
+    /// Whether a stored recipe can run on these events.
+    pub fn suits(&self, events: &Events) -> bool {
+        self.groups == events.groups()
+            && self.batch_groups > 0
+            && (1..=crate::limits::EPOCHS).contains(&self.epochs)
     }
 
     pub fn steps_per_epoch(&self) -> usize {
@@ -116,6 +121,6 @@ impl Recipe {
 
     /// The share of a step's weights in the running average.
     pub fn averaging_share(&self, step: usize) -> f64 {
-        1.0 / (1.0 + tune("AVG", 0.2) * step as f64)
+        1.0 / (1.0 + 0.2 * step as f64)
     }
 }

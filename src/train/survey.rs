@@ -2,12 +2,14 @@
 
 use indexmap::IndexMap;
 use rand::RngExt;
+use sha2::{Digest, Sha256};
 
 use super::training::Training;
 use crate::density::basis::TrainedParameter;
 use crate::density::selection::Selection;
 use crate::density::variable::Domain;
 use crate::error::{Error, Result, require};
+use crate::weights::WeightSums;
 use crate::{limits, random, runtime};
 
 const LEAST_EVENTS: usize = 50;
@@ -83,29 +85,6 @@ pub(super) fn read_rows(
     Ok(first_outside)
 }
 
-#[derive(Clone, Copy, Default)]
-pub(super) struct WeightSums {
-    pub count: usize,
-    pub sum: f64,
-    pub squares: f64,
-}
-
-impl WeightSums {
-    pub fn add(&mut self, weight: f64) {
-        self.count += 1;
-        self.sum += weight;
-        self.squares += weight * weight;
-    }
-
-    pub fn effective(&self) -> f64 {
-        if self.sum > 0.0 {
-            self.sum * self.sum / self.squares
-        } else {
-            0.0
-        }
-    }
-}
-
 #[derive(Clone, Default)]
 pub(super) struct SampleSums {
     pub kept: WeightSums,
@@ -167,6 +146,8 @@ pub(super) struct Survey {
     /// Events at all points, where `projected` is not that.
     everywhere: Option<Subset>,
     pub first_outside: Option<String>,
+    /// Of every event in range.
+    pub digest: String,
 }
 
 impl Survey {
@@ -194,10 +175,11 @@ impl Survey {
             projected: subset(),
             everywhere: reference.as_ref().map(|_| subset()),
             first_outside: None,
+            digest: String::new(),
         };
         // The projection does not depend on the seed, so that models of several seeds share it.
         let mut stream = random::stream(0, "survey", &[]);
-        let mut key = Vec::new();
+        let (mut key, mut hash) = (Vec::new(), Sha256::new());
         let is_reference = |theta: &[f64]| {
             let matches = |(wanted, &value): (&Option<f64>, &f64)| {
                 wanted.is_none_or(|wanted| wanted as f32 == value as f32)
@@ -209,6 +191,9 @@ impl Survey {
                 return survey.samples[row.sample].dropped.add(row.weight);
             };
             survey.count(event, &row, &mut key);
+            for values in [event, row.theta, &[row.weight]] {
+                hash.update(bytemuck::cast_slice(values));
+            }
             if is_reference(row.theta) {
                 survey.projected.offer(event, &row, &mut stream);
             }
@@ -220,6 +205,7 @@ impl Survey {
         survey
             .points
             .take_if(|points| 20 * points.len() > survey.total.count);
+        survey.digest = crate::container::hex_digest(&[&hash.finalize()]);
         survey.check(training)?;
         Ok(survey)
     }
@@ -291,7 +277,7 @@ impl Survey {
             .points
             .iter()
             .flatten()
-            .filter(|(_, sums)| sums.count >= 100)
+            .filter(|(_, sums)| sums.is_well_filled())
         {
             let point: crate::Point = training
                 .settings

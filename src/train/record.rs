@@ -1,0 +1,82 @@
+//! Writes the training record.
+
+use super::job::Job;
+use super::survey::{Survey, key_point};
+use super::training::Settings;
+use crate::density::{TrainingCurve, TrainingRecord};
+use crate::error::{Error, Result};
+use crate::point::Point;
+use crate::weights::WeightSums;
+
+/// What is known once the samples have been read.
+pub(super) fn start(settings: &Settings, survey: &Survey) -> Result<TrainingRecord> {
+    let events = survey.total.count;
+    let dropped: usize = survey
+        .samples
+        .iter()
+        .map(|sample| sample.dropped.count)
+        .sum();
+    let has_rates = settings.samples.iter().any(|sample| sample.rate.is_some());
+    let dropping = survey.first_outside.as_ref().map(|first| {
+        let (rows, rates) = (events + dropped, if has_rates { ", with their share of `rate`" } else { "" });
+        format!("{dropped} of {rows} events are out of range and were dropped{rates}; the first is {first}")
+    });
+    Ok(TrainingRecord {
+        version: env!("CARGO_PKG_VERSION").to_owned(),
+        configuration: settings.to_toml()?,
+        seed: settings.training.seed.unwrap_or(0),
+        events: events as u64,
+        dropped_events: dropped as u64,
+        effective_events: survey.total.effective(),
+        warnings: dropping
+            .into_iter()
+            .chain(uneven_weights(settings, survey))
+            .collect(),
+        ..TrainingRecord::default()
+    })
+}
+
+/// A warning about the point whose weights are the most uneven.
+fn uneven_weights(settings: &Settings, survey: &Survey) -> Option<String> {
+    let share = |sums: &WeightSums| sums.effective() / sums.count as f64;
+    let points = survey
+        .points
+        .iter()
+        .flatten()
+        .filter(|(key, sums)| !key.is_empty() && sums.is_well_filled());
+    let (place, sums) = match points.min_by(|a, b| share(a.1).total_cmp(&share(b.1))) {
+        Some((key, sums)) => {
+            let point: Point = settings
+                .parameter_names()
+                .into_iter()
+                .zip(key_point(key))
+                .collect();
+            (format!(" at {point}"), sums)
+        }
+        None => (String::new(), &survey.total),
+    };
+    sums.unevenness()
+        .map(|text| format!("the weights{place} are very uneven: {text}"))
+}
+
+/// A finished job's losses, in the data's own units.
+pub(super) fn curve(job: &Job<'_>, name: &str) -> Result<TrainingCurve> {
+    let (history, data) = (&job.history, job.problem.data);
+    if history.diverged || history.best_epoch == 0 {
+        return Err(Error::no_result(format!(
+            "the loss of `{name}` stopped being finite; lower `training.learning_rate`"
+        )));
+    }
+    let in_data_units = |losses: &[f64], log_jacobians: &[f64]| {
+        losses
+            .iter()
+            .map(|loss| loss - log_jacobians[job.problem.observable])
+            .collect()
+    };
+    Ok(TrainingCurve {
+        observable: name.to_owned(),
+        training_loss: in_data_units(&history.training_loss, &data.training.log_jacobians),
+        validation_loss: in_data_units(&history.validation_loss, &data.validation.log_jacobians),
+        best_epoch: history.best_epoch,
+    })
+}

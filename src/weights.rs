@@ -1,0 +1,45 @@
+//! Running sums of event weights.
+
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct WeightSums {
+    pub count: usize,
+    pub sum: f64,
+    pub squares: f64,
+}
+
+impl WeightSums {
+    pub fn add(&mut self, weight: f64) {
+        self.count += 1;
+        self.sum += weight;
+        self.squares += weight * weight;
+    }
+
+    /// `(Σw)² / Σw²`: the number of unweighted events that would say as much.
+    pub fn effective(&self) -> f64 {
+        if self.sum > 0.0 {
+            self.sum * self.sum / self.squares
+        } else {
+            0.0
+        }
+    }
+
+    /// Whether there are enough events for their sum to mean something by itself.
+    pub fn is_well_filled(&self) -> bool {
+        self.count >= 100
+    }
+
+    /// Words for a warning, where few of the events carry most of the weight.
+    pub fn unevenness(&self) -> Option<String> {
+        let (count, effective) = (self.count, self.effective());
+        (effective < 0.1 * count as f64)
+            .then(|| format!("{count} events have an effective sample size of {effective:.1}"))
+    }
+}
+
+impl FromIterator<f64> for WeightSums {
+    fn from_iter<I: IntoIterator<Item = f64>>(weights: I) -> Self {
+        let mut sums = Self::default();
+        weights.into_iter().for_each(|weight| sums.add(weight));
+        sums
+    }
+}
