@@ -6,7 +6,9 @@ use super::outcome::Outcome;
 use super::target::{FitOptions, Loaded, Plot, Target, check_output};
 use crate::error::{Error, Result, quoted, require};
 use crate::table::TableWriter;
-use crate::{AnalysisLikelihood, Figure, Posterior, PosteriorResult, Prior, Table};
+use crate::{
+    AnalysisLikelihood, Figure, Likelihood, Point, Posterior, PosteriorResult, Prior, Table,
+};
 
 #[derive(clap::Subcommand)]
 pub(super) enum Command {
@@ -195,6 +197,11 @@ impl Prediction {
         if self.predictive.is_none() {
             return Ok(None);
         }
+        let start = likelihood.values(&Point::new())?;
+        require!(
+            likelihood.gradient_variance(&start)?.is_none(),
+            "--predictive draws unweighted events, which do not describe weighted data"
+        );
         let mut channels = likelihood.channels();
         channels.retain(|name| likelihood.events(name).is_some());
         match (&self.channel, &channels[..]) {

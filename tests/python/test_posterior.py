@@ -64,7 +64,7 @@ def load_as_documented(folder: Path) -> Any:
 
 def assert_agrees_with_arviz(result: dict[str, Any], folder: Path) -> None:
     data = load_as_documented(folder)
-    summary = arviz.summary(data, round_to="none")
+    summary = pd.DataFrame(arviz.summary(data, round_to="none"))
     assert list(summary.index) == list(result["parameters"])
     for name, own in result["parameters"].items():
         for field in ["mean", "sd", "ess_bulk", "ess_tail", "mcse_mean", "mcse_sd"]:

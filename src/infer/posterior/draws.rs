@@ -43,7 +43,14 @@ pub(super) struct Draws {
 }
 
 impl Draws {
-    pub fn new(target: &Target, mixture: &Mixture, chains: &[Vec<Transition>]) -> Self {
+    /// The frames of the `peaks` draw the borders between modes. Those of the `mixture` would add
+    /// the warm-up's noise to the weights.
+    pub fn new(
+        target: &Target,
+        mixture: &Mixture,
+        peaks: &Mixture,
+        chains: &[Vec<Transition>],
+    ) -> Self {
         let kinks: Vec<_> = (0..target.dimension()).map(|i| target.kinks(i)).collect();
         let mut draws = Self {
             length: chains[0].len(),
@@ -65,9 +72,7 @@ impl Draws {
             }
             let potential = state.potential - mixture.surcharge(state.mode, &shares);
             draws.log_densities.push(-potential - ln_jacobian(&images));
-            draws
-                .modes
-                .push(owner(mixture, &shares.shares, position, &kinks));
+            draws.modes.push(owner(peaks, position, &kinks));
         }
         draws.rank_modes();
         draws
@@ -133,8 +138,9 @@ impl Draws {
 
 /// The mode with the largest share of a position. Where modes overlap across a kink, the kink is
 /// the border, so a mode's share counts for little on the far side of one.
-fn owner(mixture: &Mixture, shares: &[f64], position: &[f64], kinks: &[Vec<f64>]) -> usize {
+fn owner(mixture: &Mixture, position: &[f64], kinks: &[Vec<f64>]) -> usize {
     const ACROSS_A_KINK: f64 = 1e-3;
+    let shares = mixture.shares(position).shares;
     let claim = |mode: usize| {
         let centre = &mixture.frames[mode].centre;
         let crossed = kinks.iter().enumerate().flat_map(|(axis, kinks)| {

@@ -158,7 +158,7 @@ impl Posterior {
         let found = peaks::find(&target, &optimum)?;
         let (mixture, starts) = warm_up::run(&target, &found.mixture, self)?;
         let chains = chain::run(&target, &mixture, starts, self)?;
-        let draws = Draws::new(&target, &mixture, &chains);
+        let draws = Draws::new(&target, &mixture, &found.mixture, &chains);
         let mut result = PosteriorResult::new(&density, draws, &self.levels);
         trouble::of_search(&mut result, found.left_out, &mixture, &chains);
         trouble::of_chains(&mut result, &density);

@@ -68,7 +68,7 @@ mod tests {
         fn derivatives_and_the_inverse_match_the_map(
             lower in prop_oneof![Just(f64::NEG_INFINITY), -5.0..0.0],
             upper in prop_oneof![Just(f64::INFINITY), 0.1..5.0],
-            coordinate in -6.0..6.0,
+            coordinate in -6.0..6.0_f64,
         ) {
             let transform = Transform { lower, upper };
             let [before, here, after] = [-1e-4, 0.0, 1e-4].map(|step| transform.image(coordinate + step));

@@ -62,6 +62,19 @@ impl PosteriorResult {
         }
     }
 
+    /// An axis with margins, except where the draws are piled against a bound.
+    fn axis(&self, name: &str) -> Result<Axis> {
+        let (low, high) = span(self.values(name)?);
+        let margin = 0.05 * (high - low);
+        let (mut low, mut high) = (low - margin, high + margin);
+        let sets = &self.parameter(name)?.highest_density;
+        for own in sets.iter().flat_map(|set| &set.intervals) {
+            low = if own.lower_is_bound { own.lower } else { low };
+            high = if own.upper_is_bound { own.upper } else { high };
+        }
+        Ok(Axis::new(name).range(low, high))
+    }
+
     fn marginal_panel(&self, name: &str) -> Result<Panel> {
         let values = self.values(name)?;
         let edges = edges(values);
@@ -85,7 +98,7 @@ impl PosteriorResult {
             }
         }
         let outline = Mark::histogram(&edges, &heights).color(Color::BLACK);
-        let panel = Panel::new(axis(name, values), Axis::hidden().min(0.0));
+        let panel = Panel::new(self.axis(name)?, Axis::hidden().min(0.0));
         Ok(panel.with_all(marks).with(outline.width(1.2)))
     }
 
@@ -94,7 +107,7 @@ impl PosteriorResult {
         require!(x != y, "`{x}` is named twice for the plot");
         // Chains that never moved have no regions, and the plot should still show why.
         let regions = self.regions(x, y).map(|own| own.regions);
-        let panel = Panel::new(axis(x, across), axis(y, up))
+        let panel = Panel::new(self.axis(x)?, self.axis(y)?)
             .with_all(region_marks(&regions.unwrap_or_default()));
         Ok(panel.with_all(self.divergence_mark(|row| (across[row], up[row]))))
     }
@@ -108,7 +121,7 @@ impl PosteriorResult {
             .map(|draw| draw as f64)
             .collect();
         let mut trace = Panel::new(Axis::new("draw"), Axis::new(name));
-        let mut histograms = Panel::new(axis(name, values), Axis::hidden().min(0.0));
+        let mut histograms = Panel::new(self.axis(name)?, Axis::hidden().min(0.0));
         for (index, chain) in values.chunks(self.draws).enumerate() {
             let kept: Vec<f64> = chain.iter().copied().step_by(stride).collect();
             // Lines between modes would hide the draws.
@@ -174,11 +187,6 @@ fn span(values: &[f64]) -> (f64, f64) {
         ordered[0].max(low - margin),
         ordered[last].min(high + margin),
     )
-}
-
-fn axis(name: &str, values: &[f64]) -> Axis {
-    let (low, high) = span(values);
-    Axis::new(name).range(low, high)
 }
 
 fn edges(values: &[f64]) -> Vec<f64> {
