@@ -154,6 +154,12 @@ impl CoverageResult {
         )
     }
 
+    /// In errors. An error near full coverage is too small to judge by, so the level's own is the least.
+    fn shortfall(&self, found: &CoverageLevel) -> f64 {
+        let least = (found.cl * (1.0 - found.cl) / self.toys as f64).sqrt();
+        (found.cl - found.coverage) / found.error.max(least)
+    }
+
     /// A map for each level and method, of how many errors the coverage is off.
     fn maps(&self) -> Figure {
         let (methods, colors) = (methods(&self.overall), ColorScale::diverging(-5.0, 5.0));
@@ -168,7 +174,7 @@ impl CoverageResult {
                 let shortfall = |column: usize, row: usize| {
                     series
                         .get(column * rows + row)
-                        .map_or(f64::NAN, |found| (found.cl - found.coverage) / found.error)
+                        .map_or(f64::NAN, |found| self.shortfall(found))
                 };
                 let panel = Panel::new(Axis::new(&self.over[0]), Axis::new(&self.over[1]))
                     .with(Mark::heat_map(&edges[0], &edges[1], colors, shortfall))
