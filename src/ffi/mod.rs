@@ -1,1 +1,30 @@
-//! The C interface.
+//! The C interface. Its doc comments become those of `include/densfit.h`, so they speak C.
+//!
+//! Every `unsafe` here rests on one contract, which the header states: a pointer is null or
+//! valid, and an array is as long as its caller says.
+#![allow(unsafe_code, reason = "C hands over raw pointers")]
+
+mod analysis;
+mod catalogue;
+mod options;
+mod pointers;
+mod term;
+mod training;
+mod tree;
+
+// The header follows the order of the modules below.
+mod status;
+
+mod callbacks;
+mod setters;
+mod table;
+
+mod model;
+
+mod likelihood;
+
+mod calculations;
+mod toys;
+
+mod checks;
+mod result;
