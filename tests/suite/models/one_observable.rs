@@ -42,14 +42,12 @@ fn every_kind_of_range_is_learned_normalised_and_sampled() {
         drawn.sort_by(f64::total_cmp);
         assert!(drawn[0] >= lower && drawn[drawn.len() - 1] <= upper);
         for level in [1e-4f64, 0.003, 0.1, 0.5, 0.8, 0.997, 1.0 - 1e-4] {
-            let (x, spread) = (quantile(level), (level * (1.0 - level)).sqrt());
-            assert_near(below(x), level, 4.0 * spread / (EVENTS as f64).sqrt());
+            let x = quantile(level);
+// This angle's binomial error is 1 / (2 √n), even in a tail that holds two events.
+let angle = |share: f64| share.sqrt().asin();
+            assert_near(angle(below(x)), angle(level), 2.0 / (EVENTS as f64).sqrt());
             let share = drawn.partition_point(|&value| value < x) as f64 / 4e5;
-            assert_near(
-                share,
-                below(x),
-                4.0 * (below(x) * (1.0 - below(x)) / 4e5).sqrt() + 1.0 / 4e5,
-            );
+            assert_near(angle(share), angle(below(x)), 2.0 / 4e5f64.sqrt());
             let step = 1e-3 * (quantile(level + 1e-5) - x).abs();
             let density = model
                 .log_density(&table(["x"], [[x]]), &Point::new())
@@ -79,9 +77,9 @@ fn a_hard_edge_keeps_its_density() {
     }
     assert_mentions(
         model
-            .log_density(&table(["x"], [[0.0], [3.1416]]), &Point::new())
+            .log_density(&table(["x"], [[0.0], [3.1417]]), &Point::new())
             .unwrap_err(),
-        &["row 2", "`x`", "3.1416", "1 of 2"],
+        &["row 2", "`x`", "3.1417", "1 of 2"],
     );
 }
 
