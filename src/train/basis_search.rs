@@ -28,6 +28,8 @@ pub(super) struct Selection {
     span: Span,
     /// The description length, from that of a constant.
     pub cost: f64,
+    /// The number of terms that pay for themselves.
+    pub paying: usize,
 }
 
 impl Evidence<'_> {
@@ -64,6 +66,7 @@ impl Evidence<'_> {
             terms: Vec::new(),
             span: Span::with_constant(&self.points),
             cost: 0.0,
+            paying: 0,
         };
         for term in base {
             if let Some(direction) = selection
@@ -110,7 +113,9 @@ impl Evidence<'_> {
 
     fn add(&self, selection: &mut Selection, term: Term, direction: Vec<f64>) {
         // A term of the base that does not pay counts as left out.
-        selection.cost += self.net_cost(self.gain(&direction)).min(0.0);
+        let cost = self.net_cost(self.gain(&direction)).min(0.0);
+        selection.cost += cost;
+        selection.paying += usize::from(cost < 0.0);
         selection.span.directions.push(direction);
         selection.terms.push(term);
     }

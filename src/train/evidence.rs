@@ -9,8 +9,9 @@ use super::fused::Pass;
 use super::objective::Problem;
 use crate::kernel::{self, BLOCK, Row};
 
-/// The events in the test of one parameter's influence.
+/// The events in the tests of one parameter's influence and of the separation of its values.
 const INFLUENCE_EVENTS: usize = 200_000;
+const SEPARATION_EVENTS: usize = 10_000;
 
 fn groups(cells: &Cells) -> Vec<u32> {
     (cells.rows.start / GROUP..cells.rows.end / GROUP)
@@ -100,43 +101,82 @@ impl Mean {
     }
 }
 
-/// Per parameter, the nats that events lose when each is given another event's value of it.
-/// A dependence that the network made up loses nothing on average.
-pub(super) fn influences(problem: &Problem<'_>, weights: &[f32], cells: &Cells) -> Vec<Mean> {
-    let (events, mut pass) = (&problem.data.training, Pass::default());
-    let mut losses = vec![Vec::new(); problem.parameters.len()];
-    for groups in groups(cells)
-        .chunks(BLOCK / GROUP)
-        .take(INFLUENCE_EVENTS / BLOCK)
-    {
-        pass.load(problem, events, &events.weights, groups);
+/// The nats that events lose when `change` alters their scaled values of one parameter.
+fn loss_from(
+    problem: &Problem<'_>,
+    weights: &[f32],
+    cells: &Cells,
+    (parameter, events): (usize, usize),
+    change: impl Fn(&mut [f32]),
+) -> Mean {
+    if !problem.network.depends_on(parameter) {
+        return Mean::default();
+    }
+    let (training, mut pass, mut losses) = (&problem.data.training, Pass::default(), Vec::new());
+    for groups in groups(cells).chunks(BLOCK / GROUP).take(events / BLOCK) {
+        pass.load(problem, training, &training.weights, groups);
         pass.forward(problem, weights);
         let right = pass.log_density;
-        for (parameter, losses) in losses
-            .iter_mut()
-            .enumerate()
-            .filter(|(index, _)| problem.network.depends_on(*index))
-        {
-            pass.load(problem, events, &events.weights, groups);
-            pass.scaled[parameter][..pass.width].rotate_left(1);
-            pass.forward(problem, weights);
-            // One event in a sharp tail would otherwise swamp both the mean and its error.
-            losses.extend((0..pass.width).map(|lane| {
-                (
-                    (right[lane] - pass.log_density[lane]).clamp(-5.0, 5.0),
-                    pass.weights[lane],
-                )
-            }));
-        }
+        change(&mut pass.scaled[parameter][..pass.width]);
+        pass.forward(problem, weights);
+        // One event in a sharp tail would otherwise swamp both the mean and its error.
+        losses.extend((0..pass.width).map(|lane| {
+            (
+                (right[lane] - pass.log_density[lane]).clamp(-5.0, 5.0),
+                pass.weights[lane],
+            )
+        }));
     }
-    losses
+    Mean::of(losses.into_iter())
+}
+
+/// The nats lost when each event is given another event's value of the parameter. A dependence that
+/// the network made up loses nothing on average.
+pub(super) fn influence(
+    problem: &Problem<'_>,
+    weights: &[f32],
+    cells: &Cells,
+    parameter: usize,
+) -> Mean {
+    loss_from(
+        problem,
+        weights,
+        cells,
+        (parameter, INFLUENCE_EVENTS),
+        |values| values.rotate_left(1),
+    )
+}
+
+/// The nats lost when each event is given a neighbouring one of the parameter's simulated `levels`.
+pub(super) fn separation(
+    problem: &Problem<'_>,
+    weights: &[f32],
+    cells: &Cells,
+    parameter: usize,
+    levels: &[f64],
+) -> f64 {
+    let scaled: Vec<f32> = levels
         .iter()
-        .map(|losses| {
-            if losses.is_empty() {
-                Mean::default()
-            } else {
-                Mean::of(losses.iter().copied())
-            }
-        })
-        .collect()
+        .map(|&level| problem.parameters[parameter].scaled(level).0 as f32)
+        .collect();
+    let neighbour = |value: f32| {
+        scaled
+            .iter()
+            .find(|&&level| level > value + 1e-5)
+            .copied()
+            .unwrap_or(scaled[scaled.len() - 2])
+    };
+    let change = |values: &mut [f32]| {
+        values
+            .iter_mut()
+            .for_each(|value| *value = neighbour(*value))
+    };
+    loss_from(
+        problem,
+        weights,
+        cells,
+        (parameter, SEPARATION_EVENTS),
+        change,
+    )
+    .value
 }

@@ -12,10 +12,13 @@ use super::objective::{Backend, Objective, Problem};
 use super::optimiser::Optimiser;
 use super::options::Schedule;
 use super::recipe::Recipe;
+use crate::density::head::Head;
 use crate::random;
 
 /// A gradient is cut to this many times the usual length.
 const CLIP: f64 = 3.0;
+/// The share of the prior that is lifted from what all components of a mixture have in common.
+const COMMON_RELIEF: f64 = 0.995;
 
 /// The part of a job's state that is not a tensor. Losses are means in the latent space.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
@@ -167,7 +170,7 @@ impl<'a> Job<'a> {
             )?;
         }
         if let Some(penalties) = &self.penalties {
-            ascent = (ascent - (penalties * &self.weights)?)?;
+            ascent = (ascent - (penalties * self.penalised_weights()?)?)?;
         }
         let rate = recipe.learning_rate
             * recipe.rate_share(step)
@@ -179,6 +182,29 @@ impl<'a> Job<'a> {
         };
         self.history.step += 1;
         Ok(())
+    }
+
+    /// The prior hardly resists what moves or widens all components of a mixture alike. A peak then
+    /// travels between simulated points, and does not fade at one while it grows at the next.
+    fn penalised_weights(&self) -> Result<Tensor> {
+        let network = &self.problem.network;
+        let (Head::Mixture { components, .. }, Some(last), None) = (
+            &network.head,
+            network.trunk_layers.last(),
+            self.recipe.weight_decay,
+        ) else {
+            return Ok(self.weights.clone());
+        };
+        let earlier = self.weights.elem_count() - last.weight_count();
+        let outputs = self
+            .weights
+            .narrow(0, earlier, last.weight_count())?
+            .reshape((3, *components, last.columns()))?;
+        let own = outputs.broadcast_sub(&(outputs.mean_keepdim(1)? * COMMON_RELIEF)?)?;
+        Tensor::cat(
+            &[self.weights.narrow(0, 0, earlier)?, own.flatten_all()?],
+            0,
+        )
     }
 
     fn end_epoch(&mut self) -> Result<()> {

@@ -18,7 +18,7 @@ const MOST_KINKS: usize = 8;
 /// What a kink has to save in description length.
 const KINK_COST: f64 = 6.0;
 /// The moments are blurred to this total χ², so that only a kink that matters can pay its cost.
-const SHARPEST: f64 = 1e5;
+const SHARPEST: f64 = 3e4;
 
 /// The kinks that the user declared, and those that the events show.
 pub(super) fn find(stage: &Stage<'_>) -> Vec<Kink> {
@@ -44,27 +44,21 @@ pub(super) fn find(stage: &Stage<'_>) -> Vec<Kink> {
     }
     let all: Vec<usize> = (0..stage.parameters.len()).collect();
     let (evidence, highest) = (moments(stage), stage.highest_degrees(&all));
-    let cost = |kinks: &[Kink]| {
-        evidence
-            .select(&base_terms(&all, kinks), kinks, &highest)
-            .cost
-    };
-    let mut current = cost(&kinks);
+    let describe = |kinks: &[Kink]| evidence.select(&base_terms(&all, kinks), kinks, &highest);
+    let mut current = describe(&kinks);
     for _ in 0..MOST_KINKS {
-        let costs = crate::runtime::map(candidates.len(), |index| {
-            cost(&[&kinks[..], &[candidates[index]]].concat())
+        let trials = crate::runtime::map(candidates.len(), |index| {
+            describe(&[&kinks[..], &[candidates[index]]].concat())
         });
-        match costs
-            .into_iter()
-            .enumerate()
-            .min_by(|a, b| a.1.total_cmp(&b.1))
-        {
-            Some((index, lowest)) if lowest + KINK_COST < current => {
-                kinks.push(candidates.remove(index));
-                current = lowest;
-            }
-            _ => break,
-        }
+        // A kink that needs more terms than the smooth description is just one more wiggle.
+        let better = trials.into_iter().enumerate().filter(|(_, trial)| {
+            trial.cost + KINK_COST < current.cost && trial.paying <= current.paying
+        });
+        let Some((index, best)) = better.min_by(|a, b| a.1.cost.total_cmp(&b.1.cost)) else {
+            break;
+        };
+        kinks.push(candidates.remove(index));
+        current = best;
     }
     kinks
 }

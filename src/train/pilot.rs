@@ -16,7 +16,7 @@ use super::recipe::Recipe;
 use super::span::Points;
 use super::survey::key_point;
 use super::{kinks, scheduler};
-use crate::density::basis::{Term, monomials};
+use crate::density::basis::{Term, TrainedParameter, monomials};
 use crate::error::{Result, quoted};
 use crate::runtime;
 
@@ -27,6 +27,9 @@ const PILOT_ERROR: f64 = 3e-4;
 
 /// Its estimates of `φ` are no better than those of this many events, however many there are.
 const PILOT_RESOLUTION: f64 = 1e6;
+
+/// Neighbouring grid values may be this many nats apart: a normal peak that moves by 1.5 widths.
+const WIDEST_SEPARATION: f64 = 1.125;
 
 /// The outcome, with one design per observable.
 #[derive(Clone, Default, Serialize, Deserialize)]
@@ -40,7 +43,9 @@ pub(super) struct Plan {
 struct Trial<'a> {
     job: Job<'a>,
     evidence: Evidence<'a>,
+    /// Per parameter of the model.
     influences: Vec<Mean>,
+    separations: Vec<f64>,
     parameters: Vec<usize>,
 }
 
@@ -82,6 +87,7 @@ pub(super) fn plan(stage: &Stage<'_>) -> Result<Plan> {
         .filter(|(_, design)| design.network.rank() > 0);
     let mut trials = try_designs(stage, varying, &dependence)?;
     drop_idle_parameters(stage, &mut trials, &mut plan);
+    plan.warnings.extend(coarse_grids(stage, &trials));
 
     let searches: Vec<_> = trials
         .iter()
@@ -186,21 +192,30 @@ fn try_designs<'a, 'b>(
         .iter()
         .map(|job| Ok((&job.problem, job.best_weights()?)))
         .collect::<candle_core::Result<Vec<_>>>();
-    let trained = trained.map_err(device_failure)?;
+    let (trained, levels) = (trained.map_err(device_failure)?, &stage.survey.levels);
     let findings = runtime::map(trained.len(), |index| {
         let (problem, weights) = &trained[index];
         let evidence = evidence::of_factors(problem, weights, &cells);
         let variance = evidence.events() / PILOT_RESOLUTION;
+        let influences = (0..levels.len())
+            .map(|parameter| evidence::influence(problem, weights, &cells, parameter));
+        let separation = |(parameter, levels): (usize, &Option<Vec<f64>>)| {
+            levels.as_ref().map_or(0.0, |levels| {
+                evidence::separation(problem, weights, &cells, parameter, levels)
+            })
+        };
         (
             evidence.blurred(variance),
-            evidence::influences(problem, weights, &cells),
+            influences.collect(),
+            levels.iter().enumerate().map(separation).collect(),
         )
     });
-    let trial = |(job, (evidence, influences)): (Job<'a>, _)| Trial {
+    let trial = |(job, (evidence, influences, separations)): (Job<'a>, _)| Trial {
         parameters: dependence[job.problem.observable].clone(),
         job,
         evidence,
         influences,
+        separations,
     };
     Ok(jobs.into_iter().zip(findings).map(trial).collect())
 }
@@ -241,6 +256,29 @@ fn drop_idle_parameters(stage: &Stage<'_>, trials: &mut [Trial<'_>], plan: &mut 
         let name = &stage.variables[trial.job.problem.observable].domain.name;
         plan.notes.push(format!("`{name}` shows no dependence on {} and is modelled without; `depends_on` overrides this", quoted(names)));
     }
+}
+
+/// No loss on the simulated points can show an error between them, so a coarse grid gets a warning.
+fn coarse_grids(stage: &Stage<'_>, trials: &[Trial<'_>]) -> Vec<String> {
+    let warning = |(index, parameter): (usize, &TrainedParameter)| {
+        let widest = trials
+            .iter()
+            .max_by(|a, b| a.separations[index].total_cmp(&b.separations[index]))?;
+        let (name, observable) = (
+            &parameter.name,
+            &stage.variables[widest.job.problem.observable].domain.name,
+        );
+        (widest.separations[index] > WIDEST_SEPARATION).then(|| format!(
+            "from one simulated value of `{name}` to the next, `{observable}` changes by more than its width, so the model may be \
+             wrong between them; simulate more values, or measure the error with `densfit interpolation`"
+        ))
+    };
+    stage
+        .parameters
+        .iter()
+        .enumerate()
+        .filter_map(warning)
+        .collect()
 }
 
 /// The terms that the evidence asks for, in rising degree.

@@ -24,7 +24,7 @@ pub(super) fn settle(
             let default = if settings.network.architecture == Architecture::Paper {
                 0.5
             } else {
-                0.6
+                0.7
             };
             let f = settings.observables[index]
                 .f

@@ -8,17 +8,31 @@ use crate::train::design::{Design, Start};
 /// With more effective events than this, the features are more and deeper.
 const MANY_EVENTS: f64 = 3e4;
 
-/// The prior's precision on a weight of `W_k`, where it multiplies a feature and where it stands alone.
-const FEATURE_PRECISION: f32 = 300.0;
-const LONE_PRECISION: f32 = 30.0;
-/// The same on a linear term's share in `φ`, and on the constant in `φ`.
-const TERM_PRECISION: f32 = 6.0;
-const CONSTANT_PRECISION: f32 = 100.0;
-
+/// A Gaussian prior, and the least penalty per event that it keeps on a grid.
+///
 /// Many mixtures give nearly the same density. Between grid points no event stops `W(θ)` from
-/// wandering among them and beyond, so there these penalties stay however many events there are.
-const WEIGHT_FLOOR: f32 = 1e-3;
-const TERM_FLOOR: f32 = 5e-5;
+/// wandering among them and beyond, so there the prior must not fade with more events.
+struct Prior {
+    precision: f32,
+    floor: f32,
+}
+
+/// On a weight of `W_k` that multiplies a feature, and on one that stands alone.
+const FEATURE_PRIOR: Prior = Prior {
+    precision: 300.0,
+    floor: 1e-3,
+};
+const LONE_PRIOR: Prior = Prior {
+    precision: 100.0,
+    floor: 5e-3,
+};
+/// On a linear term's share in `φ`.
+const TERM_PRIOR: Prior = Prior {
+    precision: 2.0,
+    floor: 5e-5,
+};
+/// On the constant in `φ`, which only repeats `W_0`.
+const CONSTANT_PRECISION: f32 = 100.0;
 
 impl Architect<'_> {
     pub fn factorised(&self, observable: usize, basis: Vec<Term>) -> Design {
@@ -48,14 +62,11 @@ impl Architect<'_> {
             precisions, floors, ..
         } = &mut start
         {
-            for slab in precisions.chunks_exact_mut(features + 1).take(rank) {
-                slab.fill(FEATURE_PRECISION);
-                slab[features] = LONE_PRECISION;
+            let slab = || std::iter::repeat_n(&FEATURE_PRIOR, features).chain([&LONE_PRIOR]);
+            for (precision, prior) in precisions.iter_mut().zip((0..rank).flat_map(|_| slab())) {
+                *precision = prior.precision;
+                floors.extend(self.on_grid.then_some(prior.floor));
             }
-            floors.resize(
-                usize::from(self.on_grid) * rank * (features + 1),
-                WEIGHT_FLOOR,
-            );
         }
         assemble(
             basis,
@@ -73,14 +84,14 @@ impl Architect<'_> {
                 .map(|curvature| curvature.powi(-2))
                 .sum::<f32>())
         .sqrt();
-        let floors = curvatures().map(|curvature| TERM_FLOOR * curvature * curvature);
+        let floors = curvatures().map(|curvature| TERM_PRIOR.floor * curvature * curvature);
         let start = Start::Random {
             spreads: curvatures()
                 .map(|curvature| scale / curvature)
                 .chain([0.0])
                 .collect(),
             precisions: curvatures()
-                .map(|curvature| TERM_PRECISION * curvature)
+                .map(|curvature| TERM_PRIOR.precision * curvature)
                 .chain([CONSTANT_PRECISION])
                 .collect(),
             floors: if self.on_grid {

@@ -43,8 +43,8 @@ fn every_kind_of_range_is_learned_normalised_and_sampled() {
         assert!(drawn[0] >= lower && drawn[drawn.len() - 1] <= upper);
         for level in [1e-4f64, 0.003, 0.1, 0.5, 0.8, 0.997, 1.0 - 1e-4] {
             let x = quantile(level);
-// This angle's binomial error is 1 / (2 √n), even in a tail that holds two events.
-let angle = |share: f64| share.sqrt().asin();
+            // This angle's binomial error is 1 / (2 √n), even in a tail that holds two events.
+            let angle = |share: f64| share.sqrt().asin();
             assert_near(angle(below(x)), angle(level), 2.0 / (EVENTS as f64).sqrt());
             let share = drawn.partition_point(|&value| value < x) as f64 / 4e5;
             assert_near(angle(share), angle(below(x)), 2.0 / 4e5f64.sqrt());

@@ -68,6 +68,17 @@ fn a_parameter_without_effect_gets_a_warning() {
 }
 
 #[test]
+fn a_coarse_grid_gets_a_warning_and_no_kink() {
+    let model = on_a_grid(|a| 4.0 * a, Observable::new("y"));
+    assert_mentions(
+        model.record().warnings.join("\n"),
+        &["`a`", "`x` changes by more than its width"],
+    );
+    assert!(model.info().parameters[0].kinks.is_empty());
+    assert_near(mean_of_x(&model, at("a", 0.75)), 3.0, 0.1);
+}
+
+#[test]
 fn a_ridge_that_moves_far_gets_the_joint_form() {
     let mut random = random(2);
     let rows = normals(0.0, 0.02, 40_000, 3).map(|noise| {
