@@ -1,5 +1,7 @@
 //! Goodness of fit of observed data, with p-values from refitted toys.
 
+use std::cmp::Reverse;
+
 use serde::Serialize;
 
 use crate::error::{Error, Result, require};
@@ -9,7 +11,7 @@ use crate::random;
 
 const MOST_TOYS: usize = 10_000_000;
 /// An overall p-value below this gets a warning.
-const POOR: f64 = 0.01;
+const POOR: f64 = 0.02;
 /// A fit that reproduces a count leaves a deviance of this order, and such values are ties.
 const TIE: f64 = 1e-3;
 
@@ -198,12 +200,18 @@ impl GoodnessOfFitResult {
                 self.failed, self.toys
             ));
         }
-        let (toys, tests) = ((self.toys - self.failed) as f64, self.tests.len() as f64);
-        for test in self
+        let toys = (self.toys - self.failed) as f64;
+        // The data count as one more toy, or else a few toys would raise false alarms.
+        if (self.p_value * toys + 1.0) / (toys + 1.0) > POOR {
+            return;
+        }
+        let smallest = self
             .tests
             .iter()
-            .filter(|test| test.p_value <= POOR / tests)
-        {
+            .map(|test| test.p_value)
+            .fold(1.0, f64::min);
+        let cut = smallest.max(POOR / self.tests.len() as f64);
+        for test in self.tests.iter().filter(|test| test.p_value <= cut) {
             let place = match &test.observable {
                 Some(name) => format!("`{name}` in channel `{}`", test.channel),
                 None => format!("the count of channel `{}`", test.channel),
@@ -244,7 +252,8 @@ fn share(outcomes: impl ExactSizeIterator<Item = bool>) -> (f64, f64) {
     (share, (share * (1.0 - share) / count).sqrt())
 }
 
-/// Ranks the data among the toys in each test, and compares the best ranks.
+/// Ranks the data among the toys in each test, and compares the best ranks. Each test has one
+/// dataset of each rank, so the deviance above its median breaks the ties between tests.
 fn overall(observed: &[f64], toys: &[Vec<f64>]) -> (f64, f64) {
     let sorted = |(index, &own): (usize, &f64)| {
         let mut all: Vec<f64> = toys.iter().map(|toy| toy[index]).chain([own]).collect();
@@ -252,10 +261,14 @@ fn overall(observed: &[f64], toys: &[Vec<f64>]) -> (f64, f64) {
         all
     };
     let falling: Vec<Vec<f64>> = observed.iter().enumerate().map(sorted).collect();
-    let best_rank = |deviances: &[f64]| {
-        let rank = |(all, own): (&Vec<f64>, &f64)| all.partition_point(|&other| other >= own - TIE);
-        falling.iter().zip(deviances).map(rank).min()
+    let rank = |(all, own): (&Vec<f64>, &f64)| {
+        let excess = (own - all[all.len() / 2]) / TIE;
+        (
+            all.partition_point(|&other| other >= own - TIE),
+            Reverse(excess as i64),
+        )
     };
+    let best_rank = |deviances: &[f64]| falling.iter().zip(deviances).map(rank).min();
     let of_data = best_rank(observed);
     share(toys.iter().map(|toy| best_rank(toy) <= of_data))
 }

@@ -146,6 +146,10 @@ impl Validation {
             warnings: selected.warning.iter().cloned().collect(),
         };
         result.checks = verdict::checks(&result, &model.parameters(), self.tolerance);
+        require!(
+            !result.checks.is_empty(),
+            "no histogram has two bins with enough events to compare; simulate more events"
+        );
         result.passed = result.checks.iter().all(|check| check.passed);
         result.warnings.extend(remarks(&layout, &result));
         Ok(result)

@@ -8,3 +8,4 @@ mod posterior;
 mod simulated;
 mod tables;
 mod toys;
+mod validation;

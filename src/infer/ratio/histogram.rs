@@ -7,6 +7,8 @@ use crate::density::simulation::effective_events;
 
 /// Weights cover their target if they keep this share of the effective events.
 const LEAST_EFFECTIVE_SHARE: f64 = 0.05;
+/// With a heavier tail than this their variance is infinite, and errors come out too small.
+const HEAVIEST_TAIL: f64 = 0.5;
 
 /// One observable's histogram at one point, over that at the reference.
 #[derive(Clone, Debug, Serialize)]
@@ -126,9 +128,26 @@ impl Coverage {
         Self {
             effective_events: after,
             mean,
-            is_covered: is_normalised && after >= LEAST_EFFECTIVE_SHARE * before,
+            is_covered: is_normalised
+                && after >= LEAST_EFFECTIVE_SHARE * before
+                && tail_index(ratios) <= HEAVIEST_TAIL,
         }
     }
+}
+
+/// Hill's estimate of `k`, where the share of weights above `w` falls as `w^(-1/k)`.
+fn tail_index(weights: &[f64]) -> f64 {
+    let tail = (3 * weights.len().isqrt()).min(weights.len() / 5);
+    if tail == 0 {
+        return 0.0;
+    }
+    let mut weights = weights.to_vec();
+    let (largest, next, _) = weights.select_nth_unstable_by(tail, |a, b| b.total_cmp(a));
+    largest
+        .iter()
+        .map(|weight| (weight / *next).ln())
+        .sum::<f64>()
+        / tail as f64
 }
 
 #[cfg(test)]
@@ -141,6 +160,15 @@ mod tests {
     fn exact_share(c_x: f64, edges: &[f64]) -> f64 {
         let below = |x: f64| (-2.0 * (2.0 - c_x) * (x - 100.0) / 700.0).exp_m1();
         (below(edges[1]) - below(edges[0])) / below(800.0)
+    }
+
+    #[test]
+    fn a_heavy_tail_is_not_covered_although_many_events_are_effective() {
+        for (index, is_covered) in [(0.3, true), (0.6, false)] {
+            let pareto = |row: u32| (1.0 - index) * ((f64::from(row) + 0.5) / 1e4).powf(-index);
+            let coverage = Coverage::of(&(0..10_000).map(pareto).collect::<Vec<_>>(), |_| 1.0);
+            assert!(coverage.effective_events > 1000.0 && coverage.is_covered == is_covered);
+        }
     }
 
     #[test]

@@ -106,7 +106,7 @@ impl LikelihoodRatio {
         if !coverage.is_covered {
             warnings.push(format!(
                 "the events do not cover the point that they are moved to, or do not come from the one that \
-                 they are moved from: {} events count as {:.0}, and their mean ratio is {:.3} in place of 1",
+                 they are moved from: {} events count as {:.0}, and their mean ratio is {:.3}",
                 ratios.len(),
                 coverage.effective_events,
                 coverage.mean

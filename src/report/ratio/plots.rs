@@ -79,7 +79,7 @@ impl RatioScanResult {
         }
         let what = match shown {
             Shown::Ratios => "Ratio",
-            Shown::DoubleRatios => "Model over simulation, of the ratio",
+            Shown::DoubleRatios => "Double ratio",
         };
         let width = (1000.0 / columns as f64).clamp(125.0, 280.0);
         Ok(Figure::grid(columns, cells)
@@ -125,10 +125,10 @@ impl RatioScanResult {
         } else {
             Color::ORANGE
         };
-        let label = if point.covered {
-            "model"
-        } else {
-            "model, not covered by the reference"
+        let label = match (point.covered, shown) {
+            (true, Shown::Ratios) => "model",
+            (true, Shown::DoubleRatios) => "model over simulation",
+            (false, _) => "not covered by the reference",
         };
         let line = line.map(|Ratios { values, errors }| {
             let [lower, upper] = [-1.0, 1.0].map(|side| {

@@ -1,0 +1,136 @@
+use densfit::{
+    Analysis, Channel, Component, Interpolation, Likelihood, Model, Observable, Sample,
+    SimulatedEvents, SimulatedParameter, Training,
+};
+use rand::RngExt;
+
+use super::{on_grid, validate};
+use crate::simulated::{
+    PEAK, assert_mentions, assert_near, at, normal_events, normals, random, table, training_of_x,
+};
+
+#[test]
+fn a_shifted_simulation_shows_its_bias_and_the_dataset_size() {
+    let closure = validate(&PEAK, &on_grid(20_000, 50, |mean| mean + 0.1)).closure;
+    assert_eq!(closure.points.len(), 3);
+    for point in &closure.points {
+        // The model's own 27,000 events at each point add to the error of the 20,000 here.
+        assert_near(point.biases[0].bias, 0.1, 0.04);
+        assert_near(point.biases[0].error * 20_000_f64.sqrt(), 1.0, 0.15);
+    }
+    let limit = closure.dataset_limit.unwrap();
+    assert!(!limit.is_lower_limit);
+    assert_near(limit.events, (0.3_f64 / 0.1).powi(2), 3.0);
+}
+
+#[test]
+fn an_unbiased_model_has_unit_pulls_and_a_lower_limit() {
+    let (mut squares, mut measured) = (0.0, 0);
+    for seed in 0..100 {
+        let point = at("mean", [-1.0, 0.3, 1.0][seed as usize % 3]);
+        let mut events = PEAK.sample(&point, 1000, seed).unwrap();
+        let weights = normals(1.0, 0.7, 1000, seed).collect();
+        events.push("w", weights).unwrap();
+        let closure = validate(&PEAK, &SimulatedEvents::new(events).at(point).weight("w")).closure;
+        let bias = &closure.points[0].biases[0];
+        squares += (bias.bias / bias.error).powi(2) / 100.0;
+        measured += usize::from(!closure.dataset_limit.unwrap().is_lower_limit);
+    }
+    assert_near(squares, 1.0, 0.45);
+    assert!(measured <= 2, "{measured}");
+}
+
+#[test]
+fn values_that_differ_in_every_row_are_binned() {
+    let mut random = random(51);
+    let rows = normals(0.0, 1.0, 8000, 52).map(|noise| {
+        let mean: f64 = random.random_range(-1.0..1.0);
+        [mean + 0.2 * mean.signum() + noise, mean]
+    });
+    let closure = validate(&PEAK, &SimulatedEvents::new(table(["x", "mean"], rows))).closure;
+    assert_eq!(closure.points.len(), 16);
+    for half in closure.points.chunks(8) {
+        let bias = half.iter().map(|point| point.biases[0].bias).sum::<f64>() / 8.0;
+        assert_near(
+            bias,
+            0.2 * half[0].point.get("mean").unwrap().signum(),
+            0.07,
+        );
+    }
+}
+
+#[test]
+fn a_point_on_a_kink_is_judged_from_one_side() {
+    let sample = |mean: f64, seed| {
+        Sample::table(normal_events(mean.abs(), 1.0, 5000, seed)).at(at("mean", mean))
+    };
+    let training = Training::new()
+        .observable(Observable::new("x"))
+        .parameter(SimulatedParameter::new("mean").kinks(&[0.0]));
+    let samples = (0..5).map(|index| sample(0.5 * index as f64 - 1.0, 60 + index));
+    let model = samples.fold(training, Training::sample).run().unwrap();
+    let shifted = SimulatedEvents::new(normal_events(0.2, 1.0, 10_000, 66)).at(at("mean", 0.0));
+    assert_near(
+        validate(&model, &shifted).closure.points[0].biases[0].bias,
+        0.2,
+        0.07,
+    );
+}
+
+#[test]
+fn inference_warns_past_the_stored_size() {
+    let model = Model::from_bytes(&PEAK.to_bytes().unwrap()).unwrap();
+    let limit = model.record().dataset_limit.clone().unwrap();
+    // 9,000 held-out events cannot vouch for more than a small share of as many.
+    assert!(
+        limit.is_lower_limit && (20.0..400.0).contains(&limit.events),
+        "{limit:?}"
+    );
+    assert_mentions(model.info(), &["closure", "at least"]);
+    let warnings = |events: usize, share: &str| {
+        let channel = Channel::new("c")
+            .events(normal_events(0.0, 1.0, events, 1))
+            .component(Component::new("peak").shape(&model).yields(share))
+            .component(
+                Component::new("rest")
+                    .shape(densfit::Shape::new(&model).fix("mean", 0.0))
+                    .yields("1000"),
+            );
+        Analysis::new()
+            .channel(channel)
+            .build()
+            .unwrap()
+            .warnings(&[0.0])
+    };
+    assert_eq!(warnings(1000, "10"), [""; 0]);
+    let [warning] = &warnings(1000, "1000")[..] else {
+        panic!("one warning is due")
+    };
+    assert_mentions(warning, &["`peak`", "larger than", "no bias was seen"]);
+}
+
+#[test]
+fn the_interpolation_check_finds_a_bump_between_the_samples() {
+    for bump in [0.0, 0.5] {
+        let training = training_of_x("mean", |mean, seed| {
+            let centre = 0.3 * mean + 0.3 * bump * (1.0 - mean * mean);
+            Sample::table(normal_events(centre, 1.0, 15_000, 70 + seed))
+        });
+        let result = Interpolation::new("mean").run(&training).unwrap();
+        assert_eq!(
+            (result.left_out, result.validation.events),
+            ([0.0; 2], 15_000)
+        );
+        assert_near(
+            result.validation.closure.points[0].biases[0].bias,
+            bump,
+            0.15,
+        );
+        assert_eq!(result.validation.passed, bump == 0.0, "{result}");
+        let error = Interpolation::new("mean")
+            .value(1.0)
+            .run(&training)
+            .unwrap_err();
+        assert_mentions(error, &["not an inner", "[0.0]"]);
+    }
+}
