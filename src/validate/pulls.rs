@@ -66,8 +66,9 @@ impl Bin {
     fn new(simulated: Tally, predicted: Tally, around: &Tally, total: &Tally) -> Self {
         let around = if around.squares > 0.0 { around } else { total };
         let mut scale = (around.cubes / around.squares).max(0.05 * around.typical_weight());
+        // The neighbours may hold a far heavier sample than this bin does.
         if simulated.count >= 20 && simulated.squares > 0.0 {
-            scale = scale.min(4.0 * simulated.typical_weight());
+            scale = scale.min(10.0 * simulated.typical_weight());
         }
         let expected = predicted.sum.max(0.0);
         let excess = simulated.sum - expected;
