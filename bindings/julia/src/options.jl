@@ -1,0 +1,102 @@
+"A prior of your own. `log_density(values)` returns its logarithm and that one's gradient."
+struct Prior
+    parameters::Vector{String}
+    log_density::Any
+end
+
+"`simulate(point, seed, count)` returns a matrix with one event of `columns` in each column."
+struct Simulator
+    label::String
+    columns::Vector{String}
+    simulate::Any
+end
+
+"The address of a function for the library, which stays valid as long as `owner`."
+function keep(owner::Handle, callback)
+    box = Ref{Any}(callback)
+    push!(owner.kept, box)
+    return pointer_from_objref(box)
+end
+
+# No callback is declared thread-safe, so each runs in the task that waits for its exception.
+function guarded(body, user_data)
+    try
+        callback = unsafe_pointer_to_objref(user_data)[]
+        return body(callback) === false ? DENSFIT_CALLBACK_STOP : DENSFIT_CALLBACK_OK
+    catch exception
+        task_local_storage(:densfit_exception, exception)
+        return DENSFIT_CALLBACK_STOP
+    end
+end
+
+function on_progress(user_data, stage, done, total)::Int32
+    return guarded(callback -> callback(unsafe_string(stage), done, total), user_data)
+end
+
+function on_function(user_data, point, count, value, gradient)::Int32
+    return guarded(user_data) do callback
+        own, slopes = callback(copy(unsafe_wrap(Array, point, Int(count))))
+        length(slopes) == count || throw(DimensionMismatch("the gradient needs $count entries"))
+        unsafe_store!(value, own)
+        copyto!(unsafe_wrap(Array, gradient, Int(count)), slopes)
+    end
+end
+
+function on_simulator(user_data, point, count, seed, events, rows, columns)::Int32
+    return guarded(user_data) do callback
+        shape = (Int(columns), Int(rows))
+        drawn = callback(copy(unsafe_wrap(Array, point, Int(count))), seed, Int(rows))
+        size(drawn) == shape || throw(DimensionMismatch("the events need the size $shape"))
+        copyto!(unsafe_wrap(Array, events, shape), drawn)
+    end
+end
+
+const SECTIONS =
+    ("channel", "component", "constraint", "observable", "parameter", "sample", "variation")
+
+function options(keywords)
+    made = make(address -> densfit_options_new(address), Options)
+    for (name, value) in pairs(keywords)
+        set!(made, string(name), value)
+    end
+    return made
+end
+
+set!(own, name, value::Nothing) = nothing
+set!(own, name, value::AbstractString) = check(densfit_options_set_text(own, name, value))
+set!(own, name, value::Union{Integer,Symbol}) = set!(own, name, string(value))
+set!(own, name, value::Real) = check(densfit_options_set_number(own, name, value))
+set!(own, name, value::Table) = check(densfit_options_set_table(own, name, value))
+set!(own, name, value::Model) = check(densfit_options_set_model(own, name, value))
+
+function set!(own, name, value::Union{AbstractDict,NamedTuple})
+    name in SECTIONS && return check(densfit_options_add_section(own, name, options(value)))
+    for (key, entry) in pairs(value)
+        set!(own, "$name.$key", entry)
+    end
+end
+
+function set!(own, name, values::Union{AbstractVector,Tuple})
+    isempty(values) && return name in SECTIONS ? nothing : set!(own, name, "")
+    all(value -> value isa Real, values) || return foreach(value -> set!(own, name, value), values)
+    numbers = Float64[value for value in values]
+    check(densfit_options_set_numbers(own, name, numbers, length(numbers)))
+end
+
+function set!(own, name, progress::Function)
+    name == "progress" || throw(ArgumentError("option `$name` takes no function"))
+    callback = @densfit_progress_callback(on_progress)
+    check(densfit_options_set_progress(own, callback, keep(own, progress)))
+end
+
+function set!(own, name, prior::Prior)
+    names, data = prior.parameters, keep(own, prior.log_density)
+    callback = @densfit_function_callback(on_function)
+    check(densfit_options_add_prior(own, names, length(names), callback, data, 0))
+end
+
+function set!(own, name, simulator::Simulator)
+    label, names, data = simulator.label, simulator.columns, keep(own, simulator.simulate)
+    callback = @densfit_simulator_callback(on_simulator)
+    check(densfit_options_set_simulator(own, label, names, length(names), callback, data, 0))
+end

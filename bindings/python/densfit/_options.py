@@ -1,0 +1,129 @@
+"""Keyword arguments as the library's options."""
+
+import numbers
+import os
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from . import _callbacks, _files, _raw
+from ._calls import Array, Handle, InputError, address, check, doubles, encoded, name_list
+from ._table import Table, matrix
+
+_TABLES = {"data", "denominator", "numerator", "simulation"}
+_SECTIONS = {"channel", "component", "constraint", "observable", "parameter", "sample", "variation"}
+
+
+@dataclass(frozen=True)
+class Prior:
+    """A prior of your own. `log_density(values)` returns its logarithm and that one's gradient."""
+
+    parameters: Sequence[str]
+    log_density: _callbacks.Function
+
+
+@dataclass(frozen=True)
+class Simulator:
+    """Your simulator as the source of toys. Stored toys are only merged under one `label`.
+
+    `simulate(point, seed, count)` returns `count` events that depend on nothing else.
+    """
+
+    columns: Sequence[str]
+    simulate: Callable[[dict[str, float], int, int], Any]
+    label: str
+
+
+def _data_columns(options: Mapping[str, Any]) -> list[str] | None:
+    """The columns that the model beside `data` needs, if it is in memory."""
+    components = options.get("component") or []
+    for owner in [options, *([components] if isinstance(components, Mapping) else components)]:
+        if observables := getattr(owner.get("model"), "observables", None):
+            return [*observables, *filter(None, [options.get("weight")])]
+    return None
+
+
+class Options(Handle):
+    """`parameters` name a simulator's point, and `observables` the columns of plain arrays."""
+
+    _free = _raw.densfit_options_free
+
+    def __init__(
+        self,
+        options: Mapping[str, Any],
+        parameters: Sequence[str] = (),
+        observables: Sequence[str] | None = None,
+    ) -> None:
+        self._make(_raw.densfit_options_new)
+        self._parameters = parameters
+        self._columns = _data_columns(options)
+        if observables is not None:
+            self._columns = [*observables, *filter(None, [options.get("weight")])]
+        # Progress is always watched, so that Ctrl-C can end a calculation.
+        self._callbacks = [_callbacks.progress_callback(options.get("progress"))]
+        check(_raw.densfit_options_set_progress(self, self._callbacks[0], None))
+        for name, value in options.items():
+            if name != "progress":
+                self._set(name.removesuffix("_"), value)
+
+    def _set(self, name: str, value: Any) -> None:
+        key = encoded(name)
+        if value is None:
+            return
+        if isinstance(value, Prior):
+            self._add_prior(value)
+        elif isinstance(value, Simulator):
+            self._set_simulator(value)
+        elif name in _TABLES:
+            self._set_table(name, value)
+        elif name in _SECTIONS:
+            for section in [value] if isinstance(value, Mapping) else value:
+                check(_raw.densfit_options_add_section(self, key, Options(section)))
+        elif hasattr(value, "observables"):
+            check(_raw.densfit_options_set_model(self, key, value))
+        elif isinstance(value, str | os.PathLike):
+            check(_raw.densfit_options_set_text(self, key, encoded(value)))
+        elif isinstance(value, bool | np.bool_ | numbers.Integral):
+            self._set(name, str(value).lower())
+        elif isinstance(value, numbers.Real):
+            check(_raw.densfit_options_set_number(self, key, float(value)))
+        elif len(value) == 0 and "." not in name:
+            self._set(name, "")
+        elif isinstance(value, Mapping):
+            for entry, own in value.items():
+                self._set(f"{name}.{entry}", own)
+        elif any(isinstance(entry, str | Prior | Mapping) for entry in value):
+            for entry in value:
+                self._set(name, entry)
+        else:
+            values = doubles(value)
+            check(_raw.densfit_options_set_numbers(self, key, address(values), values.size))
+
+    def _set_table(self, name: str, value: Any) -> None:
+        if isinstance(value, str | os.PathLike) and not _files.split(value):
+            check(_raw.densfit_options_set_text(self, encoded(name), encoded(value)))
+            return
+        if not isinstance(value, Table):
+            # A simulation also has columns for the parameters.
+            value = Table(value, None if name == "simulation" else self._columns)
+        check(_raw.densfit_options_set_table(self, encoded(name), value))
+
+    def _add_prior(self, prior: Prior) -> None:
+        names = name_list(prior.parameters)
+        self._callbacks.append(callback := _callbacks.function_callback(prior.log_density))
+        check(_raw.densfit_options_add_prior(self, names, len(names), callback, None, 0))
+
+    def _set_simulator(self, simulator: Simulator) -> None:
+        parameters = self._parameters
+        if not parameters:
+            raise InputError("a Simulator goes with a likelihood's toys")
+
+        def simulate(point: Array, seed: int, count: int) -> Array:
+            named = dict(zip(parameters, point.tolist(), strict=True))
+            return matrix(simulator.simulate(named, seed, count), simulator.columns)[1]
+
+        label, names = encoded(simulator.label), name_list(simulator.columns)
+        self._callbacks.append(callback := _callbacks.simulator_callback(simulate))
+        check(_raw.densfit_options_set_simulator(self, label, names, len(names), callback, None, 0))
