@@ -20,17 +20,14 @@ fn analysis(model: &Model, channels: usize) -> Analysis {
             .shape(Shape::new(model).fix("c_x", 1.2))
             .yields(format!("200 * mu * {efficiency}"));
         let background = Shape::new(model).rename("c_x", &shape).fix("c_y", -0.3);
-        let background = Component::new("background")
-            .shape(background)
-            .yields(format!("800 * {size}"));
+        let background =
+            Component::new("background").shape(background).yields(format!("800 * {size}"));
         analysis = analysis
             .constraint(Constraint::normal(shape, -0.7, 0.2))
             .constraint(Constraint::poisson(size, 100.0, 100.0))
             .constraint(Constraint::log_normal(efficiency, 1.0, 0.1))
             .channel(
-                Channel::new(format!("channel{channel}"))
-                    .component(signal)
-                    .component(background),
+                Channel::new(format!("channel{channel}")).component(signal).component(background),
             );
     }
     analysis
@@ -38,11 +35,7 @@ fn analysis(model: &Model, channels: usize) -> Analysis {
 
 fn main() -> Result<()> {
     let model = ToyModel::training()
-        .sample(Sample::table(ToyModel::simulate(
-            &ToyModel::dense_grid(),
-            2_000,
-            1,
-        )?))
+        .sample(Sample::table(ToyModel::simulate(&ToyModel::dense_grid(), 2_000, 1)?))
         .run()?;
     println!("parameters  events  status     evaluations  seconds  with intervals");
     for channels in [1, 6, 16] {
@@ -57,11 +50,7 @@ fn main() -> Result<()> {
                 .map(|fit| (fit, start.elapsed().as_secs_f64()))
         });
         let ((fit, seconds), (with_intervals, longer)) = (plain?, full?);
-        let status = if fit.valid && with_intervals.valid {
-            "converged"
-        } else {
-            "FAILED"
-        };
+        let status = if fit.valid && with_intervals.valid { "converged" } else { "FAILED" };
         println!(
             "{:10}  {:6}  {status:9}  {:11}  {seconds:7.2}  {longer:14.2}",
             fit.parameters.len(),

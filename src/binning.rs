@@ -22,20 +22,14 @@ impl Binning {
             let step = ((high - low + 1.0) / bins as f64).ceil();
             let count = ((high - low + 1.0) / step).ceil() as usize;
             return Self {
-                edges: (0..=count)
-                    .map(|index| low - 0.5 + index as f64 * step)
-                    .collect(),
+                edges: (0..=count).map(|index| low - 0.5 + index as f64 * step).collect(),
             };
         }
         let reach = 0.15 * (high - low);
         low = if low - lower < reach { lower } else { low };
         high = if upper - high < reach { upper } else { high };
         let width = if high > low { high - low } else { 1.0 };
-        Self {
-            edges: (0..=bins)
-                .map(|index| low + width * index as f64 / bins as f64)
-                .collect(),
-        }
+        Self { edges: (0..=bins).map(|index| low + width * index as f64 / bins as f64).collect() }
     }
 
     pub fn len(&self) -> usize {
@@ -49,16 +43,11 @@ impl Binning {
     /// The summed weight in each bin.
     pub fn fill(&self, entries: impl IntoIterator<Item = (f64, f64)>) -> Vec<f64> {
         let mut sums = vec![0.0; self.len()];
-        entries
-            .into_iter()
-            .for_each(|(value, weight)| sums[self.bin(value)] += weight);
+        entries.into_iter().for_each(|(value, weight)| sums[self.bin(value)] += weight);
         sums
     }
 }
 
 pub(crate) fn centres(edges: &[f64]) -> Vec<f64> {
-    edges
-        .windows(2)
-        .map(|pair| 0.5 * (pair[0] + pair[1]))
-        .collect()
+    edges.windows(2).map(|pair| 0.5 * (pair[0] + pair[1])).collect()
 }

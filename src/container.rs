@@ -43,15 +43,8 @@ struct Envelope<T> {
 pub(crate) fn read(path: &Path) -> Result<Vec<u8>> {
     let failed = |cause| Error::io(path, cause);
     let file = std::fs::File::open(path).map_err(failed)?;
-    let (size, most) = (
-        file.metadata().map_err(failed)?.len(),
-        limits::CONTAINER_BYTES,
-    );
-    require!(
-        size <= most,
-        "{}: {size} bytes is past the limit of {most}",
-        path.display()
-    );
+    let (size, most) = (file.metadata().map_err(failed)?.len(), limits::CONTAINER_BYTES);
+    require!(size <= most, "{}: {size} bytes is past the limit of {most}", path.display());
     let mut bytes = Vec::new();
     file.take(most).read_to_end(&mut bytes).map_err(failed)?;
     Ok(bytes)
@@ -75,13 +68,7 @@ pub(crate) fn seal(
     let text = serde_json::to_string(&envelope).map_err(|cause| failed(&cause))?;
     let data: Vec<Vec<u8>> = tensors
         .iter()
-        .map(|tensor| {
-            tensor
-                .values
-                .iter()
-                .flat_map(|value| value.to_le_bytes())
-                .collect()
-        })
+        .map(|tensor| tensor.values.iter().flat_map(|value| value.to_le_bytes()).collect())
         .collect();
     let mut views = Vec::new();
     for (tensor, data) in tensors.iter().zip(&data) {
@@ -115,21 +102,10 @@ pub(crate) fn open(bytes: &[u8], format: Format) -> Result<Opened<'_>> {
         ))
     };
     let (_, metadata) = SafeTensors::read_metadata(bytes).map_err(damaged)?;
-    let Some(text) = metadata
-        .metadata()
-        .as_ref()
-        .and_then(|entries| entries.get(KEY))
-    else {
-        return Err(Error::input(format!(
-            "this safetensors file is not a densfit {name}"
-        )));
+    let Some(text) = metadata.metadata().as_ref().and_then(|entries| entries.get(KEY)) else {
+        return Err(Error::input(format!("this safetensors file is not a densfit {name}")));
     };
-    let Envelope {
-        checksum,
-        format: found,
-        format_version,
-        contents,
-    } = serde_json::from_str(text)
+    let Envelope { checksum, format: found, format_version, contents } = serde_json::from_str(text)
         .map_err(|cause| Error::input(format!("the file's description is damaged: {cause}")))?;
     require!(found == name, "this is a densfit {found}, not a {name}");
     require!(
@@ -141,32 +117,20 @@ pub(crate) fn open(bytes: &[u8], format: Format) -> Result<Opened<'_>> {
         .then(|| find(bytes, checksum.as_bytes()))
         .flatten();
     let digest = place.map(|place| {
-        hex_digest(&[
-            &bytes[..place],
-            &BLANK_CHECKSUM,
-            &bytes[place + checksum.len()..],
-        ])
+        hex_digest(&[&bytes[..place], &BLANK_CHECKSUM, &bytes[place + checksum.len()..]])
     });
     require!(
         digest.as_ref() == Some(&checksum),
         "the checksum does not match: the file is damaged or was edited"
     );
     let tensors = SafeTensors::deserialize(bytes).map_err(damaged)?;
-    Ok(Opened {
-        checksum,
-        format,
-        contents,
-        tensors,
-    })
+    Ok(Opened { checksum, format, contents, tensors })
 }
 
 impl Opened<'_> {
     pub fn description<T: DeserializeOwned>(&self) -> Result<T> {
         T::deserialize(&self.contents).map_err(|cause| {
-            Error::input(format!(
-                "the {}'s description is not valid: {cause}",
-                self.format.name
-            ))
+            Error::input(format!("the {}'s description is not valid: {cause}", self.format.name))
         })
     }
 
@@ -182,33 +146,20 @@ impl Opened<'_> {
                 "tensor `{name}` is missing, or is not f32 of shape {shape:?}"
             )));
         };
-        let values: Vec<f32> = view
-            .data()
-            .as_chunks()
-            .0
-            .iter()
-            .map(|bytes| f32::from_le_bytes(*bytes))
-            .collect();
-        require!(
-            values.iter().all(|value| value.is_finite()),
-            "tensor `{name}` is not finite"
-        );
+        let values: Vec<f32> =
+            view.data().as_chunks().0.iter().map(|bytes| f32::from_le_bytes(*bytes)).collect();
+        require!(values.iter().all(|value| value.is_finite()), "tensor `{name}` is not finite");
         Ok(values)
     }
 }
 
 fn find(bytes: &[u8], pattern: &[u8]) -> Option<usize> {
-    bytes
-        .windows(pattern.len())
-        .position(|window| window == pattern)
+    bytes.windows(pattern.len()).position(|window| window == pattern)
 }
 
 /// The SHA-256 of the parts, one after the other.
 pub(crate) fn hex_digest(parts: &[&[u8]]) -> String {
     let mut hash = Sha256::new();
     parts.iter().for_each(|part| hash.update(part));
-    hash.finalize()
-        .iter()
-        .map(|byte| format!("{byte:02x}"))
-        .collect()
+    hash.finalize().iter().map(|byte| format!("{byte:02x}")).collect()
 }

@@ -1,4 +1,16 @@
 //! Likelihood inference from simulated events.
+//!
+//! | step | start from |
+//! | --- | --- |
+//! | read events | [`Table`] |
+//! | learn `p(x \| θ)` | [`Training`], which gives a [`Model`] |
+//! | check the model | [`Validation`], [`Interpolation`], [`RatioScan`] |
+//! | build a likelihood | [`Analysis`], or your own [`Likelihood`] |
+//! | infer | [`Fit`], [`Scan`], [`Contour`], [`Neyman`], [`Limit`], [`Posterior`] |
+//! | check the inference | [`Coverage`], [`GoodnessOfFit`], [`Impacts`] |
+//!
+//! A calculation is a builder with a `run` method. Its result prints as text, serialises to JSON and
+//! carries its `warnings`. [`Runtime`] sets the threads and reports progress.
 
 mod binning;
 mod cli;
@@ -29,15 +41,30 @@ pub use density::{
     TrainingRecord,
 };
 pub use error::{Error, ErrorKind, Result};
-pub use infer::*;
+pub use infer::{
+    Axis, Contour, ContourResult, Coverage, CoverageAtPoint, CoverageLevel, CoverageResult,
+    CoverageSummary, CredibleRegions, Estimate, Extent, Fit, FitResult, FitStatus, Impact, Impacts,
+    ImpactsResult, Interval, IntervalSet, LikelihoodRatio, Limit, LimitResult, LocalMinimum,
+    Marginal, Merged, Mode, Neyman, NeymanRegion, NeymanResult, ONE_SIGMA, Posterior,
+    PosteriorResult, Prior, Pull, RatioHistogram, RatioPoint, RatioScan, RatioScanResult, Ratios,
+    Region, Reweighting, Roc, Scan, ScanResult, Shard, ShardResult, Shifts, Simulation, ToySet,
+    ToySource, Toys, merge,
+};
 pub use kernel::vector_instructions;
-pub use likelihood::*;
+pub use likelihood::{
+    Analysis, AnalysisLikelihood, Channel, Component, Constraint, Histogram, Histograms,
+    Likelihood, Parameter, Shape,
+};
 pub use point::Point;
-pub use report::*;
+pub use report::{ContourPlot, Figure, ValidationReport};
 pub use runtime::{Progress, Runtime};
-pub use table::*;
+pub use table::Table;
 pub use toy::ToyModel;
 pub use train::{
     Interpolation, InterpolationResult, Observable, Sample, SimulatedParameter, Training,
 };
-pub use validate::*;
+pub use validate::{
+    Bias, Check, CheckKind, Closure, ClosurePoint, ConditionalCheck, GoodnessOfFit,
+    GoodnessOfFitResult, GoodnessOfFitTest, LatentMixture, MarginalCheck, ModelError, ModelErrors,
+    PullFrequencies, PullMap, Validation, ValidationResult,
+};

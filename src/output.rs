@@ -12,8 +12,7 @@ use crate::table::{expand, is_standard_stream};
 /// Replaces the file at `path` with `bytes`.
 pub(crate) fn write(path: &Path, bytes: &[u8]) -> Result<()> {
     let mut file = AtomicFile::create(path)?;
-    file.write_all(bytes)
-        .map_err(|cause| failure(path, &cause))?;
+    file.write_all(bytes).map_err(|cause| failure(path, &cause))?;
     file.finish()
 }
 
@@ -61,10 +60,7 @@ fn closed_pipe() -> Error {
 
 enum Target {
     InPlace(Box<dyn Write + Send>),
-    Beside {
-        temporary: NamedTempFile,
-        destination: PathBuf,
-    },
+    Beside { temporary: NamedTempFile, destination: PathBuf },
 }
 
 impl Write for Target {
@@ -101,10 +97,7 @@ impl AtomicFile {
             create_beside(path)
         };
         let target = target.map_err(|cause| failure(path, &cause))?;
-        Ok(Self {
-            path: path.to_owned(),
-            writer: BufWriter::with_capacity(1 << 16, target),
-        })
+        Ok(Self { path: path.to_owned(), writer: BufWriter::with_capacity(1 << 16, target) })
     }
 
     /// A nameless file for work in progress, on the disk that is to hold the output.
@@ -132,11 +125,7 @@ impl Write for AtomicFile {
 
 fn commit(mut writer: BufWriter<Target>) -> io::Result<()> {
     writer.flush()?;
-    if let Target::Beside {
-        temporary,
-        destination,
-    } = writer.into_inner()?
-    {
+    if let Target::Beside { temporary, destination } = writer.into_inner()? {
         temporary.as_file().sync_all()?;
         temporary.persist(&destination)?;
         // This makes the new name durable. Not every system can, and the file is whole anyway.
@@ -173,10 +162,7 @@ fn create_beside(path: &Path) -> io::Result<Target> {
         // Some file systems have no permissions to keep.
         let _ = temporary.as_file().set_permissions(permissions);
     }
-    Ok(Target::Beside {
-        temporary,
-        destination,
-    })
+    Ok(Target::Beside { temporary, destination })
 }
 
 /// The file that `path` leads to, which need not exist yet.
@@ -193,9 +179,7 @@ fn follow_links(path: &Path) -> io::Result<PathBuf> {
 }
 
 fn folder_of(path: &Path) -> &Path {
-    let folder = path
-        .parent()
-        .filter(|folder| !folder.as_os_str().is_empty());
+    let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty());
     folder.unwrap_or(Path::new("."))
 }
 

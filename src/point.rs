@@ -51,10 +51,7 @@ impl Point {
             if !names.iter().any(|known| known.as_ref() == name) {
                 return Err(Error::unknown("parameter", name, names));
             }
-            require!(
-                value.is_finite(),
-                "parameter `{name}` is {value}; it must be finite"
-            );
+            require!(value.is_finite(), "parameter `{name}` is {value}; it must be finite");
         }
         Ok(names.iter().map(|name| self.get(name.as_ref())).collect())
     }
@@ -62,9 +59,7 @@ impl Point {
     /// As [`Point::align`], where every name needs a value.
     pub(crate) fn complete<S: AsRef<str>>(&self, names: &[S]) -> Result<Vec<f64>> {
         let values = self.align(names)?;
-        let missing = names
-            .iter()
-            .filter(|name| self.get(name.as_ref()).is_none());
+        let missing = names.iter().filter(|name| self.get(name.as_ref()).is_none());
         let missing = quoted(missing);
         require!(missing.is_empty(), "the point gives no value for {missing}");
         Ok(values.into_iter().flatten().collect())
@@ -73,12 +68,7 @@ impl Point {
 
 impl<S: Into<String>> FromIterator<(S, f64)> for Point {
     fn from_iter<I: IntoIterator<Item = (S, f64)>>(pairs: I) -> Self {
-        Self(
-            pairs
-                .into_iter()
-                .map(|(name, value)| (name.into(), value))
-                .collect(),
-        )
+        Self(pairs.into_iter().map(|(name, value)| (name.into(), value)).collect())
     }
 }
 
@@ -93,27 +83,16 @@ impl FromStr for Point {
 
     fn from_str(text: &str) -> Result<Self> {
         let mut point = Self::new();
-        for pair in text
-            .split(',')
-            .map(str::trim)
-            .filter(|pair| !pair.is_empty())
-        {
+        for pair in text.split(',').map(str::trim).filter(|pair| !pair.is_empty()) {
             let Some((name, value)) = pair.rsplit_once('=') else {
-                return Err(Error::input(format!(
-                    "`{pair}` is not NAME=VALUE, as in `a=1,b=2.5`"
-                )));
+                return Err(Error::input(format!("`{pair}` is not NAME=VALUE, as in `a=1,b=2.5`")));
             };
             let (name, value) = (name.trim(), value.trim());
             let number = value.parse().ok().filter(|number: &f64| number.is_finite());
             let Some(number) = number else {
-                return Err(Error::input(format!(
-                    "`{value}` for `{name}` is not a finite number"
-                )));
+                return Err(Error::input(format!("`{value}` for `{name}` is not a finite number")));
             };
-            require!(
-                point.get(name).is_none(),
-                "`{name}` is given twice in `{text}`"
-            );
+            require!(point.get(name).is_none(), "`{name}` is given twice in `{text}`");
             point.set(name, number);
         }
         Ok(point)

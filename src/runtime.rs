@@ -127,18 +127,12 @@ pub(crate) fn for_each_chunk<T: Send>(
         Runtime::new().threads(threads).run(|| work(index, chunk));
     };
     let threads = threads();
-    match (threads > 1 && items.len() > length)
-        .then(|| pool(threads))
-        .flatten()
-    {
+    match (threads > 1 && items.len() > length).then(|| pool(threads)).flatten() {
         Some(pool) => pool.install(|| {
             let chunks = items.par_chunks_mut(length).enumerate().with_max_len(1);
             chunks.for_each(|chunk| run(1, chunk));
         }),
-        None => items
-            .chunks_mut(length)
-            .enumerate()
-            .for_each(|chunk| run(threads, chunk)),
+        None => items.chunks_mut(length).enumerate().for_each(|chunk| run(threads, chunk)),
     }
 }
 

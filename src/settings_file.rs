@@ -39,10 +39,7 @@ pub(crate) fn parse<T: DeserializeOwned>(text: &str, origin: &str) -> Result<T> 
         version: Option<Spanned<Value>>,
     }
     check_size(text.len(), origin)?;
-    require!(
-        !text.contains('\0'),
-        "{origin}: this is not a TOML file; it holds binary data"
-    );
+    require!(!text.contains('\0'), "{origin}: this is not a TOML file; it holds binary data");
     let text = text.trim_start_matches('\u{feff}');
     let text = text.replace("\r\n", "\n").replace('\r', "\n");
     let explain = |error: toml::de::Error| {
@@ -80,9 +77,7 @@ fn check_version(version: &Value) -> Result<()> {
 /// Puts serde's messages in the words of someone who writes TOML, with a suggestion.
 fn reword(message: &str) -> Error {
     for (start, what) in [("unknown field `", "key"), ("unknown variant `", "choice")] {
-        let parts = message
-            .strip_prefix(start)
-            .and_then(|rest| rest.rsplit_once("`, expected "));
+        let parts = message.strip_prefix(start).and_then(|rest| rest.rsplit_once("`, expected "));
         if let Some((name, expected)) = parts {
             return Error::unknown(what, name, expected.split('`').skip(1).step_by(2));
         }
@@ -119,20 +114,11 @@ fn at_line(error: Error, text: &str, span: Option<Range<usize>>, origin: &str) -
     let before = before.rsplit('\n').next().unwrap_or_default();
     let hidden = before.chars().count().saturating_sub(CONTEXT);
     let before: String = before.chars().skip(hidden).collect();
-    let after: String = after
-        .chars()
-        .take_while(|&letter| letter != '\n')
-        .take(CONTEXT)
-        .collect();
-    let marked = after
-        .char_indices()
-        .take_while(|(at, _)| *at < span.len())
-        .count();
+    let after: String = after.chars().take_while(|&letter| letter != '\n').take(CONTEXT).collect();
+    let marked = after.char_indices().take_while(|(at, _)| *at < span.len()).count();
     let line = format!("{before}{after}").replace(char::is_control, " ");
     let marker = " ".repeat(before.chars().count()) + &"^".repeat(marked.max(1));
-    Error::input(format!(
-        "{origin}, line {number}: {error}\n    {line}\n    {marker}"
-    ))
+    Error::input(format!("{origin}, line {number}: {error}\n    {line}\n    {marker}"))
 }
 
 #[cfg(test)]
@@ -170,22 +156,13 @@ mod tests {
                 format!("{TEXT}  knid = 'real'"),
                 "a.toml, line 4: no key `knid`; did you mean `kind`?\n      knid = 'real'\n      ^^^^",
             ),
-            (
-                format!("{TEXT}kind = 'intger'"),
-                "no choice `intger`; did you mean `integer`?",
-            ),
+            (format!("{TEXT}kind = 'intger'"), "no choice `intger`; did you mean `integer`?"),
             (format!("{TEXT}scale = 'x'"), "expected a number"),
             (format!("{TEXT}scale = 1,5"), "a.toml, line 4: "),
-            (
-                format!("{TEXT}\n[[observable]]\n"),
-                "line 5: missing key `name`",
-            ),
+            (format!("{TEXT}\n[[observable]]\n"), "line 5: missing key `name`"),
             ("[observable]\nname = 'x'".to_owned(), "[[double brackets]]"),
             ("# nothing".to_owned(), "a.toml: missing key `observable`"),
-            (
-                "novel = 1\nversion = 2".to_owned(),
-                "line 2: version 2 of this format needs a newer",
-            ),
+            ("novel = 1\nversion = 2".to_owned(), "line 2: version 2 of this format needs a newer"),
             ("version = '1'".to_owned(), "write `version = 1`"),
             (format!("a = {}", "[".repeat(10_000)), "line 1: "),
             (" ".repeat(LARGEST_FILE + 1), "at most 16 MiB"),
@@ -203,18 +180,12 @@ mod tests {
             windows.encode_utf16().flat_map(u16::to_le_bytes).collect(),
             windows.encode_utf16().flat_map(u16::to_be_bytes).collect(),
             windows.into_bytes(),
-            TEXT.replace('\n', "\r")
-                .chars()
-                .map(|letter| letter as u8)
-                .collect(),
+            TEXT.replace('\n', "\r").chars().map(|letter| letter as u8).collect(),
         ];
         let file = tempfile::NamedTempFile::new().unwrap();
         for bytes in files {
             std::fs::write(&file, bytes).unwrap();
-            assert_eq!(
-                read::<Settings>(file.path()).unwrap(),
-                parse(TEXT, "").unwrap()
-            );
+            assert_eq!(read::<Settings>(file.path()).unwrap(), parse(TEXT, "").unwrap());
         }
     }
 

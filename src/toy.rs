@@ -15,12 +15,8 @@ use crate::{limits, normal};
 
 const OBSERVABLES: [&str; 4] = ["x0", "x1", "x2", "x3"];
 const PARAMETERS: [&str; 2] = ["c_x", "c_y"];
-const RANGES: [(f64, f64); 4] = [
-    (100.0, 800.0),
-    (100.0, 800.0),
-    (-PI, PI),
-    (f64::NEG_INFINITY, f64::INFINITY),
-];
+const RANGES: [(f64, f64); 4] =
+    [(100.0, 800.0), (100.0, 800.0), (-PI, PI), (f64::NEG_INFINITY, f64::INFINITY)];
 /// The density is positive wherever neither parameter is larger in size.
 const REACH: f64 = 1.5;
 const SPAN: f64 = 700.0;
@@ -50,22 +46,15 @@ impl ToyModel {
     /// `count` events at each of the `points`, with the parameters as two more columns.
     pub fn simulate(points: &[Point], count: usize, seed: u64) -> Result<Table> {
         limits::require_in_memory(count.saturating_mul(points.len()), 6)?;
-        let mut columns: Vec<Vec<f64>> = (0..6)
-            .map(|_| Vec::with_capacity(count * points.len()))
-            .collect();
+        let mut columns: Vec<Vec<f64>> =
+            (0..6).map(|_| Vec::with_capacity(count * points.len())).collect();
         for point in points {
             let theta = theta(point)?;
-            let mut stream = random::stream(
-                seed,
-                "toy model",
-                &theta.map(|value| (value + 0.0).to_bits()),
-            );
+            let mut stream =
+                random::stream(seed, "toy model", &theta.map(|value| (value + 0.0).to_bits()));
             for _ in 0..count {
                 let values = draw(theta, &mut stream).into_iter().chain(theta);
-                columns
-                    .iter_mut()
-                    .zip(values)
-                    .for_each(|(column, value)| column.push(value));
+                columns.iter_mut().zip(values).for_each(|(column, value)| column.push(value));
             }
         }
         Table::from_columns(OBSERVABLES.into_iter().chain(PARAMETERS).zip(columns))
@@ -74,10 +63,7 @@ impl ToyModel {
     /// The exact log density of each event.
     pub fn log_density(events: &Table, point: &Point) -> Result<Vec<f64>> {
         let theta = theta(point)?;
-        Ok(rows(events)?
-            .iter()
-            .map(|event| log_density(event, theta).0)
-            .collect())
+        Ok(rows(events)?.iter().map(|event| log_density(event, theta).0).collect())
     }
 
     /// The exact likelihood of the events.
@@ -92,20 +78,13 @@ impl ToyModel {
             .zip(RANGES)
             .map(|(name, (lower, upper))| Observable::new(name).range(lower, upper));
         let training = observables.fold(Training::new(), Training::observable);
-        PARAMETERS
-            .into_iter()
-            .map(SimulatedParameter::new)
-            .fold(training, Training::parameter)
+        PARAMETERS.into_iter().map(SimulatedParameter::new).fold(training, Training::parameter)
     }
 }
 
 fn grid(values: &[f64]) -> Vec<Point> {
-    let pairs = values
-        .iter()
-        .flat_map(|&c_x| values.iter().map(move |&c_y| [c_x, c_y]));
-    pairs
-        .map(|pair| PARAMETERS.into_iter().zip(pair).collect())
-        .collect()
+    let pairs = values.iter().flat_map(|&c_x| values.iter().map(move |&c_y| [c_x, c_y]));
+    pairs.map(|pair| PARAMETERS.into_iter().zip(pair).collect()).collect()
 }
 
 fn theta(point: &Point) -> Result<[f64; 2]> {
@@ -175,12 +154,7 @@ fn draw(theta: [f64; 2], stream: &mut Stream) -> [f64; 4] {
     // A product of two opposed logistic edges is a uniform plus a logistic variable.
     let level: f64 = stream.sample(Open01);
     let z = stream.random_range(-HALF_WIDTH..HALF_WIDTH) + (level / (1.0 - level)).ln() / STEEPNESS;
-    [
-        100.0 + SPAN * t0,
-        100.0 + SPAN * t1,
-        x2,
-        z - shift(theta) * lever(t1, x2),
-    ]
+    [100.0 + SPAN * t0, 100.0 + SPAN * t1, x2, z - shift(theta) * lever(t1, x2)]
 }
 
 /// The log density, and its derivatives by the parameters.
@@ -191,10 +165,7 @@ fn log_density(&[x0, x1, x2, x3]: &[f64; 4], theta: [f64; 2]) -> (f64, [f64; 2])
     let kept = normal::cdf((1.0 - t0) / SMEAR) - normal::cdf(-t0 / SMEAR);
     let second = normal::ln_pdf((t1 - t0) / SMEAR) - (SMEAR * SPAN * kept).ln();
     let cosine_moment = 0.5 * (24.0 / PI - 240.0 / PI.powi(3));
-    let (modulation, area) = (
-        modulation(x2, theta),
-        8.0 * PI / 3.0 + theta[1] * cosine_moment,
-    );
+    let (modulation, area) = (modulation(x2, theta), 8.0 * PI / 3.0 + theta[1] * cosine_moment);
     let third = (envelope(x2) * modulation / area).ln();
     let z = x3 + shift(theta) * lever(t1, x2);
     let edges = [z - HALF_WIDTH, -z - HALF_WIDTH].map(|past| STEEPNESS * past);
@@ -238,10 +209,7 @@ impl Likelihood for ExactLikelihood {
         for event in &self.events {
             let (value, score) = log_density(event, [point[0], point[1]]);
             nll -= value;
-            gradient
-                .iter_mut()
-                .zip(score)
-                .for_each(|(slope, score)| *slope -= score);
+            gradient.iter_mut().zip(score).for_each(|(slope, score)| *slope -= score);
         }
         Ok(if nll.is_nan() { f64::INFINITY } else { nll })
     }
@@ -249,12 +217,7 @@ impl Likelihood for ExactLikelihood {
     fn draw_toy(&self, point: &[f64], seed: u64) -> Result<Box<dyn Likelihood>> {
         let theta = theta(&PARAMETERS.into_iter().zip(point.iter().copied()).collect())?;
         let mut stream = random::stream(seed, "toy model", &[]);
-        Ok(Box::new(Self::new(
-            self.events
-                .iter()
-                .map(|_| draw(theta, &mut stream))
-                .collect(),
-        )))
+        Ok(Box::new(Self::new(self.events.iter().map(|_| draw(theta, &mut stream)).collect())))
     }
 
     fn kinks(&self, _parameter: usize) -> Vec<f64> {

@@ -16,11 +16,7 @@ impl WeightSums {
 
     /// `(Σw)² / Σw²`: the number of unweighted events that would say as much.
     pub fn effective(&self) -> f64 {
-        if self.sum > 0.0 {
-            self.sum * self.sum / self.squares
-        } else {
-            0.0
-        }
+        if self.sum > 0.0 { self.sum * self.sum / self.squares } else { 0.0 }
     }
 
     /// Whether there are enough events for their sum to mean something by itself.

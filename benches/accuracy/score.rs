@@ -28,20 +28,12 @@ fn grid(ranges: [[f64; 2]; 2], nodes: usize) -> Vec<[f64; 2]> {
         (low + (high - low) * index as f64 / (nodes - 1) as f64).min(high)
     };
     (0..nodes * nodes)
-        .map(|node| {
-            [
-                value(ranges[0], node / nodes),
-                value(ranges[1], node % nodes),
-            ]
-        })
+        .map(|node| [value(ranges[0], node / nodes), value(ranges[1], node % nodes)])
         .collect()
 }
 
 fn q_values(grid: &[[f64; 2]], nll: impl Fn([f64; 2]) -> Result<f64>) -> Result<Vec<f64>> {
-    let nll = grid
-        .iter()
-        .map(|&theta| nll(theta))
-        .collect::<Result<Vec<f64>>>()?;
+    let nll = grid.iter().map(|&theta| nll(theta)).collect::<Result<Vec<f64>>>()?;
     let lowest = nll.iter().copied().fold(f64::INFINITY, f64::min);
     Ok(nll.iter().map(|nll| 2.0 * (nll - lowest)).collect())
 }
@@ -50,15 +42,10 @@ pub fn cases(simulator: &dyn Simulator) -> Result<Vec<Case>> {
     let (values, reach) = (simulator.test_values(), simulator.reach());
     let case = |index: u64| {
         let point = (index / DATASETS) as usize;
-        let events = simulator.draw(
-            [values[point / 3], values[point % 3]],
-            EVENTS,
-            TEST_SEED + index,
-        )?;
+        let events =
+            simulator.draw([values[point / 3], values[point % 3]], EVENTS, TEST_SEED + index)?;
         let exact = |grid: &[[f64; 2]]| {
-            q_values(grid, |theta| {
-                Ok(-simulator.log_density(&events, theta)?.iter().sum::<f64>())
-            })
+            q_values(grid, |theta| Ok(-simulator.log_density(&events, theta)?.iter().sum::<f64>()))
         };
         // A coarse pass finds the region, and a fine one its extent.
         let mut ranges = [[-reach, reach]; 2];
@@ -72,21 +59,13 @@ pub fn cases(simulator: &dyn Simulator) -> Result<Vec<Case>> {
                 .collect();
             ranges = [0, 1].map(|axis| {
                 let [low, high] = [f64::min, f64::max].map(|pick| {
-                    inside
-                        .iter()
-                        .map(|theta| theta[axis])
-                        .reduce(pick)
-                        .unwrap_or_default()
+                    inside.iter().map(|theta| theta[axis]).reduce(pick).unwrap_or_default()
                 });
                 [(low - margin).max(-reach), (high + margin).min(reach)]
             });
         }
         let grid = grid(ranges, NODES);
-        Ok(Case {
-            exact: exact(&grid)?,
-            grid,
-            events,
-        })
+        Ok(Case { exact: exact(&grid)?, grid, events })
     };
     (0..9 * DATASETS).map(case).collect()
 }
@@ -96,16 +75,11 @@ pub fn regions(model: &Model, cases: &[Case]) -> Result<[f64; 2]> {
     let mut sums = [0.0; 2];
     for case in cases {
         let likelihood = Analysis::of_shape(model, case.events.clone()).build()?;
-        let learned = q_values(&case.grid, |theta| {
-            likelihood.nll_and_gradient(&theta, &mut [0.0; 2])
-        })?;
+        let learned =
+            q_values(&case.grid, |theta| likelihood.nll_and_gradient(&theta, &mut [0.0; 2]))?;
         let pairs = || case.exact.iter().zip(&learned);
-        let both = pairs()
-            .filter(|(exact, learned)| exact.max(**learned) < REGION_LEVEL)
-            .count();
-        let either = pairs()
-            .filter(|(exact, learned)| exact.min(**learned) < REGION_LEVEL)
-            .count();
+        let both = pairs().filter(|(exact, learned)| exact.max(**learned) < REGION_LEVEL).count();
+        let either = pairs().filter(|(exact, learned)| exact.min(**learned) < REGION_LEVEL).count();
         let squares: Vec<f64> = pairs()
             .filter(|(exact, _)| **exact < REGION_LEVEL)
             .map(|(exact, learned)| (exact - learned).powi(2))
@@ -119,19 +93,14 @@ pub fn regions(model: &Model, cases: &[Case]) -> Result<[f64; 2]> {
 /// The model's mean loss above the exact one in nats, on fresh events all over the parameters' range.
 pub fn excess_loss(model: &Model, simulator: &dyn Simulator) -> Result<f64> {
     const POINTS: u64 = 400;
-    let (mut random, reach) = (
-        rand_chacha::ChaCha8Rng::seed_from_u64(TEST_SEED),
-        simulator.reach(),
-    );
+    let (mut random, reach) =
+        (rand_chacha::ChaCha8Rng::seed_from_u64(TEST_SEED), simulator.reach());
     let mut sum = 0.0;
     for index in 0..POINTS {
         let theta = [(); 2].map(|()| random.random_range(-reach..reach));
         let events = simulator.draw(theta, EVENTS, 2 * TEST_SEED + index)?;
         sum += simulator.log_density(&events, theta)?.iter().sum::<f64>();
-        sum -= model
-            .log_density(&events, &simulator.point(theta))?
-            .iter()
-            .sum::<f64>();
+        sum -= model.log_density(&events, &simulator.point(theta))?.iter().sum::<f64>();
     }
     Ok(sum / (POINTS as usize * EVENTS) as f64)
 }

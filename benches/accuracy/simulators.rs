@@ -95,11 +95,7 @@ impl<const N: usize> Simulator for PerRow<N> {
             &[&self.names[..], &["a", "b", "weight"]].concat(),
             (0..self.events).map(row).collect(),
         )?;
-        let training = self
-            .observables
-            .iter()
-            .cloned()
-            .fold(Training::new(), Training::observable);
+        let training = self.observables.iter().cloned().fold(Training::new(), Training::observable);
         let training = self
             .parameters()
             .map(SimulatedParameter::new)
@@ -110,20 +106,12 @@ impl<const N: usize> Simulator for PerRow<N> {
 
     fn draw(&self, theta: [f64; 2], count: usize, seed: u64) -> Result<Table> {
         let mut random = ChaCha8Rng::seed_from_u64(seed);
-        table(
-            &self.names,
-            (0..count)
-                .map(|_| (self.draw)(theta, &mut random).to_vec())
-                .collect(),
-        )
+        table(&self.names, (0..count).map(|_| (self.draw)(theta, &mut random).to_vec()).collect())
     }
 
     fn log_density(&self, events: &Table, theta: [f64; 2]) -> Result<Vec<f64>> {
-        let columns = self
-            .names
-            .iter()
-            .map(|name| events.column(name))
-            .collect::<Result<Vec<_>>>()?;
+        let columns =
+            self.names.iter().map(|name| events.column(name)).collect::<Result<Vec<_>>>()?;
         Ok((0..events.rows())
             .map(|row| (self.log_density)(std::array::from_fn(|index| columns[index][row]), theta))
             .collect())
@@ -155,11 +143,7 @@ pub fn smooth() -> PerRow<3> {
         let share = 0.35 + 0.1 * (1.5 * b).sin();
         [
             (share, -1.5 + 0.2 * count + 0.3 * a, 0.5),
-            (
-                1.0 - share,
-                1.0 + (energy / 100.0).tanh(),
-                0.8 * (0.2 * b - 0.1 * a).exp(),
-            ),
+            (1.0 - share, 1.0 + (energy / 100.0).tanh(), 0.8 * (0.2 * b - 0.1 * a).exp()),
         ]
     }
     PerRow {
@@ -177,11 +161,7 @@ pub fn smooth() -> PerRow<3> {
                 as f64;
             let peaks = peaks(energy, count, theta);
             let (_, mean, width) = peaks[usize::from(random.random::<f64>() > peaks[0].0)];
-            [
-                energy,
-                count,
-                mean + width * random.sample::<f64, _>(StandardNormal),
-            ]
+            [energy, count, mean + width * random.sample::<f64, _>(StandardNormal)]
         },
         log_density: |[energy, count, angle], theta| {
             let (scale, chance) = (scale(theta), chance(energy, theta));
@@ -211,10 +191,7 @@ pub fn ridge() -> PerRow<2> {
         names: ["x", "y"],
         draw: |theta, random| {
             let x = random.random_range(-1.0..1.0);
-            [
-                x,
-                crest(x, theta) + WIDTH * random.sample::<f64, _>(StandardNormal),
-            ]
+            [x, crest(x, theta) + WIDTH * random.sample::<f64, _>(StandardNormal)]
         },
         log_density: |[x, y], theta| {
             -0.5 * ((y - crest(x, theta)) / WIDTH).powi(2) - (2.0 * WIDTH * TAU.sqrt()).ln()

@@ -46,25 +46,18 @@ fn observed(count: usize) -> densfit::Result<Table> {
 }
 
 fn training(events_per_point: usize) -> densfit::Result<Training> {
-    Ok(
-        ToyModel::training().sample(Sample::table(ToyModel::simulate(
-            &ToyModel::dense_grid(),
-            events_per_point,
-            1,
-        )?)),
-    )
+    Ok(ToyModel::training().sample(Sample::table(ToyModel::simulate(
+        &ToyModel::dense_grid(),
+        events_per_point,
+        1,
+    )?)))
 }
 
 fn paper_training(epochs: usize) -> densfit::Result<Training> {
-    let options = [
-        ("network.architecture", "paper"),
-        ("training.validation_fraction", "0.001"),
-    ];
+    let options = [("network.architecture", "paper"), ("training.validation_fraction", "0.001")];
     options
         .iter()
-        .try_fold(training(1_000)?, |training, (key, value)| {
-            training.set(key, value)
-        })?
+        .try_fold(training(1_000)?, |training, (key, value)| training.set(key, value))?
         .set("training.epochs", epochs)
 }
 
@@ -84,10 +77,7 @@ fn gradient(model: &Model, events: usize) -> Result<f64> {
     let likelihood = Analysis::of_shape(model, observed(events)?).build()?;
     // The likelihood remembers its last point, so each repeat takes a new one.
     median_seconds(|repeat| {
-        likelihood.nll_and_gradient(
-            &TRUTH.map(|value| value + 1e-7 * repeat as f64),
-            &mut [0.0; 2],
-        )
+        likelihood.nll_and_gradient(&TRUTH.map(|value| value + 1e-7 * repeat as f64), &mut [0.0; 2])
     })
 }
 
@@ -101,10 +91,7 @@ fn toy(model: &Model) -> Result<f64> {
 
 fn adaptive_region(model: &Model) -> Result<f64> {
     let likelihood = Analysis::of_shape(model, observed(400)?).build()?;
-    let axes = [
-        Axis::new("c_x").range(0.45, 1.15, 21),
-        Axis::new("c_y").range(0.6, 1.0, 21),
-    ];
+    let axes = [Axis::new("c_x").range(0.45, 1.15, 21), Axis::new("c_y").range(0.6, 1.0, 21)];
     Ok(seconds(|| Neyman::new(axes, 1000).adaptive(true).run(&likelihood))?.1)
 }
 
@@ -160,10 +147,8 @@ fn measure(name: &str, cache: &Path) -> Result<f64> {
 }
 
 fn main() -> Result<()> {
-    let arguments: Vec<String> = std::env::args()
-        .skip(1)
-        .filter(|argument| argument != "--bench")
-        .collect();
+    let arguments: Vec<String> =
+        std::env::args().skip(1).filter(|argument| argument != "--bench").collect();
     let Some((cache, names)) = arguments.split_first() else {
         println!("run benches/compare.py, which calls this");
         return Ok(());

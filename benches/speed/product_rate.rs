@@ -8,17 +8,11 @@ pub const FEATURES: usize = 32;
 
 /// Operations a second, at the best number of events for one product.
 pub fn flops() -> f64 {
-    [64, 128, 256, 1024]
-        .map(flops_for)
-        .into_iter()
-        .fold(0.0, f64::max)
+    [64, 128, 256, 1024].map(flops_for).into_iter().fold(0.0, f64::max)
 }
 
 fn flops_for(events: usize) -> f64 {
-    let (weights, features) = (
-        vec![0.5f32; OUTPUTS * FEATURES],
-        vec![0.25f32; FEATURES * events],
-    );
+    let (weights, features) = (vec![0.5f32; OUTPUTS * FEATURES], vec![0.25f32; FEATURES * events]);
     let mut outputs = vec![0.0f32; OUTPUTS * events];
     let repeats = 20_000_000 / events;
     let start = Instant::now();

@@ -68,9 +68,7 @@ impl Demo {
         ToyModel::simulate(&ToyModel::dense_grid(), self.events, self.seed)?
             .write(file("simulation.parquet"))?;
         output::write(&settings, TRAINING_FILE.as_bytes())?;
-        let model = Training::from_file(&settings)?
-            .set("training.seed", self.seed)?
-            .run()?;
+        let model = Training::from_file(&settings)?.set("training.seed", self.seed)?.run()?;
         model.save(file("model.safetensors"))?;
 
         let truth = Point::from([("c_x", 0.8), ("c_y", 0.8)]);
@@ -84,9 +82,7 @@ impl Demo {
             .contour("learned", &learned)
             .contour("exact", &exact)
             .point("truth", truth.clone());
-        let figure = plot
-            .title(format!("{OBSERVED_EVENTS} events of the toy model"))
-            .figure();
+        let figure = plot.title(format!("{OBSERVED_EVENTS} events of the toy model")).figure();
         figure.save(file("contours.svg"))?;
         figure.save(file("contours.png"))?;
 

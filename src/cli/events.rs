@@ -17,11 +17,8 @@ pub(super) fn check_table_output(path: &Path, inputs: &[PathBuf]) -> Result<()> 
 
 fn written(path: &Path, events: usize, warnings: Vec<String>) -> Result<Outcome> {
     let fields = json!({ "events": events, "file": path.to_string_lossy(), "warnings": warnings });
-    Ok(Outcome::new(
-        &fields,
-        format_args!("wrote {events} events to {}", path.display()),
-    )?
-    .wrote(path))
+    Ok(Outcome::new(&fields, format_args!("wrote {events} events to {}", path.display()))?
+        .wrote(path))
 }
 
 /// The table for results of each event, and warnings. If events out of range are to be dropped,
@@ -38,10 +35,7 @@ pub(super) fn start_result(
     let kept: Vec<usize> = crate::density::selection::kept_rows(events.rows(), &outside).collect();
     *events = events.take_rows(&kept);
     let rows = kept.iter().map(|&row| row as f64).collect();
-    Ok((
-        Table::from_columns([("row", rows)])?,
-        warning.into_iter().collect(),
-    ))
+    Ok((Table::from_columns([("row", rows)])?, warning.into_iter().collect()))
 }
 
 #[derive(Clone, Copy, clap::ValueEnum)]
@@ -55,12 +49,7 @@ enum Grid {
 #[command(after_help = "Example:\n  densfit toy --grid dense -n 50000 -o simulation.parquet")]
 pub(super) struct Toy {
     /// One point, as in c_x=0.8,c_y=0
-    #[arg(
-        long,
-        value_name = "POINT",
-        required_unless_present = "grid",
-        conflicts_with = "grid"
-    )]
+    #[arg(long, value_name = "POINT", required_unless_present = "grid", conflicts_with = "grid")]
     at: Option<Point>,
     /// One of the paper's grids: 81 or 49 points
     #[arg(long)]
@@ -84,10 +73,8 @@ impl Toy {
             Some(Grid::Sparse) => ToyModel::sparse_grid(),
             None => self.at.into_iter().collect(),
         };
-        let mut writer = TableWriter::create(
-            &self.output,
-            ToyModel::simulate(&points, 0, self.seed)?.names(),
-        )?;
+        let mut writer =
+            TableWriter::create(&self.output, ToyModel::simulate(&points, 0, self.seed)?.names())?;
         for (index, point) in points.chunks(1).enumerate() {
             runtime::report("simulating", index as u64, points.len() as u64)?;
             writer.append(&ToyModel::simulate(point, self.events, self.seed)?)?;
@@ -106,12 +93,7 @@ pub(super) struct Sample {
     /// The model file
     model: PathBuf,
     /// The parameters' values
-    #[arg(
-        long,
-        value_name = "POINT",
-        default_value = "",
-        hide_default_value = true
-    )]
+    #[arg(long, value_name = "POINT", default_value = "", hide_default_value = true)]
     at: Point,
     /// The number of events
     #[arg(short = 'n', long, value_name = "N")]
@@ -129,15 +111,11 @@ impl Sample {
         const BATCH: usize = 64 * SAMPLE_CHUNK;
         check_table_output(&self.output, std::slice::from_ref(&self.model))?;
         let model = Model::load(&self.model)?;
-        let theta = model
-            .theta(&self.at)
-            .map_err(|error| error.within("--at"))?;
+        let theta = model.theta(&self.at).map_err(|error| error.within("--at"))?;
         let domains = || model.variables().iter().map(|variable| &variable.domain);
         let names: Vec<String> = domains().map(|domain| domain.name.clone()).collect();
-        let integers: Vec<String> = domains()
-            .filter(|domain| domain.integer)
-            .map(|domain| domain.name.clone())
-            .collect();
+        let integers: Vec<String> =
+            domains().filter(|domain| domain.integer).map(|domain| domain.name.clone()).collect();
         let mut writer = TableWriter::create_with_integers(&self.output, &names, &integers)?;
         for first in (0..self.events).step_by(BATCH) {
             runtime::report("sampling", first as u64, self.events as u64)?;
@@ -161,12 +139,7 @@ pub(super) struct LogDensity {
     /// The events
     data: PathBuf,
     /// The parameters' values
-    #[arg(
-        long,
-        value_name = "POINT",
-        default_value = "",
-        hide_default_value = true
-    )]
+    #[arg(long, value_name = "POINT", default_value = "", hide_default_value = true)]
     at: Point,
     /// The table to write; - is standard output
     #[arg(short, long, value_name = "FILE")]
@@ -180,9 +153,7 @@ impl LogDensity {
     pub fn run(self) -> Result<Outcome> {
         check_table_output(&self.output, &[self.model.clone(), self.data.clone()])?;
         let model = Model::load(&self.model)?;
-        model
-            .theta(&self.at)
-            .map_err(|error| error.within("--at"))?;
+        model.theta(&self.at).map_err(|error| error.within("--at"))?;
         let mut events = Table::read_columns(&self.data, &model.observables())?;
         let (mut result, mut warnings) = start_result(&model, &mut events, self.drop_outside)?;
         result.push("log_density", model.log_density(&events, &self.at)?)?;

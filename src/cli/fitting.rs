@@ -46,13 +46,9 @@ impl FitCommand {
         let loaded = self.common.load()?;
         let fit = self.common.options.fit().intervals(!self.no_intervals);
         let result = fit.run(&loaded.likelihood)?;
-        self.common
-            .plot
-            .draw(|| Ok(loaded.likelihood.histograms(&result.point())?.figure()))?;
+        self.common.plot.draw(|| Ok(loaded.likelihood.histograms(&result.point())?.figure()))?;
         let wanted = result.valid && !self.no_model_errors;
-        let errors = wanted
-            .then(|| fit.model_errors(&loaded.likelihood, &result))
-            .transpose()?;
+        let errors = wanted.then(|| fit.model_errors(&loaded.likelihood, &result)).transpose()?;
         Ok(loaded.label(match errors.flatten() {
             Some(errors) => with_model_errors(result, &errors)?,
             None => Outcome::of(&result)?,
@@ -68,10 +64,7 @@ fn with_model_errors(mut result: FitResult, errors: &ModelErrors) -> Result<Outc
         fields["parameters"][&own.name]["model_error"] = json!(own.error);
         fields["parameters"][&own.name]["member_values"] = json!(own.values);
     }
-    Ok(
-        Outcome::new(&fields, format_args!("{result}\n\n{errors}"))?
-            .with("members", errors.members),
-    )
+    Ok(Outcome::new(&fields, format_args!("{result}\n\n{errors}"))?.with("members", errors.members))
 }
 
 /// Evaluate the profile likelihood on a grid
@@ -96,9 +89,7 @@ impl ScanCommand {
             self.over.len() <= 2 || !self.common.plot.is_wanted(),
             "--plot draws a scan over one or two parameters"
         );
-        let scan = Scan::new(self.over)
-            .levels(self.levels.get())
-            .fit(self.common.options.fit());
+        let scan = Scan::new(self.over).levels(self.levels.get()).fit(self.common.options.fit());
         let result = scan.run(&loaded.likelihood)?;
         self.common.plot.draw(|| result.figure())?;
         Ok(loaded.label(Outcome::of(&result)?))
@@ -129,9 +120,7 @@ impl ContourCommand {
             ))
         })?;
         let loaded = self.common.load()?;
-        let contour = Contour::new(x, y)
-            .levels(self.levels.get())
-            .fit(self.common.options.fit());
+        let contour = Contour::new(x, y).levels(self.levels.get()).fit(self.common.options.fit());
         let result = contour.run(&loaded.likelihood)?;
         self.common.plot.draw(|| Ok(result.figure()))?;
         Ok(loaded.label(Outcome::of(&result)?))
@@ -152,9 +141,8 @@ pub(super) struct ImpactsCommand {
 impl ImpactsCommand {
     pub fn run(self) -> Result<Outcome> {
         let loaded = self.common.load()?;
-        let result = Impacts::new(self.poi)
-            .fit(self.common.options.fit())
-            .run(&loaded.likelihood)?;
+        let result =
+            Impacts::new(self.poi).fit(self.common.options.fit()).run(&loaded.likelihood)?;
         self.common.plot.draw(|| Ok(result.figure()))?;
         Ok(loaded.label(Outcome::of(&result)?))
     }

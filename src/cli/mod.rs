@@ -95,15 +95,9 @@ impl Command {
 /// Runs the `densfit` command with the arguments of this process.
 #[doc(hidden)]
 pub fn run_command() -> ExitCode {
-    let Arguments {
-        command,
-        threads,
-        json,
-    } = Arguments::parse();
+    let Arguments { command, threads, json } = Arguments::parse();
     let bar = progress::Bar::new();
-    let runtime = Runtime::new()
-        .threads(threads.map_or(0, usize::from))
-        .on_progress(bar.monitor());
+    let runtime = Runtime::new().threads(threads.map_or(0, usize::from)).on_progress(bar.monitor());
     let outcome = runtime.run(|| command.run());
     bar.clear();
     outcome::present(outcome, json)

@@ -47,10 +47,9 @@ impl Train {
             check_output(path, &inputs)?;
             match (self.resume, path.exists()) {
                 (true, true) => say(format_args!("resuming from {}", path.display())),
-                (true, false) => say(format_args!(
-                    "there is no {}, so training starts afresh",
-                    path.display()
-                )),
+                (true, false) => {
+                    say(format_args!("there is no {}, so training starts afresh", path.display()))
+                }
                 (false, true) => say(format_args!(
                     "training starts afresh and will replace {}; --resume goes on from it",
                     path.display()
@@ -62,22 +61,15 @@ impl Train {
         let model = training.run()?;
         model.save(&self.output)?;
         // The model is safe by now, and a checkpoint that stays behind does no harm.
-        checkpoint
-            .into_iter()
-            .for_each(|path| _ = std::fs::remove_file(path));
-        Ok(describe(&model)?
-            .with("model", self.output.to_string_lossy())
-            .wrote(&self.output))
+        checkpoint.into_iter().for_each(|path| _ = std::fs::remove_file(path));
+        Ok(describe(&model)?.with("model", self.output.to_string_lossy()).wrote(&self.output))
     }
 
     fn configured(&self) -> Result<Training> {
         let named = [
             ("training.seed", self.seed.map(|seed| seed.to_string())),
             ("training.device", self.device.clone()),
-            (
-                "training.members",
-                self.members.map(|members| members.to_string()),
-            ),
+            ("training.members", self.members.map(|members| members.to_string())),
         ];
         let mut training = Training::from_file(&self.training)?;
         for pair in &self.set {
@@ -116,11 +108,7 @@ impl Info {
         };
         let (rate, warnings) = (
             model.rate(&point)?,
-            [
-                model.record().warnings.clone(),
-                model.warnings(&point, None)?,
-            ]
-            .concat(),
+            [model.record().warnings.clone(), model.warnings(&point, None)?].concat(),
         );
         Ok(describe(&model)?
             .with("rate", rate)
@@ -138,12 +126,7 @@ pub(super) struct Probability {
     /// The model file
     model: PathBuf,
     /// The parameters' values
-    #[arg(
-        long,
-        value_name = "POINT",
-        default_value = "",
-        hide_default_value = true
-    )]
+    #[arg(long, value_name = "POINT", default_value = "", hide_default_value = true)]
     at: Point,
     /// The closed interval; an end may be inf or -inf
     #[arg(long, value_name = "LOW:HIGH", allow_hyphen_values = true)]

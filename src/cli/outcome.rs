@@ -26,16 +26,10 @@ impl Outcome {
 
     pub fn new(fields: &impl Serialize, text: impl Display) -> Result<Self> {
         let Ok(Value::Object(mut fields)) = serde_json::to_value(fields) else {
-            return Err(Error::no_result(
-                "the result cannot be written as a JSON object",
-            ));
+            return Err(Error::no_result("the result cannot be written as a JSON object"));
         };
         fields.entry("warnings").or_insert(json!([]));
-        Ok(Self {
-            fields,
-            text: text.to_string(),
-            displaced: false,
-        })
+        Ok(Self { fields, text: text.to_string(), displaced: false })
     }
 
     /// Adds a JSON field.
@@ -76,19 +70,13 @@ pub(super) fn present(outcome: Result<Outcome>, as_json: bool) -> ExitCode {
 }
 
 fn show(outcome: &Outcome, as_json: bool) -> Result<bool> {
-    for warning in outcome.fields["warnings"]
-        .as_array()
-        .into_iter()
-        .flatten()
-        .filter_map(Value::as_str)
+    for warning in
+        outcome.fields["warnings"].as_array().into_iter().flatten().filter_map(Value::as_str)
     {
         say(format_args!("warning: {warning}"));
     }
-    let text = if as_json {
-        &Value::from(outcome.fields.clone()).to_string()
-    } else {
-        &outcome.text
-    };
+    let text =
+        if as_json { &Value::from(outcome.fields.clone()).to_string() } else { &outcome.text };
     match (outcome.displaced, as_json) {
         (true, true) => say(text),
         (true, false) => {}

@@ -115,10 +115,7 @@ impl PosteriorCommand {
         }
         if let Some((path, channel)) = self.prediction.predictive.as_ref().zip(channel) {
             let (datasets, seed) = (self.prediction.datasets as usize, self.options.seed);
-            write_events(
-                &result.predictive(&loaded.likelihood, channel, datasets, seed)?,
-                path,
-            )?;
+            write_events(&result.predictive(&loaded.likelihood, channel, datasets, seed)?, path)?;
         }
         let outcome = loaded.label(self.outcome(&result)?);
         Ok(self.tables().fold(outcome, Outcome::wrote))
@@ -126,9 +123,7 @@ impl PosteriorCommand {
 
     fn posterior(&self) -> Posterior {
         let own = &self.sampling;
-        let mut posterior = Posterior::new()
-            .fit(self.options.fit())
-            .seed(self.options.seed);
+        let mut posterior = Posterior::new().fit(self.options.fit()).seed(self.options.seed);
         posterior = self.prior.iter().cloned().fold(posterior, Posterior::prior);
         posterior = own.chains.into_iter().fold(posterior, Posterior::chains);
         posterior = own.draws.into_iter().fold(posterior, Posterior::draws);
@@ -148,9 +143,7 @@ impl PosteriorCommand {
         };
         let regions = result.regions(x, y)?;
         let outcome = Outcome::new(result, format_args!("{result}\n\n{regions}"))?;
-        Ok(outcome
-            .with("over", regions.over)
-            .with("regions", regions.regions))
+        Ok(outcome.with("over", regions.over).with("regions", regions.regions))
     }
 
     fn tables(&self) -> impl Iterator<Item = &Path> {
@@ -181,10 +174,7 @@ impl PosteriorCommand {
                 if !free.contains(name) {
                     return Err(Error::unknown("free parameter", name, free).within(option));
                 }
-                require!(
-                    !names[..index].contains(name),
-                    "{option} names `{name}` twice"
-                );
+                require!(!names[..index].contains(name), "{option} names `{name}` twice");
             }
         }
         Ok(())
@@ -210,9 +200,9 @@ impl Prediction {
                 None => Err(Error::unknown("channel of events", name, &channels)),
             },
             (None, [only]) => Ok(Some(only)),
-            (None, []) => Err(Error::input(
-                "--predictive needs a channel with events, and these only count",
-            )),
+            (None, []) => {
+                Err(Error::input("--predictive needs a channel with events, and these only count"))
+            }
             (None, _) => Err(Error::input(format!(
                 "--predictive needs --channel, with one of {}",
                 quoted(&channels)

@@ -46,12 +46,7 @@ impl Bar {
     }
 
     pub fn clear(&self) {
-        self.0
-            .borrow_mut()
-            .bar
-            .take()
-            .into_iter()
-            .for_each(|bar| bar.finish_and_clear());
+        self.0.borrow_mut().bar.take().into_iter().for_each(|bar| bar.finish_and_clear());
     }
 }
 
@@ -66,13 +61,9 @@ impl State {
         }
         let seconds = self.began.0.elapsed().as_secs_f64() * total.saturating_sub(done) as f64
             / (done - self.began.1) as f64;
-        let left = Duration::try_from_secs_f64(seconds).map_or(String::new(), |time| {
-            format!(", {} left", HumanDuration(time))
-        });
-        let status = format!(
-            "{} %{left}",
-            100 * u128::from(done) / u128::from(total.max(1))
-        );
+        let left = Duration::try_from_secs_f64(seconds)
+            .map_or(String::new(), |time| format!(", {} left", HumanDuration(time)));
+        let status = format!("{} %{left}", 100 * u128::from(done) / u128::from(total.max(1)));
         if !on_terminal {
             self.shown = Instant::now();
             return say(format_args!("{stage}: {status}"));

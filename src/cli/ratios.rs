@@ -50,11 +50,8 @@ pub(super) struct RatioCommand {
 
 impl RatioCommand {
     pub fn run(self) -> Result<Outcome> {
-        let inputs: Vec<PathBuf> = [&self.model]
-            .into_iter()
-            .chain(&self.simulation)
-            .cloned()
-            .collect();
+        let inputs: Vec<PathBuf> =
+            [&self.model].into_iter().chain(&self.simulation).cloned().collect();
         self.plot.check(&inputs)?;
         require!(
             self.over.len() <= 2 || !self.plot.is_wanted(),
@@ -73,11 +70,7 @@ impl RatioCommand {
                 self.weight.as_deref(),
             )?);
         }
-        let result = self
-            .observable
-            .iter()
-            .fold(scan, RatioScan::observable)
-            .run(&model)?;
+        let result = self.observable.iter().fold(scan, RatioScan::observable).run(&model)?;
         self.plot.draw(|| match self.double_ratio {
             true => result.double_ratio_figure(),
             false => result.figure(),
@@ -136,10 +129,7 @@ pub(super) struct Classify {
 
 impl Classify {
     pub fn run(self) -> Result<Outcome> {
-        let inputs = [&self.model]
-            .into_iter()
-            .chain(&self.against_model)
-            .chain(&self.data);
+        let inputs = [&self.model].into_iter().chain(&self.against_model).chain(&self.data);
         let inputs: Vec<PathBuf> = inputs.chain(&self.samples).cloned().collect();
         self.plot.check(&inputs)?;
         (self.output.iter()).try_for_each(|path| check_table_output(path, &inputs))?;
@@ -147,10 +137,7 @@ impl Classify {
         let other = self.against_model.as_ref().map(Model::load).transpose()?;
         let ratio = LikelihoodRatio::of_models(
             (&model, self.at.unwrap_or_default()),
-            (
-                other.as_ref().unwrap_or(&model),
-                self.against.unwrap_or_default(),
-            ),
+            (other.as_ref().unwrap_or(&model), self.against.unwrap_or_default()),
         )?;
         let mut warnings = Vec::new();
         let mut read = |path: &PathBuf, weight: Option<&str>| -> Result<(Table, Table)> {
@@ -185,11 +172,7 @@ impl Classify {
 
 fn wrote(outcome: Outcome, table: &Table, path: &std::path::Path) -> Outcome {
     outcome
-        .headed(format_args!(
-            "wrote {} events to {}",
-            table.rows(),
-            path.display()
-        ))
+        .headed(format_args!("wrote {} events to {}", table.rows(), path.display()))
         .with("events", table.rows())
         .with("file", path.to_string_lossy())
         .wrote(path)
@@ -232,11 +215,7 @@ impl Reweight {
         for (point, option) in [(&self.from, "--from"), (&self.to, "--to")] {
             model.theta(point).map_err(|error| error.within(option))?;
         }
-        let factor = if self.rate {
-            model.rate(&self.to)? / model.rate(&self.from)?
-        } else {
-            1.0
-        };
+        let factor = if self.rate { model.rate(&self.to)? / model.rate(&self.from)? } else { 1.0 };
         require!(
             factor.is_finite() && factor >= 0.0,
             "the ratio of the learned rates is {factor}; a point is too far from the trained range"
@@ -248,14 +227,7 @@ impl Reweight {
         let mut result =
             LikelihoodRatio::new(&model, self.to, self.from)?.reweight(&events, weight)?;
         result.warnings.extend(dropped);
-        table.push(
-            "weight",
-            result
-                .weights
-                .iter()
-                .map(|weight| weight * factor)
-                .collect(),
-        )?;
+        table.push("weight", result.weights.iter().map(|weight| weight * factor).collect())?;
         table.write(&self.output)?;
         Ok(wrote(Outcome::of(&result)?, &table, &self.output))
     }

@@ -44,10 +44,8 @@ pub(super) struct Loaded {
 
 impl Target {
     pub fn load(&self) -> Result<Loaded> {
-        let is_analysis = self
-            .source
-            .extension()
-            .is_some_and(|extension| extension.eq_ignore_ascii_case("toml"));
+        let is_analysis =
+            self.source.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("toml"));
         let (mut analysis, inputs) = if is_analysis {
             require!(
                 self.data.is_none(),
@@ -59,32 +57,21 @@ impl Target {
             );
             analysis_file::read(&self.source)?
         } else {
-            (
-                self.shape()?,
-                [self.source.clone()]
-                    .into_iter()
-                    .chain(self.data.clone())
-                    .collect(),
-            )
+            (self.shape()?, [self.source.clone()].into_iter().chain(self.data.clone()).collect())
         };
         if self.drop_outside {
             analysis = analysis.drop_outside(true);
         }
-        let built = analysis
-            .feature_memory(self.feature_memory.saturating_mul(1 << 20))
-            .build();
-        let mut likelihood = built.map_err(|error| {
-            if is_analysis {
-                error.within(self.source.display())
-            } else {
-                error
-            }
-        })?;
+        let built = analysis.feature_memory(self.feature_memory.saturating_mul(1 << 20)).build();
+        let mut likelihood =
+            built.map_err(
+                |error| {
+                    if is_analysis { error.within(self.source.display()) } else { error }
+                },
+            )?;
         let mut asimov = None;
         if let Some(point) = &self.asimov {
-            let values = likelihood
-                .values(point)
-                .map_err(|error| error.within("--asimov"))?;
+            let values = likelihood.values(point).map_err(|error| error.within("--asimov"))?;
             asimov = Some(
                 likelihood
                     .parameters()
@@ -95,22 +82,15 @@ impl Target {
             );
             likelihood = likelihood.asimov_at(point)?;
         }
-        Ok(Loaded {
-            likelihood,
-            inputs,
-            asimov,
-        })
+        Ok(Loaded { likelihood, inputs, asimov })
     }
 
     fn shape(&self) -> Result<Analysis> {
         let model = Model::load(&self.source)?;
         let mut channel = Channel::new("data").component(Component::new("model").shape(&model));
         if let Some(data) = &self.data {
-            let columns: Vec<&str> = model
-                .observables()
-                .into_iter()
-                .chain(self.weight.as_deref())
-                .collect();
+            let columns: Vec<&str> =
+                model.observables().into_iter().chain(self.weight.as_deref()).collect();
             channel = channel.events(Table::read_columns(data, &columns)?);
         }
         require!(self.events != Some(0), "--events must be at least 1");
@@ -123,9 +103,9 @@ impl Loaded {
     /// Says so where the result is an expected one.
     pub fn label(&self, outcome: Outcome) -> Outcome {
         match &self.asimov {
-            Some(point) => outcome
-                .with("asimov", point)
-                .headed(format_args!("Asimov dataset at {point}")),
+            Some(point) => {
+                outcome.with("asimov", point).headed(format_args!("Asimov dataset at {point}"))
+            }
             None => outcome,
         }
     }
@@ -133,10 +113,7 @@ impl Loaded {
 
 /// Refuses, before long work, an output that cannot be written or that is one of the inputs.
 pub(super) fn check_output(path: &Path, inputs: &[PathBuf]) -> Result<()> {
-    output::check(
-        path,
-        &inputs.iter().map(PathBuf::as_path).collect::<Vec<_>>(),
-    )
+    output::check(path, &inputs.iter().map(PathBuf::as_path).collect::<Vec<_>>())
 }
 
 /// How the best fit is looked for.
@@ -159,10 +136,7 @@ pub(super) struct FitOptions {
 impl FitOptions {
     pub fn fit(&self) -> Fit {
         let joined = |points: &[Point]| points.iter().flat_map(Point::iter).collect::<Point>();
-        let fit = Fit::new()
-            .fix(joined(&self.fix))
-            .start(joined(&self.start))
-            .seed(self.seed);
+        let fit = Fit::new().fix(joined(&self.fix)).start(joined(&self.start)).seed(self.seed);
         self.starts.into_iter().fold(fit, Fit::starts)
     }
 }
@@ -187,9 +161,7 @@ impl Plot {
 
     /// Draws the figure if one was asked for.
     pub fn draw(&self, figure: impl FnOnce() -> Result<Figure>) -> Result<()> {
-        self.plot
-            .as_ref()
-            .map_or(Ok(()), |path| figure()?.save(path))
+        self.plot.as_ref().map_or(Ok(()), |path| figure()?.save(path))
     }
 }
 
@@ -202,10 +174,6 @@ pub(super) struct Levels {
 
 impl Levels {
     pub fn get(&self) -> Vec<f64> {
-        if self.cl.is_empty() {
-            vec![crate::ONE_SIGMA, 0.95]
-        } else {
-            self.cl.clone()
-        }
+        if self.cl.is_empty() { vec![crate::ONE_SIGMA, 0.95] } else { self.cl.clone() }
     }
 }

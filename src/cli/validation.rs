@@ -19,15 +19,9 @@ pub(super) fn read_simulation(
     weight: Option<&str>,
 ) -> Result<SimulatedEvents> {
     let parameters = model.parameters();
-    at.align(&parameters)
-        .map_err(|error| error.within("--at"))?;
+    at.align(&parameters).map_err(|error| error.within("--at"))?;
     let open = parameters.into_iter().filter(|name| at.get(name).is_none());
-    let columns: Vec<&str> = model
-        .observables()
-        .into_iter()
-        .chain(open)
-        .chain(weight)
-        .collect();
+    let columns: Vec<&str> = model.observables().into_iter().chain(open).chain(weight).collect();
     let simulation = SimulatedEvents::new(Table::read_columns(path, &columns)?).at(at);
     Ok(weight.into_iter().fold(simulation, SimulatedEvents::weight))
 }
@@ -55,15 +49,8 @@ struct Verdict {
 impl Verdict {
     fn validation(&self, inputs: &[PathBuf]) -> Result<Validation> {
         (self.report.iter()).try_for_each(|path| check_output(path, inputs))?;
-        let validation = self
-            .tolerance
-            .into_iter()
-            .fold(Validation::new(), Validation::tolerance);
-        Ok(self
-            .dataset_size
-            .into_iter()
-            .fold(validation, Validation::dataset_size)
-            .seed(self.seed))
+        let validation = self.tolerance.into_iter().fold(Validation::new(), Validation::tolerance);
+        Ok(self.dataset_size.into_iter().fold(validation, Validation::dataset_size).seed(self.seed))
     }
 
     fn conclude(&self, mut outcome: Outcome, report: &ValidationReport<'_>) -> Result<Outcome> {
@@ -72,11 +59,7 @@ impl Verdict {
             outcome = outcome.wrote(path);
         }
         outcome = outcome.with("warnings", report.warnings());
-        Ok(if self.strict {
-            outcome.with("valid", report.passed())
-        } else {
-            outcome
-        })
+        Ok(if self.strict { outcome.with("valid", report.passed()) } else { outcome })
     }
 }
 
@@ -93,9 +76,7 @@ impl FromStr for LeftOut {
         }
         match text.parse::<Point>()?.iter().collect::<Vec<_>>()[..] {
             [(name, value)] => Ok(Self(Interpolation::new(name).value(value))),
-            _ => Err(Error::input(
-                "one value of one parameter is left out at a time",
-            )),
+            _ => Err(Error::input("one value of one parameter is left out at a time")),
         }
     }
 }
@@ -140,19 +121,11 @@ pub(super) struct Validate {
 
 impl Validate {
     pub fn run(self) -> Result<Outcome> {
-        let training = self
-            .training
-            .as_ref()
-            .map(Training::from_file)
-            .transpose()?;
-        let named = [&self.model, &self.simulation]
-            .into_iter()
-            .chain(&self.data)
-            .chain(&self.training);
-        let inputs: Vec<PathBuf> = named
-            .cloned()
-            .chain(training.iter().flat_map(Training::input_files))
-            .collect();
+        let training = self.training.as_ref().map(Training::from_file).transpose()?;
+        let named =
+            [&self.model, &self.simulation].into_iter().chain(&self.data).chain(&self.training);
+        let inputs: Vec<PathBuf> =
+            named.cloned().chain(training.iter().flat_map(Training::input_files)).collect();
         let (validation, seed) = (self.verdict.validation(&inputs)?, self.verdict.seed);
         let model = Model::load(&self.model)?;
         let at = self.at.unwrap_or_default();
@@ -163,21 +136,13 @@ impl Validate {
         let likelihood = self.data.as_ref().map(bind).transpose()?;
 
         let scan = |reference| {
-            RatioScan::new(reference, self.over)
-                .simulation(simulation.clone())
-                .seed(seed)
+            RatioScan::new(reference, self.over).simulation(simulation.clone()).seed(seed)
         };
-        let ratios = self
-            .reference
-            .map(|reference| scan(reference).run(&model))
-            .transpose()?;
+        let ratios = self.reference.map(|reference| scan(reference).run(&model)).transpose()?;
         let result = validation.run(&model, &simulation)?;
         let (mut goodness, mut errors) = (None, None);
         if let Some(likelihood) = &likelihood {
-            let test = self
-                .toys
-                .into_iter()
-                .fold(GoodnessOfFit::new(), GoodnessOfFit::toys);
+            let test = self.toys.into_iter().fold(GoodnessOfFit::new(), GoodnessOfFit::toys);
             let found = goodness.insert(test.seed(seed).run(likelihood)?);
             errors = Fit::new().model_errors(likelihood, &found.fit)?;
         }
@@ -187,13 +152,9 @@ impl Validate {
 
         let mut report = ValidationReport::new(&result);
         report = ratios.iter().fold(report, ValidationReport::ratios);
-        report = goodness
-            .iter()
-            .fold(report, ValidationReport::goodness_of_fit);
+        report = goodness.iter().fold(report, ValidationReport::goodness_of_fit);
         report = errors.iter().fold(report, ValidationReport::model_errors);
-        report = interpolation
-            .iter()
-            .fold(report, ValidationReport::interpolation);
+        report = interpolation.iter().fold(report, ValidationReport::interpolation);
         let outcome = Outcome::new(&result, &report)?
             .with("ratios", &ratios)
             .with("goodness_of_fit", &goodness)
@@ -221,10 +182,7 @@ impl InterpolationCommand {
     pub fn run(self) -> Result<Outcome> {
         let training = Training::from_file(&self.training)?;
         let inputs = [training.input_files(), vec![self.training]].concat();
-        let check = self
-            .leave_out
-            .0
-            .validation(self.verdict.validation(&inputs)?);
+        let check = self.leave_out.0.validation(self.verdict.validation(&inputs)?);
         let result = check.run(&training)?;
         let report = ValidationReport::of_interpolation(&result);
         self.verdict.conclude(Outcome::of(&result)?, &report)

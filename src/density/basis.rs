@@ -17,10 +17,7 @@ pub(crate) struct TrainedParameter {
 
 impl TrainedParameter {
     pub fn range(&self) -> (f64, f64) {
-        (
-            self.lower.unwrap_or(f64::NEG_INFINITY),
-            self.upper.unwrap_or(f64::INFINITY),
-        )
+        (self.lower.unwrap_or(f64::NEG_INFINITY), self.upper.unwrap_or(f64::INFINITY))
     }
 
     /// The value as a network input, which is [-2, 2] over the span, and its derivative.
@@ -32,10 +29,7 @@ impl TrainedParameter {
         let unit = 0.25 * self.span[0];
         let [low, high] = self.span.map(|end| (end / unit).asinh());
         let scale = 4.0 / (high - low);
-        (
-            ((value / unit).asinh() - low) * scale - 2.0,
-            scale / value.hypot(unit),
-        )
+        (((value / unit).asinh() - low) * scale - 2.0, scale / value.hypot(unit))
     }
 
     /// As [`Self::scaled`], but always proportional to the value.
@@ -76,18 +70,8 @@ impl Term {
     pub fn times(&self, parameter: usize, kink: Option<f64>) -> Option<Self> {
         let mut factors = self.0.clone();
         let index = factors.partition_point(|factor| factor.parameter < parameter);
-        if factors
-            .get(index)
-            .is_none_or(|factor| factor.parameter != parameter)
-        {
-            factors.insert(
-                index,
-                Factor {
-                    parameter,
-                    power: 0,
-                    kink: None,
-                },
-            );
+        if factors.get(index).is_none_or(|factor| factor.parameter != parameter) {
+            factors.insert(index, Factor { parameter, power: 0, kink: None });
         }
         match (kink, factors[index].kink) {
             (None, _) => factors[index].power += 1,
@@ -116,17 +100,10 @@ impl Term {
         mut derivative: impl FnMut(usize, f64),
     ) -> f64 {
         let dual = |factor: &Factor| {
-            factor.dual(
-                &parameters[factor.parameter],
-                scaling,
-                theta[factor.parameter],
-            )
+            factor.dual(&parameters[factor.parameter], scaling, theta[factor.parameter])
         };
         for factor in &self.0 {
-            let others = self
-                .0
-                .iter()
-                .filter(|other| other.parameter != factor.parameter);
+            let others = self.0.iter().filter(|other| other.parameter != factor.parameter);
             derivative(
                 factor.parameter,
                 dual(factor).1 * others.map(|other| dual(other).0).product::<f64>(),
@@ -145,11 +122,7 @@ impl Factor {
         let (t, rate) = scaling(parameter, value);
         let power = i32::from(self.power);
         let smooth = t.powi(power);
-        let slope = if power == 0 {
-            0.0
-        } else {
-            f64::from(power) * t.powi(power - 1)
-        };
+        let slope = if power == 0 { 0.0 } else { f64::from(power) * t.powi(power - 1) };
         let Some(kink) = self.kink else {
             return (smooth, slope * rate);
         };
@@ -167,9 +140,8 @@ pub(crate) fn monomials(parameters: &[usize], degree: usize, most: usize) -> Vec
     while parent < terms.len() && terms[parent].degree() < degree && terms.len() <= most {
         let highest = terms[parent].0.last().map_or(0, |factor| factor.parameter);
         let later = parameters.iter().filter(|&&parameter| parameter >= highest);
-        let children: Vec<Term> = later
-            .filter_map(|&index| terms[parent].times(index, None))
-            .collect();
+        let children: Vec<Term> =
+            later.filter_map(|&index| terms[parent].times(index, None)).collect();
         terms.extend(children);
         parent += 1;
     }

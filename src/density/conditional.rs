@@ -44,15 +44,8 @@ pub(crate) struct Scratch {
 
 impl Conditional {
     pub fn new(network: Network, weights: Vec<f32>, parameters: usize) -> Self {
-        let active = (0..parameters)
-            .filter(|&index| network.depends_on(index))
-            .collect();
-        let mut conditional = Self {
-            network,
-            weights,
-            active,
-            slabs: Vec::new(),
-        };
+        let active = (0..parameters).filter(|&index| network.depends_on(index)).collect();
+        let mut conditional = Self { network, weights, active, slabs: Vec::new() };
         if !conditional.is_shared() {
             conditional.slabs = conditional.cut_slabs();
         }
@@ -99,11 +92,7 @@ impl Conditional {
                 slabs.extend(&row[first..first + varying]);
                 slabs.resize(slabs.len() + padded(varying) - varying, 0.0);
             }
-            slabs.extend(
-                weights
-                    .chunks_exact(layer.columns())
-                    .map(|row| row[first + varying]),
-            );
+            slabs.extend(weights.chunks_exact(layer.columns()).map(|row| row[first + varying]));
         }
         slabs
     }
@@ -115,13 +104,7 @@ impl Conditional {
         theta: &[f64],
         collapsed: &mut Collapsed,
     ) {
-        let Collapsed {
-            map,
-            directions,
-            components,
-            exact,
-            dual,
-        } = collapsed;
+        let Collapsed { map, directions, components, exact, dual } = collapsed;
         let [parameter_stack, _, trunk] = self.stacks();
         dual.load(&self.network.basis, parameters, &self.active, theta);
         dual.pass(parameter_stack);
@@ -147,22 +130,16 @@ impl Conditional {
                 kernel::add_scaled_f64(exact, factor, slab);
             }
             for (direction, tangent) in tangents.chunks_exact_mut(length).enumerate() {
-                for (slab, &slope) in self
-                    .slabs
-                    .chunks_exact(length)
-                    .zip(dual.derivatives(direction))
+                for (slab, &slope) in
+                    self.slabs.chunks_exact(length).zip(dual.derivatives(direction))
                 {
                     kernel::add_scaled(tangent, slope as f32, slab);
                 }
             }
         }
         kernel::split(exact, map, residual);
-        if let (
-            true,
-            Head::Mixture {
-                components: count, ..
-            },
-        ) = (self.is_shared(), &self.network.head)
+        if let (true, Head::Mixture { components: count, .. }) =
+            (self.is_shared(), &self.network.head)
         {
             round_components(exact, resized(components, *count), tangents, residual);
         }
@@ -176,12 +153,7 @@ impl Conditional {
     fn affine<'a>(&self, map: &'a [f32]) -> Affine<'a> {
         let stride = padded(self.varying_features());
         let (matrix, bias) = map[..self.map_length()].split_at(self.map_outputs() * stride);
-        Affine {
-            matrix,
-            stride,
-            bias,
-            bias_stride: 1,
-        }
+        Affine { matrix, stride, bias, bias_stride: 1 }
     }
 
     /// The features of a block, from the latent values of the `earlier` observables.
@@ -192,12 +164,7 @@ impl Conditional {
         scratch: &'a mut Scratch,
     ) -> &'a [Row] {
         let stack = self.stacks()[1];
-        scratch.tape.forward(
-            stack,
-            None,
-            event_inputs(earlier, &mut scratch.inputs),
-            width,
-        );
+        scratch.tape.forward(stack, None, event_inputs(earlier, &mut scratch.inputs), width);
         scratch.tape.end(stack).0
     }
 
@@ -222,13 +189,9 @@ impl Conditional {
         if self.network.junction == Junction::Concatenation {
             (first.matrix, first.stride) = (trunk.weights, trunk.layers[0].columns());
         }
-        scratch
-            .tape
-            .forward(trunk, Some(first), block.features, block.width);
+        scratch.tape.forward(trunk, Some(first), block.features, block.width);
         let (outputs, deltas) = scratch.tape.end(trunk);
-        self.network
-            .head
-            .restrict(outputs, block.earlier, block.width);
+        self.network.head.restrict(outputs, block.earlier, block.width);
         (outputs, deltas)
     }
 
@@ -244,28 +207,15 @@ impl Conditional {
         let log_density = &mut result;
         if !self.is_shared() {
             let (outputs, deltas) = self.outputs(collapsed, block, scratch);
-            self.network.head.score(
-                outputs,
-                &mut Scored {
-                    targets,
-                    weights,
-                    width,
-                    log_density,
-                    deltas,
-                },
-            );
+            self.network
+                .head
+                .score(outputs, &mut Scored { targets, weights, width, log_density, deltas });
             return (result, scratch.tape.backward(self.stacks()[2], width));
         }
         let deltas = resized(&mut scratch.shared, self.map_outputs());
         match self.network.head {
             Head::Mixture { components, edge } => {
-                let scored = &mut Scored {
-                    targets,
-                    weights,
-                    width,
-                    log_density,
-                    deltas,
-                };
+                let scored = &mut Scored { targets, weights, width, log_density, deltas };
                 kernel::shared_mixture(&collapsed.components[..components], scored);
                 score_edge_cells(edge, scored, |row, _| collapsed.map[row]);
             }
@@ -301,20 +251,13 @@ fn round_components(
         let width_row = 2 * count + index;
         let log_width = exact[width_row].clamp(MIN_LOG_WIDTH.into(), 40.0);
         if log_width != exact[width_row] {
-            tangents
-                .iter_mut()
-                .skip(width_row)
-                .step_by(3 * count)
-                .for_each(|slope| *slope = 0.0);
+            tangents.iter_mut().skip(width_row).step_by(3 * count).for_each(|slope| *slope = 0.0);
         }
         let precision = (-log_width).exp() as f32;
         let rounded_log_width = -f64::from(precision).ln();
         let log_peak = exact[index] - rounded_log_width - LN_SQRT_TAU;
-        *component = Component {
-            log_peak: log_peak as f32,
-            mean: exact[count + index] as f32,
-            precision,
-        };
+        *component =
+            Component { log_peak: log_peak as f32, mean: exact[count + index] as f32, precision };
         residual[index] = (log_peak - f64::from(component.log_peak)) as f32;
         residual[width_row] = (log_width - rounded_log_width) as f32;
     }

@@ -54,10 +54,7 @@ impl Dual {
             for (output, row) in weights.chunks_exact(layer.columns()).enumerate() {
                 let first = output / (layer.outputs / layer.groups) * inputs;
                 let sum = |vector: usize| {
-                    dot_f64(
-                        &row[..inputs],
-                        &self.current[vector * self.length + first..],
-                    )
+                    dot_f64(&row[..inputs], &self.current[vector * self.length + first..])
                 };
                 let total = sum(0) + f64::from(row[inputs]);
                 let (value, slope) = activate(layer.activation, total, output, layer.outputs);
@@ -75,23 +72,11 @@ impl Dual {
     pub fn normalise(&mut self, count: usize) {
         let (values, derivatives) = self.current.split_at_mut(self.length);
         let normaliser = super::head::log_sum_exp(values[..count].iter().copied());
-        values[..count]
-            .iter_mut()
-            .for_each(|logit| *logit -= normaliser);
+        values[..count].iter_mut().for_each(|logit| *logit -= normaliser);
         let shares = resized(&mut self.next, count);
-        shares
-            .iter_mut()
-            .zip(&*values)
-            .for_each(|(share, logit)| *share = logit.exp());
-        for slopes in derivatives
-            .chunks_exact_mut(self.length)
-            .take(self.directions)
-        {
-            let mean: f64 = shares
-                .iter()
-                .zip(&*slopes)
-                .map(|(share, slope)| share * slope)
-                .sum();
+        shares.iter_mut().zip(&*values).for_each(|(share, logit)| *share = logit.exp());
+        for slopes in derivatives.chunks_exact_mut(self.length).take(self.directions) {
+            let mean: f64 = shares.iter().zip(&*slopes).map(|(share, slope)| share * slope).sum();
             slopes[..count].iter_mut().for_each(|slope| *slope -= mean);
         }
     }
@@ -108,20 +93,12 @@ fn activate(activation: Activation, x: f64, index: usize, outputs: usize) -> (f6
         }
         Activation::LeakyRelu if x < 0.0 => (x * f64::from(LEAK), LEAK.into()),
         Activation::LeakyRelu => (x, 1.0),
-        Activation::PaperMixture {
-            logit_scale,
-            mean_scale,
-            width_scale,
-            width_offset,
-        } => {
+        Activation::PaperMixture { logit_scale, mean_scale, width_scale, width_offset } => {
             let count = outputs / 3;
             let scale = f64::from([logit_scale, mean_scale, width_scale][index / count]);
             match index / count {
                 0 => (scale * x, scale),
-                1 => (
-                    scale * x + f64::from(paper_mean(index - count, count)),
-                    scale,
-                ),
+                1 => (scale * x + f64::from(paper_mean(index - count, count)), scale),
                 _ => {
                     let x = scale * x + f64::from(width_offset);
                     let width = x.max(0.0) + (-x.abs()).exp().ln_1p() + f64::from(PAPER_MIN_WIDTH);

@@ -52,25 +52,18 @@ impl BoundEvents {
 
     fn fill_events(&self, theta: &[f64], results: &mut [f64], stride: usize) {
         with_collapsed(&self.model, theta, varies, |collapsed| {
-            runtime::for_each_chunk(
-                results,
-                chunk_size(&self.model) * stride,
-                |index, results| {
-                    let chunk = &self.chunks[index];
-                    with_workspace(|workspace| {
-                        self.fill_chunk(chunk, collapsed, results, workspace)
-                    });
-                },
-            );
+            runtime::for_each_chunk(results, chunk_size(&self.model) * stride, |index, results| {
+                let chunk = &self.chunks[index];
+                with_workspace(|workspace| self.fill_chunk(chunk, collapsed, results, workspace));
+            });
         });
     }
 
     /// One member's conditionals that depend on θ, with their slots and observables.
     fn varying(&self, member: usize) -> impl Iterator<Item = (usize, usize, &Conditional)> {
         let observables = self.model.variables().len();
-        let own = self.model.conditionals()[member * observables..][..observables]
-            .iter()
-            .enumerate();
+        let own =
+            self.model.conditionals()[member * observables..][..observables].iter().enumerate();
         own.filter(|(_, conditional)| varies(conditional))
             .map(move |(index, conditional)| (member * observables + index, index, conditional))
     }
@@ -84,13 +77,7 @@ impl BoundEvents {
         sums: &mut [f64],
         workspace: &mut Workspace,
     ) {
-        let Workspace {
-            event,
-            trunk,
-            gradient,
-            rows,
-            ..
-        } = workspace;
+        let Workspace { event, trunk, gradient, rows, .. } = workspace;
         sums[0] = weighted_sum(&chunk.constant, weights);
         for (slot, index, conditional) in self.varying(0) {
             let varying = conditional.varying_features();
@@ -102,11 +89,7 @@ impl BoundEvents {
                 let features =
                     cached.unwrap_or_else(|| conditional.features(earlier, width, event));
                 let weights = weights.map(|weights| &weights[number * BLOCK..][..width]);
-                let block = Block {
-                    earlier,
-                    features,
-                    width,
-                };
+                let block = Block { earlier, features, width };
                 let factors = weight_row(weights, width);
                 let (terms, deltas) =
                     conditional.score(&collapsed[slot], &block, [&latents[index], &factors], trunk);
@@ -137,9 +120,7 @@ impl BoundEvents {
         self.fill_chunk(chunk, collapsed, results, workspace);
         for (event, values) in results.chunks_exact(sums.len()).enumerate() {
             let weight = weights.map_or(1.0, |weights| weights[event]);
-            sums.iter_mut()
-                .zip(values)
-                .for_each(|(sum, value)| *sum += weight * value);
+            sums.iter_mut().zip(values).for_each(|(sum, value)| *sum += weight * value);
         }
         workspace.events = buffer;
     }
@@ -159,15 +140,10 @@ impl BoundEvents {
             let others = resized(&mut buffer, results.len());
             self.fill_member(member, chunk, collapsed, others, workspace);
             let share = 1.0 / (member + 1) as f64;
-            for (mean, other) in results
-                .chunks_exact_mut(stride)
-                .zip(others.chunks_exact(stride))
-            {
+            for (mean, other) in results.chunks_exact_mut(stride).zip(others.chunks_exact(stride)) {
                 let top = mean[0].max(other[0]);
-                let (old, new) = (
-                    (1.0 - share) * (mean[0] - top).exp(),
-                    share * (other[0] - top).exp(),
-                );
+                let (old, new) =
+                    ((1.0 - share) * (mean[0] - top).exp(), share * (other[0] - top).exp());
                 mean[0] = top + (old + new).ln();
                 for (score, other) in mean[1..].iter_mut().zip(&other[1..]) {
                     *score = (old * *score + new * other) / (old + new);
@@ -186,32 +162,24 @@ impl BoundEvents {
         results: &mut [f64],
         workspace: &mut Workspace,
     ) {
-        let Workspace {
-            event, trunk, rows, ..
-        } = workspace;
+        let Workspace { event, trunk, rows, .. } = workspace;
         let stride = results.len() / chunk.count;
         results.fill(0.0);
-        for (values, constant) in results
-            .chunks_exact_mut(stride)
-            .zip(&chunk.constant[member * chunk.count..])
+        for (values, constant) in
+            results.chunks_exact_mut(stride).zip(&chunk.constant[member * chunk.count..])
         {
             values[0] = *constant;
         }
         for (slot, index, conditional) in self.varying(member) {
             let restores = conditional.varying_features() == 0 || self.len() > FEW_EVENTS;
-            let blocks = chunk
-                .blocks(self.model.variables().len())
-                .zip(results.chunks_mut(BLOCK * stride));
+            let blocks =
+                chunk.blocks(self.model.variables().len()).zip(results.chunks_mut(BLOCK * stride));
             for (number, ((latents, width), results)) in blocks.enumerate() {
                 let earlier = &latents[..index];
                 let cached = chunk.cached(slot, number, conditional.network.features());
                 let features =
                     cached.unwrap_or_else(|| conditional.features(earlier, width, event));
-                let block = Block {
-                    earlier,
-                    features,
-                    width,
-                };
+                let block = Block { earlier, features, width };
                 let (terms, deltas) = conditional.score(
                     &collapsed[slot],
                     &block,
@@ -239,11 +207,7 @@ fn varies(conditional: &Conditional) -> bool {
 
 /// Where each direction belongs among the value and its derivatives. The residual adds to the value.
 fn targets(conditional: &Conditional) -> impl Iterator<Item = usize> {
-    conditional
-        .active
-        .iter()
-        .map(|parameter| 1 + parameter)
-        .chain([0])
+    conditional.active.iter().map(|parameter| 1 + parameter).chain([0])
 }
 
 fn add_column(results: &mut [f64], stride: usize, column: usize, terms: &Row) {
@@ -254,11 +218,7 @@ fn add_column(results: &mut [f64], stride: usize, column: usize, terms: &Row) {
 
 fn weighted_sum(values: &[f64], weights: Option<&[f64]>) -> f64 {
     match weights {
-        Some(weights) => values
-            .iter()
-            .zip(weights)
-            .map(|(value, weight)| value * weight)
-            .sum(),
+        Some(weights) => values.iter().zip(weights).map(|(value, weight)| value * weight).sum(),
         None => values.iter().sum(),
     }
 }
@@ -267,10 +227,9 @@ fn weighted_sum(values: &[f64], weights: Option<&[f64]>) -> f64 {
 fn weight_row(weights: Option<&[f64]>, width: usize) -> Row {
     let mut row = Row::ZERO;
     match weights {
-        Some(weights) => row
-            .iter_mut()
-            .zip(weights)
-            .for_each(|(lane, &weight)| *lane = weight as f32),
+        Some(weights) => {
+            row.iter_mut().zip(weights).for_each(|(lane, &weight)| *lane = weight as f32)
+        }
         None => row[..width].fill(1.0),
     }
     row

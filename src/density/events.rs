@@ -58,19 +58,14 @@ impl BoundEvents {
         fill: impl Fn(usize, &mut [Row], &mut [f64]) + Sync,
     ) -> Self {
         let size = chunk_size(model);
-        let varying = model
-            .conditionals()
-            .iter()
-            .filter(|conditional| !conditional.active.is_empty());
+        let varying =
+            model.conditionals().iter().filter(|conditional| !conditional.active.is_empty());
         let bytes_per_chunk =
             size * size_of::<f32>() * varying.map(|c| c.network.features()).sum::<usize>();
         let cached_chunks = budget / bytes_per_chunk.max(1);
         let observables = model.variables().len();
-        let anywhere: Vec<f64> = model
-            .trained_parameters()
-            .iter()
-            .map(|parameter| parameter.span[0])
-            .collect();
+        let anywhere: Vec<f64> =
+            model.trained_parameters().iter().map(|parameter| parameter.span[0]).collect();
         let chunks = with_collapsed(
             model,
             &anywhere,
@@ -80,29 +75,19 @@ impl BoundEvents {
                     let count = size.min(count - index * size);
                     let mut latents = vec![Row::ZERO; count.div_ceil(BLOCK) * observables];
                     let mut constant = vec![0.0; count];
-                    let blocks = latents
-                        .chunks_exact_mut(observables)
-                        .zip(constant.chunks_mut(BLOCK));
+                    let blocks =
+                        latents.chunks_exact_mut(observables).zip(constant.chunks_mut(BLOCK));
                     for (block, (latents, log_jacobians)) in blocks.enumerate() {
                         fill(index * size + block * BLOCK, latents, log_jacobians);
                     }
                     let constant = constant.repeat(model.members());
-                    let mut chunk = Chunk {
-                        count,
-                        latents,
-                        constant,
-                        features: Vec::new(),
-                    };
+                    let mut chunk = Chunk { count, latents, constant, features: Vec::new() };
                     chunk.prepare(model, collapsed, index < cached_chunks);
                     chunk
                 })
             },
         );
-        Self {
-            model: model.clone(),
-            chunks,
-            count,
-        }
+        Self { model: model.clone(), chunks, count }
     }
 
     pub fn len(&self) -> usize {
@@ -115,11 +100,7 @@ pub(super) fn chunk_size(model: &Model) -> usize {
     let slow = |conditional: &Conditional| {
         conditional.network.junction == Junction::Concatenation && !conditional.is_shared()
     };
-    if model.conditionals().iter().any(slow) {
-        2 * BLOCK
-    } else {
-        16 * BLOCK
-    }
+    if model.conditionals().iter().any(slow) { 2 * BLOCK } else { 16 * BLOCK }
 }
 
 impl Chunk {
@@ -155,11 +136,7 @@ impl Chunk {
                         features[slot].extend_from_slice(block_features);
                         continue;
                     }
-                    let block = Block {
-                        earlier,
-                        features: block_features,
-                        width,
-                    };
+                    let block = Block { earlier, features: block_features, width };
                     let rows = [&latents[index], &Row::ONE];
                     let (terms, _) =
                         conditional.score(&collapsed[slot], &block, rows, &mut workspace.trunk);

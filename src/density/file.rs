@@ -15,10 +15,7 @@ use crate::container::{self, Format, NamedTensor};
 use crate::error::{Error, Result, require};
 use crate::{limits, output};
 
-pub(super) const FORMAT: Format = Format {
-    name: "model",
-    version: 1,
-};
+pub(super) const FORMAT: Format = Format { name: "model", version: 1 };
 
 #[derive(Serialize, Deserialize)]
 struct Description {
@@ -47,13 +44,7 @@ impl Model {
         let opened = container::open(bytes, FORMAT)?;
         let description: Description = opened.description()?;
         description.check()?;
-        let Description {
-            observables,
-            parameters,
-            members,
-            rate,
-            training,
-        } = description;
+        let Description { observables, parameters, members, rate, training } = description;
         let mut conditionals = Vec::new();
         for (slot, network) in members.into_iter().flatten().enumerate() {
             let mut weights = Vec::new();
@@ -80,11 +71,9 @@ impl Model {
 
     /// The SHA-256 checksum inside the model's file.
     pub(crate) fn checksum(&self) -> &str {
-        self.0.checksum.get_or_init(|| {
-            self.encode()
-                .map(|(_, checksum)| checksum)
-                .unwrap_or_default()
-        })
+        self.0
+            .checksum
+            .get_or_init(|| self.encode().map(|(_, checksum)| checksum).unwrap_or_default())
     }
 
     fn encode(&self) -> Result<(Vec<u8>, String)> {
@@ -94,11 +83,7 @@ impl Model {
         let description = Description {
             observables: parts.variables.clone(),
             parameters: parts.parameters.clone(),
-            members: parts
-                .conditionals
-                .chunks(parts.variables.len())
-                .map(networks)
-                .collect(),
+            members: parts.conditionals.chunks(parts.variables.len()).map(networks).collect(),
             rate: parts.rate.clone(),
             training: parts.record.clone(),
         };
@@ -120,11 +105,7 @@ impl Model {
 }
 
 fn named_layers(network: &Network, slot: usize, observables: usize) -> Vec<(String, &Layer)> {
-    let prefix = format!(
-        "member{}.observable{}",
-        slot / observables,
-        slot % observables
-    );
+    let prefix = format!("member{}.observable{}", slot / observables, slot % observables);
     let stacks = [
         ("parameter", &network.parameter_layers),
         ("event", &network.event_layers),
@@ -146,18 +127,8 @@ impl Description {
     /// A checksum shows that a file is as it was written, not that densfit wrote it.
     fn check(&self) -> Result<()> {
         let counts = [
-            (
-                "observables",
-                self.observables.len(),
-                1,
-                limits::OBSERVABLES,
-            ),
-            (
-                "parameters",
-                self.parameters.len(),
-                0,
-                limits::MODEL_PARAMETERS,
-            ),
+            ("observables", self.observables.len(), 1, limits::OBSERVABLES),
+            ("parameters", self.parameters.len(), 0, limits::MODEL_PARAMETERS),
             ("members", self.members.len(), 1, limits::MEMBERS),
         ];
         for (what, count, least, most) in counts {
@@ -173,30 +144,16 @@ impl Description {
                 return invalid(format!("parameter `{}`", parameter.name));
             }
         }
-        let factors = self
-            .rate
-            .iter()
-            .flat_map(|rate| &rate.terms)
-            .flat_map(|(_, term)| &term.0);
-        if factors
-            .into_iter()
-            .any(|factor| factor.parameter >= self.parameters.len())
-        {
+        let factors = self.rate.iter().flat_map(|rate| &rate.terms).flat_map(|(_, term)| &term.0);
+        if factors.into_iter().any(|factor| factor.parameter >= self.parameters.len()) {
             return invalid("rate".to_owned());
         }
-        if self
-            .members
-            .iter()
-            .any(|member| member.len() != self.observables.len())
-        {
+        if self.members.iter().any(|member| member.len() != self.observables.len()) {
             return invalid("list of networks".to_owned());
         }
         for (index, variable) in self.observables.iter().enumerate() {
             if !(variable.is_valid(&self.observables[..index])
-                && self
-                    .members
-                    .iter()
-                    .all(|member| self.suits(&member[index], index)))
+                && self.members.iter().all(|member| self.suits(&member[index], index)))
             {
                 return invalid(format!("observable `{}`", variable.domain.name));
             }

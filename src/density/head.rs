@@ -13,7 +13,10 @@ pub(crate) const FORBIDDEN: f32 = -1e9;
 #[serde(rename_all = "snake_case")]
 pub(crate) enum Head {
     /// Probability past `±edge` belongs to the projection's edge cells.
-    Mixture { components: usize, edge: f32 },
+    Mixture {
+        components: usize,
+        edge: f32,
+    },
     Categorical {
         count: usize,
         first: Option<CategoryBound>,
@@ -36,11 +39,7 @@ impl Head {
             let other = domains(observable);
             let scale = 1.0 / other.category_step();
             let shift = (other.range().0 - domain.range().0) as f32;
-            CategoryBound {
-                observable,
-                scale,
-                offset: LATENT_HALF_RANGE * scale + shift,
-            }
+            CategoryBound { observable, scale, offset: LATENT_HALF_RANGE * scale + shift }
         };
         Self::Categorical {
             count: domain.categories(),
@@ -73,9 +72,7 @@ impl Head {
         for (bound, outward) in [(first, -1.0), (last, 1.0)] {
             let Some(bound) = bound else { continue };
             for (index, row) in logits.iter_mut().enumerate() {
-                for (logit, latent) in row[..width]
-                    .iter_mut()
-                    .zip(earlier[bound.observable].iter())
+                for (logit, latent) in row[..width].iter_mut().zip(earlier[bound.observable].iter())
                 {
                     if outward * (index as f32 - (latent * bound.scale + bound.offset)) > 0.5 {
                         *logit = FORBIDDEN;
@@ -98,13 +95,7 @@ impl Head {
                 let (log_density, deltas) = (&mut *scored.log_density, &mut *scored.deltas);
                 kernel::categorical(
                     outputs,
-                    &mut Scored {
-                        targets,
-                        weights,
-                        width,
-                        log_density,
-                        deltas,
-                    },
+                    &mut Scored { targets, weights, width, log_density, deltas },
                 );
             }
         }
@@ -115,9 +106,7 @@ impl Head {
 pub(crate) fn category_indices(latents: &Row, count: usize) -> Row {
     let scale = (count - 1) as f32 / (2.0 * LATENT_HALF_RANGE);
     let mut indices = *latents;
-    indices
-        .iter_mut()
-        .for_each(|value| *value = (*value + LATENT_HALF_RANGE) * scale);
+    indices.iter_mut().for_each(|value| *value = (*value + LATENT_HALF_RANGE) * scale);
     indices
 }
 
@@ -132,11 +121,7 @@ impl<F: Fn(usize) -> f32> Mixture<F> {
     pub fn component(&self, index: usize) -> [f64; 3] {
         let [logit, mean, log_width] =
             [0, 1, 2].map(|third| (self.output)(third * self.components + index));
-        [
-            logit.into(),
-            mean.into(),
-            log_width.max(MIN_LOG_WIDTH).exp().min(1e30).into(),
-        ]
+        [logit.into(), mean.into(), log_width.max(MIN_LOG_WIDTH).exp().min(1e30).into()]
     }
 
     /// What is subtracted from the logits to give log amplitudes.
@@ -149,9 +134,7 @@ impl<F: Fn(usize) -> f32> Mixture<F> {
         let below = |[logit, mean, width]: [f64; 3]| {
             (logit - normaliser).exp() * normal::cdf((latent - mean) / width)
         };
-        (0..self.components)
-            .map(|index| below(self.component(index)))
-            .sum()
+        (0..self.components).map(|index| below(self.component(index))).sum()
     }
 }
 
@@ -167,22 +150,12 @@ pub(crate) fn score_edge_cells(
     output: impl Fn(usize, usize) -> f32,
 ) {
     let targets = &scored.targets[..scored.width];
-    if !targets
-        .iter()
-        .fold(false, |found, target| found | (target.abs() >= edge))
-    {
+    if !targets.iter().fold(false, |found, target| found | (target.abs() >= edge)) {
         return;
     }
     let components = scored.deltas.len() / 3;
-    for (lane, target) in targets
-        .iter()
-        .enumerate()
-        .filter(|(_, target)| target.abs() >= edge)
-    {
-        let mixture = Mixture {
-            components,
-            output: |row| output(row, lane),
-        };
+    for (lane, target) in targets.iter().enumerate().filter(|(_, target)| target.abs() >= edge) {
+        let mixture = Mixture { components, output: |row| output(row, lane) };
         let (side, normaliser) = (f64::from(target.signum()), mixture.normaliser());
         let pull = |mean: f64, width: f64| (side * mean - f64::from(edge)) / width;
         // The first rows of deltas hold each component's log probability until the sum is known.
@@ -191,11 +164,7 @@ pub(crate) fn score_edge_cells(
             scored.deltas[index][lane] =
                 (logit - normaliser + normal::ln_cdf(pull(mean, width))) as f32;
         }
-        let total = log_sum_exp(
-            scored.deltas[..components]
-                .iter()
-                .map(|row| f64::from(row[lane])),
-        );
+        let total = log_sum_exp(scored.deltas[..components].iter().map(|row| f64::from(row[lane])));
         scored.log_density[lane] = total as f32;
         let weight = f64::from(scored.weights[lane]);
         for index in 0..components {
@@ -208,13 +177,9 @@ pub(crate) fn score_edge_cells(
                 .min(share * (1.0 + pull.abs()));
             let floored = output(2 * components + index, lane) < MIN_LOG_WIDTH;
             let by_width = if floored { 0.0 } else { -by_pull * pull };
-            for (third, delta) in [
-                share - log_amplitude.exp(),
-                by_pull * side / width,
-                by_width,
-            ]
-            .into_iter()
-            .enumerate()
+            for (third, delta) in [share - log_amplitude.exp(), by_pull * side / width, by_width]
+                .into_iter()
+                .enumerate()
             {
                 scored.deltas[third * components + index][lane] = (weight * delta) as f32;
             }

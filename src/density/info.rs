@@ -67,21 +67,17 @@ pub struct ParameterInfo {
 impl Model {
     /// Describes the model.
     pub fn info(&self) -> ModelInfo {
-        let parameters = self
-            .trained_parameters()
-            .iter()
-            .enumerate()
-            .map(|(index, parameter)| {
-                let mut kinks: Vec<f64> = self.kinks(index).collect();
-                kinks.sort_by(f64::total_cmp);
-                kinks.dedup();
-                ParameterInfo {
-                    name: parameter.name.clone(),
-                    range: parameter.range().into(),
-                    trained_range: parameter.span,
-                    kinks,
-                }
-            });
+        let parameters = self.trained_parameters().iter().enumerate().map(|(index, parameter)| {
+            let mut kinks: Vec<f64> = self.kinks(index).collect();
+            kinks.sort_by(f64::total_cmp);
+            kinks.dedup();
+            ParameterInfo {
+                name: parameter.name.clone(),
+                range: parameter.range().into(),
+                trained_range: parameter.span,
+                kinks,
+            }
+        });
         ModelInfo {
             format_version: FORMAT.version,
             checksum: self.checksum().to_owned(),
@@ -97,20 +93,11 @@ impl Model {
 
     fn observable_info(&self, index: usize) -> ObservableInfo {
         let domain = &self.variables()[index].domain;
-        let Conditional {
-            network,
-            active,
-            weights,
-            ..
-        } = &self.conditionals()[index];
+        let Conditional { network, active, weights, .. } = &self.conditionals()[index];
         let name = |other: usize| self.variables()[other].domain.name.clone();
         ObservableInfo {
             name: domain.name.clone(),
-            kind: if domain.integer {
-                "integer"
-            } else {
-                "continuous"
-            },
+            kind: if domain.integer { "integer" } else { "continuous" },
             range: domain.range().into(),
             at_least: domain.at_least.map(name),
             at_most: domain.at_most.map(name),

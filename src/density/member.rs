@@ -16,11 +16,7 @@ impl Model {
     pub(crate) fn rebuilt(&self, conditionals: &[Conditional], record: TrainingRecord) -> Self {
         let parts = &self.0.parts;
         let copy = |own: &Conditional| {
-            Conditional::new(
-                own.network.clone(),
-                own.weights.clone(),
-                parts.parameters.len(),
-            )
+            Conditional::new(own.network.clone(), own.weights.clone(), parts.parameters.len())
         };
         Self::new(Parts {
             variables: parts.variables.clone(),

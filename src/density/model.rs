@@ -37,26 +37,17 @@ pub(crate) struct Parts {
 
 impl Model {
     pub(crate) fn new(parts: Parts) -> Self {
-        Self(Arc::new(Contents {
-            parts,
-            checksum: OnceLock::new(),
-        }))
+        Self(Arc::new(Contents { parts, checksum: OnceLock::new() }))
     }
 
     /// The observables' names, in the model's order.
     pub fn observables(&self) -> Vec<&str> {
-        self.variables()
-            .iter()
-            .map(|variable| variable.domain.name.as_str())
-            .collect()
+        self.variables().iter().map(|variable| variable.domain.name.as_str()).collect()
     }
 
     /// The parameters' names, in the model's order.
     pub fn parameters(&self) -> Vec<&str> {
-        self.trained_parameters()
-            .iter()
-            .map(|parameter| parameter.name.as_str())
-            .collect()
+        self.trained_parameters().iter().map(|parameter| parameter.name.as_str()).collect()
     }
 
     /// The log density of each event at `point`, in the data's own units.
@@ -65,16 +56,11 @@ impl Model {
         let theta = self.theta(point)?;
         let selection = self.select(events)?;
         selection.require_inside()?;
-        let bound = BoundEvents::new(self, events.rows(), 0, |row, event| {
-            _ = selection.read(row, event)
-        });
+        let bound =
+            BoundEvents::new(self, events.rows(), 0, |row, event| _ = selection.read(row, event));
         let log_densities = bound.log_densities(&theta);
         let finite = log_densities.iter().all(|value| value.is_finite());
-        if finite {
-            Ok(log_densities)
-        } else {
-            Err(self.overflow(&theta))
-        }
+        if finite { Ok(log_densities) } else { Err(self.overflow(&theta)) }
     }
 
     /// Draws `count` events at `point`.
@@ -95,11 +81,7 @@ impl Model {
         };
         require!(lower <= upper, "the interval [{lower}, {upper}] is empty");
         let theta = self.theta(point)?;
-        let block = Block {
-            earlier: &[],
-            features: &[],
-            width: 1,
-        };
+        let block = Block { earlier: &[], features: &[], width: 1 };
         let total: f64 = with_collapsed(
             self,
             &theta,
@@ -117,27 +99,17 @@ impl Model {
                         )
                     })
                 };
-                self.conditionals()
-                    .iter()
-                    .zip(collapsed)
-                    .map(of_member)
-                    .sum()
+                self.conditionals().iter().zip(collapsed).map(of_member).sum()
             },
         );
         let probability = (total / self.members() as f64).clamp(0.0, 1.0);
-        if probability.is_nan() {
-            Err(self.overflow(&theta))
-        } else {
-            Ok(probability)
-        }
+        if probability.is_nan() { Err(self.overflow(&theta)) } else { Ok(probability) }
     }
 
     /// The expected number of events at `point`, learned from the samples' rates or weights.
     pub fn rate(&self, point: &Point) -> Result<f64> {
         let theta = self.theta(point)?;
-        Ok(self
-            .learned_rate()?
-            .evaluate(self.trained_parameters(), &theta, &mut theta.clone()))
+        Ok(self.learned_rate()?.evaluate(self.trained_parameters(), &theta, &mut theta.clone()))
     }
 
     /// Where `point`, or any of `events`, lies outside what the model was trained on.
@@ -182,29 +154,18 @@ impl Model {
     }
 
     pub(crate) fn point(&self, theta: &[f64]) -> Point {
-        self.parameters()
-            .into_iter()
-            .zip(theta.iter().copied())
-            .collect()
+        self.parameters().into_iter().zip(theta.iter().copied()).collect()
     }
 
     pub(crate) fn select<'a>(&'a self, events: &'a Table) -> Result<Selection<'a>> {
-        Selection::new(
-            events,
-            self.variables().iter().map(|variable| &variable.domain),
-        )
+        Selection::new(events, self.variables().iter().map(|variable| &variable.domain))
     }
 
     /// The values of a parameter at which the density's slope jumps.
     pub(crate) fn kinks(&self, parameter: usize) -> impl Iterator<Item = f64> {
-        let terms = self
-            .conditionals()
-            .iter()
-            .flat_map(|conditional| &conditional.network.basis);
+        let terms = self.conditionals().iter().flat_map(|conditional| &conditional.network.basis);
         let factors = terms.flat_map(|term| &term.0);
-        factors
-            .filter(move |factor| factor.parameter == parameter)
-            .filter_map(|factor| factor.kink)
+        factors.filter(move |factor| factor.parameter == parameter).filter_map(|factor| factor.kink)
     }
 
     /// A warning for each parameter outside its simulated span.
@@ -216,11 +177,7 @@ impl Model {
             (value < low - slack || value > high + slack)
                 .then(|| format!("`{name}` leaves its trained range [{low}, {high}], where the model only extrapolates"))
         };
-        self.trained_parameters()
-            .iter()
-            .zip(theta)
-            .filter_map(warning)
-            .collect()
+        self.trained_parameters().iter().zip(theta).filter_map(warning).collect()
     }
 
     /// A warning for each observable with values far from all training events, `skipped` rows apart.
@@ -249,18 +206,11 @@ impl Model {
 fn interval_probability(variable: &Variable, outputs: &[f32], lower: f64, upper: f64) -> f64 {
     let Some(projection) = &variable.projection else {
         let values = (0..).map(|index| variable.domain.range().0 + f64::from(index));
-        let inside = outputs
-            .iter()
-            .zip(values)
-            .filter(|(_, value)| (lower..=upper).contains(value));
-        return inside
-            .map(|(&log_probability, _)| f64::from(log_probability).exp())
-            .sum();
+        let inside =
+            outputs.iter().zip(values).filter(|(_, value)| (lower..=upper).contains(value));
+        return inside.map(|(&log_probability, _)| f64::from(log_probability).exp()).sum();
     };
-    let mixture = Mixture {
-        components: outputs.len() / 3,
-        output: |row: usize| outputs[row],
-    };
+    let mixture = Mixture { components: outputs.len() / 3, output: |row: usize| outputs[row] };
     let below = |x: f64| projection.cdf(x, |latent| mixture.cdf(latent));
     below(upper) - below(lower)
 }
@@ -268,9 +218,7 @@ fn interval_probability(variable: &Variable, outputs: &[f32], lower: f64, upper:
 impl fmt::Debug for Model {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         let mut fields = formatter.debug_struct("Model");
-        fields
-            .field("observables", &self.observables())
-            .field("parameters", &self.parameters());
+        fields.field("observables", &self.observables()).field("parameters", &self.parameters());
         fields.finish_non_exhaustive()
     }
 }

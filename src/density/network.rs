@@ -51,12 +51,7 @@ pub(crate) struct Layer {
 
 impl Layer {
     pub fn new(inputs: usize, outputs: usize, activation: Activation) -> Self {
-        Self {
-            inputs,
-            outputs,
-            groups: 1,
-            activation,
-        }
+        Self { inputs, outputs, groups: 1, activation }
     }
 
     pub fn columns(&self) -> usize {
@@ -81,11 +76,7 @@ impl Layer {
                 bias: &matrix[inputs..],
                 bias_stride: inputs + 1,
             };
-            (
-                affine,
-                group * inputs..(group + 1) * inputs,
-                group * outputs..(group + 1) * outputs,
-            )
+            (affine, group * inputs..(group + 1) * inputs, group * outputs..(group + 1) * outputs)
         })
     }
 }
@@ -100,10 +91,7 @@ pub(crate) struct Stack<'a> {
 impl<'a> Stack<'a> {
     pub fn layer(&self, index: usize) -> (&'a Layer, &'a [f32]) {
         let layer = &self.layers[index];
-        (
-            layer,
-            &self.weights[weight_count(&self.layers[..index])..][..layer.weight_count()],
-        )
+        (layer, &self.weights[weight_count(&self.layers[..index])..][..layer.weight_count()])
     }
 
     pub fn iter(self) -> impl Iterator<Item = (&'a Layer, &'a [f32])> {
@@ -139,10 +127,7 @@ pub(crate) struct Network {
 impl Network {
     /// Every layer, in the order of the weights.
     pub fn layers(&self) -> impl Iterator<Item = &Layer> {
-        self.parameter_layers
-            .iter()
-            .chain(&self.event_layers)
-            .chain(&self.trunk_layers)
+        self.parameter_layers.iter().chain(&self.event_layers).chain(&self.trunk_layers)
     }
 
     pub fn weight_count(&self) -> usize {
@@ -151,26 +136,16 @@ impl Network {
 
     /// The parameter stack, the event stack and the trunk.
     pub fn stacks<'a>(&'a self, mut weights: &'a [f32]) -> [Stack<'a>; 3] {
-        [
-            &self.parameter_layers,
-            &self.event_layers,
-            &self.trunk_layers,
-        ]
-        .map(|layers| {
+        [&self.parameter_layers, &self.event_layers, &self.trunk_layers].map(|layers| {
             let (own, rest) = weights.split_at(weight_count(layers));
             weights = rest;
-            Stack {
-                layers,
-                weights: own,
-            }
+            Stack { layers, weights: own }
         })
     }
 
     /// The length of `φ`.
     pub fn rank(&self) -> usize {
-        self.parameter_layers
-            .last()
-            .map_or(0, |layer| layer.outputs)
+        self.parameter_layers.last().map_or(0, |layer| layer.outputs)
     }
 
     /// The length of `g`.
@@ -204,18 +179,9 @@ impl Network {
             && self.basis.is_empty() == self.parameter_layers.is_empty()
             && chained(&self.parameter_layers, self.basis.len())
             && chained(&self.event_layers, earlier)
-            && chained(
-                &self.trunk_layers,
-                self.junction.width(self.rank(), self.features()),
-            )
-            && self
-                .trunk_layers
-                .first()
-                .is_some_and(|layer| layer.groups == 1)
-            && self
-                .trunk_layers
-                .last()
-                .is_some_and(|layer| layer.outputs == self.head.inputs())
+            && chained(&self.trunk_layers, self.junction.width(self.rank(), self.features()))
+            && self.trunk_layers.first().is_some_and(|layer| layer.groups == 1)
+            && self.trunk_layers.last().is_some_and(|layer| layer.outputs == self.head.inputs())
     }
 }
 

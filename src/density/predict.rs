@@ -54,9 +54,8 @@ impl Model {
         // In the mean density, a member counts by how well it describes the earlier observables.
         let mut evidence = vec![vec![0.0; members]; width];
         for observable in 0..latents.len() {
-            let totals: Vec<f64> = (evidence.iter())
-                .map(|logs| log_sum_exp(logs.iter().copied()))
-                .collect();
+            let totals: Vec<f64> =
+                (evidence.iter()).map(|logs| log_sum_exp(logs.iter().copied())).collect();
             for member in 0..members {
                 let slot = member * latents.len() + observable;
                 let (conditional, earlier) = (&self.conditionals()[slot], &latents[..observable]);
@@ -109,11 +108,7 @@ impl Model {
                     [(mixture.output)(index).into(), latent.into(), 0.0]
                 }
             };
-            Peak {
-                amplitude: (logit + offset).exp(),
-                mean,
-                width,
-            }
+            Peak { amplitude: (logit + offset).exp(), mean, width }
         }));
     }
 }

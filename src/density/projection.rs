@@ -29,19 +29,9 @@ pub(crate) enum Reference {
 
 impl Reference {
     pub fn tailed(centre: f64, scale: f64, sharpness: f64, bounds: (f64, f64)) -> Self {
-        let cut = |lower, width| Self::Tailed {
-            centre,
-            scale,
-            sharpness,
-            lower,
-            width,
-        };
+        let cut = |lower, width| Self::Tailed { centre, scale, sharpness, lower, width };
         let uncut = |bound: f64, open| {
-            if bound.is_finite() {
-                cut(0.0, 1.0).evaluate(bound).0
-            } else {
-                open
-            }
+            if bound.is_finite() { cut(0.0, 1.0).evaluate(bound).0 } else { open }
         };
         let lower = uncut(bounds.0, 0.0);
         cut(lower, uncut(bounds.1, 1.0) - lower)
@@ -52,13 +42,7 @@ impl Reference {
     pub fn evaluate(&self, x: f64) -> (f64, f64, f64) {
         match *self {
             Self::Linear { lower, width } => ((x - lower) / width, 1.0 / width, 0.0),
-            Self::Tailed {
-                centre,
-                scale,
-                sharpness,
-                lower,
-                width,
-            } => {
+            Self::Tailed { centre, scale, sharpness, lower, width } => {
                 let distance = ((x - centre) / scale).clamp(-1e150, 1e150);
                 let root = (1.0 + distance * distance).sqrt();
                 let depth = sharpness * (distance.abs() + root).ln();
@@ -73,19 +57,10 @@ impl Reference {
     fn invert(&self, level: f64) -> f64 {
         match *self {
             Self::Linear { lower, width } => lower + level * width,
-            Self::Tailed {
-                centre,
-                scale,
-                sharpness,
-                lower,
-                width,
-            } => {
+            Self::Tailed { centre, scale, sharpness, lower, width } => {
                 let level = (lower + level * width).clamp(1e-16, 1.0 - 1e-16);
                 centre
-                    + scale
-                        * ((level / (1.0 - level)).ln() / sharpness)
-                            .clamp(-300.0, 300.0)
-                            .sinh()
+                    + scale * ((level / (1.0 - level)).ln() / sharpness).clamp(-300.0, 300.0).sinh()
             }
         }
     }
@@ -94,12 +69,9 @@ impl Reference {
         let positive = |value: f64| value.is_normal() && value > 0.0;
         match *self {
             Self::Linear { width, .. } => positive(width),
-            Self::Tailed {
-                scale,
-                sharpness,
-                width,
-                ..
-            } => [scale, sharpness, width].into_iter().all(positive),
+            Self::Tailed { scale, sharpness, width, .. } => {
+                [scale, sharpness, width].into_iter().all(positive)
+            }
         }
     }
 }

@@ -14,11 +14,7 @@ pub(crate) struct Rate {
 impl Rate {
     /// A plain polynomial takes the parameters as they are, so that a quadratic rate is exact.
     pub fn scaling(exponential: bool) -> Scaling {
-        if exponential {
-            TrainedParameter::scaled
-        } else {
-            TrainedParameter::linear
-        }
+        if exponential { TrainedParameter::scaled } else { TrainedParameter::linear }
     }
 
     /// The rate at `theta`, with its derivatives in `gradient`.

@@ -52,14 +52,7 @@ impl Model {
         if !events.iter().all(|value| value.is_finite()) {
             return Err(self.overflow(theta));
         }
-        let column = |index| {
-            events
-                .iter()
-                .skip(index)
-                .step_by(observables)
-                .copied()
-                .collect()
-        };
+        let column = |index| events.iter().skip(index).step_by(observables).copied().collect();
         Ok((0..observables).map(column).collect())
     }
 
@@ -80,12 +73,7 @@ impl Model {
         let (observables, members) = (self.variables().len(), self.members());
         let mut by_member: Vec<Vec<&mut [f64]>> = (0..members).map(|_| Vec::new()).collect();
         for event in events.chunks_exact_mut(observables) {
-            by_member[if members > 1 {
-                stream.random_range(0..members)
-            } else {
-                0
-            }]
-            .push(event);
+            by_member[if members > 1 { stream.random_range(0..members) } else { 0 }].push(event);
         }
         let mut latents = vec![Row::ZERO; observables];
         for (member, events) in by_member.iter_mut().enumerate() {
@@ -95,11 +83,7 @@ impl Model {
                     let (conditional, earlier) = (&self.conditionals()[slot], &latents[..index]);
                     let features =
                         conditional.features(earlier, events.len(), &mut workspace.event);
-                    let block = Block {
-                        earlier,
-                        features,
-                        width: events.len(),
-                    };
+                    let block = Block { earlier, features, width: events.len() };
                     let (outputs, spare) =
                         conditional.outputs(&collapsed[slot], &block, &mut workspace.trunk);
                     latents[index] = self.draw(

@@ -26,11 +26,7 @@ impl<'a> Selection<'a> {
             }
             columns.push(column);
         }
-        Ok(Self {
-            table,
-            domains,
-            columns,
-        })
+        Ok(Self { table, domains, columns })
     }
 
     /// Fills `event` from a row, or gives the first observable that is out of range.
@@ -44,9 +40,7 @@ impl<'a> Selection<'a> {
     /// The rows out of range, in order.
     pub fn outside(&self) -> Vec<usize> {
         let mut event = vec![0.0; self.domains.len()];
-        (0..self.table.rows())
-            .filter(|&row| self.read(row, &mut event).is_err())
-            .collect()
+        (0..self.table.rows()).filter(|&row| self.read(row, &mut event).is_err()).collect()
     }
 
     /// The rows out of range, and a warning that counts them.
@@ -83,23 +77,14 @@ impl<'a> Selection<'a> {
         let index = self.read(row, &mut event).err().unwrap_or(0);
         let (domain, x) = (self.domains[index], self.columns[index][row]);
         let (lower, upper) = domain.range();
-        let link = if x > domain.bounds(&event).1 {
-            domain.at_most
-        } else {
-            domain.at_least
-        };
+        let link = if x > domain.bounds(&event).1 { domain.at_most } else { domain.at_least };
         let fault = match link.filter(|_| (lower..=upper).contains(&x)) {
-            Some(other) => format!(
-                "past its bound `{}` = {}",
-                self.domains[other].name, event[other]
-            ),
+            Some(other) => {
+                format!("past its bound `{}` = {}", self.domains[other].name, event[other])
+            }
             None => format!("outside its range [{lower}, {upper}]"),
         };
-        format!(
-            "{}: `{}` is {x}, {fault}",
-            self.table.locate(row),
-            domain.name
-        )
+        format!("{}: `{}` is {x}, {fault}", self.table.locate(row), domain.name)
     }
 }
 

@@ -23,11 +23,7 @@ pub struct SimulatedEvents {
 impl SimulatedEvents {
     /// Unweighted events whose parameter values are in columns of the parameters' names.
     pub fn new(events: impl Into<Arc<Table>>) -> Self {
-        Self {
-            events: events.into(),
-            at: Point::new(),
-            weight: None,
-        }
+        Self { events: events.into(), at: Point::new(), weight: None }
     }
 
     /// Parameter values that hold for every event. The others are read from columns.
@@ -62,10 +58,7 @@ impl SimulatedEvents {
             _ = selection.read(row, &mut event);
             (observables.iter_mut().zip(&event)).for_each(|(column, &x)| column.push(x));
         }
-        require!(
-            !rows.is_empty(),
-            "the simulation has no events within the model's ranges"
-        );
+        require!(!rows.is_empty(), "the simulation has no events within the model's ranges");
         let sum: f64 = weights.iter().sum();
         require!(
             sum.is_normal() && sum > 0.0,

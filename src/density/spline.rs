@@ -26,19 +26,15 @@ impl Spline {
         let width = |k: usize| inputs[k + 1] - inputs[k];
         let secant = |k: usize| (outputs[k + 1] - outputs[k]) / width(k);
         let mut slopes = vec![secant(0); last + 1];
-        for k in 1..last {
+        for (k, slope) in slopes.iter_mut().enumerate().take(last).skip(1) {
             let nearness = width(k) / (width(k - 1) + width(k));
-            slopes[k] = secant(k - 1).powf(nearness) * secant(k).powf(1.0 - nearness);
+            *slope = secant(k - 1).powf(nearness) * secant(k).powf(1.0 - nearness);
         }
         if last > 1 {
             slopes[0] = secant(0).powi(2) / slopes[1];
             slopes[last] = secant(last - 1).powi(2) / slopes[last - 1];
         }
-        Self {
-            inputs,
-            outputs,
-            slopes,
-        }
+        Self { inputs, outputs, slopes }
     }
 
     pub fn is_valid(&self) -> bool {
@@ -48,10 +44,7 @@ impl Spline {
             && self.slopes.len() == self.inputs.len()
             && rises(&self.inputs)
             && rises(&self.outputs)
-            && self
-                .slopes
-                .iter()
-                .all(|slope| slope.is_normal() && *slope > 0.0)
+            && self.slopes.iter().all(|slope| slope.is_normal() && *slope > 0.0)
     }
 
     /// The first and the last input.
@@ -61,28 +54,30 @@ impl Spline {
 
     /// The value and the slope.
     pub fn evaluate(&self, input: f64) -> (f64, f64) {
-        let piece = self.piece(&self.inputs, input);
+        let piece = self.piece(interval(&self.inputs, input));
         let t = (input - piece.input) / piece.width;
         let (middle, rest) = (t * (1.0 - t), 1.0 - t);
         let scale = 1.0 / (1.0 + (piece.first_slope + piece.last_slope - 2.0) * middle);
         let share = (t * t + piece.first_slope * middle) * scale;
         let slope = piece.last_slope * t * t + 2.0 * middle + piece.first_slope * rest * rest;
-        (
-            piece.output + piece.rise * share,
-            slope * scale * scale * piece.rise / piece.width,
-        )
+        (piece.output + piece.rise * share, slope * scale * scale * piece.rise / piece.width)
     }
 
     pub fn invert(&self, output: f64) -> f64 {
-        let piece = self.piece(&self.outputs, output);
+        // A projection's outputs are evenly spaced, so this guess usually saves the search.
+        let (knots, last) = (&self.outputs, self.outputs.len() - 1);
+        let guess =
+            (((output - knots[0]) / (knots[last] - knots[0]) * last as f64) as usize).min(last - 1);
+        let is_right = (knots[guess]..knots[guess + 1]).contains(&output);
+        let piece = self.piece(if is_right { guess } else { interval(knots, output) });
         let share = (output - piece.output) / piece.rise;
         let linear = piece.first_slope - share * (piece.first_slope + piece.last_slope - 2.0);
         let discriminant = (linear * linear + 4.0 * (1.0 - linear) * share).max(0.0);
         piece.input + piece.width * 2.0 * share / (linear + discriminant.sqrt())
     }
 
-    fn piece(&self, knots: &[f64], value: f64) -> Piece {
-        let k = knots[1..knots.len() - 1].partition_point(|&knot| knot <= value);
+    #[inline]
+    fn piece(&self, k: usize) -> Piece {
         let width = self.inputs[k + 1] - self.inputs[k];
         let rise = self.outputs[k + 1] - self.outputs[k];
         let per_secant = width / rise;
@@ -95,6 +90,11 @@ impl Spline {
             last_slope: self.slopes[k + 1] * per_secant,
         }
     }
+}
+
+/// The interval that holds `value`, or the nearest one.
+fn interval(knots: &[f64], value: f64) -> usize {
+    knots[1..knots.len() - 1].partition_point(|&knot| knot <= value)
 }
 
 #[cfg(test)]
@@ -111,9 +111,7 @@ mod tests {
             let mut knots = || {
                 let steps = (0..count).map(|_| random.random_range(-3.0..3.0f64).exp());
                 steps
-                    .scan(0.0, |sum, step| {
-                        Some(*sum + step).inspect(|next| *sum = *next)
-                    })
+                    .scan(0.0, |sum, step| Some(*sum + step).inspect(|next| *sum = *next))
                     .collect()
             };
             let spline = Spline::through(knots(), knots());

@@ -38,12 +38,7 @@ impl Tape {
                     }
                 }
             }
-            activate(
-                layer.activation,
-                values,
-                resized(&mut record.slopes, layer.outputs),
-                width,
-            );
+            activate(layer.activation, values, resized(&mut record.slopes, layer.outputs), width);
             resized(&mut record.deltas, layer.outputs);
             inputs = values;
         }
@@ -55,10 +50,7 @@ impl Tape {
             return (&mut [], &mut []);
         };
         let record = &mut self.layers[stack.layers.len() - 1];
-        (
-            &mut record.values[..layer.outputs],
-            &mut record.deltas[..layer.outputs],
-        )
+        (&mut record.values[..layer.outputs], &mut record.deltas[..layer.outputs])
     }
 
     /// Carries the deltas at [`Tape::end`] back, and returns those of the first layer's sums.
@@ -76,10 +68,7 @@ impl Tape {
                 }
             }
         }
-        stack
-            .layers
-            .first()
-            .map_or(&[], |layer| &self.layers[0].deltas[..layer.outputs])
+        stack.layers.first().map_or(&[], |layer| &self.layers[0].deltas[..layer.outputs])
     }
 
     /// After [`Tape::backward`], adds the block's share to each layer's gradient.
@@ -119,12 +108,7 @@ fn activate(activation: Activation, values: &mut [Row], slopes: &mut [Row], widt
         Activation::Linear => {}
         Activation::Silu => kernel::silu(values, slopes, width),
         Activation::LeakyRelu => kernel::leaky_relu(values, slopes, LEAK, width),
-        Activation::PaperMixture {
-            logit_scale,
-            mean_scale,
-            width_scale,
-            width_offset,
-        } => {
+        Activation::PaperMixture { logit_scale, mean_scale, width_scale, width_offset } => {
             let count = values.len() / 3;
             for index in 0..count {
                 let mean = paper_mean(index, count);

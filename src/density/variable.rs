@@ -24,10 +24,7 @@ pub(crate) struct Domain {
 impl Domain {
     /// The fixed range, with infinite ends where it is open.
     pub fn range(&self) -> (f64, f64) {
-        (
-            self.lower.unwrap_or(f64::NEG_INFINITY),
-            self.upper.unwrap_or(f64::INFINITY),
-        )
+        (self.lower.unwrap_or(f64::NEG_INFINITY), self.upper.unwrap_or(f64::INFINITY))
     }
 
     /// The range in an event whose earlier observables are known.
@@ -43,11 +40,7 @@ impl Domain {
     pub fn admit(&self, x: f64, event: &[f64]) -> Option<f64> {
         let (lower, upper) = self.bounds(event);
         let nearest = x.max(lower).min(upper);
-        let slack = if self.integer {
-            0.0
-        } else {
-            f64::from(f32::EPSILON) * nearest.abs()
-        };
+        let slack = if self.integer { 0.0 } else { f64::from(f32::EPSILON) * nearest.abs() };
         ((x - nearest).abs() <= slack).then_some(nearest)
     }
 
@@ -110,14 +103,9 @@ impl Variable {
     pub fn is_valid(&self, earlier: &[Self]) -> bool {
         let (domain, (lower, upper)) = (&self.domain, self.domain.range());
         let can_bound = |index: usize| {
-            earlier
-                .get(index)
-                .is_some_and(|other| other.domain.integer || !domain.integer)
+            earlier.get(index).is_some_and(|other| other.domain.integer || !domain.integer)
         };
-        [domain.at_least, domain.at_most]
-            .into_iter()
-            .flatten()
-            .all(can_bound)
+        [domain.at_least, domain.at_most].into_iter().flatten().all(can_bound)
             && match &self.projection {
                 Some(projection) => !domain.integer && lower < upper && projection.is_valid(),
                 None => {
@@ -130,30 +118,17 @@ impl Variable {
     /// The latent value of an admitted `x`, and the log Jacobian.
     pub fn project(&self, x: f64, event: &[f64]) -> (f32, f64) {
         let Some(projection) = &self.projection else {
-            return (
-                self.latent_of_category((x - self.domain.range().0) as f32),
-                0.0,
-            );
+            return (self.latent_of_category((x - self.domain.range().0) as f32), 0.0);
         };
         let (origin, unit) = self.domain.frame(event);
         let (latent, log_jacobian) = projection.project((x - origin) / unit);
-        (
-            latent,
-            if unit == 1.0 {
-                log_jacobian
-            } else {
-                log_jacobian - unit.ln()
-            },
-        )
+        (latent, if unit == 1.0 { log_jacobian } else { log_jacobian - unit.ln() })
     }
 
     /// This observable's head, as one of `variables`.
     pub fn head(&self, components: usize, variables: &[Self]) -> Head {
         match &self.projection {
-            Some(projection) => Head::Mixture {
-                components,
-                edge: projection.edge(),
-            },
+            Some(projection) => Head::Mixture { components, edge: projection.edge() },
             None => Head::categorical(&self.domain, |other| &variables[other].domain),
         }
     }

@@ -76,10 +76,7 @@ pub struct Pull {
 impl Impacts {
     /// The impacts on the parameter with this name.
     pub fn new(poi: impl Into<String>) -> Self {
-        Self {
-            poi: poi.into(),
-            fit: Fit::new(),
-        }
+        Self { poi: poi.into(), fit: Fit::new() }
     }
 
     /// Takes the fixed parameters, the starts and the seed from this fit.
@@ -115,7 +112,10 @@ impl Impacts {
             warnings.push(format!("`{}` is the only free parameter", self.poi));
         }
         warnings.extend(impacts.iter().filter(|impact| !impact.is_complete()).map(|impact| {
-            format!("an impact of `{}` is missing: its interval has no end, or the fit there failed", impact.name)
+            format!(
+                "an impact of `{}` is missing: its interval has no end, or the fit there failed",
+                impact.name
+            )
         }));
         Ok(ImpactsResult {
             valid: impacts.iter().all(Impact::is_complete),
@@ -143,16 +143,10 @@ impl Impact {
                 return Ok(None);
             };
             let found = profile.follow(&[value.clamp(lower, upper)], &optimum.best)?;
-            Ok(found
-                .is_valid()
-                .then(|| found.point[poi] - optimum.best.point[poi]))
+            Ok(found.is_valid().then(|| found.point[poi] - optimum.best.point[poi]))
         };
-        let mut shifts = |down, up| -> Result<Shifts> {
-            Ok(Shifts {
-                down: shift(down)?,
-                up: shift(up)?,
-            })
-        };
+        let mut shifts =
+            |down, up| -> Result<Shifts> { Ok(Shifts { down: shift(down)?, up: shift(up)? }) };
         let (value, constraint) = (estimate.value, likelihood.constraint(moved));
         let pre_fit = constraint.map(|(_, width)| shifts(Some(value - width), Some(value + width)));
         Ok(Self {
@@ -179,10 +173,6 @@ impl Impact {
 impl Shifts {
     /// The larger of the two in size.
     pub(crate) fn largest(&self) -> f64 {
-        self.down
-            .into_iter()
-            .chain(self.up)
-            .map(f64::abs)
-            .fold(0.0, f64::max)
+        self.down.into_iter().chain(self.up).map(f64::abs).fold(0.0, f64::max)
     }
 }

@@ -11,10 +11,7 @@ pub const ONE_SIGMA: f64 = 0.682_689_492_137_085_9;
 pub(crate) const DEFAULT_LEVELS: [f64; 2] = [ONE_SIGMA, 0.95];
 
 pub(crate) fn check_levels(levels: &[f64]) -> Result<()> {
-    require!(
-        !levels.is_empty(),
-        "at least one confidence level is needed"
-    );
+    require!(!levels.is_empty(), "at least one confidence level is needed");
     for &level in levels {
         require!(
             level > 0.0 && level < 1.0,
@@ -39,11 +36,9 @@ mod tests {
 
     #[test]
     fn thresholds_match_the_tables() {
-        for (parameters, expected) in [
-            (1, [1.0, 3.8415]),
-            (2, [2.2957, 5.9915]),
-            (3, [3.5267, 7.8147]),
-        ] {
+        for (parameters, expected) in
+            [(1, [1.0, 3.8415]), (2, [2.2957, 5.9915]), (3, [3.5267, 7.8147])]
+        {
             for (level, expected) in DEFAULT_LEVELS.into_iter().zip(expected) {
                 assert!((wilks_threshold(level, parameters) - expected).abs() < 1e-4);
             }

@@ -37,21 +37,11 @@ pub(crate) struct Profile<'a> {
 impl<'a> Profile<'a> {
     pub fn new(likelihood: &'a dyn Likelihood, optimum: &'a Optimum, tested: &'a [usize]) -> Self {
         let minimiser = optimum.minimiser.holding(tested);
-        Self {
-            likelihood,
-            optimum,
-            tested,
-            minimiser,
-            warnings: Warnings::default(),
-            lower: None,
-        }
+        Self { likelihood, optimum, tested, minimiser, warnings: Warnings::default(), lower: None }
     }
 
     pub fn finish(self) -> Findings {
-        Findings {
-            warnings: self.warnings.into_vec(),
-            lower: self.lower,
-        }
+        Findings { warnings: self.warnings.into_vec(), lower: self.lower }
     }
 
     /// The minimum at `values`, reached from the minimum `near`.
@@ -61,9 +51,7 @@ impl<'a> Profile<'a> {
             target[i] = value;
         }
         let start = self.minimiser.predict(near, &target);
-        let found = self
-            .minimiser
-            .minimise(self.likelihood, &start, &near.metric)?;
+        let found = self.minimiser.minimise(self.likelihood, &start, &near.metric)?;
         let clearly_lower = self.optimum.best.nll - 0.3 * NOISE * self.minimiser.unit();
         if found.nll < self.lower.as_ref().map_or(clearly_lower, |lower| lower.nll) {
             self.lower = Some(found.clone());
@@ -78,10 +66,7 @@ impl<'a> Profile<'a> {
         if optimum.others.is_empty() || self.minimiser.free().next().is_none() {
             return Ok(lowest);
         }
-        for branch in [&optimum.best]
-            .into_iter()
-            .chain(optimum.others.iter().take(MOST_BRANCHES))
-        {
+        for branch in [&optimum.best].into_iter().chain(optimum.others.iter().take(MOST_BRANCHES)) {
             let found = self.follow(values, branch)?;
             if found.beats(&lowest, self.minimiser.unit()) {
                 lowest = found;
@@ -91,9 +76,7 @@ impl<'a> Profile<'a> {
     }
 
     pub fn q(&self, minimum: &Minimum) -> f64 {
-        self.optimum
-            .q(self.tested, &minimum.point, minimum.nll)
-            .max(0.0)
+        self.optimum.q(self.tested, &minimum.point, minimum.nll).max(0.0)
     }
 
     /// The stretch around `centre` where the one tested parameter has q below `threshold`. An end
@@ -102,12 +85,7 @@ impl<'a> Profile<'a> {
         let (lower, upper) = self.minimiser.parameters()[self.tested[0]].bounds();
         let (lower, lower_is_bound) = self.crossing(centre, lower, threshold)?;
         let (upper, upper_is_bound) = self.crossing(centre, upper, threshold)?;
-        Ok(Interval {
-            lower,
-            upper,
-            lower_is_bound,
-            upper_is_bound,
-        })
+        Ok(Interval { lower, upper, lower_is_bound, upper_is_bound })
     }
 
     /// Where q reaches `threshold` on the way from `inside` to `limit`, and whether the allowed
@@ -152,11 +130,7 @@ impl<'a> Profile<'a> {
             let near = inside.point[i];
             let Some(outside) = &outside else {
                 let (covered, wanted) = ((near - origin).abs(), outwards * (newton - near));
-                let ahead = if wanted > 0.0 {
-                    wanted.min(3.0 * covered)
-                } else {
-                    covered
-                };
+                let ahead = if wanted > 0.0 { wanted.min(3.0 * covered) } else { covered };
                 value = near + outwards * ahead;
                 continue;
             };
@@ -166,11 +140,7 @@ impl<'a> Profile<'a> {
             }
             let share = (newton - near) / (far - near);
             let is_useful = share > 0.0 && share < 1.0 && step % 4 != 3;
-            value = if is_useful {
-                newton
-            } else {
-                0.5 * (near + far)
-            };
+            value = if is_useful { newton } else { 0.5 * (near + far) };
         }
         Ok(match outside {
             Some(outside) => self.end_between(&inside, &outside),
@@ -191,8 +161,7 @@ impl<'a> Profile<'a> {
     fn end_between(&mut self, inside: &Minimum, outside: &Minimum) -> (f64, bool) {
         let is_edge = outside.status == FitStatus::NoValidPoint;
         if is_edge {
-            self.warnings
-                .extend(self.likelihood.warnings(&outside.point));
+            self.warnings.extend(self.likelihood.warnings(&outside.point));
         } else if !outside.is_valid() {
             return self.not_found();
         }
@@ -204,8 +173,7 @@ impl<'a> Profile<'a> {
         if !minimum.is_valid() && !is_bound {
             return self.not_found();
         }
-        self.warnings
-            .extend(self.likelihood.warnings(&minimum.point));
+        self.warnings.extend(self.likelihood.warnings(&minimum.point));
         (value, is_bound)
     }
 

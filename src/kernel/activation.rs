@@ -7,16 +7,14 @@ use super::row::Row;
 /// Applies `$body`, which maps `$x` to the value and the slope, to every vector of every row.
 macro_rules! activate {
     ($values:ident, $slopes:ident, $width:ident, |$x:ident| $body:expr) => {
-        vectorised!(
-            |simd| for (values, slopes) in $values.iter_mut().zip($slopes.iter_mut()) {
-                for vector in vectors(simd, $width) {
-                    let $x = Lanes::load(simd, values, vector);
-                    let (value, slope) = $body;
-                    value.store(values, vector);
-                    slope.store(slopes, vector);
-                }
+        vectorised!(|simd| for (values, slopes) in $values.iter_mut().zip($slopes.iter_mut()) {
+            for vector in vectors(simd, $width) {
+                let $x = Lanes::load(simd, values, vector);
+                let (value, slope) = $body;
+                value.store(values, vector);
+                slope.store(slopes, vector);
             }
-        )
+        })
     };
 }
 
@@ -54,13 +52,10 @@ pub(crate) fn softplus_log(
 
 /// `values *= factors`, row by row.
 pub(crate) fn multiply(values: &mut [Row], factors: &[Row], width: usize) {
-    vectorised!(
-        |simd| for (values, factors) in values.iter_mut().zip(factors) {
-            for vector in vectors(simd, width) {
-                let product =
-                    Lanes::load(simd, values, vector) * Lanes::load(simd, factors, vector);
-                product.store(values, vector);
-            }
+    vectorised!(|simd| for (values, factors) in values.iter_mut().zip(factors) {
+        for vector in vectors(simd, width) {
+            let product = Lanes::load(simd, values, vector) * Lanes::load(simd, factors, vector);
+            product.store(values, vector);
         }
-    );
+    });
 }

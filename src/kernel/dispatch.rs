@@ -21,10 +21,7 @@ fn available() -> Vec<(&'static str, Arch)> {
 static CHOSEN: LazyLock<(&str, Arch)> = LazyLock::new(|| {
     let wanted = std::env::var("DENSFIT_VECTOR").unwrap_or_default();
     let paths = available();
-    *paths
-        .iter()
-        .find(|(name, _)| *name == wanted)
-        .unwrap_or(&paths[0])
+    *paths.iter().find(|(name, _)| *name == wanted).unwrap_or(&paths[0])
 });
 
 /// The vector instructions in use: `avx512`, `avx2`, `neon` or `portable`.

@@ -85,19 +85,8 @@ impl<S: Simd> Lanes<S> {
         let x = self.max(self.constant(MIN_EXPONENT));
         let shifted = x.mul_add(x.constant(std::f32::consts::LOG2_E), x.constant(ROUNDER));
         let whole = shifted - ROUNDER;
-        let rest = whole.mul_add(
-            x.constant(-LN_2_LOW),
-            whole.mul_add(x.constant(-LN_2_HIGH), x),
-        );
-        let taylor = [
-            1.0 / 720.0,
-            1.0 / 120.0,
-            1.0 / 24.0,
-            1.0 / 6.0,
-            0.5,
-            1.0,
-            1.0,
-        ];
+        let rest = whole.mul_add(x.constant(-LN_2_LOW), whole.mul_add(x.constant(-LN_2_HIGH), x));
+        let taylor = [1.0 / 720.0, 1.0 / 120.0, 1.0 / 24.0, 1.0 / 6.0, 0.5, 1.0, 1.0];
         let bits = simd.transmute_u32s_f32s(shifted.1);
         let power = simd.wrapping_dyn_shl_u32s(bits, simd.splat_u32s(23));
         rest.polynomial(taylor) * Self(simd, simd.transmute_f32s_u32s(power))
@@ -116,10 +105,7 @@ impl<S: Simd> Lanes<S> {
         let exponent = Self(simd, simd.transmute_f32s_u32s(as_float)) - ROUNDER;
         let fraction = simd.and_u32s(bits, simd.splat_u32s((1 << 23) - 1));
         let mantissa = simd.transmute_f32s_u32s(simd.add_u32s(fraction, simd.splat_u32s(root)));
-        let small = exponent.mul_add(
-            self.constant(LN_2_LOW),
-            (Self(simd, mantissa) - 1.0).ln_1p(),
-        );
+        let small = exponent.mul_add(self.constant(LN_2_LOW), (Self(simd, mantissa) - 1.0).ln_1p());
         exponent.mul_add(self.constant(LN_2_HIGH), small)
     }
 
@@ -127,15 +113,7 @@ impl<S: Simd> Lanes<S> {
     #[inline(always)]
     pub fn ln_1p(self) -> Self {
         let ratio = self / (self + 2.0);
-        let series = [
-            2.0 / 13.0,
-            2.0 / 11.0,
-            2.0 / 9.0,
-            2.0 / 7.0,
-            0.4,
-            2.0 / 3.0,
-            2.0,
-        ];
+        let series = [2.0 / 13.0, 2.0 / 11.0, 2.0 / 9.0, 2.0 / 7.0, 0.4, 2.0 / 3.0, 2.0];
         ratio * (ratio * ratio).polynomial(series)
     }
 

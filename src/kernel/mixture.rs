@@ -41,11 +41,8 @@ fn thirds(rows: &mut [Row], count: usize) -> [&mut [Row]; 3] {
 #[inline(always)]
 fn mixture_vector<S: Simd>(simd: S, outputs: &[Row], scored: &mut Scored<'_>, vector: usize) {
     let count = outputs.len() / 3;
-    let (logits, means, log_widths) = (
-        &outputs[..count],
-        &outputs[count..][..count],
-        &outputs[2 * count..][..count],
-    );
+    let (logits, means, log_widths) =
+        (&outputs[..count], &outputs[count..][..count], &outputs[2 * count..][..count]);
     // The rows of deltas first hold these intermediate results.
     let [terms, amplitudes, precisions] = thirds(scored.deltas, count);
     let target = Lanes::load(simd, scored.targets, vector);
@@ -125,9 +122,7 @@ pub(crate) fn shared_mixture(components: &[Component], scored: &mut Scored<'_>) 
             let share = Lanes::load(simd, &terms[g], vector) * scale;
             share.store(&mut terms[g], vector);
             (share * pull * components[g].precision).store(&mut by_mean[g], vector);
-            (share * pull)
-                .mul_add(pull, -share)
-                .store(&mut by_width[g], vector);
+            (share * pull).mul_add(pull, -share).store(&mut by_width[g], vector);
         }
     });
 }

@@ -196,10 +196,7 @@ impl Product<'_> {
     }
 
     #[inline(always)]
-    #[allow(
-        clippy::needless_range_loop,
-        reason = "fixed ranges unroll into registers"
-    )]
+    #[allow(clippy::needless_range_loop, reason = "fixed ranges unroll into registers")]
     unsafe fn tile<S: Simd, const ROWS: usize, const VECTORS: usize>(
         &self,
         simd: S,
@@ -232,9 +229,7 @@ impl Product<'_> {
                         Start::Bias(bias, stride) => simd.splat_f32s(bias[(row + r) * stride]),
                         Start::Result => target.add(v).read_unaligned(),
                     };
-                    target
-                        .add(v)
-                        .write_unaligned(simd.add_f32s(sums[r][v], start));
+                    target.add(v).write_unaligned(simd.add_f32s(sums[r][v], start));
                 }
             }
         }
@@ -259,16 +254,11 @@ mod tests {
             let mut number = || random.random_range(-4..5) as f32;
             let matrix: Vec<f32> = (0..outputs * (inputs + 1)).map(|_| number()).collect();
             let mut rows = vec![Row::ZERO; inputs + outputs];
-            rows.iter_mut()
-                .for_each(|row| row[..width].fill_with(&mut number));
+            rows.iter_mut().for_each(|row| row[..width].fill_with(&mut number));
             let (x, deltas) = rows.split_at(inputs);
             let stride = inputs + 1;
-            let affine = Affine {
-                matrix: &matrix,
-                stride,
-                bias: &matrix[inputs..],
-                bias_stride: stride,
-            };
+            let affine =
+                Affine { matrix: &matrix, stride, bias: &matrix[inputs..], bias_stride: stride };
             on_every_path(|| {
                 let (mut y, mut back) = (deltas.to_vec(), x.to_vec());
                 let mut gradient = AffineGradient::default();
@@ -278,13 +268,10 @@ mod tests {
                 gradient.add(0, deltas, x, width, &mut vec![Row::ONE; 200]);
                 for (o, i) in (0..outputs).flat_map(|o| (0..inputs).map(move |i| (o, i))) {
                     let event = (o + i) % width;
-                    let sum: f32 = (0..inputs)
-                        .map(|i| matrix[o * stride + i] * x[i][event])
-                        .sum();
+                    let sum: f32 = (0..inputs).map(|i| matrix[o * stride + i] * x[i][event]).sum();
                     assert_eq!(y[o][event], sum + matrix[o * stride + inputs]);
-                    let sum: f32 = (0..outputs)
-                        .map(|o| matrix[o * stride + i] * deltas[o][event])
-                        .sum();
+                    let sum: f32 =
+                        (0..outputs).map(|o| matrix[o * stride + i] * deltas[o][event]).sum();
                     assert_eq!(back[i][event], sum);
                     let sum: f32 = (0..width).map(|e| deltas[o][e] * x[i][e]).sum();
                     assert_eq!(gradient.matrix()[o * padded(inputs) + i], sum);

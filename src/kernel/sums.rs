@@ -20,10 +20,8 @@ pub(crate) fn add_scaled_f64(sums: &mut [f64], factor: f64, terms: &[f32]) {
 
 /// Rounds `exact` to single precision, and keeps what the rounding lost.
 pub(crate) fn split(exact: &[f64], rounded: &mut [f32], residual: &mut [f32]) {
-    vectorised!(|_simd| for ((&exact, rounded), residual) in exact
-        .iter()
-        .zip(rounded.iter_mut())
-        .zip(residual.iter_mut())
+    vectorised!(|_simd| for ((&exact, rounded), residual) in
+        exact.iter().zip(rounded.iter_mut()).zip(residual.iter_mut())
     {
         *rounded = exact as f32;
         *residual = (exact - f64::from(*rounded)) as f32;
@@ -73,19 +71,14 @@ pub(crate) fn add_dot_rows(sums: &mut Row, left: &[Row], right: &[Row], width: u
 pub(crate) fn outer(factors: &[Row], features: &[Row], products: &mut [Row], width: usize) {
     let (scaled, plain) = products.split_at_mut(factors.len() * (features.len() + 1));
     plain.copy_from_slice(features);
-    for (factor, products) in factors
-        .iter()
-        .zip(scaled.chunks_exact_mut(features.len() + 1))
-    {
+    for (factor, products) in factors.iter().zip(scaled.chunks_exact_mut(features.len() + 1)) {
         products[features.len()] = *factor;
-        vectorised!(
-            |simd| for (product, feature) in products.iter_mut().zip(features) {
-                for vector in vectors(simd, width) {
-                    (Lanes::load(simd, factor, vector) * Lanes::load(simd, feature, vector))
-                        .store(product, vector);
-                }
+        vectorised!(|simd| for (product, feature) in products.iter_mut().zip(features) {
+            for vector in vectors(simd, width) {
+                (Lanes::load(simd, factor, vector) * Lanes::load(simd, feature, vector))
+                    .store(product, vector);
             }
-        );
+        });
     }
 }
 
@@ -102,17 +95,12 @@ pub(crate) fn outer_backward(
         factor_deltas[index] = deltas[features.len()];
         add_dot_rows(&mut factor_deltas[index], deltas, features, width);
         let factor = &factors[index];
-        vectorised!(
-            |simd| for (sum, delta) in feature_deltas.iter_mut().zip(deltas) {
-                for vector in vectors(simd, width) {
-                    Lanes::load(simd, delta, vector)
-                        .mul_add(
-                            Lanes::load(simd, factor, vector),
-                            Lanes::load(simd, sum, vector),
-                        )
-                        .store(sum, vector);
-                }
+        vectorised!(|simd| for (sum, delta) in feature_deltas.iter_mut().zip(deltas) {
+            for vector in vectors(simd, width) {
+                Lanes::load(simd, delta, vector)
+                    .mul_add(Lanes::load(simd, factor, vector), Lanes::load(simd, sum, vector))
+                    .store(sum, vector);
             }
-        );
+        });
     }
 }

@@ -36,10 +36,7 @@ unsafe fn transpose_avx(rows: &[Row], by_event: &mut [f32], stride: usize, width
                 let (cd_low, cd_high) = (_mm256_unpacklo_ps(c, d), _mm256_unpackhi_ps(c, d));
                 let target = by_event.as_mut_ptr().add(event * stride + first);
                 _mm256_storeu_ps(target, _mm256_shuffle_ps::<0x44>(ab_low, cd_low));
-                _mm256_storeu_ps(
-                    target.add(stride),
-                    _mm256_shuffle_ps::<0xEE>(ab_low, cd_low),
-                );
+                _mm256_storeu_ps(target.add(stride), _mm256_shuffle_ps::<0xEE>(ab_low, cd_low));
                 _mm256_storeu_ps(
                     target.add(2 * stride),
                     _mm256_shuffle_ps::<0x44>(ab_high, cd_high),

@@ -48,9 +48,7 @@ impl Analysis {
     /// The plainest analysis: the shape of one model, and the observed events.
     pub fn of_shape(model: &Model, events: impl Into<Arc<Table>>) -> Self {
         Self::new().channel(
-            Channel::new("data")
-                .events(events)
-                .component(Component::new("model").shape(model)),
+            Channel::new("data").events(events).component(Component::new("model").shape(model)),
         )
     }
 
@@ -109,10 +107,7 @@ pub struct Channel {
 impl Channel {
     /// A channel without data, which can already give toys and Asimov datasets.
     pub fn new(name: impl Into<String>) -> Self {
-        Self {
-            name: name.into(),
-            ..Self::default()
-        }
+        Self { name: name.into(), ..Self::default() }
     }
 
     /// The observed events.
@@ -158,10 +153,7 @@ pub struct Component {
 impl Component {
     /// A component with neither a yield nor a shape yet.
     pub fn new(name: impl Into<String>) -> Self {
-        Self {
-            name: name.into(),
-            ..Self::default()
-        }
+        Self { name: name.into(), ..Self::default() }
     }
 
     /// The expected number of events, as a formula in the parameters. `rate` is the model's learned rate.
@@ -194,11 +186,7 @@ pub struct Shape {
 impl Shape {
     /// A shape whose parameters keep their names.
     pub fn new(model: &Model) -> Self {
-        Self {
-            model: model.clone(),
-            renamed: IndexMap::new(),
-            fixed: Point::new(),
-        }
+        Self { model: model.clone(), renamed: IndexMap::new(), fixed: Point::new() }
     }
 
     /// Gives one of the model's parameters another name in the analysis.

@@ -92,48 +92,25 @@ struct VariationEntry {
 /// The analysis, and every file that it was read from.
 pub(crate) fn read(path: &Path) -> Result<(Analysis, Vec<PathBuf>)> {
     let file: File = settings_file::read(path)?;
-    let mut loader = Loader {
-        folder: path.parent().unwrap_or(Path::new("")),
-        files: vec![path.to_owned()],
-    };
+    let mut loader =
+        Loader { folder: path.parent().unwrap_or(Path::new("")), files: vec![path.to_owned()] };
     let mut analysis = Analysis::new().drop_outside(file.drop_outside);
-    for ParameterEntry {
-        name,
-        range,
-        start,
-        step,
-        fix,
-        constraint,
-    } in file.parameter
-    {
+    for ParameterEntry { name, range, start, step, fix, constraint } in file.parameter {
         analysis
             .constraints
-            .extend(constraint.map(|form| Constraint {
-                parameters: vec![name.clone()],
-                form,
-            }));
+            .extend(constraint.map(|form| Constraint { parameters: vec![name.clone()], form }));
         let mut parameter = Parameter::new(name);
         (parameter.range, parameter.start, parameter.step) = (range.map(Into::into), start, step);
-        analysis
-            .parameters
-            .push(fix.into_iter().fold(parameter, Parameter::fix));
+        analysis.parameters.push(fix.into_iter().fold(parameter, Parameter::fix));
     }
-    for CorrelatedEntry {
-        parameters,
-        mean,
-        covariance,
-    } in file.constraint
-    {
-        analysis.constraints.push(Constraint {
-            parameters,
-            form: Form::Correlated { mean, covariance },
-        });
+    for CorrelatedEntry { parameters, mean, covariance } in file.constraint {
+        analysis
+            .constraints
+            .push(Constraint { parameters, form: Form::Correlated { mean, covariance } });
     }
     for entry in file.channel {
         let place = format!("{}: channel `{}`", path.display(), entry.name);
-        analysis
-            .channels
-            .push(loader.channel(entry).map_err(|error| error.within(place))?);
+        analysis.channels.push(loader.channel(entry).map_err(|error| error.within(place))?);
     }
     Ok((analysis, loader.files))
 }
@@ -150,99 +127,53 @@ impl Loader<'_> {
     }
 
     fn channel(&mut self, entry: ChannelEntry) -> Result<Channel> {
-        let ChannelEntry {
-            name,
-            data,
-            weight,
-            count,
-            size,
-            component,
-        } = entry;
-        let components = component
-            .into_iter()
-            .map(|entry| self.component(entry))
-            .collect::<Result<Vec<_>>>()?;
+        let ChannelEntry { name, data, weight, count, size, component } = entry;
+        let components =
+            component.into_iter().map(|entry| self.component(entry)).collect::<Result<Vec<_>>>()?;
         let mut events = None;
         if let Some(data) = data {
-            let Some(shape) = components
-                .iter()
-                .find_map(|component| component.shape.as_ref())
+            let Some(shape) = components.iter().find_map(|component| component.shape.as_ref())
             else {
                 return Err(Error::input(
                     "`data` needs components with a `model`; a counting channel takes `count`",
                 ));
             };
-            let columns: Vec<&str> = shape
-                .model
-                .observables()
-                .into_iter()
-                .chain(weight.as_deref())
-                .collect();
+            let columns: Vec<&str> =
+                shape.model.observables().into_iter().chain(weight.as_deref()).collect();
             events = Some(Table::read_columns(self.path(&data), &columns)?.into());
         }
-        Ok(Channel {
-            name,
-            events,
-            weight,
-            count,
-            size,
-            components,
-        })
+        Ok(Channel { name, events, weight, count, size, components })
     }
 
     fn component(&mut self, entry: ComponentEntry) -> Result<Component> {
-        let ComponentEntry {
-            name,
-            model,
-            formula,
-            rename,
-            fix,
-            variation,
-        } = entry;
+        let ComponentEntry { name, model, formula, rename, fix, variation } = entry;
         require!(
             model.is_some() || (rename.is_empty() && fix.is_empty()),
             "component `{name}` has no `model` whose parameters it could rename or fix"
         );
         let mut shape = |model: &Path, renamed, fixed| {
-            Model::load(self.path(model)).map(|model| Shape {
-                model,
-                renamed,
-                fixed,
-            })
+            Model::load(self.path(model)).map(|model| Shape { model, renamed, fixed })
         };
         let formula = formula.map(|formula| match formula {
             Yield::Number(number) => number.to_string(),
             Yield::Formula(text) => text,
         });
         let own = model.map(|model| shape(&model, rename, fix)).transpose()?;
-        let variations = variation.into_iter().map(|entry| {
-            Ok((
-                shape(&entry.model, entry.rename, entry.fix)?,
-                entry.reference,
-            ))
-        });
-        Ok(Component {
-            name,
-            formula,
-            shape: own,
-            variations: variations.collect::<Result<_>>()?,
-        })
+        let variations = variation
+            .into_iter()
+            .map(|entry| Ok((shape(&entry.model, entry.rename, entry.fix)?, entry.reference)));
+        Ok(Component { name, formula, shape: own, variations: variations.collect::<Result<_>>()? })
     }
 }
 
 /// Writes `analysis.toml` into a new or empty `folder`, with the models and the data beside it.
 pub(super) fn write(analysis: &Analysis, folder: &Path) -> Result<()> {
     std::fs::create_dir_all(folder).map_err(|cause| Error::io(folder, cause))?;
-    let is_empty = std::fs::read_dir(folder)
-        .map_err(|cause| Error::io(folder, cause))?
-        .next()
-        .is_none();
+    let is_empty =
+        std::fs::read_dir(folder).map_err(|cause| Error::io(folder, cause))?.next().is_none();
     require!(is_empty, "{}: the folder is not empty", folder.display());
-    let mut file = File {
-        version: Some(1),
-        drop_outside: analysis.drop_outside,
-        ..File::default()
-    };
+    let mut file =
+        File { version: Some(1), drop_outside: analysis.drop_outside, ..File::default() };
     for parameter in &analysis.parameters {
         let own = analysis
             .constraints
@@ -261,11 +192,7 @@ pub(super) fn write(analysis: &Analysis, folder: &Path) -> Result<()> {
     }
     for Constraint { parameters, form } in analysis.constraints.iter().cloned() {
         if let Form::Correlated { mean, covariance } = form {
-            file.constraint.push(CorrelatedEntry {
-                parameters,
-                mean,
-                covariance,
-            });
+            file.constraint.push(CorrelatedEntry { parameters, mean, covariance });
         }
     }
     for (index, channel) in analysis.channels.iter().enumerate() {
@@ -273,8 +200,7 @@ pub(super) fn write(analysis: &Analysis, folder: &Path) -> Result<()> {
             .events
             .as_ref()
             .map(|events| (events, PathBuf::from(format!("channel{}.csv", index + 1))));
-        data.iter()
-            .try_for_each(|(events, name)| events.write(folder.join(name)))?;
+        data.iter().try_for_each(|(events, name)| events.write(folder.join(name)))?;
         file.channel.push(ChannelEntry {
             name: channel.name.clone(),
             data: data.map(|(_, name)| name),
@@ -291,9 +217,7 @@ pub(super) fn write(analysis: &Analysis, folder: &Path) -> Result<()> {
     let path = folder.join("analysis.toml");
     output::write(
         &path,
-        toml::to_string(&file)
-            .map_err(|cause| Error::io(&path, cause))?
-            .as_bytes(),
+        toml::to_string(&file).map_err(|cause| Error::io(&path, cause))?.as_bytes(),
     )
 }
 
@@ -315,12 +239,7 @@ fn write_component(component: &Component, folder: &Path) -> Result<ComponentEntr
     }
     for (shape, reference) in &component.variations {
         let (model, rename, fix) = save(shape)?;
-        entry.variation.push(VariationEntry {
-            model,
-            reference: reference.clone(),
-            rename,
-            fix,
-        });
+        entry.variation.push(VariationEntry { model, reference: reference.clone(), rename, fix });
     }
     Ok(entry)
 }

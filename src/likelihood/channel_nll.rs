@@ -38,14 +38,11 @@ impl<'a> Evaluation<'a> {
         for (process, state) in processes.iter().zip(states.iter_mut()) {
             process.evaluate_yield(point, &mut state.expected);
         }
-        states
-            .iter()
-            .all(|state| state.expected.is_valid())
-            .then_some(Self {
-                processes,
-                states,
-                point,
-            })
+        states.iter().all(|state| state.expected.is_valid()).then_some(Self {
+            processes,
+            states,
+            point,
+        })
     }
 
     pub fn is_extended(&self) -> bool {
@@ -57,9 +54,7 @@ impl<'a> Evaluation<'a> {
     }
 
     pub fn add_yield_gradient(&self, factor: f64, gradient: &mut [f64]) {
-        self.states
-            .iter()
-            .for_each(|state| state.expected.add_gradient(factor, gradient));
+        self.states.iter().for_each(|state| state.expected.add_gradient(factor, gradient));
     }
 
     pub fn count_nll(&self, count: f64, gradient: &mut [f64]) -> f64 {
@@ -70,11 +65,7 @@ impl<'a> Evaluation<'a> {
 
     pub fn events_nll(&mut self, events: &Events, gradient: &mut [f64]) -> f64 {
         self.add_yield_gradient(1.0, gradient);
-        let expected = if self.is_extended() {
-            self.total_yield()
-        } else {
-            0.0
-        };
+        let expected = if self.is_extended() { self.total_yield() } else { 0.0 };
         expected
             - match &events.factors[..] {
                 _ if events.count == 0 => 0.0,
@@ -97,17 +88,13 @@ impl<'a> Evaluation<'a> {
             },
         );
         density.factors[0].add_gradient(-1.0, &state.total.values[1..], gradient);
-        state
-            .expected
-            .add_gradient(-events.total / state.expected.value, gradient);
+        state.expected.add_gradient(-events.total / state.expected.value, gradient);
         state.total.values[0] + events.total * state.expected.value.ln()
     }
 
     fn mixed_log_likelihood(&mut self, events: &Events, gradient: &mut [f64]) -> f64 {
         let mut sum = 0.0;
-        self.share_out(events, |event, log_intensity| {
-            sum += events.weight(event) * log_intensity
-        });
+        self.share_out(events, |event, log_intensity| sum += events.weight(event) * log_intensity);
         self.add_scores(0..events.count, |event| -events.weight(event), gradient);
         sum
     }
@@ -122,11 +109,8 @@ impl<'a> Evaluation<'a> {
             }
             let logs = resized(&mut state.shares, events.count);
             logs.fill(-state.integral.log());
-            for ((factor, bound), memo) in density
-                .factors
-                .iter()
-                .zip(bound)
-                .zip(resized(&mut state.memos, bound.len()))
+            for ((factor, bound), memo) in
+                density.factors.iter().zip(bound).zip(resized(&mut state.memos, bound.len()))
             {
                 bound.refresh(factor, self.point, memo);
                 logs.iter_mut()
@@ -135,20 +119,14 @@ impl<'a> Evaluation<'a> {
             }
         }
         for event in 0..events.count {
-            let top = self
-                .states
-                .iter()
-                .map(|state| state.shares[event])
-                .fold(f64::MIN, f64::max);
+            let top = self.states.iter().map(|state| state.shares[event]).fold(f64::MIN, f64::max);
             let mut intensity = 0.0;
             for state in self.states.iter_mut() {
                 let below = state.shares[event] - top;
                 state.shares[event] = if below == 0.0 { 1.0 } else { below.exp() };
                 intensity += state.expected.value * state.shares[event];
             }
-            self.states
-                .iter_mut()
-                .for_each(|state| state.shares[event] /= intensity);
+            self.states.iter_mut().for_each(|state| state.shares[event] /= intensity);
             report(event, top + intensity.ln());
         }
     }
@@ -160,17 +138,12 @@ impl<'a> Evaluation<'a> {
         weight: impl Fn(usize) -> f64,
         gradient: &mut [f64],
     ) {
-        for (density, state) in self
-            .processes
-            .iter()
-            .flat_map(|process| &process.density)
-            .zip(self.states.iter())
+        for (density, state) in
+            self.processes.iter().flat_map(|process| &process.density).zip(self.states.iter())
         {
             let weighted_share = |event: usize| weight(event) * state.shares[event];
-            let (sum, expected) = (
-                events.clone().map(weighted_share).sum::<f64>(),
-                state.expected.value,
-            );
+            let (sum, expected) =
+                (events.clone().map(weighted_share).sum::<f64>(), state.expected.value);
             state.expected.add_gradient(sum, gradient);
             state.integral.add_gradient(-sum * expected, gradient);
             for (factor, memo) in density.factors.iter().zip(&state.memos) {

@@ -42,11 +42,7 @@ impl AnalysisLikelihood {
         for (index, channel) in analysis.channels.iter().enumerate() {
             let data = Observed::new(&structure, index, channel, &mut data_warnings)
                 .map_err(|error| structure.in_channel(index, error))?;
-            let seen = if let Observed::Events(events) = &data {
-                Some(events.count)
-            } else {
-                None
-            };
+            let seen = if let Observed::Events(events) = &data { Some(events.count) } else { None };
             sizes.push(channel.size.or(seen).map(|size| size as f64));
             observed.push(data);
         }
@@ -69,9 +65,7 @@ impl AnalysisLikelihood {
 
     /// As [`Likelihood::draw_toy`], by name, for a toy whose events can be read or saved.
     pub fn toy_at(&self, point: &Point, seed: u64) -> Result<Self> {
-        self.toy(&self.values(point)?, seed, |source, stream| {
-            source.toy(stream)
-        })
+        self.toy(&self.values(point)?, seed, |source, stream| source.toy(stream))
     }
 
     /// As [`Likelihood::asimov`], by name.
@@ -81,9 +75,7 @@ impl AnalysisLikelihood {
 
     /// The channels' names.
     pub fn channels(&self) -> Vec<&str> {
-        (0..self.observed.len())
-            .map(|channel| self.structure.channel_name(channel))
-            .collect()
+        (0..self.observed.len()).map(|channel| self.structure.channel_name(channel)).collect()
     }
 
     /// A channel's events, dropped ones included. `None` for a counting channel, and without data.
@@ -159,21 +151,13 @@ impl AnalysisLikelihood {
                     self.yield_warnings(point).join("; ")
                 )));
             };
-            let mut source = Source {
-                structure,
-                channel,
-                evaluation,
-                size: self.sizes[channel],
-            };
+            let mut source = Source { structure, channel, evaluation, size: self.sizes[channel] };
             observed.push(
                 channel_data(&mut source).map_err(|error| structure.in_channel(channel, error))?,
             );
         }
-        let (structure, sizes, data_warnings) = (
-            self.structure.clone(),
-            self.sizes.clone(),
-            structure.warnings.clone(),
-        );
+        let (structure, sizes, data_warnings) =
+            (self.structure.clone(), self.sizes.clone(), structure.warnings.clone());
         Ok(Self {
             structure,
             observed,
@@ -192,10 +176,7 @@ impl AnalysisLikelihood {
         mut draw: impl FnMut(&Source<'_>, &mut Stream) -> Result<Observed>,
     ) -> Result<Self> {
         self.require_length(point)?;
-        require!(
-            !self.is_weighted(),
-            "toys are unweighted, so they do not describe weighted data"
-        );
+        require!(!self.is_weighted(), "toys are unweighted, so they do not describe weighted data");
         let mut stream = random::stream(seed, "toy", &[]);
         let measured = self
             .structure
@@ -208,16 +189,8 @@ impl AnalysisLikelihood {
 
     fn expected(&self, point: &[f64]) -> Result<Self> {
         self.require_length(point)?;
-        let measured = self
-            .structure
-            .constraints
-            .iter()
-            .map(|term| term.expected(point))
-            .collect();
-        Ok(Self {
-            is_asimov: true,
-            ..self.remade(point, measured, |source| source.asimov())?
-        })
+        let measured = self.structure.constraints.iter().map(|term| term.expected(point)).collect();
+        Ok(Self { is_asimov: true, ..self.remade(point, measured, |source| source.asimov())? })
     }
 
     fn evaluate(
@@ -229,16 +202,12 @@ impl AnalysisLikelihood {
         gradient.fill(0.0);
         workspace.resize_with(self.observed.len(), Vec::new);
         let constraints = self.structure.constraints.iter().zip(&self.measured);
-        let mut nll: f64 = constraints
-            .map(|(term, measured)| term.evaluate(measured, point, gradient))
-            .sum();
+        let mut nll: f64 =
+            constraints.map(|(term, measured)| term.evaluate(measured, point, gradient)).sum();
         for (channel, (processes, states)) in
             self.structure.channels.iter().zip(workspace).enumerate()
         {
-            nll += match (
-                &self.observed[channel],
-                Evaluation::new(processes, states, point),
-            ) {
+            nll += match (&self.observed[channel], Evaluation::new(processes, states, point)) {
                 (Observed::Missing, _) => {
                     let error = Error::input(
                         "there are no observed data; give them, or ask for an Asimov dataset (--asimov)",
@@ -283,22 +252,12 @@ impl Likelihood for AnalysisLikelihood {
     fn nll_and_gradient(&self, point: &[f64], gradient: &mut [f64]) -> Result<f64> {
         self.require_length(point)?;
         self.require_length(gradient)?;
-        if let Some((parameter, value)) = self
-            .parameters()
-            .iter()
-            .zip(point)
-            .find(|(_, value)| value.is_nan())
+        if let Some((parameter, value)) =
+            self.parameters().iter().zip(point).find(|(_, value)| value.is_nan())
         {
-            return Err(Error::input(format!(
-                "parameter `{}` is {value}",
-                parameter.name()
-            )));
+            return Err(Error::input(format!("parameter `{}` is {value}", parameter.name())));
         }
-        let workspaces = || {
-            self.workspaces
-                .lock()
-                .unwrap_or_else(PoisonError::into_inner)
-        };
+        let workspaces = || self.workspaces.lock().unwrap_or_else(PoisonError::into_inner);
         let mut workspace = workspaces().pop().unwrap_or_default();
         let nll = self.evaluate(point, gradient, &mut workspace);
         workspaces().push(workspace);
@@ -306,12 +265,8 @@ impl Likelihood for AnalysisLikelihood {
     }
 
     fn kinks(&self, parameter: usize) -> Vec<f64> {
-        let densities = self
-            .structure
-            .channels
-            .iter()
-            .flatten()
-            .flat_map(|process| &process.density);
+        let densities =
+            self.structure.channels.iter().flatten().flat_map(|process| &process.density);
         let mut kinks = Vec::new();
         for factor in densities.flat_map(|density| &density.factors) {
             let own = (0..factor.slots.len())
@@ -324,22 +279,13 @@ impl Likelihood for AnalysisLikelihood {
     }
 
     fn constraint(&self, parameter: usize) -> Option<(f64, f64)> {
-        self.structure
-            .constraints
-            .iter()
-            .zip(&self.measured)
-            .find_map(|(term, measured)| {
-                Some(term.nominal(
-                    measured,
-                    term.indices.iter().position(|&index| index == parameter)?,
-                ))
-            })
+        self.structure.constraints.iter().zip(&self.measured).find_map(|(term, measured)| {
+            Some(term.nominal(measured, term.indices.iter().position(|&index| index == parameter)?))
+        })
     }
 
     fn draw_toy(&self, point: &[f64], seed: u64) -> Result<Box<dyn Likelihood>> {
-        Ok(Box::new(
-            self.toy(point, seed, |source, stream| source.toy(stream))?,
-        ))
+        Ok(Box::new(self.toy(point, seed, |source, stream| source.toy(stream))?))
     }
 
     fn draw_toy_from(
@@ -349,9 +295,9 @@ impl Likelihood for AnalysisLikelihood {
         simulate: &mut dyn FnMut(usize) -> Result<Table>,
     ) -> Result<Box<dyn Likelihood>> {
         self.channel_of_events()?;
-        Ok(Box::new(self.toy(point, seed, |source, stream| {
-            source.simulated_toy(stream, simulate)
-        })?))
+        Ok(Box::new(
+            self.toy(point, seed, |source, stream| source.simulated_toy(stream, simulate))?,
+        ))
     }
 
     fn rows_in_range(&self, events: &Table) -> Result<Vec<usize>> {
@@ -362,9 +308,7 @@ impl Likelihood for AnalysisLikelihood {
             .transpose()?;
         Ok(kept_rows(
             events.rows(),
-            &selection
-                .map(|selection| selection.outside())
-                .unwrap_or_default(),
+            &selection.map(|selection| selection.outside()).unwrap_or_default(),
         )
         .collect())
     }
@@ -378,10 +322,8 @@ impl Likelihood for AnalysisLikelihood {
         if !self.is_weighted() {
             return Ok(None);
         }
-        let (mut variance, mut score) = (
-            DMatrix::zeros(point.len(), point.len()),
-            DVector::zeros(point.len()),
-        );
+        let (mut variance, mut score) =
+            (DMatrix::zeros(point.len(), point.len()), DVector::zeros(point.len()));
         for (term, measured) in self.structure.constraints.iter().zip(&self.measured) {
             term.add_variance(measured, point, &mut variance);
         }
@@ -410,12 +352,8 @@ impl Likelihood for AnalysisLikelihood {
         if self.require_length(point).is_err() {
             return self.data_warnings.clone();
         }
-        [
-            self.data_warnings.clone(),
-            self.yield_warnings(point),
-            self.density_warnings(point),
-        ]
-        .concat()
+        [self.data_warnings.clone(), self.yield_warnings(point), self.density_warnings(point)]
+            .concat()
     }
 
     fn fingerprint(&self) -> Vec<(String, String)> {

@@ -42,45 +42,27 @@ pub(super) enum Form {
 impl Constraint {
     /// `mean` was measured, and is normal about the parameter with width `sigma`.
     pub fn normal(parameter: impl Into<String>, mean: f64, sigma: f64) -> Self {
-        Self {
-            parameters: vec![parameter.into()],
-            form: Form::Normal { mean, sigma },
-        }
+        Self { parameters: vec![parameter.into()], form: Form::Normal { mean, sigma } }
     }
 
     /// `median` was measured, and its logarithm is normal about the parameter's with width `sigma`.
     pub fn log_normal(parameter: impl Into<String>, median: f64, sigma: f64) -> Self {
-        Self {
-            parameters: vec![parameter.into()],
-            form: Form::LogNormal { median, sigma },
-        }
+        Self { parameters: vec![parameter.into()], form: Form::LogNormal { median, sigma } }
     }
 
     /// `count` events were seen where `scale` times the parameter are expected.
     pub fn poisson(parameter: impl Into<String>, count: f64, scale: f64) -> Self {
         Self {
             parameters: vec![parameter.into()],
-            form: Form::Poisson {
-                count,
-                scale: Some(scale),
-            },
+            form: Form::Poisson { count, scale: Some(scale) },
         }
     }
 
     /// `mean` was measured, and is jointly normal about the parameters. `covariance` goes row by row.
     pub fn correlated_normal(parameters: &[&str], mean: &[f64], covariance: &[f64]) -> Self {
-        let covariance = covariance
-            .chunks(parameters.len().max(1))
-            .map(<[f64]>::to_vec)
-            .collect();
+        let covariance = covariance.chunks(parameters.len().max(1)).map(<[f64]>::to_vec).collect();
         let parameters = parameters.iter().map(|&name| name.to_owned()).collect();
-        Self {
-            parameters,
-            form: Form::Correlated {
-                mean: mean.to_vec(),
-                covariance,
-            },
-        }
+        Self { parameters, form: Form::Correlated { mean: mean.to_vec(), covariance } }
     }
 
     /// The same constraint with other measured values.
@@ -110,27 +92,19 @@ impl Constraint {
     /// The term in the likelihood, and what was measured.
     pub(super) fn compile(&self, indices: Vec<usize>) -> Result<(Term, Vec<f64>)> {
         let positive = |name: &str, value: f64| {
-            require!(
-                value.is_finite() && value > 0.0,
-                "`{name}` is {value}; it must be positive"
-            );
+            require!(value.is_finite() && value > 0.0, "`{name}` is {value}; it must be positive");
             Ok(value)
         };
         let (law, measured) = match &self.form {
-            Form::Normal { mean, sigma } => (
-                Law::normal(&[vec![positive("sigma", *sigma)?.powi(2)]], 1)?,
-                vec![*mean],
-            ),
-            Form::LogNormal { median, sigma } => (
-                Law::LogNormal(positive("sigma", *sigma)?),
-                vec![positive("median", *median)?],
-            ),
+            Form::Normal { mean, sigma } => {
+                (Law::normal(&[vec![positive("sigma", *sigma)?.powi(2)]], 1)?, vec![*mean])
+            }
+            Form::LogNormal { median, sigma } => {
+                (Law::LogNormal(positive("sigma", *sigma)?), vec![positive("median", *median)?])
+            }
             Form::Poisson { count, scale } => {
                 require!(*count >= 0.0, "`count` is {count}; it cannot be negative");
-                (
-                    Law::Poisson(positive("scale", scale.unwrap_or(*count))?),
-                    vec![*count],
-                )
+                (Law::Poisson(positive("scale", scale.unwrap_or(*count))?), vec![*count])
             }
             Form::Correlated { mean, covariance } => {
                 (Law::normal(covariance, indices.len())?, mean.clone())
@@ -146,11 +120,7 @@ impl Constraint {
 }
 
 enum Law {
-    Normal {
-        root: DMatrix<f64>,
-        precision: DMatrix<f64>,
-        constant: f64,
-    },
+    Normal { root: DMatrix<f64>, precision: DMatrix<f64>, constant: f64 },
     LogNormal(f64),
     Poisson(f64),
 }
@@ -164,21 +134,14 @@ impl Law {
         let covariance = DMatrix::from_fn(size, size, |row, column| rows[row][column]);
         let mirrored = |(a, b): (&f64, &f64)| (a - b).abs() <= 1e-6 * a.abs();
         require!(
-            covariance
-                .iter()
-                .zip(covariance.transpose().iter())
-                .all(mirrored),
+            covariance.iter().zip(covariance.transpose().iter()).all(mirrored),
             "`covariance` must be finite and symmetric"
         );
         let factors = covariance
             .cholesky()
             .ok_or_else(|| Error::input("`covariance` is not positive definite"))?;
         let constant = 0.5 * factors.ln_determinant() + size as f64 * LN_SQRT_TAU;
-        Ok(Self::Normal {
-            root: factors.l(),
-            precision: factors.inverse(),
-            constant,
-        })
+        Ok(Self::Normal { root: factors.l(), precision: factors.inverse(), constant })
     }
 }
 
@@ -193,11 +156,7 @@ impl Term {
     pub fn evaluate(&self, measured: &[f64], point: &[f64], gradient: &mut [f64]) -> f64 {
         let (first, value) = (self.indices[0], point[self.indices[0]]);
         match &self.law {
-            Law::Normal {
-                precision,
-                constant,
-                ..
-            } => {
+            Law::Normal { precision, constant, .. } => {
                 let offsets = || {
                     self.indices
                         .iter()
@@ -205,17 +164,11 @@ impl Term {
                         .map(|(&index, measured)| point[index] - measured)
                 };
                 let mut nll = *constant;
-                for ((&index, offset), column) in self
-                    .indices
-                    .iter()
-                    .zip(offsets())
-                    .zip(precision.column_iter())
+                for ((&index, offset), column) in
+                    self.indices.iter().zip(offsets()).zip(precision.column_iter())
                 {
-                    let slope: f64 = column
-                        .iter()
-                        .zip(offsets())
-                        .map(|(entry, offset)| entry * offset)
-                        .sum();
+                    let slope: f64 =
+                        column.iter().zip(offsets()).map(|(entry, offset)| entry * offset).sum();
                     gradient[index] += slope;
                     nll += 0.5 * slope * offset;
                 }
@@ -251,15 +204,8 @@ impl Term {
 
     /// The measurement whose best fit is `point`.
     pub fn expected(&self, point: &[f64]) -> Vec<f64> {
-        let scale = if let Law::Poisson(scale) = self.law {
-            scale
-        } else {
-            1.0
-        };
-        self.indices
-            .iter()
-            .map(|&index| scale * point[index])
-            .collect()
+        let scale = if let Law::Poisson(scale) = self.law { scale } else { 1.0 };
+        self.indices.iter().map(|&index| scale * point[index]).collect()
     }
 
     pub fn draw(&self, point: &[f64], stream: &mut Stream) -> Result<Vec<f64>> {
@@ -301,10 +247,7 @@ pub(super) fn poisson_nll(count: f64, mean: f64) -> (f64, f64) {
     match (count == 0.0, mean < 0.0) {
         (_, true) => (f64::INFINITY, 0.0),
         (true, _) => (mean, 1.0),
-        (false, _) => (
-            mean - count * mean.ln() + libm::lgamma(count + 1.0),
-            1.0 - count / mean,
-        ),
+        (false, _) => (mean - count * mean.ln() + libm::lgamma(count + 1.0), 1.0 - count / mean),
     }
 }
 

@@ -32,27 +32,17 @@ impl Source<'_> {
     }
 
     fn count(&self, expected: f64, stream: &mut Stream) -> Result<f64> {
-        if self.evaluation.is_extended() {
-            draw_count(expected, stream)
-        } else {
-            self.fixed_size()
-        }
+        if self.evaluation.is_extended() { draw_count(expected, stream) } else { self.fixed_size() }
     }
 
     pub fn toy(&self, stream: &mut Stream) -> Result<Observed> {
-        let Evaluation {
-            processes,
-            states,
-            point,
-        } = &self.evaluation;
+        let Evaluation { processes, states, point } = &self.evaluation;
         if processes[0].density.is_none() {
             return draw_count(self.evaluation.total_yield(), stream).map(Observed::Count);
         }
         let mut columns = Vec::new();
-        for (density, state) in processes
-            .iter()
-            .flat_map(|process| &process.density)
-            .zip(states.iter())
+        for (density, state) in
+            processes.iter().flat_map(|process| &process.density).zip(states.iter())
         {
             let count = self.count(state.expected.value, stream)? as usize;
             append(&mut columns, density.sample(point, count, stream.random())?);
@@ -117,10 +107,8 @@ impl Source<'_> {
             .zip(&nominals)
             .map(|(bound, factor)| bound[0].logs(factor, point))
             .collect();
-        let (mut weights, scale) = (
-            Vec::new(),
-            total / self.evaluation.total_yield() / each as f64,
-        );
+        let (mut weights, scale) =
+            (Vec::new(), total / self.evaluation.total_yield() / each as f64);
         self.evaluation.share_out(&events, |event, log_intensity| {
             weights.push(
                 scale * (log_intensity - log_sum_exp(logs.iter().map(|logs| logs[event]))).exp(),
@@ -141,27 +129,21 @@ impl Source<'_> {
         let size = self.evaluation.point.len() + 1;
         let mut moments = DVector::zeros(size);
         let load = |event: usize, moments: &mut DVector<f64>| {
-            self.evaluation
-                .score(event, &mut moments.as_mut_slice()[1..]);
+            self.evaluation.score(event, &mut moments.as_mut_slice()[1..]);
             moments[0] = 1.0;
         };
         let (mut shortfall, mut products) = (DVector::zeros(size), DMatrix::zeros(size, size));
         shortfall[0] = total;
-        self.evaluation
-            .add_yield_gradient(1.0, &mut shortfall.as_mut_slice()[1..]);
+        self.evaluation.add_yield_gradient(1.0, &mut shortfall.as_mut_slice()[1..]);
         for (event, &weight) in weights.iter().enumerate() {
             load(event, &mut moments);
             shortfall.axpy(-weight, &moments, 1.0);
             products.syger(weight, &moments, &moments, 1.0);
         }
         products.fill_upper_triangle_with_lower_triangle();
-        let units = products.diagonal().map(|square| {
-            if square.is_normal() {
-                square.sqrt().recip()
-            } else {
-                0.0
-            }
-        });
+        let units = products
+            .diagonal()
+            .map(|square| if square.is_normal() { square.sqrt().recip() } else { 0.0 });
         // The ridge settles moments that repeat each other, as a free yield does the sum.
         let scaled = DMatrix::from_fn(size, size, |i, j| {
             products[(i, j)] * units[i] * units[j] + if i == j { 1e-10 } else { 0.0 }
@@ -169,9 +151,7 @@ impl Source<'_> {
         let Some(factors) = scaled.cholesky() else {
             return;
         };
-        let multipliers = factors
-            .solve(&shortfall.component_mul(&units))
-            .component_mul(&units);
+        let multipliers = factors.solve(&shortfall.component_mul(&units)).component_mul(&units);
         for (event, weight) in weights.iter_mut().enumerate() {
             load(event, &mut moments);
             *weight *= 1.0 + multipliers.dot(&moments);

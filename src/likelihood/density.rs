@@ -15,11 +15,7 @@ pub(super) enum Slot {
 
 impl Slot {
     pub fn index(self) -> Option<usize> {
-        if let Self::Parameter(index) = self {
-            Some(index)
-        } else {
-            None
-        }
+        if let Self::Parameter(index) = self { Some(index) } else { None }
     }
 }
 
@@ -44,9 +40,7 @@ impl Factor {
     /// Adds derivatives by the model's parameters to those by the analysis's.
     pub fn add_gradient(&self, factor: f64, slopes: &[f64], gradient: &mut [f64]) {
         for (slot, slope) in self.slots.iter().zip(slopes) {
-            slot.index()
-                .into_iter()
-                .for_each(|index| gradient[index] += factor * slope);
+            slot.index().into_iter().for_each(|index| gradient[index] += factor * slope);
         }
     }
 
@@ -54,11 +48,8 @@ impl Factor {
     pub fn sample(&self, theta: &[f64], count: usize, seed: u64) -> Result<Vec<Vec<f64>>> {
         crate::limits::require_in_memory(count, self.columns.len())?;
         let mut ordered = vec![Vec::new(); self.columns.len()];
-        for (values, &column) in self
-            .model
-            .sample_columns(theta, 0..count, seed)?
-            .into_iter()
-            .zip(&self.columns)
+        for (values, &column) in
+            self.model.sample_columns(theta, 0..count, seed)?.into_iter().zip(&self.columns)
         {
             ordered[column] = values;
         }
@@ -83,19 +74,13 @@ impl Factor {
                     .for_each(|(value, &column)| *value = by_column[column]);
             }
         });
-        let reference = self
-            .reference
-            .as_ref()
-            .map(|theta| events.log_densities(theta));
+        let reference = self.reference.as_ref().map(|theta| events.log_densities(theta));
         BoundFactor { events, reference }
     }
 
     pub fn bind_columns(&self, columns: &[Vec<f64>], budget: usize) -> BoundFactor {
         self.bind(columns[0].len(), budget, |row, event| {
-            event
-                .iter_mut()
-                .zip(columns)
-                .for_each(|(value, column)| *value = column[row]);
+            event.iter_mut().zip(columns).for_each(|(value, column)| *value = column[row]);
         })
     }
 }
@@ -121,11 +106,7 @@ impl Memo {
         length: usize,
         compute: impl FnOnce(&[f64], &mut [f64]),
     ) {
-        if self
-            .theta
-            .as_ref()
-            .is_some_and(|known| known.iter().copied().eq(theta.clone()))
-        {
+        if self.theta.as_ref().is_some_and(|known| known.iter().copied().eq(theta.clone())) {
             return;
         }
         let known = self.theta.get_or_insert_default();
@@ -139,27 +120,19 @@ impl BoundFactor {
     /// Brings each event's log factor and score in `memo` up to `point`.
     pub fn refresh(&self, factor: &Factor, point: &[f64], memo: &mut Memo) {
         let stride = self.events.stride();
-        memo.refresh(
-            factor.theta(point),
-            self.events.len() * stride,
-            |theta, values| {
-                self.events.per_event(theta, values);
-                for (value, reference) in values
-                    .iter_mut()
-                    .step_by(stride)
-                    .zip(self.reference.iter().flatten())
-                {
-                    *value -= reference;
-                }
-            },
-        );
+        memo.refresh(factor.theta(point), self.events.len() * stride, |theta, values| {
+            self.events.per_event(theta, values);
+            for (value, reference) in
+                values.iter_mut().step_by(stride).zip(self.reference.iter().flatten())
+            {
+                *value -= reference;
+            }
+        });
     }
 
     /// Each event's log factor.
     pub fn logs(&self, factor: &Factor, point: &[f64]) -> Vec<f64> {
-        let mut logs = self
-            .events
-            .log_densities(&factor.theta(point).collect::<Vec<_>>());
+        let mut logs = self.events.log_densities(&factor.theta(point).collect::<Vec<_>>());
         logs.iter_mut()
             .zip(self.reference.iter().flatten())
             .for_each(|(log, reference)| *log -= reference);
@@ -176,13 +149,9 @@ pub(super) struct Density {
 
 impl Density {
     pub fn new(factors: Vec<Factor>, start: &[f64]) -> Result<Self> {
-        let normaliser = (factors.len() > 1)
-            .then(|| Normaliser::new(&factors, start))
-            .transpose()?;
-        Ok(Self {
-            factors,
-            normaliser,
-        })
+        let normaliser =
+            (factors.len() > 1).then(|| Normaliser::new(&factors, start)).transpose()?;
+        Ok(Self { factors, normaliser })
     }
 
     /// Draws events, in the channel's order of columns.
@@ -201,8 +170,5 @@ impl Density {
 /// Puts more events after those in `columns`.
 pub(super) fn append(columns: &mut Vec<Vec<f64>>, more: Vec<Vec<f64>>) {
     columns.resize(more.len(), Vec::new());
-    columns
-        .iter_mut()
-        .zip(more)
-        .for_each(|(column, values)| column.extend(values));
+    columns.iter_mut().zip(more).for_each(|(column, values)| column.extend(values));
 }

@@ -52,10 +52,7 @@ impl<'a> Expectation<'a> {
             Reweighted::draw(likelihood, channel, data.count, point, seed).map(Some)
         };
         let samples = likelihood.observed.iter().enumerate().map(sample);
-        Ok(Self {
-            likelihood,
-            samples: samples.collect::<Result<_>>()?,
-        })
+        Ok(Self { likelihood, samples: samples.collect::<Result<_>>()? })
     }
 
     /// Bins the data of `dataset`, which is the likelihood or one of its toys, beside what is
@@ -68,12 +65,7 @@ impl<'a> Expectation<'a> {
                 .ok_or_else(invalid)?;
             let mut push = |observable, observed, expected| {
                 let channel = structure.channel_name(channel).to_owned();
-                all.push(Binned {
-                    channel,
-                    observable,
-                    observed,
-                    expected,
-                });
+                all.push(Binned { channel, observable, observed, expected });
             };
             match (&dataset.observed[channel], sample) {
                 (Observed::Events(data), Some(sample)) => {
@@ -130,9 +122,7 @@ impl Reweighted {
             }
         }
         let size = ((2.0 * (observed as f64).cbrt()) as usize).clamp(4, 40);
-        let variables = structure
-            .leading_model(channel)
-            .map(|model| model.variables());
+        let variables = structure.leading_model(channel).map(|model| model.variables());
         let bins = (variables.into_iter().flatten().zip(&columns))
             .map(|(variable, column)| {
                 let binning = Binning::new(&variable.domain, column.clone(), size);
@@ -143,11 +133,7 @@ impl Reweighted {
         let events = Events::of_columns(structure, channel, columns)?;
         let mut log_intensities = Vec::new();
         evaluation.share_out(&events, |_, log| log_intensities.push(log));
-        Ok(Self {
-            events,
-            log_intensities,
-            bins,
-        })
+        Ok(Self { events, log_intensities, bins })
     }
 
     /// The events' weights at the evaluation's point, which add up to `total`.

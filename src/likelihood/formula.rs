@@ -42,25 +42,17 @@ pub(super) struct Node {
 
 impl Formula {
     pub fn parse(text: &str) -> Result<Self> {
-        require!(
-            text.len() <= LONGEST,
-            "a formula may have up to {LONGEST} characters"
-        );
+        require!(text.len() <= LONGEST, "a formula may have up to {LONGEST} characters");
         let (spelled, names) = respell(text).map_err(|error| error.within(format!("`{text}`")))?;
         let malformed = |_| {
-            Error::input(format!(
-                "`{text}` is not a formula; check its operators and parentheses"
-            ))
+            Error::input(format!("`{text}` is not a formula; check its operators and parentheses"))
         };
         let expression =
             FlatEx::<Program, Operators, Literal>::parse_wo_compile(&spelled).map_err(malformed)?;
         let variable =
             |index: &String| Program(index.parse().map(Step::Variable).into_iter().collect());
         let variables: Vec<Program> = expression.var_names().iter().map(variable).collect();
-        Ok(Self {
-            names,
-            steps: expression.eval(&variables).map_err(malformed)?.0,
-        })
+        Ok(Self { names, steps: expression.eval(&variables).map_err(malformed)?.0 })
     }
 
     /// The value. `derivative` is called with a name's index and a slope, once per use of the name.
@@ -83,20 +75,10 @@ impl Formula {
                     function(nodes[index - back].value, nodes[index - 1].value)
                 }
             };
-            nodes[index] = Node {
-                value,
-                by_left,
-                by_right,
-                influence: 1.0,
-            };
+            nodes[index] = Node { value, by_left, by_right, influence: 1.0 };
         }
         for (index, step) in self.steps.iter().enumerate().rev() {
-            let Node {
-                by_left,
-                by_right,
-                influence,
-                ..
-            } = nodes[index];
+            let Node { by_left, by_right, influence, .. } = nodes[index];
             match *step {
                 Step::Number(_) => {}
                 Step::Variable(name) => derivative(name, influence),
@@ -121,28 +103,20 @@ fn respell(text: &str) -> Result<(String, Vec<String>)> {
     let mut in_exponent = vec![false];
     let (mut rest, mut after_operand) = (text.trim_start(), false);
     while let Some(first) = rest.chars().next() {
-        let name_length = rest
-            .find(|c: char| !(c.is_alphanumeric() || c == '_'))
-            .unwrap_or(rest.len());
+        let name_length =
+            rest.find(|c: char| !(c.is_alphanumeric() || c == '_')).unwrap_or(rest.len());
         let (symbol, length) = match first {
             '*' if rest.starts_with("**") => ('^', 2),
             '0'..='9' | '.' => ('0', Literal::is_literal(rest).map_or(1, str::len)),
-            '{' => (
-                '{',
-                rest.find('}')
-                    .ok_or_else(|| Error::input("a `{` is not closed"))?
-                    + 1,
-            ),
+            '{' => ('{', rest.find('}').ok_or_else(|| Error::input("a `{` is not closed"))? + 1),
             _ if name_length > 0 => ('a', name_length),
             _ => (first, first.len_utf8()),
         };
         let token = &rest[..length];
         rest = rest[length..].trim_start();
         let depth = in_exponent.len();
-        let (is_call, is_sign) = (
-            symbol == 'a' && rest.starts_with('('),
-            matches!(symbol, '+' | '-') && !after_operand,
-        );
+        let (is_call, is_sign) =
+            (symbol == 'a' && rest.starts_with('('), matches!(symbol, '+' | '-') && !after_operand);
         let opens_operand = matches!(symbol, '0' | 'a' | '{' | '(') || is_sign;
         require!(
             opens_operand || "+-*/^)".contains(symbol),
@@ -151,11 +125,7 @@ fn respell(text: &str) -> Result<(String, Vec<String>)> {
         require!(
             opens_operand != after_operand,
             "{} is missing before `{token}`",
-            if after_operand {
-                "an operator"
-            } else {
-                "a value"
-            }
+            if after_operand { "an operator" } else { "a value" }
         );
         after_operand = matches!(symbol, '0' | 'a' | '{' | ')') && !is_call;
         match symbol {
@@ -164,19 +134,14 @@ fn respell(text: &str) -> Result<(String, Vec<String>)> {
             }
             'a' | '{' if !is_call => {
                 let name = token.trim_matches(['{', '}']);
-                let index = names
-                    .iter()
-                    .position(|known| known == name)
-                    .unwrap_or(names.len());
+                let index = names.iter().position(|known| known == name).unwrap_or(names.len());
                 names.extend((index == names.len()).then(|| name.to_owned()));
                 spelled.push_str(&format!("{{{index}}}"));
                 continue;
             }
             '-' if is_sign && !in_exponent[depth - 1] => {
                 // Two signs in a row cancel.
-                spelled = spelled
-                    .strip_suffix("0~")
-                    .map_or(format!("{spelled}0~"), str::to_owned);
+                spelled = spelled.strip_suffix("0~").map_or(format!("{spelled}0~"), str::to_owned);
                 continue;
             }
             '^' => require_single_power(std::mem::replace(&mut in_exponent[depth - 1], true))?,
@@ -227,12 +192,9 @@ impl MatchLiteral for Literal {
         let marker = ["e-", "e+", "E-", "E+", "e", "E"]
             .into_iter()
             .find(|marker| text[mantissa..].starts_with(marker));
-        let ends = marker
-            .map(|marker| digits(mantissa + marker.len()))
-            .into_iter()
-            .chain([mantissa]);
-        ends.map(|end| &text[..end])
-            .find(|number| number.parse::<f64>().is_ok())
+        let ends =
+            marker.map(|marker| digits(mantissa + marker.len())).into_iter().chain([mantissa]);
+        ends.map(|end| &text[..end]).find(|number| number.parse::<f64>().is_ok())
     }
 }
 
@@ -299,11 +261,7 @@ fn power(base: f64, exponent: f64) -> (f64, f64, f64) {
     } else {
         (exponent * base.powf(exponent - 1.0)).clamp(-1e50, 1e50)
     };
-    (
-        value,
-        by_base,
-        if base == 0.0 { 0.0 } else { value * base.ln() },
-    )
+    (value, by_base, if base == 0.0 { 0.0 } else { value * base.ln() })
 }
 
 #[cfg(test)]
@@ -314,9 +272,8 @@ mod tests {
     use super::*;
 
     fn evaluate(formula: &Formula, [x, y]: [f64; 2]) -> (f64, [f64; 2]) {
-        let (mut gradient, is_y) = ([0.0; 2], |name: usize| {
-            usize::from(formula.names[name] != "x")
-        });
+        let (mut gradient, is_y) =
+            ([0.0; 2], |name: usize| usize::from(formula.names[name] != "x"));
         let value = formula.evaluate(
             |name| [x, y][is_y(name)],
             &mut Vec::new(),
@@ -327,11 +284,10 @@ mod tests {
 
     #[test]
     fn formulas_read_as_mathematics_and_have_their_gradient() {
-        let cases: [(&str, fn(f64, f64) -> f64); 12] = [
+        type Exact = fn(f64, f64) -> f64;
+        let cases: [(&str, Exact); 12] = [
             ("-x^2", |x, _| -x * x),
-            ("exp(-x**2 / 2) * 1.5e-1", |x, _| {
-                (-x * x / 2.0).exp() * 0.15
-            }),
+            ("exp(-x**2 / 2) * 1.5e-1", |x, _| (-x * x / 2.0).exp() * 0.15),
             ("8 - x - y + 2 - 1", |x, y| 9.0 - x - y),
             ("8 / x / y * 2 / 4", |x, y| 4.0 / (x * y)),
             ("y / -x^2 * 3", |x, y| -3.0 * y / (x * x)),
@@ -339,13 +295,9 @@ mod tests {
             ("x - -y - --x + +1", |_, y| y + 1.0),
             ("(-x)^2 + x^(y^2)", |x, y| x * x + x.powf(y * y)),
             ("e * max_x * {a b}", |_, y| y * y * y),
-            ("sqrt(abs(y - x)) * log(x) - ln(y)", |x, y| {
-                (y - x).abs().sqrt() * x.ln() - y.ln()
-            }),
+            ("sqrt(abs(y - x)) * log(x) - ln(y)", |x, y| (y - x).abs().sqrt() * x.ln() - y.ln()),
             ("sin(x)^2 + cos(x)^2 - tanh(y)", |_, y| 1.0 - y.tanh()),
-            ("-(x + 1)^2 - exp(y)^-2", |x, y| {
-                -(x + 1.0).powi(2) - (-2.0 * y).exp()
-            }),
+            ("-(x + 1)^2 - exp(y)^-2", |x, y| -(x + 1.0).powi(2) - (-2.0 * y).exp()),
         ];
         for (text, exact) in cases {
             let (value, gradient) = evaluate(&Formula::parse(text).unwrap(), [1.7, 0.6]);
@@ -371,13 +323,7 @@ mod tests {
             (&deep, "deep"),
         ];
         for (text, cause) in cases {
-            assert!(
-                Formula::parse(text)
-                    .unwrap_err()
-                    .to_string()
-                    .contains(cause),
-                "{text}"
-            );
+            assert!(Formula::parse(text).unwrap_err().to_string().contains(cause), "{text}");
         }
     }
 
@@ -393,10 +339,8 @@ mod tests {
             let text: String = (0..random.random_range(0..9))
                 .map(|_| *tokens.choose(&mut random).unwrap())
                 .collect();
-            valid += Formula::parse(&text)
-                .map(|formula| evaluate(&formula, [1.0, 2.0]))
-                .iter()
-                .count();
+            valid +=
+                Formula::parse(&text).map(|formula| evaluate(&formula, [1.0, 2.0])).iter().count();
         }
         assert!(valid > 1000);
     }

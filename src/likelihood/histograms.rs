@@ -79,11 +79,7 @@ impl AnalysisLikelihood {
             } else {
                 events.total
             };
-            drawn.push((
-                &process.name,
-                total / DRAWS as f64,
-                density.sample(point, DRAWS, 0)?,
-            ));
+            drawn.push((&process.name, total / DRAWS as f64, density.sample(point, DRAWS, 0)?));
         }
         let bins = ((2.0 * (events.count as f64).cbrt()) as usize).clamp(8, 40);
         let variables = self
@@ -104,21 +100,12 @@ impl AnalysisLikelihood {
                     .enumerate()
                     .map(|(event, row)| (column[row], events.weight(event)))
             };
-            let squares = binning.fill(entries().map(|(x, weight)| {
-                (
-                    x,
-                    if self.is_asimov {
-                        weight
-                    } else {
-                        weight * weight
-                    },
-                )
-            }));
+            let squares = binning.fill(
+                entries()
+                    .map(|(x, weight)| (x, if self.is_asimov { weight } else { weight * weight })),
+            );
             let expected = drawn.iter().map(|(name, weight, columns)| {
-                (
-                    name.to_string(),
-                    binning.fill(columns[index].iter().map(|&x| (x, *weight))),
-                )
+                (name.to_string(), binning.fill(columns[index].iter().map(|&x| (x, *weight))))
             });
             Ok(Histogram {
                 channel: self.structure.channel_name(channel).to_owned(),

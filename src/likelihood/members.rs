@@ -8,13 +8,8 @@ impl AnalysisLikelihood {
     /// The size of the smallest ensemble among the models, if there is any.
     pub(crate) fn members(&self) -> Option<usize> {
         let processes = self.structure.channels.iter().flatten();
-        let factors = processes
-            .flat_map(|process| &process.density)
-            .flat_map(|own| &own.factors);
-        factors
-            .map(|factor| factor.model.members())
-            .filter(|&size| size > 1)
-            .min()
+        let factors = processes.flat_map(|process| &process.density).flat_map(|own| &own.factors);
+        factors.map(|factor| factor.model.members()).filter(|&size| size > 1).min()
     }
 
     /// Every ensemble is replaced at once. They were trained apart, so their variances add.

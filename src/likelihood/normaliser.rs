@@ -53,60 +53,40 @@ impl Normaliser {
     pub fn new(factors: &[Factor], start: &[f64]) -> Result<Self> {
         let mut columns = Vec::new();
         for (index, factor) in factors.iter().enumerate() {
-            let theta = factor
-                .reference
-                .clone()
-                .unwrap_or_else(|| factor.theta(start).collect());
+            let theta = factor.reference.clone().unwrap_or_else(|| factor.theta(start).collect());
             let seed = random::derive_seed(0, "normaliser", &[index as u64]);
-            append(
-                &mut columns,
-                factor.sample(&theta, EVENTS / factors.len(), seed)?,
-            );
+            append(&mut columns, factor.sample(&theta, EVENTS / factors.len(), seed)?);
         }
-        let bound: Vec<BoundFactor> = factors
-            .iter()
-            .map(|factor| factor.bind_columns(&columns, FEATURE_BUDGET))
-            .collect();
+        let bound: Vec<BoundFactor> =
+            factors.iter().map(|factor| factor.bind_columns(&columns, FEATURE_BUDGET)).collect();
         let nominal = bound[0].logs(&factors[0], start);
         let mixed = |event: usize| {
-            let parts = bound
-                .iter()
-                .map(|factor| factor.reference.as_ref().unwrap_or(&nominal)[event]);
+            let parts =
+                bound.iter().map(|factor| factor.reference.as_ref().unwrap_or(&nominal)[event]);
             log_sum_exp(parts) - (factors.len() as f64).ln()
         };
-        Ok(Self {
-            log_proposal: (0..nominal.len()).map(mixed).collect(),
-            factors: bound,
-        })
+        Ok(Self { log_proposal: (0..nominal.len()).map(mixed).collect(), factors: bound })
     }
 
     pub fn refresh(&self, factors: &[Factor], point: &[f64], integral: &mut Integral) {
         let memos = resized(&mut integral.memos, factors.len());
         let inputs = factors.iter().flat_map(|factor| factor.theta(point));
-        integral
-            .result
-            .refresh(inputs, 2 + point.len(), |_, result| {
-                for ((bound, factor), memo) in
-                    self.factors.iter().zip(factors).zip(memos.iter_mut())
-                {
-                    bound.refresh(factor, point, memo);
-                }
-                result.fill(0.0);
-                let (sums, gradient) = result.split_at_mut(2);
-                for event in 0..self.log_proposal.len() {
-                    let term = self.integrand(factors, memos, event, gradient);
-                    (sums[0], sums[1]) = (sums[0] + term, sums[1] + term * term);
-                }
-                let count = self.log_proposal.len() as f64;
-                let (mean, integral) = (sums[0] / count, 1.0 + sums[0] / count);
-                (sums[0], sums[1]) = (
-                    integral.ln(),
-                    ((sums[1] / count - mean * mean) / count).sqrt() / integral,
-                );
-                gradient
-                    .iter_mut()
-                    .for_each(|slope| *slope /= count * integral);
-            });
+        integral.result.refresh(inputs, 2 + point.len(), |_, result| {
+            for ((bound, factor), memo) in self.factors.iter().zip(factors).zip(memos.iter_mut()) {
+                bound.refresh(factor, point, memo);
+            }
+            result.fill(0.0);
+            let (sums, gradient) = result.split_at_mut(2);
+            for event in 0..self.log_proposal.len() {
+                let term = self.integrand(factors, memos, event, gradient);
+                (sums[0], sums[1]) = (sums[0] + term, sums[1] + term * term);
+            }
+            let count = self.log_proposal.len() as f64;
+            let (mean, integral) = (sums[0] / count, 1.0 + sums[0] / count);
+            (sums[0], sums[1]) =
+                (integral.ln(), ((sums[1] / count - mean * mean) / count).sqrt() / integral);
+            gradient.iter_mut().for_each(|slope| *slope /= count * integral);
+        });
     }
 
     /// One event's term, whose derivatives are added to `gradient`.
@@ -119,20 +99,15 @@ impl Normaliser {
     ) -> f64 {
         let own = |index: usize| &memos[index].values[event * (1 + factors[index].slots.len())..];
         let nominal = (own(0)[0] - self.log_proposal[event]).exp();
-        let product = (1..factors.len())
-            .map(|index| own(index)[0])
-            .sum::<f64>()
-            .exp();
+        let product = (1..factors.len()).map(|index| own(index)[0]).sum::<f64>().exp();
         let mut term = nominal * (product - 1.0);
         factors[0].add_gradient(term, &own(0)[1..], gradient);
         for (index, bound) in self.factors.iter().enumerate() {
             let Some(reference) = &bound.reference else {
                 continue;
             };
-            let (control, ratio) = (
-                (reference[event] - self.log_proposal[event]).exp(),
-                own(index)[0].exp(),
-            );
+            let (control, ratio) =
+                ((reference[event] - self.log_proposal[event]).exp(), own(index)[0].exp());
             term -= control * (ratio - 1.0);
             factors[index].add_gradient(
                 nominal * product - control * ratio,
@@ -152,22 +127,15 @@ impl Normaliser {
         seed: u64,
     ) -> Result<Vec<Vec<f64>>> {
         let log_ratios = |bound: &[BoundFactor]| {
-            let logs = bound
-                .iter()
-                .zip(&factors[1..])
-                .map(|(bound, factor)| bound.logs(factor, point));
+            let logs =
+                bound.iter().zip(&factors[1..]).map(|(bound, factor)| bound.logs(factor, point));
             logs.reduce(|sum, logs| sum.iter().zip(logs).map(|(a, b)| a + b).collect())
                 .unwrap_or_default()
         };
-        let ceiling = log_ratios(&self.factors[1..])
-            .into_iter()
-            .fold(0.0, f64::max)
-            .exp()
-            .min(HIGHEST_RATIO);
-        let (theta, mut stream) = (
-            factors[0].theta(point).collect::<Vec<_>>(),
-            random::stream(seed, "variations", &[]),
-        );
+        let ceiling =
+            log_ratios(&self.factors[1..]).into_iter().fold(0.0, f64::max).exp().min(HIGHEST_RATIO);
+        let (theta, mut stream) =
+            (factors[0].theta(point).collect::<Vec<_>>(), random::stream(seed, "variations", &[]));
         let mut kept = vec![Vec::new(); factors[0].columns.len()];
         let mut offered = 0;
         while kept[0].len() < count {
@@ -177,15 +145,11 @@ impl Normaliser {
             );
             let size = (((count - kept[0].len()) as f64 * ceiling) as usize + 64).min(1 << 18);
             let columns = factors[0].sample(&theta, size, stream.random())?;
-            let bound: Vec<BoundFactor> = factors[1..]
-                .iter()
-                .map(|factor| factor.bind_columns(&columns, 0))
-                .collect();
+            let bound: Vec<BoundFactor> =
+                factors[1..].iter().map(|factor| factor.bind_columns(&columns, 0)).collect();
             for (row, log_ratio) in log_ratios(&bound).into_iter().enumerate() {
                 if kept[0].len() < count && ceiling * stream.random::<f64>() < log_ratio.exp() {
-                    kept.iter_mut()
-                        .zip(&columns)
-                        .for_each(|(kept, column)| kept.push(column[row]));
+                    kept.iter_mut().zip(&columns).for_each(|(kept, column)| kept.push(column[row]));
                 }
             }
             offered += size;

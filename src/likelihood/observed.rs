@@ -42,15 +42,8 @@ impl Observed {
             channel.size.is_none() || !is_extended,
             "its yields set the number of events, so it takes no size"
         );
-        require!(
-            channel.weight.is_none() || channel.events.is_some(),
-            "`weight` needs `data`"
-        );
-        match (
-            structure.leading_model(index),
-            &channel.events,
-            channel.count,
-        ) {
+        require!(channel.weight.is_none() || channel.events.is_some(), "`weight` needs `data`");
+        match (structure.leading_model(index), &channel.events, channel.count) {
             (_, None, None) => Ok(Self::Missing),
             (None, None, Some(count)) => {
                 require!(
@@ -63,23 +56,18 @@ impl Observed {
                 let outside =
                     drop_outside(model, table, structure.description.drop_outside, warnings)?;
                 warnings.extend(model.far_events(table, &outside)?);
-                let weights = channel
-                    .weight
-                    .as_ref()
-                    .map(|name| table.finite_column(name))
-                    .transpose()?;
+                let weights =
+                    channel.weight.as_ref().map(|name| table.finite_column(name)).transpose()?;
                 let weights = weights.map(|all| {
-                    kept_rows(table.rows(), &outside)
-                        .map(|row| all[row])
-                        .collect::<Vec<_>>()
+                    kept_rows(table.rows(), &outside).map(|row| all[row]).collect::<Vec<_>>()
                 });
                 let events = Events::bind(structure, index, table.clone(), outside, weights)?;
                 events.check_weights(warnings)?;
                 Ok(Self::Events(events))
             }
-            (Some(_), _, Some(_)) => Err(Error::input(
-                "its components have models, so it takes `data` and no `count`",
-            )),
+            (Some(_), _, Some(_)) => {
+                Err(Error::input("its components have models, so it takes `data` and no `count`"))
+            }
             (None, Some(_), _) => Err(Error::input(
                 "its components have no models, so it takes a `count` and no `data`",
             )),
@@ -121,10 +109,7 @@ impl Events {
             let event = |index: usize, values: &mut [f64]| {
                 _ = selection.read(rows.as_ref().map_or(index, |rows| rows[index]), values)
             };
-            for density in structure.channels[channel]
-                .iter()
-                .flat_map(|process| &process.density)
-            {
+            for density in structure.channels[channel].iter().flat_map(|process| &process.density) {
                 factors.push(
                     density
                         .factors
@@ -134,17 +119,8 @@ impl Events {
                 );
             }
         }
-        let total = weights
-            .as_ref()
-            .map_or(count as f64, |weights| weights.iter().sum());
-        Ok(Self {
-            table,
-            outside,
-            weights,
-            count,
-            total,
-            factors,
-        })
+        let total = weights.as_ref().map_or(count as f64, |weights| weights.iter().sum());
+        Ok(Self { table, outside, weights, count, total, factors })
     }
 
     /// Binds events that a model of the channel drew.
@@ -153,10 +129,7 @@ impl Events {
         channel: usize,
         columns: Vec<Vec<f64>>,
     ) -> Result<Self> {
-        let names = structure
-            .leading_model(channel)
-            .map(Model::observables)
-            .unwrap_or_default();
+        let names = structure.leading_model(channel).map(Model::observables).unwrap_or_default();
         Self::bind(
             structure,
             channel,

@@ -20,13 +20,7 @@ pub struct Parameter {
 impl Parameter {
     /// A free, unbounded parameter.
     pub fn new(name: impl Into<String>) -> Self {
-        Self {
-            name: name.into(),
-            range: None,
-            start: None,
-            step: None,
-            fixed: false,
-        }
+        Self { name: name.into(), range: None, start: None, step: None, fixed: false }
     }
 
     /// Keeps the parameter inside this closed range. Either end may be infinite.
@@ -72,38 +66,30 @@ impl Parameter {
     /// bound, or 0.
     pub fn initial(&self) -> f64 {
         let (lower, upper) = self.bounds();
-        self.start
-            .unwrap_or(match (lower.is_finite(), upper.is_finite()) {
-                (true, true) => 0.5 * lower + 0.5 * upper,
-                (true, false) => lower + 1.0,
-                (false, true) => upper - 1.0,
-                (false, false) => 0.0,
-            })
+        self.start.unwrap_or(match (lower.is_finite(), upper.is_finite()) {
+            (true, true) => 0.5 * lower + 0.5 * upper,
+            (true, false) => lower + 1.0,
+            (false, true) => upper - 1.0,
+            (false, false) => 0.0,
+        })
     }
 
     /// The size of a first step: [`Parameter::step`], or a guess from the range or the start.
     pub(crate) fn scale(&self) -> f64 {
         let (lower, upper) = self.bounds();
         let by_range = 0.1 * (upper - lower);
-        self.step
-            .unwrap_or_else(|| by_range.min(self.initial().abs().max(1.0)))
+        self.step.unwrap_or_else(|| by_range.min(self.initial().abs().max(1.0)))
     }
 
     pub(crate) fn check(&self) -> Result<()> {
         let (name, (lower, upper), start) = (&self.name, self.bounds(), self.initial());
-        require!(
-            lower < upper,
-            "the range [{lower}, {upper}] of parameter `{name}` is empty"
-        );
+        require!(lower < upper, "the range [{lower}, {upper}] of parameter `{name}` is empty");
         require!(
             start.is_finite() && (lower..=upper).contains(&start),
             "parameter `{name}` is set to {start}, outside its range [{lower}, {upper}]"
         );
         let step = self.scale();
-        require!(
-            step.is_finite() && step > 0.0,
-            "the step of parameter `{name}` must be positive"
-        );
+        require!(step.is_finite() && step > 0.0, "the step of parameter `{name}` must be positive");
         Ok(())
     }
 }

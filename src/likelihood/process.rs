@@ -36,9 +36,7 @@ impl Yield {
     }
 
     pub fn add_gradient(&self, factor: f64, gradient: &mut [f64]) {
-        self.slopes
-            .iter()
-            .for_each(|&(index, slope)| gradient[index] += factor * slope);
+        self.slopes.iter().for_each(|&(index, slope)| gradient[index] += factor * slope);
     }
 }
 
@@ -55,13 +53,7 @@ impl Process {
 
     /// Without a formula the yield is 1.
     pub fn evaluate_yield(&self, point: &[f64], result: &mut Yield) {
-        let Yield {
-            value,
-            slopes,
-            nodes,
-            theta,
-            rate_gradient,
-        } = result;
+        let Yield { value, slopes, nodes, theta, rate_gradient } = result;
         slopes.clear();
         let Some(formula) = &self.formula else {
             *value = 1.0;

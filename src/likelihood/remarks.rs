@@ -41,9 +41,7 @@ impl AnalysisLikelihood {
             });
             let label = self.label(channel, process);
             if !expected.value.is_finite() {
-                warnings.push(format!(
-                    "the yield of {label} is not a finite number at this point"
-                ));
+                warnings.push(format!("the yield of {label} is not a finite number at this point"));
             } else if expected.value < 0.0 || turns_negative {
                 warnings.push(format!(
                     "the yield of {label} goes negative, where the likelihood is not defined; set the parameters' ranges so that it cannot"
@@ -79,17 +77,15 @@ impl AnalysisLikelihood {
             };
             let label = self.label(channel, process);
             for factor in &density.factors {
-                let extrapolations = factor
-                    .model
-                    .extrapolations(&factor.theta(point).collect::<Vec<_>>());
+                let extrapolations =
+                    factor.model.extrapolations(&factor.theta(point).collect::<Vec<_>>());
                 let too_large = size_warning(factor, self.own_events(channel, process, point));
-                warnings.extend(extrapolations.into_iter().chain(too_large).map(|text| {
-                    if is_alone {
-                        text
-                    } else {
-                        format!("{label}: {text}")
-                    }
-                }));
+                warnings.extend(
+                    extrapolations
+                        .into_iter()
+                        .chain(too_large)
+                        .map(|text| if is_alone { text } else { format!("{label}: {text}") }),
+                );
             }
             let Some(normaliser) = &density.normaliser else {
                 continue;
@@ -150,32 +146,18 @@ impl AnalysisLikelihood {
             .iter()
             .flat_map(|channel| channel.components.iter().map(move |own| (channel, own)))
         {
-            settings.push(serde_json::json!([
-                channel.name,
-                component.name,
-                component.formula
-            ]));
-            let variations = component
-                .variations
-                .iter()
-                .map(|(shape, reference)| (shape, Some(reference)));
-            for (shape, reference) in component
-                .shape
-                .iter()
-                .map(|shape| (shape, None))
-                .chain(variations)
+            settings.push(serde_json::json!([channel.name, component.name, component.formula]));
+            let variations =
+                component.variations.iter().map(|(shape, reference)| (shape, Some(reference)));
+            for (shape, reference) in
+                component.shape.iter().map(|shape| (shape, None)).chain(variations)
             {
                 models.push_str(shape.model.checksum());
                 settings.push(serde_json::json!([shape.renamed, shape.fixed, reference]));
             }
         }
-        let numbers: Vec<f64> = self
-            .measured
-            .iter()
-            .flatten()
-            .chain(sizes.iter().flatten())
-            .copied()
-            .collect();
+        let numbers: Vec<f64> =
+            self.measured.iter().flatten().chain(sizes.iter().flatten()).copied().collect();
         let mut data: Vec<&[f64]> = vec![&numbers];
         for (channel, observed) in self.observed.iter().enumerate() {
             match (observed, self.structure.leading_model(channel)) {
@@ -199,10 +181,7 @@ impl AnalysisLikelihood {
             ("analysis", hex_digest(&[settings.as_bytes()])),
             ("dataset", hex_digest(&data)),
         ];
-        digests
-            .into_iter()
-            .map(|(what, digest)| (what.to_owned(), digest))
-            .collect()
+        digests.into_iter().map(|(what, digest)| (what.to_owned(), digest)).collect()
     }
 }
 

@@ -26,18 +26,9 @@ impl Structure {
     /// The structure, and each constraint's measured values.
     pub fn new(analysis: &Analysis) -> Result<(Self, Vec<Vec<f64>>)> {
         require!(!analysis.channels.is_empty(), "the analysis has no channel");
-        require_distinct(
-            "channel",
-            analysis
-                .channels
-                .iter()
-                .map(|channel| channel.name.as_str()),
-        )?;
+        require_distinct("channel", analysis.channels.iter().map(|channel| channel.name.as_str()))?;
         require_distinct("parameter", analysis.parameters.iter().map(Parameter::name))?;
-        let constrained = analysis
-            .constraints
-            .iter()
-            .flat_map(|constraint| &constraint.parameters);
+        let constrained = analysis.constraints.iter().flat_map(|constraint| &constraint.parameters);
         require_distinct("constraint on", constrained.clone().map(String::as_str))?;
 
         let mut parameters = analysis.parameters.clone();
@@ -49,14 +40,9 @@ impl Structure {
             }
         }
         let (count, most) = (parameters.len(), limits::PARAMETERS);
-        require!(
-            count <= most,
-            "the analysis has {count} parameters; the limit is {most}"
-        );
-        let names: Vec<String> = parameters
-            .iter()
-            .map(|parameter| parameter.name().to_owned())
-            .collect();
+        require!(count <= most, "the analysis has {count} parameters; the limit is {most}");
+        let names: Vec<String> =
+            parameters.iter().map(|parameter| parameter.name().to_owned()).collect();
 
         let (mut constraints, mut measured) = (Vec::new(), Vec::new());
         for constraint in &analysis.constraints {
@@ -65,20 +51,16 @@ impl Structure {
                 .iter()
                 .filter_map(|name| names.iter().position(|known| known == name));
             let place = format!("the constraint on {}", quoted(&constraint.parameters));
-            let (term, values) = constraint
-                .compile(indices.collect())
-                .map_err(|error| error.within(place))?;
+            let (term, values) =
+                constraint.compile(indices.collect()).map_err(|error| error.within(place))?;
             constraints.push(term);
             measured.push(values);
         }
         for (index, parameter) in parameters.iter_mut().enumerate() {
-            let own = constraints
-                .iter()
-                .zip(&measured)
-                .find_map(|(term, values)| {
-                    let position = term.indices.iter().position(|&other| other == index)?;
-                    Some((term.nominal(values, position), term.is_one_sided()))
-                });
+            let own = constraints.iter().zip(&measured).find_map(|(term, values)| {
+                let position = term.indices.iter().position(|&other| other == index)?;
+                Some((term.nominal(values, position), term.is_one_sided()))
+            });
             fill_defaults(parameter, own, analysis)?;
         }
 
@@ -87,29 +69,16 @@ impl Structure {
             processes(channel, &names, &start)
                 .map_err(|error| error.within(format!("channel `{}`", channel.name)))
         };
-        let channels: Vec<Vec<Process>> = analysis
-            .channels
-            .iter()
-            .map(compile)
-            .collect::<Result<_>>()?;
+        let channels: Vec<Vec<Process>> =
+            analysis.channels.iter().map(compile).collect::<Result<_>>()?;
         let mut description = analysis.clone();
         description.parameters = parameters.clone();
-        description
-            .channels
-            .iter_mut()
-            .for_each(|channel| channel.events = None);
+        description.channels.iter_mut().for_each(|channel| channel.events = None);
         let feature_budget =
             analysis.feature_memory.unwrap_or(FEATURE_BUDGET) / shapes(analysis).count().max(1);
         let warnings = unused(&names, &channels, &constraints);
         Ok((
-            Self {
-                description,
-                parameters,
-                constraints,
-                channels,
-                feature_budget,
-                warnings,
-            },
+            Self { description, parameters, constraints, channels, feature_budget, warnings },
             measured,
         ))
     }
@@ -130,10 +99,7 @@ impl Structure {
 
     /// The model whose observables, in its order, are the channel's columns.
     pub fn leading_model(&self, channel: usize) -> Option<&Model> {
-        self.channels[channel][0]
-            .density
-            .as_ref()
-            .map(|density| &density.factors[0].model)
+        self.channels[channel][0].density.as_ref().map(|density| &density.factors[0].model)
     }
 }
 
@@ -149,15 +115,9 @@ impl Shape {
 }
 
 fn shapes(analysis: &Analysis) -> impl Iterator<Item = &Shape> {
-    let components = analysis
-        .channels
-        .iter()
-        .flat_map(|channel| &channel.components);
+    let components = analysis.channels.iter().flat_map(|channel| &channel.components);
     components.flat_map(|component| {
-        component
-            .shape
-            .iter()
-            .chain(component.variations.iter().map(|(shape, _)| shape))
+        component.shape.iter().chain(component.variations.iter().map(|(shape, _)| shape))
     })
 }
 
@@ -177,37 +137,17 @@ fn fill_defaults(
 ) -> Result<()> {
     let overlap = |a: (f64, f64), b: (f64, f64)| (a.0.max(b.0), a.1.min(b.1));
     let name = parameter.name().to_owned();
-    let uses = shapes(analysis).flat_map(|shape| {
-        shape
-            .roles()
-            .into_iter()
-            .zip(shape.model.trained_parameters())
-    });
-    let trained: Vec<_> = uses
-        .filter(|(role, _)| *role == Ok(&name))
-        .map(|(_, trained)| trained)
-        .collect();
-    let positive = constraint
-        .filter(|(_, one_sided)| *one_sided)
-        .map(|_| (0.0, f64::INFINITY));
-    let inherited = trained
-        .iter()
-        .map(|trained| trained.range())
-        .chain(positive)
-        .reduce(overlap);
+    let uses = shapes(analysis)
+        .flat_map(|shape| shape.roles().into_iter().zip(shape.model.trained_parameters()));
+    let trained: Vec<_> =
+        uses.filter(|(role, _)| *role == Ok(&name)).map(|(_, trained)| trained).collect();
+    let positive = constraint.filter(|(_, one_sided)| *one_sided).map(|_| (0.0, f64::INFINITY));
+    let inherited = trained.iter().map(|trained| trained.range()).chain(positive).reduce(overlap);
     parameter.range = parameter.range.or(inherited);
     let (lower, upper) = parameter.bounds();
-    require!(
-        lower < upper,
-        "the range [{lower}, {upper}] of parameter `{name}` is empty"
-    );
-    let span = trained
-        .iter()
-        .map(|trained| trained.span.into())
-        .reduce(overlap);
-    let span = span
-        .map(|span| overlap(span, (lower, upper)))
-        .filter(|(low, high)| low < high);
+    require!(lower < upper, "the range [{lower}, {upper}] of parameter `{name}` is empty");
+    let span = trained.iter().map(|trained| trained.span.into()).reduce(overlap);
+    let span = span.map(|span| overlap(span, (lower, upper))).filter(|(low, high)| low < high);
     let guess = match (constraint, span) {
         (Some((nominal, _)), _) => Some(nominal),
         (None, Some((low, high))) => Some((0.5 * (low + high), 0.1 * (high - low))),
@@ -222,9 +162,7 @@ fn fill_defaults(
         .start
         .or(guess.map(|(value, _)| value.clamp(lower, upper)))
         .or(is_scale.then_some(1.0));
-    parameter.step = parameter
-        .step
-        .or(guess.map(|(_, width)| width.min(0.25 * (upper - lower))));
+    parameter.step = parameter.step.or(guess.map(|(_, width)| width.min(0.25 * (upper - lower))));
     parameter.check()
 }
 
@@ -234,10 +172,7 @@ fn processes(channel: &Channel, names: &[String], start: &[f64]) -> Result<Vec<P
     };
     require_distinct(
         "component",
-        channel
-            .components
-            .iter()
-            .map(|component| component.name.as_str()),
+        channel.components.iter().map(|component| component.name.as_str()),
     )?;
     let compile = |component: &Component| {
         let (name, leader) = (&component.name, &first.name);
@@ -273,9 +208,7 @@ fn process(
             let mut factor = factor(variation, names, (&leader.name, &leading.model))
                 .map_err(|error| error.within("a variation"))?;
             let mut whole = variation.fixed.clone();
-            reference
-                .iter()
-                .for_each(|(name, value)| whole.set(name, value));
+            reference.iter().for_each(|(name, value)| whole.set(name, value));
             factor.reference = Some(
                 variation
                     .model
@@ -292,55 +225,38 @@ fn process(
         .map(Formula::parse)
         .transpose()
         .map_err(|error| error.within("the yield"))?;
-    let variable = |name: &String| match (
-        names.iter().position(|known| known == name),
-        &component.shape,
-    ) {
-        (Some(_), Some(_)) if name == "rate" => Err(Error::input(
-            "`rate` is both a parameter and the model's rate; rename the parameter",
-        )),
-        (Some(index), _) => Ok(Variable::Parameter(index)),
-        (None, Some(shape)) if name == "rate" => {
-            Ok(Variable::Rate(shape.model.learned_rate()?.clone()))
-        }
-        (None, None) if name == "rate" => Err(Error::input("`rate` in the yield needs a `model`")),
-        (None, _) => Err(Error::unknown("parameter", name, names).within("the yield")),
-    };
-    let variables = formula
-        .iter()
-        .flat_map(|formula| &formula.names)
-        .map(variable)
-        .collect::<Result<_>>()?;
-    Ok(Process {
-        name: component.name.clone(),
-        formula,
-        variables,
-        density,
-    })
+    let variable =
+        |name: &String| match (names.iter().position(|known| known == name), &component.shape) {
+            (Some(_), Some(_)) if name == "rate" => Err(Error::input(
+                "`rate` is both a parameter and the model's rate; rename the parameter",
+            )),
+            (Some(index), _) => Ok(Variable::Parameter(index)),
+            (None, Some(shape)) if name == "rate" => {
+                Ok(Variable::Rate(shape.model.learned_rate()?.clone()))
+            }
+            (None, None) if name == "rate" => {
+                Err(Error::input("`rate` in the yield needs a `model`"))
+            }
+            (None, _) => Err(Error::unknown("parameter", name, names).within("the yield")),
+        };
+    let variables =
+        formula.iter().flat_map(|formula| &formula.names).map(variable).collect::<Result<_>>()?;
+    Ok(Process { name: component.name.clone(), formula, variables, density })
 }
 
 fn factor(shape: &Shape, names: &[String], (leader, leading): (&str, &Model)) -> Result<Factor> {
     let own = shape.model.parameters();
-    shape
-        .fixed
-        .align(&own)
-        .map_err(|error| error.within("`fix`"))?;
+    shape.fixed.align(&own).map_err(|error| error.within("`fix`"))?;
     for name in shape.renamed.keys() {
         if !own.contains(&name.as_str()) {
             return Err(Error::unknown("parameter", name, &own).within("`rename`"));
         }
-        require!(
-            shape.fixed.get(name).is_none(),
-            "`{name}` is both renamed and fixed"
-        );
+        require!(shape.fixed.get(name).is_none(), "`{name}` is both renamed and fixed");
     }
     let slot = |role: std::result::Result<&str, f64>| match role {
-        Ok(name) => Slot::Parameter(
-            names
-                .iter()
-                .position(|known| known == name)
-                .unwrap_or_default(),
-        ),
+        Ok(name) => {
+            Slot::Parameter(names.iter().position(|known| known == name).unwrap_or_default())
+        }
         Err(value) => Slot::Fixed(value),
     };
     let slots = shape.roles().into_iter().map(slot).collect();
@@ -355,10 +271,8 @@ fn factor(shape: &Shape, names: &[String], (leader, leading): (&str, &Model)) ->
 /// Densities can be added only over the same space. Their order of observables may differ.
 fn matching_columns(model: &Model, leading: &Model, leader: &str) -> Result<Vec<usize>> {
     let (own, known) = (model.observables(), leading.observables());
-    let columns: Vec<usize> = own
-        .iter()
-        .filter_map(|name| known.iter().position(|other| other == name))
-        .collect();
+    let columns: Vec<usize> =
+        own.iter().filter_map(|name| known.iter().position(|other| other == name)).collect();
     require!(
         columns.len() == own.len() && own.len() == known.len(),
         "its observables are {}, but those of `{leader}` are {}",
@@ -367,14 +281,8 @@ fn matching_columns(model: &Model, leading: &Model, leader: &str) -> Result<Vec<
     );
     let describe = |model: &Model, index: usize| {
         let domain = &model.variables()[index].domain;
-        let ((lower, upper), kind) = (
-            domain.range(),
-            if domain.integer {
-                "an integer"
-            } else {
-                "continuous"
-            },
-        );
+        let ((lower, upper), kind) =
+            (domain.range(), if domain.integer { "an integer" } else { "continuous" });
         let links = [("at least", domain.at_least), ("at most", domain.at_most)];
         let links = links
             .into_iter()
@@ -399,28 +307,15 @@ fn matching_columns(model: &Model, leading: &Model, leader: &str) -> Result<Vec<
 
 /// A parameter that nothing uses is most likely a misspelling of one that lacks its settings.
 fn unused(names: &[String], channels: &[Vec<Process>], constraints: &[Term]) -> Vec<String> {
-    let is_used = |index: &usize| {
-        channels
-            .iter()
-            .flatten()
-            .any(|process| process.uses(*index))
-    };
-    let used: Vec<&String> = (0..names.len())
-        .filter(is_used)
-        .map(|index| &names[index])
-        .collect();
+    let is_used = |index: &usize| channels.iter().flatten().any(|process| process.uses(*index));
+    let used: Vec<&String> = (0..names.len()).filter(is_used).map(|index| &names[index]).collect();
     let is_correlated = |index: &usize| {
-        constraints
-            .iter()
-            .any(|term| term.indices.len() > 1 && term.indices.contains(index))
+        constraints.iter().any(|term| term.indices.len() > 1 && term.indices.contains(index))
     };
     let warning = |index: usize| {
         let hint = closest(&names[index], &used)
             .map_or(String::new(), |near| format!("; did you mean `{near}`?"));
         format!("no yield or model uses parameter `{}`{hint}", names[index])
     };
-    (0..names.len())
-        .filter(|index| !is_used(index) && !is_correlated(index))
-        .map(warning)
-        .collect()
+    (0..names.len()).filter(|index| !is_used(index) && !is_correlated(index)).map(warning).collect()
 }

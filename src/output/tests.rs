@@ -30,10 +30,7 @@ fn permissions_and_links_are_kept() {
     fs::set_permissions(&target, fs::Permissions::from_mode(0o640)).unwrap();
     write(&link, b"second").unwrap();
     assert!(link.is_symlink());
-    assert_eq!(
-        (fs::read(&target).unwrap(), mode(&target)),
-        (b"second".to_vec(), 0o640)
-    );
+    assert_eq!((fs::read(&target).unwrap(), mode(&target)), (b"second".to_vec(), 0o640));
 }
 
 #[test]
@@ -69,9 +66,7 @@ fn bad_outputs_are_refused_beforehand() {
         ("loop", "loop"),
     ];
     for (output, expected) in cases {
-        let message = check(&path(output), &[&path("d*.csv")])
-            .unwrap_err()
-            .to_string();
+        let message = check(&path(output), &[&path("d*.csv")]).unwrap_err().to_string();
         assert!(message.contains(expected), "{message}");
     }
     check(&path("new.csv"), &[&path("d*.csv"), &path("absent*")]).unwrap();

@@ -60,19 +60,13 @@ impl ContourPlot {
     }
 
     fn panel(&self) -> Panel {
-        let names = self
-            .contours
-            .first()
-            .map(|(_, first)| first.over.clone())
-            .unwrap_or_default();
+        let names = self.contours.first().map(|(_, first)| first.over.clone()).unwrap_or_default();
         let mut panel = Panel::new(self.axis(&names[0]), self.axis(&names[1])).title(&self.title);
         let mut best_fits = Vec::new();
         for (index, (label, contour)) in self.contours.iter().enumerate() {
             let Some(regions) = regions_along(contour, &names) else {
-                panel = panel.note(
-                    Corner::BottomLeft,
-                    format!("{label}: other parameters, not drawn"),
-                );
+                panel =
+                    panel.note(Corner::BottomLeft, format!("{label}: other parameters, not drawn"));
                 continue;
             };
             let color = match index {
@@ -91,15 +85,11 @@ impl ContourPlot {
                 panel = panel.note(Corner::BottomLeft, prefixed(label, "INVALID: a fit failed"));
             }
         }
-        let points = self
-            .points
-            .iter()
-            .enumerate()
-            .filter_map(|(index, (label, point))| {
-                let marker = [Marker::Star, Marker::Square, Marker::OpenCircle][index % 3];
-                let mark = Mark::points(&[point.get(&names[0])?], &[point.get(&names[1])?]);
-                Some(mark.marker(marker, 12.0).color(Color::ORANGE).label(label))
-            });
+        let points = self.points.iter().enumerate().filter_map(|(index, (label, point))| {
+            let marker = [Marker::Star, Marker::Square, Marker::OpenCircle][index % 3];
+            let mark = Mark::points(&[point.get(&names[0])?], &[point.get(&names[1])?]);
+            Some(mark.marker(marker, 12.0).color(Color::ORANGE).label(label))
+        });
         panel.with_all(points).with_all(best_fits)
     }
 
@@ -167,16 +157,9 @@ pub(crate) fn shade(color: Color, rank: usize, count: usize) -> Color {
 pub(crate) fn outlined_regions(regions: &[Region], label: &str, color: Color) -> Vec<Mark> {
     let outline = |(rank, region): (usize, &Region)| {
         let style = [Mark::solid, Mark::dashed, Mark::dotted][rank % 3];
-        style(Mark::paths(free_edges(region)))
-            .color(color)
-            .label(level_label(label, region))
+        style(Mark::paths(free_edges(region))).color(color).label(level_label(label, region))
     };
-    innermost_first(regions)
-        .into_iter()
-        .enumerate()
-        .rev()
-        .map(outline)
-        .collect()
+    innermost_first(regions).into_iter().enumerate().rev().map(outline).collect()
 }
 
 fn innermost_first(regions: &[Region]) -> Vec<&Region> {
@@ -203,9 +186,5 @@ fn level_label(label: &str, region: &Region) -> String {
 }
 
 fn prefixed(label: &str, text: &str) -> String {
-    if label.is_empty() {
-        text.to_owned()
-    } else {
-        format!("{label}, {text}")
-    }
+    if label.is_empty() { text.to_owned() } else { format!("{label}, {text}") }
 }

@@ -24,10 +24,7 @@ impl Estimate {
     /// As `mu = 0.8 ± 0.4`, or with both sides of the interval where they differ.
     pub(crate) fn summary(&self) -> String {
         let rounding = self.rounding();
-        let errors = match self
-            .offsets()
-            .map(|offset| offset.map(|x| rounding.show(x.abs())))
-        {
+        let errors = match self.offsets().map(|offset| offset.map(|x| rounding.show(x.abs()))) {
             [Some(down), Some(up)] if down != up => format!("+{up} -{down}"),
             [Some(both), Some(_)] => format!("± {both}"),
             _ => format!("± {}", rounding.show(self.error)),
@@ -42,9 +39,7 @@ impl Estimate {
             (self.lower_is_bound, "lower end is a bound"),
             (self.upper_is_bound, "upper end is a bound"),
         ];
-        let remarks = remarks
-            .into_iter()
-            .filter_map(|(holds, text)| holds.then_some(text));
+        let remarks = remarks.into_iter().filter_map(|(holds, text)| holds.then_some(text));
         remarks.collect::<Vec<_>>().join(", ")
     }
 }
@@ -54,19 +49,13 @@ impl FitResult {
     pub(super) fn headline(&self) -> String {
         let weighted = if self.weighted { ", weighted data" } else { "" };
         match self.valid {
-            true => format!(
-                "Valid fit: nll = {:.3}, EDM = {:.1e}{weighted}",
-                self.nll, self.edm
-            ),
+            true => format!("Valid fit: nll = {:.3}, EDM = {:.1e}{weighted}", self.nll, self.edm),
             false => format!("INVALID FIT: {}", self.status),
         }
     }
 
     fn estimates(&self) -> TextTable {
-        let has_intervals = self
-            .parameters
-            .iter()
-            .any(|p| p.lower.or(p.upper).is_some());
+        let has_intervals = self.parameters.iter().any(|p| p.lower.or(p.upper).is_some());
         let header = ["parameter", "value", "error", "interval -", "interval +"];
         let columns = if has_intervals { 5 } else { 3 };
         let mut table = TextTable::new(header.into_iter().take(columns));
@@ -76,16 +65,10 @@ impl FitResult {
                 table.row_with_remark([name, estimate.value.to_string()], "fixed");
                 continue;
             }
-            let [down, up] = estimate
-                .offsets()
-                .map(|x| x.map_or("FAILED".into(), |x| rounding.signed(x)));
-            let cells = [
-                name,
-                rounding.show(estimate.value),
-                rounding.show(estimate.error),
-                down,
-                up,
-            ];
+            let [down, up] =
+                estimate.offsets().map(|x| x.map_or("FAILED".into(), |x| rounding.signed(x)));
+            let cells =
+                [name, rounding.show(estimate.value), rounding.show(estimate.error), down, up];
             table.row_with_remark(cells.into_iter().take(columns), estimate.remark());
         }
         table
@@ -93,9 +76,8 @@ impl FitResult {
 
     fn correlations(&self) -> Option<TextTable> {
         let estimates = &self.parameters;
-        let free: Vec<usize> = (0..estimates.len())
-            .filter(|&i| estimates[i].error.is_normal())
-            .collect();
+        let free: Vec<usize> =
+            (0..estimates.len()).filter(|&i| estimates[i].error.is_normal()).collect();
         let name = |i: usize| estimates[i].name.clone();
         let value =
             |i: usize, j: usize| self.covariance[i][j] / (estimates[i].error * estimates[j].error);
@@ -114,16 +96,10 @@ impl FitResult {
         }
         let (_, columns) = free.split_last().filter(|(_, rest)| !rest.is_empty())?;
         let mut table = TextTable::new(
-            ["correlation".into()]
-                .into_iter()
-                .chain(columns.iter().map(|&j| name(j))),
+            ["correlation".into()].into_iter().chain(columns.iter().map(|&j| name(j))),
         );
         for (position, &i) in free.iter().enumerate().skip(1) {
-            table.row(
-                [name(i)]
-                    .into_iter()
-                    .chain(free[..position].iter().map(|&j| text(i, j))),
-            );
+            table.row([name(i)].into_iter().chain(free[..position].iter().map(|&j| text(i, j))));
         }
         Some(table)
     }
@@ -155,24 +131,15 @@ impl fmt::Display for FitResult {
             self.correlations().filter(|_| self.valid),
             (!self.other_minima.is_empty()).then(|| self.rivals()),
         ];
-        tables
-            .iter()
-            .flatten()
-            .try_for_each(|table| write!(formatter, "\n{table}"))
+        tables.iter().flatten().try_for_each(|table| write!(formatter, "\n{table}"))
     }
 }
 
 impl fmt::Display for ImpactsResult {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let poi = self
-            .fit
-            .parameter(&self.poi)
-            .map_or(self.poi.clone(), Estimate::summary);
+        let poi = self.fit.parameter(&self.poi).map_or(self.poi.clone(), Estimate::summary);
         writeln!(formatter, "{}\nImpacts on {poi}", self.fit.headline())?;
-        let largest = self
-            .impacts
-            .first()
-            .map_or(0.0, |impact| impact.post_fit.largest());
+        let largest = self.impacts.first().map_or(0.0, |impact| impact.post_fit.largest());
         let rounding = Rounding::of(0.0, [0.1 * largest]);
         let sides = |shifts: Option<Shifts>| match shifts {
             Some(shifts) => {
@@ -180,20 +147,11 @@ impl fmt::Display for ImpactsResult {
             }
             None => Default::default(),
         };
-        let header = [
-            "parameter",
-            "post-fit down",
-            "up",
-            "pre-fit down",
-            "up",
-            "pull",
-            "error/width",
-        ];
+        let header =
+            ["parameter", "post-fit down", "up", "pre-fit down", "up", "pull", "error/width"];
         let mut table = TextTable::new(header);
         for impact in &self.impacts {
-            let pull = impact
-                .pull
-                .map(|pull| Rounding::decimals(2).signed(pull.value));
+            let pull = impact.pull.map(|pull| Rounding::decimals(2).signed(pull.value));
             let narrowing = impact
                 .pull
                 .and_then(|pull| Some(format!("{:.2}", 0.5 * (pull.upper? - pull.lower?))));
@@ -202,11 +160,7 @@ impl fmt::Display for ImpactsResult {
                 sides(impact.pre_fit),
                 [pull, narrowing].map(Option::unwrap_or_default),
             ];
-            table.row(
-                [impact.name.clone()]
-                    .into_iter()
-                    .chain(cells.into_iter().flatten()),
-            );
+            table.row([impact.name.clone()].into_iter().chain(cells.into_iter().flatten()));
         }
         table.fmt(formatter)
     }

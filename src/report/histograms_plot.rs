@@ -12,23 +12,15 @@ impl Histograms {
 
     /// The same, with a note in each observable's panel.
     pub(super) fn figure_with_notes(&self, note: impl Fn(&Histogram) -> String) -> Figure {
-        let (binned, counting): (Vec<&Histogram>, Vec<_>) = self
-            .histograms
-            .iter()
-            .partition(|histogram| histogram.observable.is_some());
+        let (binned, counting): (Vec<&Histogram>, Vec<_>) =
+            self.histograms.iter().partition(|histogram| histogram.observable.is_some());
         // A component keeps its colour from panel to panel.
         let mut names: Vec<&String> = Vec::new();
-        for (name, _) in self
-            .histograms
-            .iter()
-            .flat_map(|histogram| &histogram.expected)
-        {
+        for (name, _) in self.histograms.iter().flat_map(|histogram| &histogram.expected) {
             names.extend((!names.contains(&name)).then_some(name));
         }
-        let is_titled = self
-            .histograms
-            .iter()
-            .any(|histogram| histogram.channel != self.histograms[0].channel);
+        let is_titled =
+            self.histograms.iter().any(|histogram| histogram.channel != self.histograms[0].channel);
         let mut pairs = Vec::new();
         for histogram in binned {
             let [counts, ratio] = panels(
@@ -37,14 +29,7 @@ impl Histograms {
                 &names,
             );
             let counts = counts.note(Corner::TopLeft, note(histogram));
-            pairs.push([
-                if is_titled {
-                    counts.title(&histogram.channel)
-                } else {
-                    counts
-                },
-                ratio,
-            ]);
+            pairs.push([if is_titled { counts.title(&histogram.channel) } else { counts }, ratio]);
         }
         if !counting.is_empty() {
             let axis = Axis::categories(counting.iter().map(|histogram| &histogram.channel));
@@ -69,70 +54,41 @@ pub(crate) fn over_ratios(pairs: Vec<[Panel; 2]>) -> Figure {
     let mut cells = Vec::new();
     for row in pairs.chunks(columns) {
         cells.extend((0..columns).map(|column| row.get(column).map(|[upper, _]| upper.clone())));
-        cells.extend((0..columns).map(|column| {
-            row.get(column)
-                .map(|[_, lower]| lower.clone().share_x_with_above())
-        }));
+        cells
+            .extend((0..columns).map(|column| {
+                row.get(column).map(|[_, lower]| lower.clone().share_x_with_above())
+            }));
     }
     Figure::grid(columns, cells).row_heights(&[3.0, 1.0])
 }
 
 fn side_by_side(counting: &[&Histogram], names: &[&String]) -> Histogram {
     let own = |histogram: &Histogram, name: &String| {
-        histogram
-            .expected
-            .iter()
-            .find(|(known, _)| known == name)
-            .map(|(_, counts)| counts[0])
+        histogram.expected.iter().find(|(known, _)| known == name).map(|(_, counts)| counts[0])
     };
-    let present = names.iter().filter(|name| {
-        counting
-            .iter()
-            .any(|histogram| own(histogram, name).is_some())
-    });
+    let present =
+        names.iter().filter(|name| counting.iter().any(|histogram| own(histogram, name).is_some()));
     let expected = present.map(|&name| {
         (
             name.clone(),
-            counting
-                .iter()
-                .map(|histogram| own(histogram, name).unwrap_or(0.0))
-                .collect(),
+            counting.iter().map(|histogram| own(histogram, name).unwrap_or(0.0)).collect(),
         )
     });
     Histogram {
-        edges: (0..=counting.len())
-            .map(|index| index as f64 - 0.5)
-            .collect(),
-        observed: counting
-            .iter()
-            .map(|histogram| histogram.observed[0])
-            .collect(),
-        errors: counting
-            .iter()
-            .map(|histogram| histogram.errors[0])
-            .collect(),
+        edges: (0..=counting.len()).map(|index| index as f64 - 0.5).collect(),
+        observed: counting.iter().map(|histogram| histogram.observed[0]).collect(),
+        errors: counting.iter().map(|histogram| histogram.errors[0]).collect(),
         expected: expected.collect(),
         ..counting[0].clone()
     }
 }
 
 fn panels(histogram: &Histogram, axis: Axis, names: &[&String]) -> [Panel; 2] {
-    let Histogram {
-        edges,
-        observed,
-        errors,
-        expected,
-        ..
-    } = histogram;
+    let Histogram { edges, observed, errors, expected, .. } = histogram;
     // The first component, usually the signal, goes on top.
     let layers = || expected.iter().rev().map(|(name, counts)| (name, counts));
     let color = |name: &String| {
-        Color::series(
-            names
-                .iter()
-                .position(|known| *known == name)
-                .unwrap_or_default(),
-        )
+        Color::series(names.iter().position(|known| *known == name).unwrap_or_default())
     };
     let stack = Mark::stack(edges, layers())
         .into_iter()
@@ -142,11 +98,7 @@ fn panels(histogram: &Histogram, axis: Axis, names: &[&String]) -> [Panel; 2] {
         .map(|bin| expected.iter().map(|(_, counts)| counts[bin]).sum())
         .collect();
     let relative = |values: &[f64]| {
-        values
-            .iter()
-            .zip(&totals)
-            .map(|(value, total)| value / total)
-            .collect::<Vec<_>>()
+        values.iter().zip(&totals).map(|(value, total)| value / total).collect::<Vec<_>>()
     };
     let (x, axis) = (centres(edges), axis.range(edges[0], edges[edges.len() - 1]));
     let mut sorted_errors = relative(errors);
@@ -154,21 +106,11 @@ fn panels(histogram: &Histogram, axis: Axis, names: &[&String]) -> [Panel; 2] {
     let reach = (5.0 * sorted_errors[sorted_errors.len() / 2]).clamp(0.1, 0.9);
     let counts = Panel::new(axis.clone(), Axis::new("Events").min(0.0))
         .with_all(stack)
+        .with(Mark::points(&x, observed).y_errors(errors).color(Color::BLACK).label("data"));
+    let ratio = Panel::new(axis, Axis::new("Data / fit").range(1.0 - reach, 1.0 + reach))
+        .with(Mark::horizontal_line(1.0))
         .with(
-            Mark::points(&x, observed)
-                .y_errors(errors)
-                .color(Color::BLACK)
-                .label("data"),
+            Mark::points(&x, &relative(observed)).y_errors(&relative(errors)).color(Color::BLACK),
         );
-    let ratio = Panel::new(
-        axis,
-        Axis::new("Data / fit").range(1.0 - reach, 1.0 + reach),
-    )
-    .with(Mark::horizontal_line(1.0))
-    .with(
-        Mark::points(&x, &relative(observed))
-            .y_errors(&relative(errors))
-            .color(Color::BLACK),
-    );
     [counts, ratio]
 }

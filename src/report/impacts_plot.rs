@@ -13,24 +13,14 @@ impl ImpactsResult {
         let rows = Axis::categories(shown.iter().map(|impact| &impact.name));
         let has_pulls = shown.iter().any(|impact| impact.pull.is_some());
         let pulls = has_pulls.then(|| pull_panel(shown, rows.clone()));
-        let panels: Vec<Panel> = pulls
-            .into_iter()
-            .chain([impact_panel(shown, rows, &self.poi)])
-            .collect();
-        let mut title = self
-            .fit
-            .parameter(&self.poi)
-            .map(|poi| poi.summary())
-            .unwrap_or_default();
+        let panels: Vec<Panel> =
+            pulls.into_iter().chain([impact_panel(shown, rows, &self.poi)]).collect();
+        let mut title = self.fit.parameter(&self.poi).map(|poi| poi.summary()).unwrap_or_default();
         if shown.len() < self.impacts.len() {
             title += &format!("   ({MOST_ROWS} of {} parameters)", self.impacts.len());
         }
         let height = (26.0 * shown.len() as f64).max(110.0);
-        Figure::grid(2, panels)
-            .share_y()
-            .shared_legend()
-            .panel_size(340.0, height)
-            .title(title)
+        Figure::grid(2, panels).share_y().shared_legend().panel_size(340.0, height).title(title)
     }
 }
 
@@ -39,67 +29,36 @@ fn pull_panel(impacts: &[Impact], rows: Axis) -> Panel {
         let values = impacts.iter().map(|impact| impact.pull.and_then(pick));
         values.map(|value| value.unwrap_or(f64::NAN)).collect()
     };
-    let (values, lower, upper) = (
-        column(|p| Some(p.value)),
-        column(|p| p.lower),
-        column(|p| p.upper),
-    );
-    let sizes = values
-        .iter()
-        .chain(&lower)
-        .chain(&upper)
-        .filter(|end| end.is_finite());
+    let (values, lower, upper) =
+        (column(|p| Some(p.value)), column(|p| p.lower), column(|p| p.upper));
+    let sizes = values.iter().chain(&lower).chain(&upper).filter(|end| end.is_finite());
     let reach = 1.1 * sizes.fold(2.0, |reach, end| end.abs().max(reach));
     let heights: Vec<f64> = (0..impacts.len()).map(|row| row as f64).collect();
-    Panel::new(
-        Axis::new("(fit − nominal) / width").range(-reach, reach),
-        rows,
-    )
-    .with(Mark::vertical_strip(-1.0, 1.0))
-    .with(Mark::vertical_line(0.0))
-    .with(Mark::points(&values, &heights).x_intervals(&lower, &upper))
+    Panel::new(Axis::new("(fit − nominal) / width").range(-reach, reach), rows)
+        .with(Mark::vertical_strip(-1.0, 1.0))
+        .with(Mark::vertical_line(0.0))
+        .with(Mark::points(&values, &heights).x_intervals(&lower, &upper))
 }
 
 fn impact_panel(impacts: &[Impact], rows: Axis, poi: &str) -> Panel {
     let post_fit: Vec<Option<Shifts>> =
         impacts.iter().map(|impact| Some(impact.post_fit)).collect();
     let pre_fit: Vec<Option<Shifts>> = impacts.iter().map(|impact| impact.pre_fit).collect();
-    let sizes = post_fit
-        .iter()
-        .chain(&pre_fit)
-        .flatten()
-        .map(Shifts::largest);
+    let sizes = post_fit.iter().chain(&pre_fit).flatten().map(Shifts::largest);
     let reach = 1.1 * sizes.fold(0.0, f64::max);
     let x = Axis::new(format!("Δ {poi}"));
-    let mut panel = Panel::new(
-        if reach > 0.0 {
-            x.range(-reach, reach)
-        } else {
-            x
-        },
-        rows,
-    );
+    let mut panel = Panel::new(if reach > 0.0 { x.range(-reach, reach) } else { x }, rows);
     for (is_up, side, color) in [(true, "+1σ", Color::BLUE), (false, "−1σ", Color::ORANGE)] {
         let bars = |shifts: &[Option<Shifts>]| {
             let length = |shifts: Shifts| if is_up { shifts.up } else { shifts.down };
-            let lengths = shifts
-                .iter()
-                .map(|shifts| shifts.and_then(length).unwrap_or(f64::NAN));
+            let lengths = shifts.iter().map(|shifts| shifts.and_then(length).unwrap_or(f64::NAN));
             Mark::bars(&lengths.collect::<Vec<f64>>()).color(color)
         };
         // Both shifts may go the same way, so neither may hide the other.
-        panel = panel.with(
-            bars(&post_fit)
-                .opacity(0.75)
-                .label(format!("post-fit {side}")),
-        );
+        panel = panel.with(bars(&post_fit).opacity(0.75).label(format!("post-fit {side}")));
         if pre_fit.iter().any(Option::is_some) {
-            panel = panel.with(
-                bars(&pre_fit)
-                    .opacity(0.0)
-                    .outline(color)
-                    .label(format!("pre-fit {side}")),
-            );
+            panel = panel
+                .with(bars(&pre_fit).opacity(0.0).outline(color).label(format!("pre-fit {side}")));
         }
     }
     panel.with(Mark::vertical_line(0.0).solid())

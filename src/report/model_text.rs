@@ -13,10 +13,7 @@ impl fmt::Display for DatasetLimit {
                 formatter,
                 "no bias is seen; it stays below 0.3σ up to at least {events} events"
             ),
-            false => write!(
-                formatter,
-                "the bias of {name} reaches 0.3σ at about {events} events"
-            ),
+            false => write!(formatter, "the bias of {name} reaches 0.3σ at about {events} events"),
         }
     }
 }
@@ -58,14 +55,8 @@ impl fmt::Display for ModelInfo {
                 loss.map_or(String::new(), |loss| format!("{loss:.4}")),
             ];
             let remarks = [
-                observable
-                    .at_least
-                    .as_ref()
-                    .map(|other| format!("at least {other}")),
-                observable
-                    .at_most
-                    .as_ref()
-                    .map(|other| format!("at most {other}")),
+                observable.at_least.as_ref().map(|other| format!("at least {other}")),
+                observable.at_most.as_ref().map(|other| format!("at most {other}")),
                 (!observable.depends_on.is_empty())
                     .then(|| format!("depends on {}", observable.depends_on.join(", "))),
             ];
@@ -78,11 +69,8 @@ impl fmt::Display for ModelInfo {
         if !self.parameters.is_empty() {
             let mut parameters = TextTable::new(["parameter", "range", "trained range"]);
             for parameter in &self.parameters {
-                let kinks: Vec<String> = parameter
-                    .kinks
-                    .iter()
-                    .map(|kink| format!("kink at {kink}"))
-                    .collect();
+                let kinks: Vec<String> =
+                    parameter.kinks.iter().map(|kink| format!("kink at {kink}")).collect();
                 parameters.row_with_remark(
                     [
                         parameter.name.clone(),
@@ -108,9 +96,6 @@ impl fmt::Display for ModelInfo {
         if let Some(limit) = &record.dataset_limit {
             write!(formatter, "\nclosure: {limit}")?;
         }
-        record
-            .notes
-            .iter()
-            .try_for_each(|note| write!(formatter, "\nnote: {note}"))
+        record.notes.iter().try_for_each(|note| write!(formatter, "\nnote: {note}"))
     }
 }

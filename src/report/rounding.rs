@@ -11,10 +11,7 @@ pub(crate) struct Rounding {
 
 impl Rounding {
     pub fn decimals(decimals: i32) -> Self {
-        Self {
-            place: -decimals,
-            exponent: 0,
-        }
+        Self { place: -decimals, exponent: 0 }
     }
 
     /// The Particle Data Group's rule: an error that starts with 100 to 354 keeps two digits, and
@@ -24,33 +21,19 @@ impl Rounding {
         let magnitude = error.log10().floor() as i32;
         let leading = (error / 10_f64.powi(magnitude - 2)).round();
         Some(Self {
-            place: if leading < 355.0 {
-                magnitude - 1
-            } else {
-                magnitude
-            },
-            exponent: if (-4..5).contains(&magnitude) {
-                0
-            } else {
-                magnitude
-            },
+            place: if leading < 355.0 { magnitude - 1 } else { magnitude },
+            exponent: if (-4..5).contains(&magnitude) { 0 } else { magnitude },
         })
     }
 
     /// For a value with these errors, of which the smallest usable one decides. Without any, four
     /// or five digits of the value are kept.
     pub fn of(value: f64, errors: impl IntoIterator<Item = f64>) -> Self {
-        let usable = errors
-            .into_iter()
-            .map(f64::abs)
-            .filter(|error| error.is_normal());
+        let usable = errors.into_iter().map(f64::abs).filter(|error| error.is_normal());
         let sizes: Vec<f64> = usable.collect();
         // An interval that ends on a bound next to the value says nothing about its precision.
         let largest = sizes.iter().copied().fold(0.0, f64::max);
-        let smallest = sizes
-            .into_iter()
-            .filter(|size| *size > 0.1 * largest)
-            .reduce(f64::min);
+        let smallest = sizes.into_iter().filter(|size| *size > 0.1 * largest).reduce(f64::min);
         Self::to_error(smallest.unwrap_or(1e-3 * value)).unwrap_or(Self::decimals(0))
     }
 
@@ -71,11 +54,7 @@ impl Rounding {
     /// As [`Rounding::show`], with a plus sign.
     pub fn signed(self, value: f64) -> String {
         let text = self.show(value);
-        if text.starts_with('-') {
-            text
-        } else {
-            format!("+{text}")
-        }
+        if text.starts_with('-') { text } else { format!("+{text}") }
     }
 }
 

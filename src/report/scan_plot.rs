@@ -36,20 +36,12 @@ impl ScanResult {
         let finite = || self.q.iter().copied().filter(|q| q.is_finite());
         let lowest = finite().reduce(f64::min).unwrap_or(0.0);
         let highest = finite().fold(1.3 * threshold, f64::max);
-        if lowest > threshold {
-            highest
-        } else {
-            highest.min(4.0 * threshold)
-        }
+        if lowest > threshold { highest } else { highest.min(4.0 * threshold) }
     }
 
     fn curve(&self) -> Panel {
         let nodes = &self.grid.axes[0];
-        let outermost = self
-            .regions
-            .iter()
-            .map(|set| set.threshold)
-            .fold(1.0, f64::max);
+        let outermost = self.regions.iter().map(|set| set.threshold).fold(1.0, f64::max);
         let x = Axis::new(&self.grid.names[0]).range(nodes[0], nodes[nodes.len() - 1]);
         let mut panel = Panel::new(x, Axis::new(Q_LABEL).range(0.0, self.ceiling(outermost)));
         let mut sets: Vec<&IntervalSet> = self.regions.iter().collect();
@@ -59,18 +51,14 @@ impl ScanResult {
             let color = shade(Color::BLUE.lighter(0.25), rank, sets.len());
             panel = panel.with_all(set.intervals.iter().map(|interval| {
                 let ends = [interval.lower, interval.upper];
-                Mark::band(&ends, &[0.0; 2], &[set.threshold; 2])
-                    .color(color)
-                    .label(&label)
+                Mark::band(&ends, &[0.0; 2], &[set.threshold; 2]).color(color).label(&label)
             }));
         }
         panel = panel.with_all(sets.iter().map(|set| Mark::horizontal_line(set.threshold)));
         panel = panel.with(Mark::line(nodes, &self.q).color(Color::BLACK));
         let at = |&node: &usize| Some((*nodes.get(node)?, *self.q.get(node)?));
         let (x, y): (Vec<f64>, Vec<f64>) = self.failed.iter().filter_map(at).unzip();
-        let failed = Mark::points(&x, &y)
-            .marker(Marker::Cross, 8.0)
-            .color(Color::RED);
+        let failed = Mark::points(&x, &y).marker(Marker::Cross, 8.0).color(Color::RED);
         panel.with_all((!x.is_empty()).then(|| failed.label("failed fit")))
     }
 
@@ -79,10 +67,7 @@ impl ScanResult {
         let q = |node: usize| self.q.get(node).copied().filter(|q| q.is_finite());
         let everywhere = (0..grid.len()).map(|node| q(node).unwrap_or(f64::INFINITY));
         let regions = grid.wilks_regions(everywhere, &self.levels);
-        let outermost = regions
-            .iter()
-            .map(|region| region.threshold)
-            .fold(1.0, f64::max);
+        let outermost = regions.iter().map(|region| region.threshold).fold(1.0, f64::max);
         let colors = ColorScale::sequential(0.0, self.ceiling(outermost));
         let edges = [0, 1].map(|i| cell_edges(&grid.axes[i]));
         let [x, y] = [0, 1]

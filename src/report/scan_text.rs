@@ -12,10 +12,7 @@ pub(crate) fn intervals_text(intervals: &[Interval]) -> String {
         let rounding = Rounding::of(interval.upper, [0.1 * (interval.upper - interval.lower)]);
         let end = |value, is_bound| rounding.show(value) + if is_bound { " (bound)" } else { "" };
         let lower = end(interval.lower, interval.lower_is_bound);
-        format!(
-            "[{lower}, {}]",
-            end(interval.upper, interval.upper_is_bound)
-        )
+        format!("[{lower}, {}]", end(interval.upper, interval.upper_is_bound))
     };
     match intervals {
         [] => "NONE in the scanned range".to_owned(),
@@ -25,11 +22,8 @@ pub(crate) fn intervals_text(intervals: &[Interval]) -> String {
 
 /// One row for each region: its extent in both parameters, and its shape.
 pub(crate) fn regions_table(names: &[String], regions: &[Region]) -> TextTable {
-    let mut table = TextTable::new(
-        ["level", "q"]
-            .into_iter()
-            .chain(names.iter().map(String::as_str)),
-    );
+    let mut table =
+        TextTable::new(["level", "q"].into_iter().chain(names.iter().map(String::as_str)));
     for region in regions {
         let mut cells = vec![percent(region.cl), format!("{:.3}", region.threshold)];
         if region.rings.is_empty() {
@@ -56,9 +50,7 @@ fn shape(region: &Region) -> String {
     let remarks = [
         (islands > 1).then(|| format!("{islands} islands")),
         (holes > 0).then(|| format!("{holes} hole{}", if holes > 1 { "s" } else { "" })),
-        region
-            .is_cut()
-            .then(|| "CUT by a bound or the scanned range".to_owned()),
+        region.is_cut().then(|| "CUT by a bound or the scanned range".to_owned()),
     ];
     remarks.into_iter().flatten().collect::<Vec<_>>().join(", ")
 }
@@ -89,29 +81,15 @@ impl fmt::Display for ScanResult {
         let mut table = TextTable::new(self.over.iter().map(String::as_str).chain(["nll", "q"]));
         for (node, ((point, nll), q)) in self.points.iter().zip(&self.nll).zip(&self.q).enumerate()
         {
-            let values = point
-                .iter()
-                .zip(&roundings)
-                .map(|((_, value), rounding)| rounding.show(value));
-            let remark = if self.failed.binary_search(&node).is_ok() {
-                "FAILED"
-            } else {
-                ""
-            };
-            table.row_with_remark(
-                values.chain([format!("{nll:.3}"), format!("{q:.3}")]),
-                remark,
-            );
+            let values =
+                point.iter().zip(&roundings).map(|((_, value), rounding)| rounding.show(value));
+            let remark = if self.failed.binary_search(&node).is_ok() { "FAILED" } else { "" };
+            table.row_with_remark(values.chain([format!("{nll:.3}"), format!("{q:.3}")]), remark);
         }
         table.fmt(formatter)?;
         for (index, set) in self.regions.iter().enumerate() {
             let gap = if index == 0 { "\n\n" } else { "\n" };
-            write!(
-                formatter,
-                "{gap}{}: {}",
-                percent(set.cl),
-                intervals_text(&set.intervals)
-            )?;
+            write!(formatter, "{gap}{}: {}", percent(set.cl), intervals_text(&set.intervals))?;
         }
         Ok(())
     }

@@ -25,8 +25,7 @@ impl TextTable {
         cells: impl IntoIterator<Item = impl Into<String>>,
         remark: impl Into<String>,
     ) {
-        self.rows
-            .push((cells.into_iter().map(Into::into).collect(), remark.into()));
+        self.rows.push((cells.into_iter().map(Into::into).collect(), remark.into()));
     }
 
     fn width(&self, column: usize) -> usize {
@@ -37,12 +36,7 @@ impl TextTable {
 
 impl fmt::Display for TextTable {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let columns = self
-            .rows
-            .iter()
-            .map(|(cells, _)| cells.len())
-            .max()
-            .unwrap_or(0);
+        let columns = self.rows.iter().map(|(cells, _)| cells.len()).max().unwrap_or(0);
         let widths: Vec<usize> = (0..columns).map(|column| self.width(column)).collect();
         for (cells, remark) in &self.rows {
             let mut line = String::new();

@@ -101,11 +101,7 @@ impl Table {
 
     /// Columns that a reader has checked already.
     pub(super) fn from_file(names: Vec<String>, columns: Vec<Vec<f64>>, origin: Origin) -> Self {
-        Self {
-            names,
-            columns,
-            origin,
-        }
+        Self { names, columns, origin }
     }
 
     /// Adds the rows of a table with the same columns.

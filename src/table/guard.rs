@@ -19,9 +19,7 @@ pub(super) fn decode<T, E: Display>(
     let was_decoding = DECODING.replace(true);
     let outcome = panic::catch_unwind(AssertUnwindSafe(decode));
     DECODING.set(was_decoding);
-    outcome
-        .map_err(|_| damaged("its contents cannot be decoded"))?
-        .map_err(damaged)
+    outcome.map_err(|_| damaged("its contents cannot be decoded"))?.map_err(damaged)
 }
 
 /// The error for a file that breaks the rules of its format.

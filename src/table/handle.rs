@@ -71,23 +71,13 @@ impl Handle {
     }
 
     fn new(file: File, length: u64, stream: Option<Box<dyn Read + Send>>) -> Self {
-        let contents = Contents {
-            file,
-            length,
-            stream,
-        };
-        Self {
-            contents: Arc::new(Mutex::new(contents)),
-            position: 0,
-        }
+        let contents = Contents { file, length, stream };
+        Self { contents: Arc::new(Mutex::new(contents)), position: 0 }
     }
 
     /// Another handle, at `position`.
     pub(super) fn at(&self, position: u64) -> Self {
-        Self {
-            contents: self.contents.clone(),
-            position,
-        }
+        Self { contents: self.contents.clone(), position }
     }
 
     pub(super) fn length(&self) -> io::Result<u64> {

@@ -17,5 +17,5 @@ mod write;
 
 pub use columns::Table;
 pub(crate) use paths::{expand, is_standard_stream};
-pub(crate) use read::{column_names, read_batches};
+pub(crate) use read::read_batches;
 pub(crate) use write::TableWriter;

@@ -5,16 +5,10 @@ use crate::error::{Error, Result, quoted, require};
 /// The position of `name`: as it is written, or else up to letter case and outer spaces.
 pub(super) fn find<S: AsRef<str>>(names: &[S], name: &str) -> Result<usize> {
     let positions = |matches: &dyn Fn(&str) -> bool| -> Vec<usize> {
-        (0..names.len())
-            .filter(|&index| matches(names[index].as_ref()))
-            .collect()
+        (0..names.len()).filter(|&index| matches(names[index].as_ref())).collect()
     };
     let exact = positions(&|known| known == name);
-    require!(
-        exact.len() < 2,
-        "column `{name}` appears {} times; rename all but one",
-        exact.len()
-    );
+    require!(exact.len() < 2, "column `{name}` appears {} times; rename all but one", exact.len());
     if let [index] = exact[..] {
         return Ok(index);
     }

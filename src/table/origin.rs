@@ -28,10 +28,7 @@ pub(super) struct Origin {
 impl Origin {
     /// No rows yet, from the file or pattern of this name.
     pub(super) fn named(name: &str) -> Self {
-        Self {
-            name: Some(name.into()),
-            runs: Vec::new(),
-        }
+        Self { name: Some(name.into()), runs: Vec::new() }
     }
 
     /// The rows of a binary file that follow the first `skipped`.
@@ -73,10 +70,9 @@ impl Origin {
 
     /// Places the rows of `other` after the first `rows`.
     pub(super) fn extend(&mut self, other: Self, rows: usize) {
-        self.runs.extend(other.runs.into_iter().map(|run| Run {
-            first_row: run.first_row + rows,
-            ..run
-        }));
+        self.runs.extend(
+            other.runs.into_iter().map(|run| Run { first_row: run.first_row + rows, ..run }),
+        );
     }
 
     pub(super) fn locate(&self, row: usize) -> String {

@@ -17,10 +17,7 @@ pub(crate) fn expand(path: &Path) -> Result<Vec<PathBuf>> {
         return Ok(vec![path.to_owned()]);
     };
     // As in a shell, `*` leaves out hidden files, and with them any output in the making.
-    let options = MatchOptions {
-        require_literal_leading_dot: true,
-        ..MatchOptions::new()
-    };
+    let options = MatchOptions { require_literal_leading_dot: true, ..MatchOptions::new() };
     let matches = glob::glob_with(&pattern, options)
         .map_err(|cause| Error::io(path, format!("no such file, nor a pattern: {}", cause.msg)))?;
     let mut files = matches

@@ -67,12 +67,6 @@ pub(crate) fn read_batches(
     Ok(())
 }
 
-/// The names of all columns, numeric or not, in the first file. A plain NumPy array has none.
-pub(crate) fn column_names(path: &Path) -> Result<Vec<String>> {
-    let source = source::open(&paths::expand(path)?[0], &[])?;
-    Ok(named(source.as_ref()).map(|c| c.name.clone()).collect())
-}
-
 fn named(source: &dyn Source) -> impl Iterator<Item = &Column> {
     let columns = source.columns().iter();
     columns.filter(|column| !column.name.is_empty())

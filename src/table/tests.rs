@@ -29,11 +29,7 @@ fn rows_know_their_file_and_line() {
         in_memory.write(path(name)).unwrap();
         expected.extend((1..=40_000).map(|row| format!("{}, row {row}", path(name).display())));
     }
-    let places = |table: &Table| {
-        (0..table.rows())
-            .map(|row| table.locate(row))
-            .collect::<Vec<_>>()
-    };
+    let places = |table: &Table| (0..table.rows()).map(|row| table.locate(row)).collect::<Vec<_>>();
     assert!(places(&Table::read(path("*")).unwrap()) == expected);
     let mut streamed = Vec::new();
     let outcome = read_batches(&path("*"), &["x".to_owned()], |batch| {
@@ -57,32 +53,18 @@ fn writers_append_by_name_and_keep_integers() {
         writer.append(&batch(4.0)).unwrap();
         assert!(!path.exists());
         writer.finish().unwrap();
-        assert_eq!(column_names(&path).unwrap(), names);
-        assert_eq!(
-            Table::read(&path).unwrap().column("n").unwrap(),
-            [-3.0, 4.0]
-        );
+        assert_eq!(Table::read(&path).unwrap().names(), names);
+        assert_eq!(Table::read(&path).unwrap().column("n").unwrap(), [-3.0, 4.0]);
     }
     let file = File::open(folder.path().join("a.parquet")).unwrap();
-    let metadata = ParquetMetaDataReader::new()
-        .parse_and_finish(&file)
-        .unwrap();
+    let metadata = ParquetMetaDataReader::new().parse_and_finish(&file).unwrap();
     assert_eq!(metadata.row_group(0).column(0).column_type(), Type::INT64);
 }
 
 #[test]
 fn an_output_needs_a_known_extension() {
-    for (path, known) in [
-        ("-", true),
-        ("a.CSV", true),
-        ("a.txt", false),
-        ("a.npy.gz", false),
-    ] {
-        assert_eq!(
-            TableWriter::check_path(path.as_ref()).is_ok(),
-            known,
-            "{path}"
-        );
+    for (path, known) in [("-", true), ("a.CSV", true), ("a.txt", false), ("a.npy.gz", false)] {
+        assert_eq!(TableWriter::check_path(path.as_ref()).is_ok(), known, "{path}");
     }
 }
 

@@ -28,10 +28,7 @@ enum Format {
 impl Format {
     fn of(path: &Path) -> Result<Self> {
         let compressed = paths::extension(path) == "gz";
-        let text = |delimiter| Self::Text {
-            delimiter,
-            compressed,
-        };
+        let text = |delimiter| Self::Text { delimiter, compressed };
         let extension = match compressed {
             true => paths::extension(&path.with_extension("")),
             false => paths::extension(path),
@@ -40,9 +37,7 @@ impl Format {
             "csv" => Ok(text(',')),
             "tsv" => Ok(text('\t')),
             "parquet" | "pq" if !compressed => Ok(Self::Parquet),
-            "npy" | "npz" if !compressed => Ok(Self::Numpy {
-                archive: extension == "npz",
-            }),
+            "npy" | "npz" if !compressed => Ok(Self::Numpy { archive: extension == "npz" }),
             _ if output::is_stream(path) => Ok(text(',')),
             _ => Err(Error::input(format!(
                 "{}: the extension chooses the format; use .csv, .tsv, .csv.gz, .tsv.gz, \
@@ -122,8 +117,7 @@ impl TableWriter {
 
     pub(crate) fn finish(self) -> Result<()> {
         let file = self.sink.finish();
-        file.map_err(|cause| output::failure(&self.path, &cause))?
-            .finish()
+        file.map_err(|cause| output::failure(&self.path, &cause))?.finish()
     }
 }
 
@@ -134,10 +128,9 @@ fn open_sink(
     is_integer: &[bool],
 ) -> io::Result<Box<dyn Sink>> {
     Ok(match format {
-        Format::Text {
-            delimiter,
-            compressed,
-        } => Box::new(TextSink::new(file, names, delimiter, compressed)?),
+        Format::Text { delimiter, compressed } => {
+            Box::new(TextSink::new(file, names, delimiter, compressed)?)
+        }
         Format::Parquet => Box::new(ParquetSink::new(file, names, is_integer)?),
         Format::Numpy { archive } => Box::new(NumpySink::new(file, names, is_integer, archive)?),
     })
@@ -151,10 +144,7 @@ fn check_names(names: &[String], integers: &[String]) -> Result<()> {
             !name.is_empty() && !name.contains(char::is_control),
             "the column name {name:?} is empty or holds a control character"
         );
-        require!(
-            !names[..index].contains(name),
-            "column `{name}` appears twice"
-        );
+        require!(!names[..index].contains(name), "column `{name}` appears twice");
     }
     match integers.iter().find(|name| !names.contains(name)) {
         Some(name) => Err(Error::unknown("column", name, names)),

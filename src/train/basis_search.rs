@@ -39,18 +39,12 @@ impl Evidence<'_> {
 
     /// The same evidence with this much more variance, which stands for errors that are not statistical.
     pub fn blurred(mut self, variance: f64) -> Self {
-        self.responses
-            .iter_mut()
-            .flatten()
-            .for_each(|value| *value /= (1.0 + variance).sqrt());
+        self.responses.iter_mut().flatten().for_each(|value| *value /= (1.0 + variance).sqrt());
         self
     }
 
     fn gain(&self, direction: &[f64]) -> f64 {
-        self.responses
-            .iter()
-            .map(|response| dot(response, direction).powi(2))
-            .sum()
+        self.responses.iter().map(|response| dot(response, direction).powi(2)).sum()
     }
 
     /// What a term with this gain in χ² adds to the description length.
@@ -69,10 +63,7 @@ impl Evidence<'_> {
             paying: 0,
         };
         for term in base {
-            if let Some(direction) = selection
-                .span
-                .remainder(self.points.column(term))
-                .direction()
+            if let Some(direction) = selection.span.remainder(self.points.column(term)).direction()
             {
                 self.add(&mut selection, term.clone(), direction);
             }
@@ -95,17 +86,14 @@ impl Evidence<'_> {
                 let gain = self.gain(&remainder.values) / remainder.square()?;
                 Some((gain * (1.0 - 1e-6 * term.degree() as f64), term, remainder))
             });
-            let best = gains
-                .max_by(|a, b| a.0.total_cmp(&b.0))
-                .filter(|best| self.net_cost(best.0) < 0.0);
+            let best =
+                gains.max_by(|a, b| a.0.total_cmp(&b.0)).filter(|best| self.net_cost(best.0) < 0.0);
             let Some((term, direction)) =
                 best.and_then(|(_, term, remainder)| Some((term.clone(), remainder.direction()?)))
             else {
                 break;
             };
-            candidates
-                .iter_mut()
-                .for_each(|(_, remainder)| remainder.remove(&direction));
+            candidates.iter_mut().for_each(|(_, remainder)| remainder.remove(&direction));
             self.add(&mut selection, term, direction);
         }
         selection
@@ -130,9 +118,7 @@ fn children(parent: &Term, kinks: &[Kink], highest: &[usize]) -> Vec<Term> {
         terms.extend(once.into_iter().chain(twice));
     }
     terms.extend(
-        kinks
-            .iter()
-            .filter_map(|&(parameter, value)| parent.times(parameter, Some(value))),
+        kinks.iter().filter_map(|&(parameter, value)| parent.times(parameter, Some(value))),
     );
     let allowed = |factor: &Factor| factor.degree() <= highest[factor.parameter];
     terms.retain(|term| term.degree() <= HIGHEST_DEGREE && term.0.iter().all(allowed));
@@ -144,9 +130,7 @@ fn children(parent: &Term, kinks: &[Kink], highest: &[usize]) -> Vec<Term> {
 pub(super) fn base_terms(parameters: &[usize], kinks: &[Kink]) -> Vec<Term> {
     let mut terms = monomials(parameters, 2, usize::MAX);
     terms.retain(|term| parameters.len() <= 3 || term.0.len() == 1);
-    let own = kinks
-        .iter()
-        .filter(|(parameter, _)| parameters.contains(parameter));
+    let own = kinks.iter().filter(|(parameter, _)| parameters.contains(parameter));
     let bends = own.filter_map(|&(parameter, value)| Term::default().times(parameter, Some(value)));
     terms.splice(parameters.len()..parameters.len(), bends);
     terms

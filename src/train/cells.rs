@@ -26,34 +26,20 @@ impl Cells {
             .iter()
             .map(|column| &column[rows.clone()])
             .collect();
-        let mut cells = Self {
-            of_event: vec![0; rows.len()],
-            weights: Vec::new(),
-            rows,
-        };
+        let mut cells = Self { of_event: vec![0; rows.len()], weights: Vec::new(), rows };
         if on_grid {
             let (mut known, mut key) = (indexmap::IndexSet::<Vec<u32>>::new(), Vec::new());
             for (row, cell) in cells.of_event.iter_mut().enumerate() {
                 key.clear();
                 key.extend(columns.iter().map(|column| column[row].to_bits()));
-                *cell = known
-                    .get_index_of(&key)
-                    .unwrap_or_else(|| known.insert_full(key.clone()).0)
+                *cell = known.get_index_of(&key).unwrap_or_else(|| known.insert_full(key.clone()).0)
                     as u32;
             }
             cells.weights.resize(known.len(), WeightSums::default());
         } else {
-            cells.split(
-                &mut (0..cells.rows.len() as u32).collect::<Vec<_>>(),
-                &columns,
-                0,
-            );
+            cells.split(&mut (0..cells.rows.len() as u32).collect::<Vec<_>>(), &columns, 0);
         }
-        for (&cell, &weight) in cells
-            .of_event
-            .iter()
-            .zip(&events.weights[cells.rows.clone()])
-        {
+        for (&cell, &weight) in cells.of_event.iter().zip(&events.weights[cells.rows.clone()]) {
             cells.weights[cell as usize].add(weight.into());
         }
         cells
@@ -62,15 +48,12 @@ impl Cells {
     /// Halves the rows at the median of each parameter in turn.
     fn split(&mut self, rows: &mut [u32], columns: &[&[f32]], depth: usize) {
         if depth == MOST_SPLITS || rows.len() < 8 {
-            rows.iter()
-                .for_each(|&row| self.of_event[row as usize] = self.weights.len() as u32);
+            rows.iter().for_each(|&row| self.of_event[row as usize] = self.weights.len() as u32);
             return self.weights.push(WeightSums::default());
         }
         let (column, middle) = (columns[depth % columns.len()], rows.len() / 2);
         rows.select_nth_unstable_by(middle, |&a, &b| {
-            column[a as usize]
-                .total_cmp(&column[b as usize])
-                .then(a.cmp(&b))
+            column[a as usize].total_cmp(&column[b as usize]).then(a.cmp(&b))
         });
         let (low, high) = rows.split_at_mut(middle);
         self.split(low, columns, depth + 1);
@@ -89,21 +72,13 @@ impl Cells {
         Points {
             parameters,
             scaled,
-            roots: self
-                .weights
-                .iter()
-                .map(|sums| sums.effective().sqrt())
-                .collect(),
+            roots: self.weights.iter().map(|sums| sums.effective().sqrt()).collect(),
         }
     }
 
     /// What brings a cell's weighted sum of values with unit variance to unit variance.
     pub fn scale(&self, cell: usize) -> f64 {
         let sums = self.weights[cell];
-        if sums.sum > 0.0 {
-            sums.squares.sqrt().recip()
-        } else {
-            0.0
-        }
+        if sums.sum > 0.0 { sums.squares.sqrt().recip() } else { 0.0 }
     }
 }

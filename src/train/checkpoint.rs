@@ -16,10 +16,7 @@ use crate::density::variable::Variable;
 use crate::error::{Result, require};
 use crate::output;
 
-const FORMAT: Format = Format {
-    name: "checkpoint",
-    version: 1,
-};
+const FORMAT: Format = Format { name: "checkpoint", version: 1 };
 
 /// Digests of what the user gave.
 #[derive(Clone, Serialize, Deserialize)]
@@ -59,10 +56,8 @@ pub(super) fn save(path: &Path, choices: &Choices, jobs: &mut [Job<'_>]) -> Resu
     let mut tensors = Vec::new();
     for (number, job) in jobs.iter_mut().enumerate() {
         for (index, tensor) in job.state().enumerate() {
-            let values = tensor
-                .flatten_all()
-                .and_then(|flat| flat.to_vec1())
-                .map_err(device_failure)?;
+            let values =
+                tensor.flatten_all().and_then(|flat| flat.to_vec1()).map_err(device_failure)?;
             tensors.push(NamedTensor {
                 name: tensor_name(number, index),
                 shape: tensor.dims().to_vec(),
@@ -71,11 +66,7 @@ pub(super) fn save(path: &Path, choices: &Choices, jobs: &mut [Job<'_>]) -> Resu
         }
     }
     // A diverged state could not be read back, and the earlier one is worth more.
-    if !tensors
-        .iter()
-        .flat_map(|tensor| &tensor.values)
-        .all(|value: &f32| value.is_finite())
-    {
+    if !tensors.iter().flat_map(|tensor| &tensor.values).all(|value: &f32| value.is_finite()) {
         return Ok(());
     }
     let description = Description {
@@ -124,11 +115,7 @@ impl Checkpoint {
             counts == [variables.len(); 2] && (0..variables.len()).all(suits),
             "the checkpoint's observables are not valid"
         );
-        Ok(Self {
-            choices,
-            histories: jobs,
-            bytes,
-        })
+        Ok(Self { choices, histories: jobs, bytes })
     }
 
     pub fn restore(&self, jobs: &mut [Job<'_>]) -> Result<()> {

@@ -19,26 +19,13 @@ pub(super) fn dataset_limit(
     if parameters.is_empty() {
         return Ok(None);
     }
-    let step = if on_grid {
-        1
-    } else {
-        events.count.div_ceil(MOST_EVENTS_APART)
-    };
+    let step = if on_grid { 1 } else { events.count.div_ceil(MOST_EVENTS_APART) };
     let weights: Vec<f64> = events.weights.iter().map(|&weight| weight.into()).collect();
     let theta = |row: usize, index: usize| {
-        unscaled(
-            &parameters[index],
-            events.scaled_parameter(index)[row].into(),
-        )
+        unscaled(&parameters[index], events.scaled_parameter(index)[row].into())
     };
     let latents = &events.columns[..events.observables];
-    let layout = Layout::new(
-        model,
-        latents,
-        &weights,
-        (0..events.count).step_by(step),
-        theta,
-    );
+    let layout = Layout::new(model, latents, &weights, (0..events.count).step_by(step), theta);
     Ok(Closure::measure(&layout)?.dataset_limit)
 }
 

@@ -52,37 +52,27 @@ impl Dataset {
             .map(|count| Events::with_capacity(count, variables.len(), parameters.len()));
         let (mut stream, mut left, mut key) =
             (random::stream(seed, "split", &[]), total, Vec::new());
-        let domains: Vec<Domain> = variables
-            .iter()
-            .map(|variable| variable.domain.clone())
-            .collect();
+        let domains: Vec<Domain> =
+            variables.iter().map(|variable| variable.domain.clone()).collect();
         // Each point counts by its effective events, whatever its cross section.
-        let points = survey
-            .points
-            .as_ref()
-            .filter(|points| points.values().all(WeightSums::is_well_filled));
+        let points =
+            survey.points.as_ref().filter(|points| points.values().all(WeightSums::is_well_filled));
         read_rows(training, &domains, |row| {
             let Some(event) = row.event else { return };
             let held_out = left > 0 && stream.random_range(0..left as u64) < to_hold_out as u64;
             to_hold_out -= usize::from(held_out);
             left = left.saturating_sub(1);
             point_key(row.theta, &mut key);
-            let sums = points
-                .and_then(|points| points.get(&key))
-                .unwrap_or(&survey.total);
-            let (set, weight) = (
-                &mut sets[usize::from(held_out)],
-                row.weight * sums.sum / sums.squares,
-            );
+            let sums = points.and_then(|points| points.get(&key)).unwrap_or(&survey.total);
+            let (set, weight) =
+                (&mut sets[usize::from(held_out)], row.weight * sums.sum / sums.squares);
             for (index, variable) in variables.iter().enumerate() {
                 let (latent, log_jacobian) = variable.project(event[index], event);
                 set.columns[index].push(latent);
                 set.log_jacobians[index] += weight * log_jacobian;
             }
-            for ((column, parameter), &value) in set.columns[variables.len()..]
-                .iter_mut()
-                .zip(parameters)
-                .zip(row.theta)
+            for ((column, parameter), &value) in
+                set.columns[variables.len()..].iter_mut().zip(parameters).zip(row.theta)
             {
                 column.push(parameter.scaled(value).0 as f32);
             }
@@ -99,10 +89,7 @@ impl Dataset {
         validation.normalise()?;
         training.pad();
         validation.pad();
-        Ok(Self {
-            training,
-            validation,
-        })
+        Ok(Self { training, validation })
     }
 }
 
@@ -130,53 +117,34 @@ impl Events {
     pub fn resampled_weights(&self, seed: u64, member: usize) -> Vec<f32> {
         let mut stream = random::stream(seed, "bootstrap", &[member as u64]);
         let copies = Poisson::new(1.0f32).expect("1 is a valid mean");
-        self.weights
-            .iter()
-            .map(|weight| weight * stream.sample(copies))
-            .collect()
+        self.weights.iter().map(|weight| weight * stream.sample(copies)).collect()
     }
 
     fn normalise(&mut self) -> Result<()> {
-        let sums: WeightSums = self
-            .weights
-            .iter()
-            .map(|&weight| f64::from(weight))
-            .collect();
+        let sums: WeightSums = self.weights.iter().map(|&weight| f64::from(weight)).collect();
         require!(
             sums.sum > 0.0,
             "the weights of the training or of the validation events do not have a positive sum; simulate more events"
         );
         (self.count, self.effective) = (sums.count, sums.effective());
-        self.log_jacobians
-            .iter_mut()
-            .for_each(|sum| *sum /= sums.sum);
+        self.log_jacobians.iter_mut().for_each(|sum| *sum /= sums.sum);
         self.scale_weights(sums.count as f64 / sums.sum);
         Ok(())
     }
 
     fn scale_weights(&mut self, factor: f64) {
-        self.weights
-            .iter_mut()
-            .for_each(|weight| *weight = (f64::from(*weight) * factor) as f32);
+        self.weights.iter_mut().for_each(|weight| *weight = (f64::from(*weight) * factor) as f32);
     }
 
     fn split_heavy_events(&mut self) {
-        let typical = self
-            .weights
-            .iter()
-            .map(|weight| f64::from(weight.abs()))
-            .sum::<f64>()
+        let typical = self.weights.iter().map(|weight| f64::from(weight.abs())).sum::<f64>()
             / self.count as f64;
         for row in 0..self.count {
-            let copies = (f64::from(self.weights[row].abs()) / (HEAVIEST * typical))
-                .ceil()
-                .max(1.0);
+            let copies =
+                (f64::from(self.weights[row].abs()) / (HEAVIEST * typical)).ceil().max(1.0);
             self.weights[row] /= copies as f32;
-            for column in self
-                .columns
-                .iter_mut()
-                .chain([&mut self.weights])
-                .filter(|_| copies > 1.0)
+            for column in
+                self.columns.iter_mut().chain([&mut self.weights]).filter(|_| copies > 1.0)
             {
                 column.resize(column.len() + copies as usize - 1, column[row]);
             }
@@ -194,9 +162,7 @@ impl Events {
 
     fn pad(&mut self) {
         let length = self.weights.len().next_multiple_of(GROUP);
-        self.columns
-            .iter_mut()
-            .for_each(|column| column.resize(length, column[0]));
+        self.columns.iter_mut().for_each(|column| column.resize(length, column[0]));
         self.weights.resize(length, 0.0);
     }
 }

@@ -57,11 +57,9 @@ impl Design {
     pub fn is_consistent(&self, observable: usize, parameters: usize) -> bool {
         let fits = |(layer, start): (&Layer, &Start)| match start {
             Start::Frozen(weights) => weights.len() == layer.weight_count(),
-            Start::Random {
-                spreads,
-                precisions,
-                ..
-            } => spreads.len() == layer.columns() && precisions.len() == layer.columns(),
+            Start::Random { spreads, precisions, .. } => {
+                spreads.len() == layer.columns() && precisions.len() == layer.columns()
+            }
         };
         self.network.is_consistent(observable, parameters)
             && self.network.weight_count() <= crate::limits::WEIGHTS
@@ -74,14 +72,10 @@ impl Design {
         for (layer, start) in self.network.layers().zip(&self.starts) {
             match start {
                 Start::Frozen(fixed) => weights.extend(fixed),
-                Start::Random {
-                    spreads, biases, ..
-                } => {
+                Start::Random { spreads, biases, .. } => {
                     for output in 0..layer.outputs {
                         weights.extend(
-                            spreads
-                                .iter()
-                                .map(|spread| spread * stream.random_range(-1.0..1.0f32)),
+                            spreads.iter().map(|spread| spread * stream.random_range(-1.0..1.0f32)),
                         );
                         weights
                             .last_mut()
@@ -108,12 +102,8 @@ impl Design {
                         0.0
                     }
                 }
-                (
-                    Start::Random {
-                        precisions, floors, ..
-                    },
-                    None,
-                ) => (precisions[column] / events as f32)
+                (Start::Random { precisions, floors, .. }, None) => (precisions[column]
+                    / events as f32)
                     .max(floors.get(column).copied().unwrap_or(0.0)),
             };
             penalties
@@ -126,11 +116,8 @@ impl Design {
     pub fn finish(&self, weights: &[f32]) -> (Network, Vec<f32>) {
         let (mut network, mut folded, mut starts) =
             (self.network.clone(), Vec::new(), &self.starts[..]);
-        let targets = [
-            &mut network.parameter_layers,
-            &mut network.event_layers,
-            &mut network.trunk_layers,
-        ];
+        let targets =
+            [&mut network.parameter_layers, &mut network.event_layers, &mut network.trunk_layers];
         for (stack, layers) in self.network.stacks(weights).into_iter().zip(targets) {
             let mut rest = stack.weights;
             if let [Start::Frozen(_), _, ..] = starts[..stack.layers.len()]
@@ -144,12 +131,7 @@ impl Design {
                 let (rows, columns) = frozen.shape();
                 let mut homogeneous = frozen.insert_row(rows, 0.0);
                 homogeneous[(rows, columns - 1)] = 1.0;
-                folded.extend(
-                    (next * homogeneous)
-                        .transpose()
-                        .iter()
-                        .map(|&weight| weight as f32),
-                );
+                folded.extend((next * homogeneous).transpose().iter().map(|&weight| weight as f32));
                 layers[1].inputs = layers[0].inputs;
                 layers.remove(0);
             }

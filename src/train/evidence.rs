@@ -14,9 +14,7 @@ const INFLUENCE_EVENTS: usize = 200_000;
 const SEPARATION_EVENTS: usize = 10_000;
 
 fn groups(cells: &Cells) -> Vec<u32> {
-    (cells.rows.start / GROUP..cells.rows.end / GROUP)
-        .map(|group| group as u32)
-        .collect()
+    (cells.rows.start / GROUP..cells.rows.end / GROUP).map(|group| group as u32).collect()
 }
 
 /// An estimate of `φ` in each cell.
@@ -34,9 +32,7 @@ pub(super) fn of_factors<'a>(
         DMatrix::<f64>::zeros(rank, cells.weights.len()),
     );
     let (mut information, mut pass) = (DMatrix::<f64>::zeros(rank, rank), Pass::default());
-    for (groups, of_event) in groups(cells)
-        .chunks(BLOCK / GROUP)
-        .zip(cells.of_event.chunks(BLOCK))
+    for (groups, of_event) in groups(cells).chunks(BLOCK / GROUP).zip(cells.of_event.chunks(BLOCK))
     {
         pass.load(problem, events, &events.weights, groups);
         let event_weights: Row = pass.weights;
@@ -59,16 +55,10 @@ pub(super) fn of_factors<'a>(
     let response = |(value, axis): (f64, nalgebra::DVector<f64>)| {
         let sums =
             factor_sums.tr_mul(&axis) * value.sqrt() + score_sums.tr_mul(&axis) / value.sqrt();
-        sums.iter()
-            .enumerate()
-            .map(|(cell, sum)| sum * cells.scale(cell))
-            .collect()
+        sums.iter().enumerate().map(|(cell, sum)| sum * cells.scale(cell)).collect()
     };
     Evidence {
-        responses: super::span::principal_axes(information)
-            .into_iter()
-            .map(response)
-            .collect(),
+        responses: super::span::principal_axes(information).into_iter().map(response).collect(),
         points: cells.points(events, problem.parameters),
     }
 }
@@ -85,11 +75,7 @@ impl Mean {
     pub fn of(pairs: impl Iterator<Item = (f32, f32)> + Clone) -> Self {
         let pairs = pairs.map(|(value, weight)| (f64::from(value), f64::from(weight)));
         let total: f64 = pairs.clone().map(|(_, weight)| weight).sum();
-        let mean = pairs
-            .clone()
-            .map(|(value, weight)| weight * value)
-            .sum::<f64>()
-            / total;
+        let mean = pairs.clone().map(|(value, weight)| weight * value).sum::<f64>() / total;
         Self {
             value: mean,
             error: pairs
@@ -121,10 +107,7 @@ fn loss_from(
         pass.forward(problem, weights);
         // One event in a sharp tail would otherwise swamp both the mean and its error.
         losses.extend((0..pass.width).map(|lane| {
-            (
-                (right[lane] - pass.log_density[lane]).clamp(-5.0, 5.0),
-                pass.weights[lane],
-            )
+            ((right[lane] - pass.log_density[lane]).clamp(-5.0, 5.0), pass.weights[lane])
         }));
     }
     Mean::of(losses.into_iter())
@@ -138,13 +121,9 @@ pub(super) fn influence(
     cells: &Cells,
     parameter: usize,
 ) -> Mean {
-    loss_from(
-        problem,
-        weights,
-        cells,
-        (parameter, INFLUENCE_EVENTS),
-        |values| values.rotate_left(1),
-    )
+    loss_from(problem, weights, cells, (parameter, INFLUENCE_EVENTS), |values| {
+        values.rotate_left(1)
+    })
 }
 
 /// The nats lost when each event is given a neighbouring one of the parameter's simulated `levels`.
@@ -155,10 +134,8 @@ pub(super) fn separation(
     parameter: usize,
     levels: &[f64],
 ) -> f64 {
-    let scaled: Vec<f32> = levels
-        .iter()
-        .map(|&level| problem.parameters[parameter].scaled(level).0 as f32)
-        .collect();
+    let scaled: Vec<f32> =
+        levels.iter().map(|&level| problem.parameters[parameter].scaled(level).0 as f32).collect();
     let neighbour = |value: f32| {
         scaled
             .iter()
@@ -166,17 +143,7 @@ pub(super) fn separation(
             .copied()
             .unwrap_or(scaled[scaled.len() - 2])
     };
-    let change = |values: &mut [f32]| {
-        values
-            .iter_mut()
-            .for_each(|value| *value = neighbour(*value))
-    };
-    loss_from(
-        problem,
-        weights,
-        cells,
-        (parameter, SEPARATION_EVENTS),
-        change,
-    )
-    .value
+    let change =
+        |values: &mut [f32]| values.iter_mut().for_each(|value| *value = neighbour(*value));
+    loss_from(problem, weights, cells, (parameter, SEPARATION_EVENTS), change).value
 }

@@ -42,15 +42,13 @@ impl Pass {
         };
         self.width = groups.len() * GROUP;
         gather(weights, &mut self.weights);
-        for (row, column) in resized(&mut self.latents, problem.observable + 1)
-            .iter_mut()
-            .zip(&events.columns)
+        for (row, column) in
+            resized(&mut self.latents, problem.observable + 1).iter_mut().zip(&events.columns)
         {
             gather(column, row);
         }
-        for (index, row) in resized(&mut self.scaled, problem.parameters.len())
-            .iter_mut()
-            .enumerate()
+        for (index, row) in
+            resized(&mut self.scaled, problem.parameters.len()).iter_mut().enumerate()
         {
             gather(events.scaled_parameter(index), row);
         }
@@ -65,9 +63,7 @@ impl Pass {
             for factor in &term.0 {
                 let scaled = &self.scaled[factor.parameter];
                 for _ in 0..factor.power {
-                    row.iter_mut()
-                        .zip(scaled.iter())
-                        .for_each(|(value, t)| *value *= t);
+                    row.iter_mut().zip(scaled.iter()).for_each(|(value, t)| *value *= t);
                 }
                 if let Some(kink) = factor.kink {
                     let kink = problem.parameters[factor.parameter].scaled(kink).0 as f32;
@@ -87,16 +83,9 @@ impl Pass {
         let [parameter_tape, event_tape, trunk_tape] = &mut self.tapes;
         let earlier = &self.latents[..problem.observable];
         parameter_tape.forward(parameter_stack, None, &self.basis, width);
-        event_tape.forward(
-            event_stack,
-            None,
-            event_inputs(earlier, &mut self.inputs),
-            width,
-        );
-        let (factors, features) = (
-            &*parameter_tape.end(parameter_stack).0,
-            &*event_tape.end(event_stack).0,
-        );
+        event_tape.forward(event_stack, None, event_inputs(earlier, &mut self.inputs), width);
+        let (factors, features) =
+            (&*parameter_tape.end(parameter_stack).0, &*event_tape.end(event_stack).0);
         let junction = resized(&mut self.junction, trunk.layers[0].inputs);
         match network.junction {
             Junction::Product => kernel::outer(factors, features, junction, width),
@@ -111,13 +100,7 @@ impl Pass {
         let (targets, log_density) = (&self.latents[problem.observable], &mut self.log_density);
         network.head.score(
             outputs,
-            &mut Scored {
-                targets,
-                weights: &self.weights,
-                width,
-                log_density,
-                deltas,
-            },
+            &mut Scored { targets, weights: &self.weights, width, log_density, deltas },
         );
         for lane in 0..width {
             if self.weights[lane] < 0.0 && self.log_density[lane] < NEGATIVE_WEIGHT_FLOOR {
@@ -162,11 +145,8 @@ impl Pass {
     ) {
         self.back_to_junction(network, weights);
         let inputs = [&self.basis, &self.inputs, &self.junction];
-        for (index, (stack, tape)) in network
-            .stacks(weights)
-            .into_iter()
-            .zip(&mut self.tapes)
-            .enumerate()
+        for (index, (stack, tape)) in
+            network.stacks(weights).into_iter().zip(&mut self.tapes).enumerate()
         {
             if index < 2 {
                 tape.backward(stack, self.width);
@@ -186,11 +166,7 @@ pub(super) struct Fused<'a> {
 
 impl<'a> Fused<'a> {
     pub fn new(problem: Problem<'a>) -> Self {
-        Self {
-            problem,
-            order: Vec::new(),
-            scratch: RefCell::default(),
-        }
+        Self { problem, order: Vec::new(), scratch: RefCell::default() }
     }
 }
 
@@ -205,10 +181,8 @@ impl Objective for Fused<'_> {
         weights: &Tensor,
         batch: Range<usize>,
     ) -> candle_core::Result<(Tensor, Tensor)> {
-        let both = weights.apply_op1_no_bwd(&BatchGradient {
-            fused: self,
-            groups: &self.order[batch],
-        })?;
+        let both =
+            weights.apply_op1_no_bwd(&BatchGradient { fused: self, groups: &self.order[batch] })?;
         let count = weights.elem_count();
         Ok((both.get(count)?, both.narrow(0, 0, count)?))
     }
@@ -217,10 +191,7 @@ impl Objective for Fused<'_> {
         let (weights, events) = (weights.to_vec1::<f32>()?, &self.problem.data.validation);
         let (pass, _) = &mut *self.scratch.borrow_mut();
         let mut results = Vec::with_capacity(events.weights.len());
-        for groups in (0..events.groups() as u32)
-            .collect::<Vec<_>>()
-            .chunks(BLOCK / GROUP)
-        {
+        for groups in (0..events.groups() as u32).collect::<Vec<_>>().chunks(BLOCK / GROUP) {
             pass.load(&self.problem, events, &events.weights, groups);
             pass.forward(&self.problem, &weights);
             results.extend(&pass.log_density[..pass.width]);
@@ -245,10 +216,7 @@ impl CustomOp1 for BatchGradient<'_> {
         storage: &CpuStorage,
         layout: &Layout,
     ) -> candle_core::Result<(CpuStorage, Shape)> {
-        let Some((start, end)) = layout.contiguous_offsets() else {
-            candle_core::bail!("the weights are not contiguous");
-        };
-        let (weights, problem) = (&storage.as_slice::<f32>()?[start..end], &self.fused.problem);
+        let (weights, problem) = (super::arithmetic::values(storage, layout)?, &self.fused.problem);
         let network = &problem.network;
         let (pass, gradients) = &mut *self.fused.scratch.borrow_mut();
         let gradients = resized(gradients, network.layers().count());
@@ -257,12 +225,7 @@ impl CustomOp1 for BatchGradient<'_> {
         }
         let mut sum = 0.0;
         for groups in self.groups.chunks(BLOCK / GROUP) {
-            pass.load(
-                problem,
-                &problem.data.training,
-                problem.event_weights,
-                groups,
-            );
+            pass.load(problem, &problem.data.training, problem.event_weights, groups);
             pass.forward(problem, weights);
             sum += kernel::dot(&pass.log_density[..pass.width], &pass.weights[..]);
             pass.backward(network, weights, gradients);

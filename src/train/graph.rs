@@ -64,9 +64,9 @@ impl<'a> Graph<'a> {
     pub fn new(problem: Problem<'a>, data: &'a DeviceData) -> Result<Self> {
         let device = data.device();
         let ladder: Vec<f32> = match problem.network.head {
-            Head::Mixture { components, .. } => (0..components)
-                .map(|index| paper_mean(index, components))
-                .collect(),
+            Head::Mixture { components, .. } => {
+                (0..components).map(|index| paper_mean(index, components)).collect()
+            }
             Head::Categorical { count, .. } => (0..count).map(|index| index as f32).collect(),
         };
         Ok(Self {
@@ -80,11 +80,7 @@ impl<'a> Graph<'a> {
 
     /// The latent log density of each event, as one row.
     pub fn log_density(&self, weights: &Tensor, columns: &Tensor) -> Result<Tensor> {
-        let Problem {
-            network,
-            observable,
-            ..
-        } = &self.problem;
+        let Problem { network, observable, .. } = &self.problem;
         let mut offset = 0;
         let mut stack = |layers: &[Layer], inputs: Option<Tensor>| -> Result<Option<Tensor>> {
             let mut values = inputs;
@@ -93,10 +89,11 @@ impl<'a> Graph<'a> {
                     .narrow(0, offset, layer.weight_count())?
                     .reshape((layer.outputs, layer.columns()))?;
                 offset += layer.weight_count();
-                values = Some(self.activate(
-                    layer.activation,
-                    dense(layer, &matrix, values, columns.dim(1)?)?,
-                )?);
+                values =
+                    Some(self.activate(
+                        layer.activation,
+                        dense(layer, &matrix, values, columns.dim(1)?)?,
+                    )?);
             }
             Ok(values.filter(|_| !layers.is_empty()))
         };
@@ -125,24 +122,15 @@ impl<'a> Graph<'a> {
                 }
                 let scale = (count - 1) as f64 / f64::from(2.0 * LATENT_HALF_RANGE);
                 let indices = targets.affine(scale, f64::from(LATENT_HALF_RANGE) * scale)?;
-                let chosen = self
-                    .ladder
-                    .broadcast_sub(&indices)?
-                    .abs()?
-                    .lt(0.5)?
-                    .to_dtype(DType::F32)?;
+                let chosen =
+                    self.ladder.broadcast_sub(&indices)?.abs()?.lt(0.5)?.to_dtype(DType::F32)?;
                 (log_softmax(&logits, 0)? * chosen)?.sum_keepdim(0)
             }
         }
     }
 
     fn basis(&self, columns: &Tensor) -> Result<Option<Tensor>> {
-        let Problem {
-            network,
-            parameters,
-            data,
-            ..
-        } = &self.problem;
+        let Problem { network, parameters, data, .. } = &self.problem;
         let mut rows = Vec::new();
         for term in &network.basis {
             let mut row = columns.narrow(0, 0, 1)?.ones_like()?;
@@ -157,9 +145,7 @@ impl<'a> Graph<'a> {
             }
             rows.push(row);
         }
-        (!rows.is_empty())
-            .then(|| Tensor::cat(&rows, 0))
-            .transpose()
+        (!rows.is_empty()).then(|| Tensor::cat(&rows, 0)).transpose()
     }
 
     fn activate(&self, activation: Activation, x: Tensor) -> Result<Tensor> {
@@ -167,12 +153,7 @@ impl<'a> Graph<'a> {
             Activation::Linear => Ok(x),
             Activation::Silu => &x * candle_nn::ops::sigmoid(&x)?,
             Activation::LeakyRelu => x.lt(0.0)?.where_cond(&(&x * f64::from(LEAK))?, &x),
-            Activation::PaperMixture {
-                logit_scale,
-                mean_scale,
-                width_scale,
-                width_offset,
-            } => {
+            Activation::PaperMixture { logit_scale, mean_scale, width_scale, width_offset } => {
                 let [logits, means, widths] = thirds(&x)?;
                 let means = (means * f64::from(mean_scale))?.broadcast_add(&self.ladder)?;
                 let raw = widths.affine(width_scale.into(), width_offset.into())?;
@@ -196,13 +177,10 @@ impl<'a> Graph<'a> {
         columns: &Tensor,
         event_weights: &Tensor,
     ) -> Result<Tensor> {
-        let log_density = self
-            .log_density(weights, &columns.flatten_from(1)?)?
-            .flatten_all()?;
-        event_weights.lt(0.0)?.where_cond(
-            &at_least(&log_density, NEGATIVE_WEIGHT_FLOOR.into())?,
-            &log_density,
-        )
+        let log_density = self.log_density(weights, &columns.flatten_from(1)?)?.flatten_all()?;
+        event_weights
+            .lt(0.0)?
+            .where_cond(&at_least(&log_density, NEGATIVE_WEIGHT_FLOOR.into())?, &log_density)
     }
 }
 
@@ -229,11 +207,8 @@ impl Objective for Graph<'_> {
         let (groups, mut parts) = (self.data.validation.dim(1)?, Vec::new());
         for first in (0..groups).step_by(VALIDATION_GROUPS) {
             let count = VALIDATION_GROUPS.min(groups - first);
-            let event_weights = self
-                .data
-                .validation_weights
-                .narrow(0, first, count)?
-                .flatten_all()?;
+            let event_weights =
+                self.data.validation_weights.narrow(0, first, count)?.flatten_all()?;
             parts.push(self.floored(
                 weights,
                 &self.data.validation.narrow(1, first, count)?,
@@ -246,17 +221,12 @@ impl Objective for Graph<'_> {
 
 fn dense(layer: &Layer, matrix: &Tensor, inputs: Option<Tensor>, events: usize) -> Result<Tensor> {
     let per_group = layer.columns() - 1;
-    let bias = matrix
-        .narrow(1, per_group, 1)?
-        .broadcast_as((layer.outputs, events))?;
+    let bias = matrix.narrow(1, per_group, 1)?.broadcast_as((layer.outputs, events))?;
     let Some(inputs) = inputs else {
         return bias.contiguous();
     };
     let matrices =
-        matrix
-            .narrow(1, 0, per_group)?
-            .contiguous()?
-            .reshape((layer.groups, (), per_group))?;
+        matrix.narrow(1, 0, per_group)?.contiguous()?.reshape((layer.groups, (), per_group))?;
     matrices
         .matmul(&inputs.reshape((layer.groups, per_group, events))?)?
         .reshape((layer.outputs, events))?
@@ -275,10 +245,7 @@ fn join(
         return Tensor::cat(&[features, factors], 0).map(Some);
     }
     let with_one = Tensor::cat(&[features, &features.narrow(0, 0, 1)?.ones_like()?], 0)?;
-    let scaled = factors
-        .unsqueeze(1)?
-        .broadcast_mul(&with_one.unsqueeze(0)?)?
-        .flatten_to(1)?;
+    let scaled = factors.unsqueeze(1)?.broadcast_mul(&with_one.unsqueeze(0)?)?.flatten_to(1)?;
     Tensor::cat(&[&scaled, features], 0).map(Some)
 }
 
@@ -302,11 +269,7 @@ fn mixture(outputs: &Tensor, targets: &Tensor, edge: f64) -> Result<Tensor> {
     let pulls = (means.broadcast_sub(targets)? * log_widths.neg()?.exp()?)?;
     let inside = (pulls.sqr()?.affine(-0.5, -LN_SQRT_TAU)? - log_widths)?;
     let past_edge = ln_normal_cdf(&pulls.broadcast_mul(&(targets / edge)?)?)?;
-    let in_cell = targets
-        .abs()?
-        .ge(edge)?
-        .broadcast_as(pulls.shape())?
-        .contiguous()?;
+    let in_cell = targets.abs()?.ge(edge)?.broadcast_as(pulls.shape())?.contiguous()?;
     let terms = (log_softmax(&logits, 0)? + in_cell.where_cond(&past_edge, &inside)?)?;
     let top = terms.max_keepdim(0)?.detach();
     terms.broadcast_sub(&top)?.exp()?.sum_keepdim(0)?.log()? + top
@@ -315,10 +278,7 @@ fn mixture(outputs: &Tensor, targets: &Tensor, edge: f64) -> Result<Tensor> {
 /// The error function where it is precise, and the Mills ratio's continued fraction in the tail.
 fn ln_normal_cdf(z: &Tensor) -> Result<Tensor> {
     const TAIL: f64 = 2.5;
-    let near = (at_least(z, -TAIL)? * FRAC_1_SQRT_2)?
-        .erf()?
-        .affine(0.5, 0.5)?
-        .log()?;
+    let near = (at_least(z, -TAIL)? * FRAC_1_SQRT_2)?.erf()?.affine(0.5, 0.5)?.log()?;
     let depth = at_least(&z.neg()?, TAIL)?;
     let mut hazard = depth.clone();
     for k in (1..=12).rev() {

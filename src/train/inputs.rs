@@ -34,10 +34,7 @@ pub struct Observable {
 impl Observable {
     /// A continuous, unbounded observable.
     pub fn new(name: impl Into<String>) -> Self {
-        Self {
-            name: name.into(),
-            ..Self::default()
-        }
+        Self { name: name.into(), ..Self::default() }
     }
 
     /// Makes it take whole numbers only.
@@ -89,10 +86,7 @@ pub struct SimulatedParameter {
 impl SimulatedParameter {
     /// A parameter whose range is the span of the samples.
     pub fn new(name: impl Into<String>) -> Self {
-        Self {
-            name: name.into(),
-            ..Self::default()
-        }
+        Self { name: name.into(), ..Self::default() }
     }
 
     /// The range that fits keep to.
@@ -142,11 +136,7 @@ impl Sample {
 
     /// Events in memory.
     pub fn table(events: impl Into<Arc<Table>>) -> Self {
-        Self {
-            file: Files::Several(Vec::new()),
-            table: Some(events.into()),
-            ..Self::file("")
-        }
+        Self { file: Files::Several(Vec::new()), table: Some(events.into()), ..Self::file("") }
     }
 
     /// Parameter values that hold for every event. The others are read from columns.

@@ -49,11 +49,7 @@ pub struct InterpolationResult {
 impl Interpolation {
     /// A check that leaves out this parameter's middle value.
     pub fn new(parameter: impl Into<String>) -> Self {
-        Self {
-            parameter: parameter.into(),
-            value: None,
-            validation: Validation::new(),
-        }
+        Self { parameter: parameter.into(), value: None, validation: Validation::new() }
     }
 
     /// Leaves out this value. Where the values differ in every row, a tenth of the range around it goes.
@@ -82,10 +78,7 @@ impl Interpolation {
         let (inside, outside): (Vec<usize>, Vec<usize>) =
             (0..values.len()).partition(|&row| (low..=high).contains(&values[row]));
         let held_out = SimulatedEvents::new(events.take_rows(&inside)).weight(&weight);
-        let mut reduced = Training {
-            checkpoint: None,
-            ..training.clone()
-        };
+        let mut reduced = Training { checkpoint: None, ..training.clone() };
         reduced.settings.samples = vec![Sample::table(events.take_rows(&outside)).weight(weight)];
         drop(events);
         reduced.settings.projection.reference.take_if(|point| {
@@ -104,10 +97,8 @@ impl Interpolation {
         let Some(levels) = levels(values.iter().copied(), MOST_LEVELS) else {
             let low = values.iter().copied().fold(f64::INFINITY, f64::min);
             let high = values.iter().copied().fold(f64::NEG_INFINITY, f64::max);
-            let (middle, reach) = (
-                self.value.unwrap_or(0.5 * (low + high)),
-                0.5 * GAP * (high - low),
-            );
+            let (middle, reach) =
+                (self.value.unwrap_or(0.5 * (low + high)), 0.5 * GAP * (high - low));
             require!(
                 low < middle - reach && middle + reach < high,
                 "`{name}` = {middle} is not well inside the simulated range [{low}, {high}]"
@@ -134,9 +125,7 @@ impl Interpolation {
 fn read_all(training: &Training) -> Result<(Table, String)> {
     let domains = training.settings.domains()?;
     let observables = domains.iter().map(|domain| domain.name.as_str());
-    let mut names: Vec<&str> = observables
-        .chain(training.settings.parameter_names())
-        .collect();
+    let mut names: Vec<&str> = observables.chain(training.settings.parameter_names()).collect();
     let mut weight = "weight".to_owned();
     while names.contains(&weight.as_str()) {
         weight.push('_');

@@ -6,6 +6,7 @@ use candle_core::{DType, Result, Tensor};
 use rand::seq::SliceRandom;
 use serde::{Deserialize, Serialize};
 
+use super::arithmetic::{times, weighted_sum};
 use super::dataset::GROUP;
 use super::design::Design;
 use super::objective::{Backend, Objective, Problem};
@@ -126,11 +127,7 @@ impl<'a> Job<'a> {
         while !self.history.finished {
             self.step()?;
             self.spent.1 += 1;
-            if self
-                .history
-                .step
-                .is_multiple_of(self.recipe.steps_per_epoch())
-            {
+            if self.history.step.is_multiple_of(self.recipe.steps_per_epoch()) {
                 self.end_epoch()?;
             }
             if Instant::now() >= deadline {
@@ -154,28 +151,26 @@ impl<'a> Job<'a> {
         let events = (groups.len() * GROUP) as f64;
         let (sum, ascent) = self.objective.gradient(&self.weights, groups)?;
         self.epoch_sum = (&self.epoch_sum + sum)?;
-        let mut ascent = (ascent / events)?;
+        let mut ascent = times(&ascent, &(self.usual_norm.ones_like()? / events)?)?;
         if recipe.steadied {
-            let norm = (ascent.sqr()?.sum_all()?.sqrt()? + 1e-20)?;
-            let allowed = if step == 0 {
-                norm.clone()
-            } else {
-                norm.minimum(&(&self.usual_norm * CLIP)?)?
-            };
-            ascent = ascent.broadcast_mul(&(&allowed / norm)?)?;
-            self.usual_norm = blend(
-                &self.usual_norm,
-                &allowed,
-                (1.0 / (step + 1) as f64).max(0.05),
-            )?;
+            let norm = (times(&ascent, &ascent)?.sum_all()?.sqrt()? + 1e-20)?;
+            let allowed =
+                if step == 0 { norm.clone() } else { norm.minimum(&(&self.usual_norm * CLIP)?)? };
+            ascent = times(&ascent, &(&allowed / norm)?)?;
+            self.usual_norm =
+                blend(&self.usual_norm, &allowed, (1.0 / (step + 1) as f64).max(0.05))?;
         }
         if let Some(penalties) = &self.penalties {
-            ascent = (ascent - (penalties * self.penalised_weights()?)?)?;
+            ascent = weighted_sum(
+                (1.0, &ascent),
+                (-1.0, &times(penalties, &self.penalised_weights()?)?),
+            )?;
         }
         let rate = recipe.learning_rate
             * recipe.rate_share(step)
             * recipe.plateau_factor.powi(self.history.reductions);
-        self.weights = (&self.weights + (self.optimiser.direction(&ascent, step)? * rate)?)?;
+        self.weights =
+            weighted_sum((1.0, &self.weights), (rate, &self.optimiser.direction(&ascent, step)?))?;
         self.average = match recipe.steadied {
             true => blend(&self.average, &self.weights, recipe.averaging_share(step))?,
             false => self.weights.clone(),
@@ -188,23 +183,19 @@ impl<'a> Job<'a> {
     /// travels between simulated points, and does not fade at one while it grows at the next.
     fn penalised_weights(&self) -> Result<Tensor> {
         let network = &self.problem.network;
-        let (Head::Mixture { components, .. }, Some(last), None) = (
-            &network.head,
-            network.trunk_layers.last(),
-            self.recipe.weight_decay,
-        ) else {
+        let (Head::Mixture { components, .. }, Some(last), None) =
+            (&network.head, network.trunk_layers.last(), self.recipe.weight_decay)
+        else {
             return Ok(self.weights.clone());
         };
         let earlier = self.weights.elem_count() - last.weight_count();
-        let outputs = self
-            .weights
-            .narrow(0, earlier, last.weight_count())?
-            .reshape((3, *components, last.columns()))?;
+        let outputs = self.weights.narrow(0, earlier, last.weight_count())?.reshape((
+            3,
+            *components,
+            last.columns(),
+        ))?;
         let own = outputs.broadcast_sub(&(outputs.mean_keepdim(1)? * COMMON_RELIEF)?)?;
-        Tensor::cat(
-            &[self.weights.narrow(0, 0, earlier)?, own.flatten_all()?],
-            0,
-        )
+        Tensor::cat(&[self.weights.narrow(0, 0, earlier)?, own.flatten_all()?], 0)
     }
 
     fn end_epoch(&mut self) -> Result<()> {
@@ -233,17 +224,10 @@ impl<'a> Job<'a> {
         if gain > 0.0 {
             (self.best, history.best_epoch) = (self.average.clone(), history.validation_loss.len());
         }
-        history.epochs_without_gain = if gain > recipe.stopping_tolerance {
-            0
-        } else {
-            history.epochs_without_gain + 1
-        };
+        history.epochs_without_gain =
+            if gain > recipe.stopping_tolerance { 0 } else { history.epochs_without_gain + 1 };
         history.finished |= history.epochs_without_gain >= recipe.stopping_patience;
-        history.epochs_on_plateau = if on_plateau {
-            history.epochs_on_plateau + 1
-        } else {
-            0
-        };
+        history.epochs_on_plateau = if on_plateau { history.epochs_on_plateau + 1 } else { 0 };
         if history.epochs_on_plateau >= recipe.plateau_patience {
             (history.epochs_on_plateau, history.reductions) = (0, history.reductions + 1);
         }
@@ -253,5 +237,5 @@ impl<'a> Job<'a> {
 
 /// `old`, moved a `share` of the way to `new`.
 fn blend(old: &Tensor, new: &Tensor, share: f64) -> Result<Tensor> {
-    old + ((new - old)? * share)?
+    weighted_sum((1.0 - share, old), (share, new))
 }

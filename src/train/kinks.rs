@@ -25,10 +25,7 @@ pub(super) fn find(stage: &Stage<'_>) -> Vec<Kink> {
     let (mut kinks, mut candidates): (Vec<Kink>, Vec<Kink>) = Default::default();
     for (parameter, trained) in stage.parameters.iter().enumerate() {
         let [low, high] = trained.span;
-        match (
-            &stage.settings.parameters[parameter].kinks,
-            &stage.survey.levels[parameter],
-        ) {
+        match (&stage.settings.parameters[parameter].kinks, &stage.survey.levels[parameter]) {
             (Some(declared), _) => kinks.extend(declared.iter().map(|&value| (parameter, value))),
             // A kink shows only with two more values on each side of it.
             (None, Some(levels)) => {
@@ -69,11 +66,7 @@ fn moments<'a>(stage: &Stage<'a>) -> Evidence<'a> {
     let cells = Cells::new(events, 0, stage.survey.points.is_some());
     let points = cells.points(events, stage.parameters);
     let products = products(events.observables);
-    let of_event = |row: usize| {
-        products
-            .iter()
-            .map(move |factors| moment(events, factors, row))
-    };
+    let of_event = |row: usize| products.iter().map(move |factors| moment(events, factors, row));
 
     let count = events.count.min(COVARIANCE_EVENTS);
     let sample = DMatrix::from_iterator(products.len(), count, (0..count).flat_map(of_event));
@@ -105,10 +98,7 @@ fn moments<'a>(stage: &Stage<'a>) -> Evidence<'a> {
     strongest.retain(|(chi_square, _)| *chi_square > noise);
     strongest.truncate(stage.parameters.len() + 3);
     let total: f64 = strongest.iter().map(|(chi_square, _)| chi_square).sum();
-    let responses = strongest
-        .iter()
-        .map(|(_, axis)| (&centred * axis).data.into())
-        .collect();
+    let responses = strongest.iter().map(|(_, axis)| (&centred * axis).data.into()).collect();
     Evidence { points, responses }.blurred(total / SHARPEST)
 }
 
@@ -128,8 +118,5 @@ fn products(observables: usize) -> Vec<Vec<usize>> {
 }
 
 fn moment(events: &Events, factors: &[usize], row: usize) -> f64 {
-    factors
-        .iter()
-        .map(|&observable| 0.25 * f64::from(events.columns[observable][row]))
-        .product()
+    factors.iter().map(|&observable| 0.25 * f64::from(events.columns[observable][row])).product()
 }

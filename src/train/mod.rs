@@ -1,6 +1,7 @@
 //! Training with candle: from simulated events to a model.
 
 mod architecture;
+mod arithmetic;
 mod basis_search;
 mod cells;
 mod checkpoint;

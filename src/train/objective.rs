@@ -53,13 +53,8 @@ pub(super) struct Choice {
 impl Choice {
     pub fn new(name: &str) -> crate::Result<Self> {
         let (kind, number) = name.split_once(':').unwrap_or((name, "0"));
-        let unknown = || {
-            Error::unknown(
-                "device",
-                name,
-                ["cpu", "cuda", "cuda:1", "metal", "cpu-reference"],
-            )
-        };
+        let unknown =
+            || Error::unknown("device", name, ["cpu", "cuda", "cuda:1", "metal", "cpu-reference"]);
         let number: usize = number.parse().map_err(|_| unknown())?;
         let (built, device) = match kind {
             "cpu" | "cpu-reference" => (true, Ok(Device::Cpu)),
@@ -73,10 +68,7 @@ impl Choice {
                 false => format!("this densfit was built without `{kind}`; build it with `cargo build --release --features {kind}`"),
             })
         })?;
-        Ok(Self {
-            device,
-            fused: kind == "cpu",
-        })
+        Ok(Self { device, fused: kind == "cpu" })
     }
 
     pub fn backend(&self, data: &Dataset) -> Result<Backend> {

@@ -2,12 +2,12 @@
 //!
 //! Candle's own Adam keeps its moments to itself, and a checkpoint needs them.
 
-use candle_core::{CpuStorage, CustomOp2, DType, Device, Layout, Result, Shape, Tensor};
+use candle_core::{DType, Device, Result, Tensor};
 use nalgebra::DMatrix;
 
+use super::arithmetic::{over_root, plus_square, product, times, weighted_sum};
 use super::options::Method;
 use crate::density::network::Layer;
-use crate::kernel::{self, Strided};
 
 /// A wider side of a layer is not rotated: its eigenvectors would cost more than they save.
 const WIDEST_ROTATION: usize = 600;
@@ -66,10 +66,7 @@ impl Optimiser {
             Method::Adam => [0.9, 0.999],
             Method::Soap => [0.9, 0.99],
         };
-        Ok(Self {
-            blocks: layers.map(block).collect::<Result<_>>()?,
-            decays,
-        })
+        Ok(Self { blocks: layers.map(block).collect::<Result<_>>()?, decays })
     }
 
     /// The direction of step number `step`, counted from 0, with entries of about unit size.
@@ -97,9 +94,7 @@ impl Optimiser {
                 .iter_mut()
                 .flatten()
                 .flat_map(|side| [&mut side.covariance, &mut side.basis]);
-            [&mut block.first, &mut block.second]
-                .into_iter()
-                .chain(sides)
+            [&mut block.first, &mut block.second].into_iter().chain(sides)
         })
     }
 }
@@ -116,29 +111,30 @@ impl Block {
         if step < 100 || step.is_multiple_of(2) {
             for (side, matrix) in self.sides.iter_mut().zip([gradient.clone(), gradient.t()?]) {
                 let Some(side) = side else { continue };
-                side.covariance =
-                    ((&side.covariance * COVARIANCE_DECAY)? + product(&matrix, &matrix.t()?)?)?;
+                side.covariance = weighted_sum(
+                    (COVARIANCE_DECAY, &side.covariance),
+                    (1.0, &product(&matrix, &matrix.t()?)?),
+                )?;
             }
         }
         if step.is_multiple_of(period) {
             self.renew_bases()?;
         }
-        let bases = self
-            .sides
-            .each_ref()
-            .map(|side| side.as_ref().map(|side| side.basis.clone()));
+        let bases = self.sides.each_ref().map(|side| side.as_ref().map(|side| side.basis.clone()));
         let rotated = rotate(gradient, &bases)?;
         // These are the moments without their factors of 1 - decay, which the last lines supply.
-        self.second = ((&self.second * second_decay)? + rotated.sqr()?)?;
-        self.first = ((&self.first * first_decay)? + rotated)?;
+        self.second = plus_square((second_decay, &self.second), &rotated)?;
+        self.first = weighted_sum((first_decay, &self.first), (1.0, &rotated))?;
         let sum_of_weights = |decay: f64| (1.0 - decay.powf(step as f64 + 1.0)) / (1.0 - decay);
         let scale = sum_of_weights(first_decay);
-        let spread = self
-            .second
-            .sqrt()?
-            .affine(scale / sum_of_weights(second_decay).sqrt(), scale * 1e-8)?;
+        let direction = over_root(
+            &self.first,
+            &self.second,
+            scale / sum_of_weights(second_decay).sqrt(),
+            scale * 1e-8,
+        )?;
         let [rows, columns] = bases.map(|basis| basis.map(|basis| basis.t()).transpose());
-        rotate(&(&self.first / spread)?, &[rows?, columns?])
+        rotate(&direction, &[rows?, columns?])
     }
 
     fn renew_bases(&mut self) -> Result<()> {
@@ -150,7 +146,7 @@ impl Block {
             };
             let change = product(&side.basis.t()?, &basis)?;
             (squares[index], changes[index], side.basis) =
-                (Some(change.sqr()?), Some(change), basis);
+                (Some(times(&change, &change)?), Some(change), basis);
         }
         self.first = rotate(&self.first, &changes)?;
         self.second = rotate(&self.second, &squares)?;
@@ -160,12 +156,8 @@ impl Block {
 
 /// `rowsᵀ · matrix · columns`.
 fn rotate(matrix: &Tensor, [rows, columns]: &[Option<Tensor>; 2]) -> Result<Tensor> {
-    let matrix = rows
-        .as_ref()
-        .map_or(Ok(matrix.clone()), |rows| product(&rows.t()?, matrix))?;
-    columns
-        .as_ref()
-        .map_or(Ok(matrix.clone()), |columns| product(&matrix, columns))
+    let matrix = rows.as_ref().map_or(Ok(matrix.clone()), |rows| product(&rows.t()?, matrix))?;
+    columns.as_ref().map_or(Ok(matrix.clone()), |columns| product(&matrix, columns))
 }
 
 fn eigenvectors(covariance: &Tensor) -> Result<Option<Tensor>> {
@@ -173,66 +165,14 @@ fn eigenvectors(covariance: &Tensor) -> Result<Option<Tensor>> {
     let matrix = DMatrix::from_iterator(
         size,
         size,
-        covariance
-            .flatten_all()?
-            .to_vec1::<f32>()?
-            .into_iter()
-            .map(f64::from),
+        covariance.flatten_all()?.to_vec1::<f32>()?.into_iter().map(f64::from),
     );
     let trace = matrix.trace();
-    let eigen = trace
-        .is_normal()
-        .then(|| (matrix / trace).try_symmetric_eigen(1e-7, 100 * size))
-        .flatten();
+    let eigen =
+        trace.is_normal().then(|| (matrix / trace).try_symmetric_eigen(1e-7, 100 * size)).flatten();
     let vectors = eigen.map(|eigen| {
-        eigen
-            .eigenvectors
-            .transpose()
-            .iter()
-            .map(|&value| value as f32)
-            .collect::<Vec<_>>()
+        eigen.eigenvectors.transpose().iter().map(|&value| value as f32).collect::<Vec<_>>()
     });
     let finite = vectors.filter(|vectors| vectors.iter().all(|value| value.is_finite()));
-    finite
-        .map(|vectors| Tensor::from_vec(vectors, (size, size), covariance.device()))
-        .transpose()
-}
-
-/// Candle's CPU product starts threads of its own, which the networks already keep busy.
-fn product(left: &Tensor, right: &Tensor) -> Result<Tensor> {
-    if left.device().is_cpu() {
-        left.apply_op2_no_bwd(right, &SerialProduct)
-    } else {
-        left.matmul(right)
-    }
-}
-
-struct SerialProduct;
-
-impl CustomOp2 for SerialProduct {
-    fn name(&self) -> &'static str {
-        "densfit-serial-product"
-    }
-
-    fn cpu_fwd(
-        &self,
-        left: &CpuStorage,
-        left_layout: &Layout,
-        right: &CpuStorage,
-        right_layout: &Layout,
-    ) -> Result<(CpuStorage, Shape)> {
-        fn strided<'a>(storage: &'a CpuStorage, layout: &Layout) -> Result<Strided<'a>> {
-            let values = &storage.as_slice::<f32>()?[layout.start_offset()..];
-            Ok(Strided {
-                values,
-                shape: layout.shape().dims2()?,
-                strides: (layout.stride()[0], layout.stride()[1]),
-            })
-        }
-        let (left, right) = (strided(left, left_layout)?, strided(right, right_layout)?);
-        Ok((
-            CpuStorage::F32(kernel::matmul(left, right)),
-            Shape::from((left.shape.0, right.shape.1)),
-        ))
-    }
+    finite.map(|vectors| Tensor::from_vec(vectors, (size, size), covariance.device())).transpose()
 }

@@ -137,33 +137,19 @@ impl NetworkOptions {
             within(&format!("network.{key}"), value, 1e-6, 100.0)?;
         }
         let widths = self.categorical_widths.as_deref().unwrap_or_default();
-        within(
-            "the length of network.categorical_widths",
-            Some(widths.len()),
-            0,
-            limits::LAYERS,
-        )?;
+        within("the length of network.categorical_widths", Some(widths.len()), 0, limits::LAYERS)?;
         widths
             .iter()
             .try_for_each(|&width| within("network.categorical_widths", Some(width), 1, 4096))?;
 
         let given = |sizes: &[(&'static str, Option<usize>, usize, usize)]| {
-            sizes
-                .iter()
-                .find(|size| size.1.is_some())
-                .map(|size| size.0)
+            sizes.iter().find(|size| size.1.is_some()).map(|size| size.0)
         };
         let (unused, architecture) = match self.architecture {
             Architecture::Paper => (given(&factorised), "\"auto\" or \"factorised\""),
             _ => {
-                let scale = scales
-                    .iter()
-                    .find(|scale| scale.1.is_some())
-                    .map(|scale| scale.0);
-                let widths = self
-                    .categorical_widths
-                    .as_ref()
-                    .map(|_| "categorical_widths");
+                let scale = scales.iter().find(|scale| scale.1.is_some()).map(|scale| scale.0);
+                let widths = self.categorical_widths.as_ref().map(|_| "categorical_widths");
                 (given(&paper).or(scale).or(widths), "\"paper\"")
             }
         };
@@ -180,34 +166,14 @@ impl TrainingOptions {
     pub fn check(&self) -> Result<()> {
         within("training.seed", self.seed, 0, i64::MAX as u64)?;
         within("training.members", self.members, 1, limits::MEMBERS)?;
-        within(
-            "training.validation_fraction",
-            self.validation_fraction,
-            0.001,
-            0.9,
-        )?;
+        within("training.validation_fraction", self.validation_fraction, 0.001, 0.9)?;
         within("training.epochs", self.epochs, 1, limits::EPOCHS)?;
         within("training.batch_size", self.batch_size, 1, 1 << 24)?;
         within("training.learning_rate", self.learning_rate, 1e-12, 10.0)?;
         within("training.plateau_factor", self.plateau_factor, 0.001, 1.0)?;
-        within(
-            "training.plateau_patience",
-            self.plateau_patience,
-            1,
-            100_000,
-        )?;
-        within(
-            "training.stopping_patience",
-            self.stopping_patience,
-            1,
-            100_000,
-        )?;
-        within(
-            "training.stopping_tolerance",
-            self.stopping_tolerance,
-            0.0,
-            1.0,
-        )?;
+        within("training.plateau_patience", self.plateau_patience, 1, 100_000)?;
+        within("training.stopping_patience", self.stopping_patience, 1, 100_000)?;
+        within("training.stopping_tolerance", self.stopping_tolerance, 0.0, 1.0)?;
         within("training.weight_decay", self.weight_decay, 0.0, 1.0)
     }
 }

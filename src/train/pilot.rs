@@ -64,40 +64,25 @@ pub(super) fn plan(stage: &Stage<'_>) -> Result<Plan> {
     let each = dependence.iter().enumerate();
     let mut plan = Plan::default();
     if settings.network.architecture == Architecture::Paper {
-        plan.designs = each
-            .map(|(index, parameters)| architect.paper(index, parameters))
-            .collect();
+        plan.designs = each.map(|(index, parameters)| architect.paper(index, parameters)).collect();
         return Ok(plan);
     }
     let kinks = kinks::find(stage);
     let rich = |parameters: &[usize]| {
         points.independent(
-            base_terms(parameters, &kinks)
-                .into_iter()
-                .chain(monomials(parameters, 4, 48)),
+            base_terms(parameters, &kinks).into_iter().chain(monomials(parameters, 4, 48)),
         )
     };
-    plan.designs = each
-        .map(|(index, parameters)| architect.factorised(index, rich(parameters)))
-        .collect();
-    let varying = plan
-        .designs
-        .iter()
-        .enumerate()
-        .filter(|(_, design)| design.network.rank() > 0);
+    plan.designs =
+        each.map(|(index, parameters)| architect.factorised(index, rich(parameters))).collect();
+    let varying = plan.designs.iter().enumerate().filter(|(_, design)| design.network.rank() > 0);
     let mut trials = try_designs(stage, varying, &dependence)?;
     drop_idle_parameters(stage, &mut trials, &mut plan);
     plan.warnings.extend(coarse_grids(stage, &trials));
 
     let searches: Vec<_> = trials
         .iter()
-        .map(|trial| {
-            (
-                &trial.evidence,
-                &trial.parameters,
-                stage.highest_degrees(&trial.parameters),
-            )
-        })
+        .map(|trial| (&trial.evidence, &trial.parameters, stage.highest_degrees(&trial.parameters)))
         .collect();
     let bases = runtime::map(trials.len(), |index| {
         let (evidence, parameters, highest) = &searches[index];
@@ -107,21 +92,12 @@ pub(super) fn plan(stage: &Stage<'_>) -> Result<Plan> {
     for (trial, basis) in trials.iter().zip(bases) {
         let observable = trial.job.problem.observable;
         // The factorised form cannot miss more than the whole effect of the parameters.
-        let effect: f64 = trial
-            .influences
-            .iter()
-            .map(|influence| influence.value)
-            .sum();
+        let effect: f64 = trial.influences.iter().map(|influence| influence.value).sum();
         if settings.network.architecture == Architecture::Auto && effect > 10.0 * JOINT_MARGIN {
             let inputs = monomials(&trial.parameters, 1, usize::MAX).into_iter();
-            let kinks = basis
-                .iter()
-                .filter(|term| term.degree() == 1 && term.0[0].kink.is_some())
-                .cloned();
-            rivals.push((
-                trial,
-                architect.joint(observable, inputs.chain(kinks).collect()),
-            ));
+            let kinks =
+                basis.iter().filter(|term| term.degree() == 1 && term.0[0].kink.is_some()).cloned();
+            rivals.push((trial, architect.joint(observable, inputs.chain(kinks).collect())));
         }
         plan.designs[observable] = architect.factorised(observable, basis);
     }
@@ -161,13 +137,7 @@ fn run_pilots<'a, 'b>(
 ) -> Result<Vec<Job<'a>>> {
     let recipe = Recipe::pilot(&stage.data.training);
     let job = |(observable, design)| {
-        stage.job(
-            observable,
-            design,
-            &stage.data.training.weights,
-            recipe.clone(),
-            0,
-        )
+        stage.job(observable, design, &stage.data.training.weights, recipe.clone(), 0)
     };
     let mut jobs = designs.map(job).collect::<Result<Vec<_>>>()?;
     scheduler::run(name, &mut jobs, |_| Ok(()))?;
@@ -183,11 +153,8 @@ fn try_designs<'a, 'b>(
     let Some(first) = jobs.first() else {
         return Ok(Vec::new());
     };
-    let cells = Cells::new(
-        &stage.data.training,
-        first.recipe.groups,
-        stage.survey.points.is_some(),
-    );
+    let cells =
+        Cells::new(&stage.data.training, first.recipe.groups, stage.survey.points.is_some());
     let trained = jobs
         .iter()
         .map(|job| Ok((&job.problem, job.best_weights()?)))
@@ -225,10 +192,7 @@ fn try_designs<'a, 'b>(
 fn drop_idle_parameters(stage: &Stage<'_>, trials: &mut [Trial<'_>], plan: &mut Plan) {
     let mut dropped = vec![Vec::new(); trials.len()];
     for (parameter, trained) in stage.parameters.iter().enumerate() {
-        let tests: Vec<Mean> = trials
-            .iter()
-            .map(|trial| trial.influences[parameter])
-            .collect();
+        let tests: Vec<Mean> = trials.iter().map(|trial| trial.influences[parameter]).collect();
         let total: f64 = tests.iter().map(|test| test.value).sum();
         if tests.iter().all(|test| test.value <= 3.0 * test.error) {
             plan.warnings.push(format!(
@@ -239,20 +203,15 @@ fn drop_idle_parameters(stage: &Stage<'_>, trials: &mut [Trial<'_>], plan: &mut 
         }
         for ((trial, test), dropped) in trials.iter_mut().zip(tests).zip(&mut dropped) {
             let reach = 3.0 * test.error + PILOT_ERROR;
-            let asked = stage.settings.observables[trial.job.problem.observable]
-                .depends_on
-                .is_some();
+            let asked =
+                stage.settings.observables[trial.job.problem.observable].depends_on.is_some();
             if !asked && test.value < reach && total > 50.0 * reach {
                 trial.parameters.retain(|&index| index != parameter);
                 dropped.push(&trained.name);
             }
         }
     }
-    for (trial, names) in trials
-        .iter()
-        .zip(dropped)
-        .filter(|(_, names)| !names.is_empty())
-    {
+    for (trial, names) in trials.iter().zip(dropped).filter(|(_, names)| !names.is_empty()) {
         let name = &stage.variables[trial.job.problem.observable].domain.name;
         plan.notes.push(format!("`{name}` shows no dependence on {} and is modelled without; `depends_on` overrides this", quoted(names)));
     }
@@ -261,24 +220,16 @@ fn drop_idle_parameters(stage: &Stage<'_>, trials: &mut [Trial<'_>], plan: &mut 
 /// No loss on the simulated points can show an error between them, so a coarse grid gets a warning.
 fn coarse_grids(stage: &Stage<'_>, trials: &[Trial<'_>]) -> Vec<String> {
     let warning = |(index, parameter): (usize, &TrainedParameter)| {
-        let widest = trials
-            .iter()
-            .max_by(|a, b| a.separations[index].total_cmp(&b.separations[index]))?;
-        let (name, observable) = (
-            &parameter.name,
-            &stage.variables[widest.job.problem.observable].domain.name,
-        );
+        let widest =
+            trials.iter().max_by(|a, b| a.separations[index].total_cmp(&b.separations[index]))?;
+        let (name, observable) =
+            (&parameter.name, &stage.variables[widest.job.problem.observable].domain.name);
         (widest.separations[index] > WIDEST_SEPARATION).then(|| format!(
             "from one simulated value of `{name}` to the next, `{observable}` changes by more than its width, so the model may be \
              wrong between them; simulate more values, or measure the error with `densfit interpolation`"
         ))
     };
-    stage
-        .parameters
-        .iter()
-        .enumerate()
-        .filter_map(warning)
-        .collect()
+    stage.parameters.iter().enumerate().filter_map(warning).collect()
 }
 
 /// The terms that the evidence asks for, in rising degree.
@@ -301,22 +252,14 @@ fn compare_with_joint(
     rivals: &[(&Trial<'_>, Design)],
     plan: &mut Plan,
 ) -> Result<()> {
-    let designs = rivals
-        .iter()
-        .map(|(trial, design)| (trial.job.problem.observable, design));
+    let designs = rivals.iter().map(|(trial, design)| (trial.job.problem.observable, design));
     let weights = &stage.data.validation.weights;
-    for (job, (trial, design)) in run_pilots(stage, "joint pilot", designs)?
-        .iter()
-        .zip(rivals)
-    {
+    for (job, (trial, design)) in run_pilots(stage, "joint pilot", designs)?.iter().zip(rivals) {
         let (joint, factorised) = (
             job.best_log_densities().map_err(device_failure)?,
             trial.job.best_log_densities().map_err(device_failure)?,
         );
-        let gains = joint
-            .iter()
-            .zip(&factorised)
-            .map(|(joint, factorised)| joint - factorised);
+        let gains = joint.iter().zip(&factorised).map(|(joint, factorised)| joint - factorised);
         let Mean { value: gain, error } = Mean::of(gains.zip(weights.iter().copied()));
         if gain > JOINT_MARGIN.max(3.0 * error) {
             let name = &stage.variables[job.problem.observable].domain.name;

@@ -37,19 +37,11 @@ impl<'a> Stage<'a> {
     /// The highest power of each parameter that the simulated values can fix, and 0 for all but `parameters`.
     pub fn highest_degrees(&self, parameters: &[usize]) -> Vec<usize> {
         let of_levels = |levels: &Option<Vec<f64>>| {
-            levels
-                .as_ref()
-                .map_or(usize::MAX, |levels| levels.len() - 1)
+            levels.as_ref().map_or(usize::MAX, |levels| levels.len() - 1)
         };
         let each = self.survey.levels.iter().enumerate();
-        each.map(|(index, levels)| {
-            if parameters.contains(&index) {
-                of_levels(levels)
-            } else {
-                0
-            }
-        })
-        .collect()
+        each.map(|(index, levels)| if parameters.contains(&index) { of_levels(levels) } else { 0 })
+            .collect()
     }
 
     pub fn job(
@@ -95,24 +87,12 @@ pub(super) fn train(training: &Training) -> Result<Model> {
     let identity = Identity::new(settings, &survey)?;
     let path = training.checkpoint.as_deref();
     let earlier = path.filter(|path| training.resume && path.exists());
-    let earlier = earlier
-        .map(|path| Checkpoint::load(path, &identity, &fresh))
-        .transpose()?;
-    let variables = earlier
-        .as_ref()
-        .map_or(fresh, |earlier| earlier.choices.variables.clone());
+    let earlier = earlier.map(|path| Checkpoint::load(path, &identity, &fresh)).transpose()?;
+    let variables = earlier.as_ref().map_or(fresh, |earlier| earlier.choices.variables.clone());
 
     let is_paper = settings.network.architecture == Architecture::Paper;
-    let held_out = options
-        .validation_fraction
-        .unwrap_or(if is_paper { 0.4 } else { 0.1 });
-    let data = Dataset::read(
-        training,
-        &survey,
-        (&variables, &parameters),
-        held_out,
-        record.seed,
-    )?;
+    let held_out = options.validation_fraction.unwrap_or(if is_paper { 0.4 } else { 0.1 });
+    let data = Dataset::read(training, &survey, (&variables, &parameters), held_out, record.seed)?;
     record.validation_events = data.validation.count as u64;
     let backend = device.backend(&data).map_err(device_failure)?;
     let stage = Stage {
@@ -134,18 +114,11 @@ pub(super) fn train(training: &Training) -> Result<Model> {
         },
     };
     record.notes.extend(choices.plan.notes.iter().cloned());
-    record
-        .warnings
-        .extend(choices.plan.warnings.iter().cloned());
+    record.warnings.extend(choices.plan.warnings.iter().cloned());
 
     let conditionals = train_networks(&stage, &choices, (earlier, path), &mut record)?;
-    let model = Model::new(Parts {
-        variables,
-        parameters,
-        conditionals,
-        rate,
-        record: record.clone(),
-    });
+    let model =
+        Model::new(Parts { variables, parameters, conditionals, rate, record: record.clone() });
     record.dataset_limit =
         closure::dataset_limit(&model, &data.validation, survey.points.is_some())?;
     Ok(model.rebuilt(model.conditionals(), record))
@@ -159,10 +132,7 @@ fn train_networks(
     record: &mut TrainingRecord,
 ) -> Result<Vec<Conditional>> {
     let (events, designs) = (&stage.data.training, &choices.plan.designs);
-    require!(
-        choices.recipe.suits(events),
-        "the checkpoint's schedule is not valid"
-    );
+    require!(choices.recipe.suits(events), "the checkpoint's schedule is not valid");
     let members = stage.settings.training.members.unwrap_or(1);
     let resample = |member| events.resampled_weights(stage.seed, member);
     let resampled: Vec<Vec<f32>> = (0..members).filter(|_| members > 1).map(resample).collect();

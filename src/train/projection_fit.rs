@@ -38,11 +38,7 @@ impl Target {
 fn solve(function: impl Fn(f64) -> f64, level: f64, mut low: f64, mut high: f64) -> f64 {
     for _ in 0..80 {
         let middle = 0.5 * (low + high);
-        *(if function(middle) < level {
-            &mut low
-        } else {
-            &mut high
-        }) = middle;
+        *(if function(middle) < level { &mut low } else { &mut high }) = middle;
     }
     high
 }
@@ -56,27 +52,20 @@ struct Quantiles {
 impl Quantiles {
     fn new(mut points: Vec<(f64, f64)>) -> Self {
         points.sort_by(|a, b| a.0.total_cmp(&b.0));
-        let (total, squares) = points.iter().fold((0.0, 0.0), |(sum, squares), (_, w)| {
-            (sum + w, squares + w * w)
-        });
+        let (total, squares) =
+            points.iter().fold((0.0, 0.0), |(sum, squares), (_, w)| (sum + w, squares + w * w));
         let (mut sum, mut highest) = (0.0, 0.0f64);
         for (_, weight) in &mut points {
             sum += *weight;
             highest = highest.max(sum / total);
             *weight = highest;
         }
-        Self {
-            points,
-            effective: total * total / squares,
-        }
+        Self { points, effective: total * total / squares }
     }
 
     fn at(&self, level: f64) -> f64 {
-        self.points[self
-            .points
-            .partition_point(|point| point.1 < level)
-            .min(self.points.len() - 1)]
-        .0
+        self.points[self.points.partition_point(|point| point.1 < level).min(self.points.len() - 1)]
+            .0
     }
 }
 
@@ -87,10 +76,8 @@ pub(super) fn fit(
     f: f64,
     options: &ProjectionOptions,
 ) -> Result<Projection> {
-    let reference = reference(
-        &Quantiles::new(events.iter().map(|&(x, _)| (x, 1.0)).collect()),
-        bounds,
-    )?;
+    let reference =
+        reference(&Quantiles::new(events.iter().map(|&(x, _)| (x, 1.0)).collect()), bounds)?;
     let data = data_distribution(&Quantiles::new(events), &reference);
     let response = |level: f64| {
         let (value, slope) = data.evaluate(level);
@@ -102,9 +89,8 @@ pub(super) fn fit(
         half_width: options.beta.unwrap_or(3.0) + options.gamma.unwrap_or(1.0) / steepness,
     };
     let edge = f64::from(-solve(|u| target.cdf(u), EDGE_SHARE, -100.0, 0.0) as f32);
-    let outputs: Vec<f64> = (0..=STEPS)
-        .map(|step| edge * (2.0 * step as f64 / STEPS as f64 - 1.0))
-        .collect();
+    let outputs: Vec<f64> =
+        (0..=STEPS).map(|step| edge * (2.0 * step as f64 / STEPS as f64 - 1.0)).collect();
     let inputs: Vec<f64> = outputs
         .iter()
         .map(|&u| solve(|level| response(level).0, target.cdf(u), 0.0, 1.0))
@@ -114,14 +100,7 @@ pub(super) fn fit(
         .zip(&outputs)
         .map(|(&level, &u)| response(level).1 / target.density(u))
         .collect();
-    let projection = Projection {
-        reference,
-        spline: Spline {
-            inputs,
-            outputs,
-            slopes,
-        },
-    };
+    let projection = Projection { reference, spline: Spline { inputs, outputs, slopes } };
     require!(
         projection.is_valid(),
         "its values are spread too unevenly to project; give it a range, or transform it"
@@ -140,22 +119,12 @@ fn reference(quantiles: &Quantiles, (lower, upper): (f64, f64)) -> Result<Refere
         )));
     };
     if spans[2] > 0.25 * (upper - lower) {
-        return Ok(Reference::Linear {
-            lower,
-            width: upper - lower,
-        });
+        return Ok(Reference::Linear { lower, width: upper - lower });
     }
     let (centre, scale) = (quantiles.at(0.5), 1.5 * core);
-    let reach = (quantiles.at(1.0 - tail) - centre)
-        .max(centre - quantiles.at(tail))
-        .max(core);
+    let reach = (quantiles.at(1.0 - tail) - centre).max(centre - quantiles.at(tail)).max(core);
     // Nearly all of the data lie where the reference is between 3 % and 97 %.
-    Ok(Reference::tailed(
-        centre,
-        scale,
-        3.5 / (reach / scale).asinh(),
-        (lower, upper),
-    ))
+    Ok(Reference::tailed(centre, scale, 3.5 / (reach / scale).asinh(), (lower, upper)))
 }
 
 /// A smooth cumulative distribution of the data, over the reference's [0, 1]. It is kept coarse,

@@ -34,11 +34,7 @@ pub(super) fn fit(
 ) -> Result<Option<Rate>> {
     let points = if settings.samples.iter().any(|sample| sample.rate.is_some()) {
         given_rates(settings, survey)?
-    } else if settings
-        .samples
-        .iter()
-        .all(|sample| sample.weight.is_some())
-    {
+    } else if settings.samples.iter().all(|sample| sample.weight.is_some()) {
         summed_weights(survey)
     } else {
         return Ok(None);
@@ -46,19 +42,19 @@ pub(super) fn fit(
     let Some(best) = choose(&points, parameters) else {
         return Ok(None);
     };
+    let is_missed = |(point, (residual, _)): &(&Measured, &(f64, f64))| {
+        point.rate > 0.0 && point.error.is_some_and(|error| residual.abs() > 4.0 * error)
+    };
     let misses = points
         .iter()
         .zip(&best.residuals)
-        .filter_map(|(point, (residual, _))| {
-            (residual.abs() > 4.0 * point.error? && point.rate > 0.0)
-                .then(|| (residual / point.rate).abs())
-        });
+        .filter(is_missed)
+        .map(|(point, (residual, _))| (residual / point.rate).abs());
     let worst = misses.fold(0.0, f64::max);
     if worst > 0.01 {
-        record.warnings.push(format!(
-            "the smooth rate misses a sample's rate by {:.1} %",
-            100.0 * worst
-        ));
+        record
+            .warnings
+            .push(format!("the smooth rate misses a sample's rate by {:.1} %", 100.0 * worst));
     }
     Ok(Some(best.rate))
 }
@@ -119,19 +115,12 @@ fn summed_weights(survey: &Survey) -> Vec<Measured> {
 /// A quadratic wherever that describes the points, and otherwise whatever predicts left-out points best.
 fn choose(points: &[Measured], parameters: &[TrainedParameter]) -> Option<Candidate> {
     let quadratic = least_squares(points, parameters, 2, false)?;
-    let largest = points
-        .iter()
-        .map(|point| point.rate.abs())
-        .fold(0.0, f64::max);
+    let largest = points.iter().map(|point| point.rate.abs()).fold(0.0, f64::max);
     let pull = |(point, (residual, _)): (&Measured, &(f64, f64))| {
         residual / point.error.unwrap_or(0.0).max(1e-7 * largest)
     };
-    let chi_square: f64 = points
-        .iter()
-        .zip(&quadratic.residuals)
-        .map(pull)
-        .map(|pull| pull * pull)
-        .sum();
+    let chi_square: f64 =
+        points.iter().zip(&quadratic.residuals).map(pull).map(|pull| pull * pull).sum();
     let freedom = (points.len() - quadratic.rate.terms.len()).max(1) as f64;
     if chi_square < freedom + 3.0 * (2.0 * freedom).sqrt() {
         return Some(quadratic);
@@ -143,24 +132,16 @@ fn choose(points: &[Measured], parameters: &[TrainedParameter]) -> Option<Candid
             .map(|(point, (_, left_out))| (left_out / scale(point, largest)).powi(2));
         squares.sum::<f64>()
     };
-    let positive = points
-        .iter()
-        .all(|point| point.rate > 0.0 && point.error.is_some());
-    let forms = (3..=HIGHEST_DEGREE).map(|degree| (degree, false)).chain(
-        (1..=HIGHEST_DEGREE)
-            .filter(|_| positive)
-            .map(|degree| (degree, true)),
-    );
+    let positive = points.iter().all(|point| point.rate > 0.0 && point.error.is_some());
+    let forms = (3..=HIGHEST_DEGREE)
+        .map(|degree| (degree, false))
+        .chain((1..=HIGHEST_DEGREE).filter(|_| positive).map(|degree| (degree, true)));
     // Noise alone lowers the sum by a few times its mean term.
     let needed = 1.0 - (8.0 / points.len() as f64).min(0.2);
     let others = forms
         .filter_map(|(degree, exponential)| least_squares(points, parameters, degree, exponential));
     Some(others.fold(quadratic, |best, other| {
-        if prediction(&other) < needed * prediction(&best) {
-            other
-        } else {
-            best
-        }
+        if prediction(&other) < needed * prediction(&best) { other } else { best }
     }))
 }
 
@@ -178,17 +159,9 @@ fn least_squares(
     degree: usize,
     exponential: bool,
 ) -> Option<Candidate> {
-    let largest = points
-        .iter()
-        .map(|point| point.rate.abs())
-        .fold(f64::MIN_POSITIVE, f64::max);
+    let largest = points.iter().map(|point| point.rate.abs()).fold(f64::MIN_POSITIVE, f64::max);
     let value = |term: &Term, point: &Measured| {
-        term.differentiate(
-            parameters,
-            Rate::scaling(exponential),
-            &point.theta,
-            |_, _| {},
-        )
+        term.differentiate(parameters, Rate::scaling(exponential), &point.theta, |_, _| {})
     };
     let all: Vec<usize> = (0..parameters.len()).collect();
     let most = MOST_TERMS.min(20_000_000 / points.len());
@@ -204,39 +177,18 @@ fn least_squares(
         roots[row] * value(&terms[column], &points[row])
     });
     let target = |row: usize, _| {
-        roots[row]
-            * if exponential {
-                points[row].rate.ln()
-            } else {
-                points[row].rate
-            }
+        roots[row] * if exponential { points[row].rate.ln() } else { points[row].rate }
     };
     let (orthogonal, triangle) = matrix.qr().unpack();
     let coefficients = triangle
         .solve_upper_triangular(&orthogonal.tr_mul(&DVector::from_fn(points.len(), target)))?;
-    let rate = Rate {
-        terms: coefficients.iter().copied().zip(terms).collect(),
-        exponential,
-    };
+    let rate = Rate { terms: coefficients.iter().copied().zip(terms).collect(), exponential };
     let mut gradient = vec![0.0; parameters.len()];
-    let residuals = points
-        .iter()
-        .zip(orthogonal.row_iter())
-        .map(|(point, row)| {
-            let residual = point.rate - rate.evaluate(parameters, &point.theta, &mut gradient);
-            let independence = 1.0 - row.norm_squared();
-            (
-                residual,
-                if independence > 1e-9 {
-                    residual / independence
-                } else {
-                    largest
-                },
-            )
-        });
+    let residuals = points.iter().zip(orthogonal.row_iter()).map(|(point, row)| {
+        let residual = point.rate - rate.evaluate(parameters, &point.theta, &mut gradient);
+        let independence = 1.0 - row.norm_squared();
+        (residual, if independence > 1e-9 { residual / independence } else { largest })
+    });
     let residuals = residuals.collect();
-    coefficients
-        .iter()
-        .all(|value| value.is_finite())
-        .then_some(Candidate { rate, residuals })
+    coefficients.iter().all(|value| value.is_finite()).then_some(Candidate { rate, residuals })
 }

@@ -28,10 +28,8 @@ pub(super) struct Recipe {
 impl Recipe {
     /// The user's options, over the paper's recipe for its network and ours otherwise.
     pub fn new(settings: &Settings, events: &Events) -> Self {
-        let (options, paper) = (
-            &settings.training,
-            settings.network.architecture == Architecture::Paper,
-        );
+        let (options, paper) =
+            (&settings.training, settings.network.architecture == Architecture::Paper);
         let (groups, root) = (events.groups(), (events.weights.len() as f64).sqrt());
         let batch = options.batch_size.unwrap_or(if paper {
             500
@@ -39,38 +37,25 @@ impl Recipe {
             (1.5 * root).clamp(128.0, 4096.0) as usize / 64 * 64
         });
         let batch_groups = ((batch + GROUP / 2) / GROUP).clamp(1, groups);
-        let steps = (12.0 * root).clamp(600.0, 8000.0);
-        let schedule = options.schedule.unwrap_or(if paper {
-            Schedule::Plateau
-        } else {
-            Schedule::Linear
-        });
+        let steps = (20.0 * root).clamp(600.0, 8000.0);
+        let schedule =
+            options.schedule.unwrap_or(if paper { Schedule::Plateau } else { Schedule::Linear });
         let epochs = match schedule {
             Schedule::Plateau => 200,
-            Schedule::Linear => (steps as usize)
-                .div_ceil(groups.div_ceil(batch_groups))
-                .max(3),
+            Schedule::Linear => (steps as usize).div_ceil(groups.div_ceil(batch_groups)).max(3),
         };
         Self {
             groups,
             batch_groups,
             epochs: options.epochs.unwrap_or(epochs),
-            method: options
-                .optimiser
-                .unwrap_or(if paper { Method::Adam } else { Method::Soap }),
-            learning_rate: options
-                .learning_rate
-                .unwrap_or(if paper { 1e-3 } else { 1e-2 }),
+            method: options.optimiser.unwrap_or(if paper { Method::Adam } else { Method::Soap }),
+            learning_rate: options.learning_rate.unwrap_or(if paper { 1e-3 } else { 1e-2 }),
             schedule,
             plateau_factor: options.plateau_factor.unwrap_or(0.5),
             plateau_patience: options.plateau_patience.unwrap_or(2),
-            stopping_patience: options.stopping_patience.unwrap_or(
-                if schedule == Schedule::Plateau {
-                    8
-                } else {
-                    usize::MAX
-                },
-            ),
+            stopping_patience: options
+                .stopping_patience
+                .unwrap_or(if schedule == Schedule::Plateau { 8 } else { usize::MAX }),
             stopping_tolerance: options.stopping_tolerance.unwrap_or(1e-6),
             steadied: !paper,
             weight_decay: options.weight_decay,
@@ -84,13 +69,7 @@ impl Recipe {
         let steps = (full.steps() / 2).min(1000);
         let groups = (events.groups() / 2).min(steps * batch_groups);
         let epochs = steps.div_ceil(groups.div_ceil(batch_groups));
-        Self {
-            groups,
-            batch_groups,
-            epochs,
-            learning_rate: 8e-3,
-            ..full
-        }
+        Self { groups, batch_groups, epochs, learning_rate: 8e-3, ..full }
     }
 
     /// Whether a stored recipe can run on these events.

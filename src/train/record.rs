@@ -11,11 +11,7 @@ use crate::weights::WeightSums;
 /// What is known once the samples have been read.
 pub(super) fn start(settings: &Settings, survey: &Survey) -> Result<TrainingRecord> {
     let events = survey.total.count;
-    let dropped: usize = survey
-        .samples
-        .iter()
-        .map(|sample| sample.dropped.count)
-        .sum();
+    let dropped: usize = survey.samples.iter().map(|sample| sample.dropped.count).sum();
     let has_rates = settings.samples.iter().any(|sample| sample.rate.is_some());
     let dropping = survey.first_outside.as_ref().map(|first| {
         let (rows, rates) = (events + dropped, if has_rates { ", with their share of `rate`" } else { "" });
@@ -28,10 +24,7 @@ pub(super) fn start(settings: &Settings, survey: &Survey) -> Result<TrainingReco
         events: events as u64,
         dropped_events: dropped as u64,
         effective_events: survey.total.effective(),
-        warnings: dropping
-            .into_iter()
-            .chain(uneven_weights(settings, survey))
-            .collect(),
+        warnings: dropping.into_iter().chain(uneven_weights(settings, survey)).collect(),
         ..TrainingRecord::default()
     })
 }
@@ -46,17 +39,12 @@ fn uneven_weights(settings: &Settings, survey: &Survey) -> Option<String> {
         .filter(|(key, sums)| !key.is_empty() && sums.is_well_filled());
     let (place, sums) = match points.min_by(|a, b| share(a.1).total_cmp(&share(b.1))) {
         Some((key, sums)) => {
-            let point: Point = settings
-                .parameter_names()
-                .into_iter()
-                .zip(key_point(key))
-                .collect();
+            let point: Point = settings.parameter_names().into_iter().zip(key_point(key)).collect();
             (format!(" at {point}"), sums)
         }
         None => (String::new(), &survey.total),
     };
-    sums.unevenness()
-        .map(|text| format!("the weights{place} are very uneven: {text}"))
+    sums.unevenness().map(|text| format!("the weights{place} are very uneven: {text}"))
 }
 
 /// A finished job's losses, in the data's own units.
@@ -68,10 +56,7 @@ pub(super) fn curve(job: &Job<'_>, name: &str) -> Result<TrainingCurve> {
         )));
     }
     let in_data_units = |losses: &[f64], log_jacobians: &[f64]| {
-        losses
-            .iter()
-            .map(|loss| loss - log_jacobians[job.problem.observable])
-            .collect()
+        losses.iter().map(|loss| loss - log_jacobians[job.problem.observable]).collect()
     };
     Ok(TrainingCurve {
         observable: name.to_owned(),

@@ -17,9 +17,7 @@ pub(super) fn run<'a>(
     mut after_epoch: impl FnMut(&mut [Job<'a>]) -> Result<()>,
 ) -> Result<()> {
     let epochs = |jobs: &[Job<'_>]| {
-        jobs.iter()
-            .map(|job| job.history.step / job.recipe.steps_per_epoch())
-            .sum::<usize>()
+        jobs.iter().map(|job| job.history.step / job.recipe.steps_per_epoch()).sum::<usize>()
     };
     let size = |job: &Job<'_>| job.problem.network.weight_count() as f64;
     let total: f64 = jobs.iter().map(size).sum();
@@ -35,24 +33,16 @@ pub(super) fn run<'a>(
         runtime::report(stage, (1000.0 * done / total).round() as u64, 1000)?;
         let before = epochs(jobs);
         // Giving the threads to the longest jobs makes them all end together.
-        let mut waiting: Vec<_> = jobs
-            .iter_mut()
-            .filter(|job| !job.history.finished)
-            .map(|job| (job, Ok(())))
-            .collect();
+        let mut waiting: Vec<_> =
+            jobs.iter_mut().filter(|job| !job.history.finished).map(|job| (job, Ok(()))).collect();
         if waiting.is_empty() {
             return Ok(());
         }
         waiting.sort_by(|a, b| b.0.remaining_seconds().total_cmp(&a.0.remaining_seconds()));
         waiting.truncate(runtime::threads());
         let deadline = Instant::now() + SLICE;
-        runtime::for_each(&mut waiting, |_, (job, outcome)| {
-            *outcome = job.advance(deadline)
-        });
-        waiting
-            .into_iter()
-            .try_for_each(|(_, outcome)| outcome)
-            .map_err(device_failure)?;
+        runtime::for_each(&mut waiting, |_, (job, outcome)| *outcome = job.advance(deadline));
+        waiting.into_iter().try_for_each(|(_, outcome)| outcome).map_err(device_failure)?;
         if epochs(jobs) > before {
             after_epoch(jobs)?;
         }

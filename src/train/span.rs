@@ -23,10 +23,7 @@ impl Points<'_> {
     /// The terms that the points can tell from a constant and from the terms before them.
     pub fn independent(&self, terms: impl IntoIterator<Item = Term>) -> Vec<Term> {
         let mut span = Span::with_constant(self);
-        terms
-            .into_iter()
-            .filter(|term| span.try_add(self.column(term)))
-            .collect()
+        terms.into_iter().filter(|term| span.try_add(self.column(term))).collect()
     }
 }
 
@@ -51,31 +48,21 @@ impl Span {
     }
 
     pub fn remainder(&self, column: Vec<f64>) -> Remainder {
-        let mut remainder = Remainder {
-            original_square: dot(&column, &column),
-            values: column,
-        };
-        self.directions
-            .iter()
-            .for_each(|direction| remainder.remove(direction));
+        let mut remainder = Remainder { original_square: dot(&column, &column), values: column };
+        self.directions.iter().for_each(|direction| remainder.remove(direction));
         remainder
     }
 
     pub fn try_add(&mut self, column: Vec<f64>) -> bool {
         let direction = self.remainder(column).direction();
-        direction
-            .map(|direction| self.directions.push(direction))
-            .is_some()
+        direction.map(|direction| self.directions.push(direction)).is_some()
     }
 }
 
 impl Remainder {
     pub fn remove(&mut self, direction: &[f64]) {
         let along = dot(&self.values, direction);
-        self.values
-            .iter_mut()
-            .zip(direction)
-            .for_each(|(value, unit)| *value -= along * unit);
+        self.values.iter_mut().zip(direction).for_each(|(value, unit)| *value -= along * unit);
     }
 
     /// The squared length, unless single-precision rounding of the points could explain it.
@@ -97,10 +84,8 @@ pub(super) fn dot(left: &[f64], right: &[f64]) -> f64 {
 /// The eigenvalues of a covariance that are not negligible, the largest first, with their vectors.
 pub(super) fn principal_axes(covariance: DMatrix<f64>) -> Vec<(f64, DVector<f64>)> {
     let (size, floor) = (covariance.nrows(), 1e-8 * covariance.trace());
-    let Some(eigen) = floor
-        .is_normal()
-        .then(|| covariance.try_symmetric_eigen(1e-12, 100 * size))
-        .flatten()
+    let Some(eigen) =
+        floor.is_normal().then(|| covariance.try_symmetric_eigen(1e-12, 100 * size)).flatten()
     else {
         return Vec::new();
     };

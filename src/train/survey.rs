@@ -41,24 +41,16 @@ pub(super) fn read_rows(
     let mut event = vec![0.0; domains.len()];
     for (index, sample) in settings.samples.iter().enumerate() {
         let given = sample.at.align(&names)?;
-        let read: Vec<usize> = (0..names.len())
-            .filter(|&index| given[index].is_none())
-            .collect();
-        let mut theta: Vec<f64> = given
-            .iter()
-            .map(|value| value.unwrap_or_default())
-            .collect();
+        let read: Vec<usize> = (0..names.len()).filter(|&index| given[index].is_none()).collect();
+        let mut theta: Vec<f64> = given.iter().map(|value| value.unwrap_or_default()).collect();
         let mut columns: Vec<String> = domains.iter().map(|domain| domain.name.clone()).collect();
         columns.extend(read.iter().map(|&index| names[index].to_owned()));
         columns.extend(sample.weight.clone().filter(|name| !columns.contains(name)));
         sample.read(&training.folder, &columns, |table| {
             runtime::report("reading", index as u64, settings.samples.len() as u64)?;
             let selection = Selection::new(table, domains)?;
-            let weights = sample
-                .weight
-                .as_ref()
-                .map(|name| table.finite_column(name))
-                .transpose()?;
+            let weights =
+                sample.weight.as_ref().map(|name| table.finite_column(name)).transpose()?;
             let values = read
                 .iter()
                 .map(|&index| table.finite_column(names[index]))
@@ -154,12 +146,8 @@ impl Survey {
     pub fn take(training: &Training, domains: &[Domain]) -> Result<Self> {
         let settings = &training.settings;
         let names = settings.parameter_names();
-        let reference = settings
-            .projection
-            .reference
-            .as_ref()
-            .map(|point| point.align(&names))
-            .transpose();
+        let reference =
+            settings.projection.reference.as_ref().map(|point| point.align(&names)).transpose();
         let reference = reference.map_err(|error| error.within("`projection.reference`"))?;
         let subset = || Subset {
             observables: domains.len(),
@@ -197,14 +185,9 @@ impl Survey {
             if is_reference(row.theta) {
                 survey.projected.offer(event, &row, &mut stream);
             }
-            survey
-                .everywhere
-                .iter_mut()
-                .for_each(|subset| subset.offer(event, &row, &mut stream));
+            survey.everywhere.iter_mut().for_each(|subset| subset.offer(event, &row, &mut stream));
         })?;
-        survey
-            .points
-            .take_if(|points| 20 * points.len() > survey.total.count);
+        survey.points.take_if(|points| 20 * points.len() > survey.total.count);
         survey.digest = crate::container::hex_digest(&[&hash.finalize()]);
         survey.check(training)?;
         Ok(survey)
@@ -244,16 +227,13 @@ impl Survey {
     }
 
     fn check(&self, training: &Training) -> Result<()> {
-        let outside = self.first_outside.as_ref().map_or(String::new(), |first| {
-            format!("; the first out of range is {first}")
-        });
+        let outside = self
+            .first_outside
+            .as_ref()
+            .map_or(String::new(), |first| format!("; the first out of range is {first}"));
         let (events, sum) = (self.total.count, self.total.sum);
         for (index, sample) in self.samples.iter().enumerate() {
-            require!(
-                sample.kept.count > 0,
-                "sample {} has no events in range{outside}",
-                index + 1
-            );
+            require!(sample.kept.count > 0, "sample {} has no events in range{outside}", index + 1);
         }
         require!(
             events >= LEAST_EVENTS,
@@ -273,18 +253,9 @@ impl Survey {
             "only {} events were simulated at `projection.reference`; it must be one of the samples' points",
             self.projected.offered
         );
-        for (key, sums) in self
-            .points
-            .iter()
-            .flatten()
-            .filter(|(_, sums)| sums.is_well_filled())
-        {
-            let point: crate::Point = training
-                .settings
-                .parameter_names()
-                .into_iter()
-                .zip(key_point(key))
-                .collect();
+        for (key, sums) in self.points.iter().flatten().filter(|(_, sums)| sums.is_well_filled()) {
+            let point: crate::Point =
+                training.settings.parameter_names().into_iter().zip(key_point(key)).collect();
             require!(
                 sums.sum > 0.0,
                 "the weights at {point} sum to {}; the sum must be positive",
@@ -313,17 +284,9 @@ impl Survey {
             let median = 0.5 * (values[values.len() / 2] + values[(values.len() - 1) / 2]);
             let between_means = 0.5 * ((span[0] * span[1]).sqrt() + 0.5 * (span[0] + span[1]));
             let logarithmic = span[0] > 0.0 && span[1] > 5.0 * span[0] && median < between_means;
-            let [lower, upper] = parameter
-                .range
-                .unwrap_or(span)
-                .map(|end| end.is_finite().then_some(end));
-            parameters.push(TrainedParameter {
-                name,
-                lower,
-                upper,
-                span,
-                logarithmic,
-            });
+            let [lower, upper] =
+                parameter.range.unwrap_or(span).map(|end| end.is_finite().then_some(end));
+            parameters.push(TrainedParameter { name, lower, upper, span, logarithmic });
         }
         Ok(parameters)
     }
@@ -335,9 +298,7 @@ pub(super) fn point_key(theta: &[f64], key: &mut Vec<u64>) {
 }
 
 pub(super) fn key_point(key: &[u64]) -> Vec<f64> {
-    key.iter()
-        .map(|&bits| as_written(f64::from_bits(bits)))
-        .collect()
+    key.iter().map(|&bits| as_written(f64::from_bits(bits))).collect()
 }
 
 /// The 0.2 that a single-precision column holds as 0.200000003.

@@ -50,29 +50,19 @@ impl Bench {
                 stream.random_range(-0.05..1.05f64).clamp(0.0, 1.0),
                 jets.into(),
                 stream.random_range(0..=jets).into(),
-                if row == 7 {
-                    1e6
-                } else {
-                    stream.sample(StandardNormal)
-                },
+                if row == 7 { 1e6 } else { stream.sample(StandardNormal) },
                 stream.random_range(-1.0..1.0),
                 stream.random_range(10.0..20.0),
                 stream.random_range(-0.5..2.0),
             ];
-            columns
-                .iter_mut()
-                .zip(event)
-                .for_each(|(column, value)| column.push(value));
+            columns.iter_mut().zip(event).for_each(|(column, value)| column.push(value));
         }
         let table = Table::from_columns(
-            ["first", "jets", "tagged", "open", "a", "b", "w"]
-                .into_iter()
-                .zip(columns),
+            ["first", "jets", "tagged", "open", "a", "b", "w"].into_iter().zip(columns),
         )
         .unwrap();
-        let training = Training::from_toml(SETTINGS)
-            .unwrap()
-            .sample(Sample::table(table).weight("w"));
+        let training =
+            Training::from_toml(SETTINGS).unwrap().sample(Sample::table(table).weight("w"));
         let domains = training.settings.domains().unwrap();
         let survey = Survey::take(&training, &domains).unwrap();
         let parameters = survey.parameters(&training).unwrap();
@@ -84,29 +74,17 @@ impl Bench {
         )
         .unwrap();
         let data = Dataset::read(&training, &survey, (&variables, &parameters), 0.2, 0).unwrap();
-        Self {
-            training,
-            variables,
-            parameters,
-            data,
-        }
+        Self { training, variables, parameters, data }
     }
 
     /// Each architecture's networks, with weights moved well away from their start.
     fn architectures(&self) -> Vec<Vec<(Design, Vec<f32>)>> {
         let events = &self.data.training;
         let scaled: Vec<Vec<f64>> = (0..events.count)
-            .map(|row| {
-                [0, 1]
-                    .map(|index| events.scaled_parameter(index)[row].into())
-                    .to_vec()
-            })
+            .map(|row| [0, 1].map(|index| events.scaled_parameter(index)[row].into()).to_vec())
             .collect();
-        let points = Points {
-            parameters: &self.parameters,
-            roots: vec![1.0; scaled.len()],
-            scaled,
-        };
+        let points =
+            Points { parameters: &self.parameters, roots: vec![1.0; scaled.len()], scaled };
         let architect = Architect {
             options: &self.training.settings.network,
             variables: &self.variables,
@@ -130,10 +108,7 @@ impl Bench {
             &|index| architect.paper(index, &[0, 1]),
             &|index| architect.paper(index, &[0][..index % 2]),
         ];
-        builders
-            .iter()
-            .map(|build| (0..4).map(build).map(&mut shaken).collect())
-            .collect()
+        builders.iter().map(|build| (0..4).map(build).map(&mut shaken).collect()).collect()
     }
 
     fn problem(&self, design: &Design, observable: usize) -> Problem<'_> {
@@ -150,34 +125,23 @@ impl Bench {
 
 #[track_caller]
 fn assert_close(found: &[f32], expected: &[f32], tolerance: f32) {
-    let largest = expected
-        .iter()
-        .fold(1.0f32, |largest, value| largest.max(value.abs()));
+    let largest = expected.iter().fold(1.0f32, |largest, value| largest.max(value.abs()));
     assert_eq!(found.len(), expected.len());
     for (found, expected) in found.iter().zip(expected) {
-        assert!(
-            (found - expected).abs() <= tolerance * largest,
-            "{found} against {expected}"
-        );
+        assert!((found - expected).abs() <= tolerance * largest, "{found} against {expected}");
     }
 }
 
 fn fused_kernels_match(device: &str) {
     let bench = Bench::new();
     let reference = Choice::new(device).unwrap().backend(&bench.data).unwrap();
-    for (observable, (design, weights)) in bench
-        .architectures()
-        .iter()
-        .flat_map(|networks| networks.iter().enumerate())
+    for (observable, (design, weights)) in
+        bench.architectures().iter().flat_map(|networks| networks.iter().enumerate())
     {
         let results = |backend: &Backend| {
             let weights = Tensor::new(&weights[..], backend.device()).unwrap();
-            let mut objective = backend
-                .objective(bench.problem(design, observable))
-                .unwrap();
-            objective
-                .set_order((0..bench.data.training.groups() as u32).rev().collect())
-                .unwrap();
+            let mut objective = backend.objective(bench.problem(design, observable)).unwrap();
+            objective.set_order((0..bench.data.training.groups() as u32).rev().collect()).unwrap();
             let (sum, gradient) = objective.gradient(&weights, 1..14).unwrap();
             [
                 vec![sum.to_scalar().unwrap()],
@@ -203,21 +167,11 @@ fn fused_kernels_match_autograd() {
 #[cfg(any(feature = "cuda", feature = "metal"))]
 #[test]
 fn the_gpu_matches_the_cpu() {
-    let device = if cfg!(feature = "cuda") {
-        "cuda"
-    } else {
-        "metal"
-    };
+    let device = if cfg!(feature = "cuda") { "cuda" } else { "metal" };
     fused_kernels_match(device);
     let training = Bench::new().training.set("training.epochs", 20).unwrap();
-    let [cpu, gpu] = ["cpu", device].map(|device| {
-        training
-            .clone()
-            .set("training.device", device)
-            .unwrap()
-            .run()
-            .unwrap()
-    });
+    let [cpu, gpu] = ["cpu", device]
+        .map(|device| training.clone().set("training.device", device).unwrap().run().unwrap());
     assert!((cpu.record().validation_loss - gpu.record().validation_loss).abs() < 0.1);
 }
 
@@ -225,26 +179,18 @@ fn the_gpu_matches_the_cpu() {
 fn the_tuned_likelihood_matches_autograd() {
     let (bench, theta) = (Bench::new(), [0.4, 13.0]);
     let (events, count) = (&bench.data.training, 13 * GROUP - 5);
-    let weights: Vec<f64> = events.weights[..count]
-        .iter()
-        .map(|&weight| weight.into())
-        .collect();
+    let weights: Vec<f64> = events.weights[..count].iter().map(|&weight| weight.into()).collect();
     let scaled = [0, 1].map(|index| bench.parameters[index].scaled(theta[index]));
-    let latents = events.columns[..4]
-        .iter()
-        .map(|column| column[..count].to_vec());
-    let columns: Vec<Vec<f32>> = latents
-        .chain(scaled.map(|(value, _)| vec![value as f32; count]))
-        .collect();
+    let latents = events.columns[..4].iter().map(|column| column[..count].to_vec());
+    let columns: Vec<Vec<f32>> =
+        latents.chain(scaled.map(|(value, _)| vec![value as f32; count])).collect();
     let inputs = Var::from_vec(columns.concat(), (6, count), &Device::Cpu).unwrap();
     let data = DeviceData::upload(&bench.data, &Device::Cpu).unwrap();
 
     for networks in bench.architectures() {
         let term = |(observable, (design, weights)): (usize, &(Design, Vec<f32>))| {
             let graph = Graph::new(bench.problem(design, observable), &data).unwrap();
-            graph
-                .log_density(&Tensor::new(&weights[..], &Device::Cpu).unwrap(), &inputs)
-                .unwrap()
+            graph.log_density(&Tensor::new(&weights[..], &Device::Cpu).unwrap(), &inputs).unwrap()
         };
         let log_density = networks
             .iter()
@@ -270,14 +216,11 @@ fn the_tuned_likelihood_matches_autograd() {
             ]
         };
         let total = [0, 1, 2].map(|index| {
-            (0..count)
-                .map(|row| weights[row] * f64::from(per_event(row)[index]))
-                .sum::<f64>() as f32
+            (0..count).map(|row| weights[row] * f64::from(per_event(row)[index])).sum::<f64>()
+                as f32
         });
 
-        let finished = networks
-            .iter()
-            .map(|(design, weights)| design.finish(weights));
+        let finished = networks.iter().map(|(design, weights)| design.finish(weights));
         let model = Model::new(Parts {
             variables: bench.variables.clone(),
             parameters: bench.parameters.clone(),

@@ -66,9 +66,7 @@ impl Training {
     pub fn from_file(path: impl AsRef<Path>) -> Result<Self> {
         let path = path.as_ref();
         let settings: Settings = settings_file::read(path)?;
-        settings
-            .check()
-            .map_err(|error| error.within(path.display()))?;
+        settings.check().map_err(|error| error.within(path.display()))?;
         Ok(Self {
             settings,
             folder: path.parent().unwrap_or(Path::new("")).to_owned(),
@@ -138,11 +136,7 @@ impl Training {
 
     /// The files and patterns that the training reads.
     pub fn input_files(&self) -> Vec<PathBuf> {
-        self.settings
-            .samples
-            .iter()
-            .flat_map(|sample| sample.paths(&self.folder))
-            .collect()
+        self.settings.samples.iter().flat_map(|sample| sample.paths(&self.folder)).collect()
     }
 
     /// Trains the model.
@@ -159,22 +153,13 @@ fn with_option<T: Serialize + serde::de::DeserializeOwned>(
 ) -> Result<T> {
     let failed = |cause: toml::ser::Error| Error::input(format!("option `{name}`: {cause}"));
     let mut table = toml::Table::try_from(options).map_err(failed)?;
-    table.insert(
-        name.to_owned(),
-        value.parse().unwrap_or_else(|_| toml::Value::from(value)),
-    );
-    settings_file::parse(
-        &toml::to_string(&table).map_err(failed)?,
-        &format!("option `{name}`"),
-    )
+    table.insert(name.to_owned(), value.parse().unwrap_or_else(|_| toml::Value::from(value)));
+    settings_file::parse(&toml::to_string(&table).map_err(failed)?, &format!("option `{name}`"))
 }
 
 impl Settings {
     pub fn parameter_names(&self) -> Vec<&str> {
-        self.parameters
-            .iter()
-            .map(|parameter| parameter.name.as_str())
-            .collect()
+        self.parameters.iter().map(|parameter| parameter.name.as_str()).collect()
     }
 
     pub fn to_toml(&self) -> Result<String> {
@@ -186,12 +171,7 @@ impl Settings {
     pub fn check(&self) -> Result<()> {
         require!(!self.observables.is_empty(), "there is no [[observable]]");
         require!(!self.samples.is_empty(), "there is no [[sample]]");
-        within(
-            "the number of observables",
-            Some(self.observables.len()),
-            1,
-            limits::OBSERVABLES,
-        )?;
+        within("the number of observables", Some(self.observables.len()), 1, limits::OBSERVABLES)?;
         within(
             "the number of parameters",
             Some(self.parameters.len()),
@@ -206,14 +186,8 @@ impl Settings {
             .chain(parameters.clone())
             .collect();
         for (index, name) in names.iter().enumerate() {
-            require!(
-                !name.trim().is_empty(),
-                "an observable or parameter has an empty name"
-            );
-            require!(
-                !names[..index].contains(name),
-                "the name `{name}` is used twice"
-            );
+            require!(!name.trim().is_empty(), "an observable or parameter has an empty name");
+            require!(!names[..index].contains(name), "the name `{name}` is used twice");
         }
         for SimulatedParameter { name, range, kinks } in &self.parameters {
             if let Some([lower, upper]) = range {
@@ -230,10 +204,7 @@ impl Settings {
         }
         for (index, sample) in self.samples.iter().enumerate() {
             let place = format!("sample {}", index + 1);
-            sample
-                .at
-                .align(&parameters)
-                .map_err(|error| error.within(&place))?;
+            sample.at.align(&parameters).map_err(|error| error.within(&place))?;
             within("rate", sample.rate, 0.0, 1e300).map_err(|error| error.within(&place))?;
         }
         for index in 0..self.observables.len() {
@@ -247,24 +218,16 @@ impl Settings {
 
     /// The parameters that an observable may depend on, rising.
     pub fn dependence(&self, observable: usize) -> Result<Vec<usize>> {
-        let (
-            Observable {
-                name, depends_on, ..
-            },
-            known,
-        ) = (&self.observables[observable], self.parameter_names());
-        if let Some(stranger) = depends_on
-            .iter()
-            .flatten()
-            .find(|wanted| !known.contains(&wanted.as_str()))
+        let (Observable { name, depends_on, .. }, known) =
+            (&self.observables[observable], self.parameter_names());
+        if let Some(stranger) =
+            depends_on.iter().flatten().find(|wanted| !known.contains(&wanted.as_str()))
         {
             return Err(Error::unknown("parameter", stranger, &known)
                 .within(format!("`depends_on` of `{name}`")));
         }
         let wanted = |index: &usize| {
-            depends_on
-                .as_ref()
-                .is_none_or(|names| names.iter().any(|name| name == known[*index]))
+            depends_on.as_ref().is_none_or(|names| names.iter().any(|name| name == known[*index]))
         };
         Ok((0..known.len()).filter(wanted).collect())
     }
@@ -284,9 +247,7 @@ impl Settings {
 }
 
 fn domain(observable: &Observable, earlier: &[Domain]) -> Result<Domain> {
-    let [lower, upper] = observable
-        .range
-        .unwrap_or([f64::NEG_INFINITY, f64::INFINITY]);
+    let [lower, upper] = observable.range.unwrap_or([f64::NEG_INFINITY, f64::INFINITY]);
     let integer = observable.kind == Kind::Integer;
     require!(
         lower < upper || (integer && lower == upper && lower.is_finite()),
@@ -326,11 +287,7 @@ fn check_links(domain: &Domain, earlier: &[Domain]) -> Result<()> {
             "an integer can only be bounded by an integer, and `{name}` is none"
         );
         require!(
-            if is_upper {
-                least >= lower
-            } else {
-                most <= upper
-            },
+            if is_upper { least >= lower } else { most <= upper },
             "its bound `{name}` has the range [{least}, {most}], which can leave it no value in \
              [{lower}, {upper}]; narrow the range of `{name}`"
         );
@@ -340,10 +297,7 @@ fn check_links(domain: &Domain, earlier: &[Domain]) -> Result<()> {
             || earlier[low].at_most == Some(high)
             || earlier[low].range().1 <= earlier[high].range().0;
         let (low, high) = (&earlier[low].name, &earlier[high].name);
-        require!(
-            ordered,
-            "`{low}` may exceed `{high}`; bound one of them by the other"
-        );
+        require!(ordered, "`{low}` may exceed `{high}`; bound one of them by the other");
     }
     Ok(())
 }

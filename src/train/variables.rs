@@ -21,15 +21,9 @@ pub(super) fn settle(
         let variable = if domain.integer {
             integer(domain, seen, &variables, record)
         } else {
-            let default = if settings.network.architecture == Architecture::Paper {
-                0.5
-            } else {
-                0.7
-            };
-            let f = settings.observables[index]
-                .f
-                .or(settings.projection.f)
-                .unwrap_or(default);
+            let default =
+                if settings.network.architecture == Architecture::Paper { 0.5 } else { 0.7 };
+            let f = settings.observables[index].f.or(settings.projection.f).unwrap_or(default);
             let coordinate = |(event, _, weight): (&[f64], _, f64)| {
                 let (origin, unit) = domain.frame(event);
                 ((event[index] - origin) / unit, weight)
@@ -64,28 +58,15 @@ fn integer(
     let upper = domain
         .upper
         .unwrap_or(linked(domain.at_least).map_or(seen[1], |range| range.1.max(seen[1])));
-    within(
-        "its number of values",
-        Some(upper - lower + 1.0),
-        1.0,
-        limits::CATEGORIES as f64,
-    )?;
+    within("its number of values", Some(upper - lower + 1.0), 1.0, limits::CATEGORIES as f64)?;
     if domain.lower.is_none() || domain.upper.is_none() {
         record.notes.push(format!(
             "the integer `{}` takes the range [{lower}, {upper}] from the samples",
             domain.name
         ));
     }
-    let domain = Domain {
-        lower: Some(lower),
-        upper: Some(upper),
-        ..domain.clone()
-    };
-    Ok(Variable {
-        domain,
-        seen,
-        projection: None,
-    })
+    let domain = Domain { lower: Some(lower), upper: Some(upper), ..domain.clone() };
+    Ok(Variable { domain, seen, projection: None })
 }
 
 /// Signs that a column is not the smooth quantity that it was declared to be.
@@ -93,24 +74,15 @@ fn oddities(index: usize, domain: &Domain, survey: &Survey) -> Vec<String> {
     let mut values: Vec<f64> = survey.everywhere().rows().map(|row| row.0[index]).collect();
     values.sort_by(f64::total_cmp);
     let (name, mut warnings) = (&domain.name, Vec::new());
-    let commonest = values
-        .chunk_by(|a, b| a == b)
-        .max_by_key(|run| run.len())
-        .unwrap_or_default();
+    let commonest = values.chunk_by(|a, b| a == b).max_by_key(|run| run.len()).unwrap_or_default();
     if commonest.len() >= 10.max(values.len() / 20) {
-        let (value, share) = (
-            commonest[0],
-            100.0 * commonest.len() as f64 / values.len() as f64,
-        );
+        let (value, share) = (commonest[0], 100.0 * commonest.len() as f64 / values.len() as f64);
         warnings.push(format!(
             "`{name}` is exactly {value} in {share:.0} % of the events, which a smooth density describes \
              poorly; if it is a count, give it kind = \"integer\""
         ));
     }
-    let (low, high) = (
-        values[values.len() / 50],
-        values[values.len() - 1 - values.len() / 50],
-    );
+    let (low, high) = (values[values.len() / 50], values[values.len() - 1 - values.len() / 50]);
     for extreme in survey.extremes[index] {
         if high > low && (extreme - high).max(low - extreme) > 1e5 * (high - low) {
             warnings.push(format!("`{name}` reaches {extreme:e}, though nearly all of it lies in [{low}, {high}]; check for stray values"));

@@ -81,10 +81,7 @@ struct Moments {
 impl Moments {
     fn new(parameters: usize) -> Self {
         let zeros = DMatrix::zeros(parameters + 1, parameters + 1);
-        Self {
-            by_weight: zeros.clone(),
-            by_square: zeros,
-        }
+        Self { by_weight: zeros.clone(), by_square: zeros }
     }
 
     fn of(layout: &Layout<'_>, piece: &Piece<'_>) -> Self {
@@ -104,9 +101,7 @@ impl Moments {
                 vector[0] = 1.0;
                 let weight = layout.weights[row];
                 moments.by_weight.ger(weight, &vector, &vector, 1.0);
-                moments
-                    .by_square
-                    .ger(weight * weight, &vector, &vector, 1.0);
+                moments.by_square.ger(weight * weight, &vector, &vector, 1.0);
             }
         }
         moments
@@ -122,13 +117,8 @@ impl Moments {
         let mean = self.by_weight.view((1, 0), (size, 1)) / total;
         let information =
             self.by_weight.view((1, 1), (size, size)) / total - &mean * mean.transpose();
-        let units = (information.diagonal()).map(|variance| {
-            if variance > 0.0 {
-                variance.sqrt().recip()
-            } else {
-                0.0
-            }
-        });
+        let units = (information.diagonal())
+            .map(|variance| if variance > 0.0 { variance.sqrt().recip() } else { 0.0 });
         let units = DMatrix::from_diagonal(&units);
         // The ridge settles parameters that the events cannot tell apart.
         let scaled = &units * information * &units + DMatrix::identity(size, size) * 1e-9;
@@ -151,10 +141,7 @@ impl Moments {
 fn off_kinks(model: &Model, theta: &[f64]) -> Vec<f64> {
     let shifted = |(index, &value): (usize, &f64)| {
         let [low, high] = model.trained_parameters()[index].span;
-        match model
-            .kinks(index)
-            .find(|&kink| model.is_same_value(index, kink, value))
-        {
+        match model.kinks(index).find(|&kink| model.is_same_value(index, kink, value)) {
             Some(kink) if kink > 0.5 * (low + high) => kink.next_down(),
             Some(kink) => kink.next_up(),
             None => value,
@@ -187,11 +174,8 @@ impl Closure {
         };
         let mut points: Vec<ClosurePoint> = cells.iter().zip(&layout.cells).map(point).collect();
         let values = |own: &ClosurePoint| own.point.iter().map(|(_, x)| x).collect::<Vec<_>>();
-        points.sort_by(|a, b| {
-            values(a)
-                .partial_cmp(&values(b))
-                .unwrap_or(std::cmp::Ordering::Equal)
-        });
+        points
+            .sort_by(|a, b| values(a).partial_cmp(&values(b)).unwrap_or(std::cmp::Ordering::Equal));
         Ok(Self::of_points(points, &names))
     }
 
@@ -210,15 +194,9 @@ impl Closure {
             bias.dataset_limit = stands_out.then(|| events_at(term.size()));
             terms[bias.parameter.as_str()].push(term);
         }
-        let discrepancies: Vec<Discrepancy> = terms
-            .into_values()
-            .map(|terms| terms.into_iter().sum())
-            .collect();
-        Self {
-            points,
-            dataset_limit: dataset_limit(&discrepancies, names),
-            discrepancies,
-        }
+        let discrepancies: Vec<Discrepancy> =
+            terms.into_values().map(|terms| terms.into_iter().sum()).collect();
+        Self { points, dataset_limit: dataset_limit(&discrepancies, names), discrepancies }
     }
 }
 
@@ -229,18 +207,11 @@ fn events_at(size: f64) -> f64 {
 
 /// The smallest size among the parameters whose bias is seen, or else the smallest lower limit.
 fn dataset_limit(discrepancies: &[Discrepancy], names: &[&str]) -> Option<DatasetLimit> {
-    let measured = discrepancies
-        .iter()
-        .zip(names)
-        .filter(|(own, _)| own.is_measured());
+    let measured = discrepancies.iter().zip(names).filter(|(own, _)| own.is_measured());
     let limits = measured.map(|(own, &name)| {
         let is_lower_limit = own.p_value(0.0) > FALSE_ALARM / names.len() as f64;
         DatasetLimit {
-            events: events_at(if is_lower_limit {
-                own.upper_limit()
-            } else {
-                own.size()
-            }),
+            events: events_at(if is_lower_limit { own.upper_limit() } else { own.size() }),
             is_lower_limit,
             parameter: name.to_owned(),
         }
@@ -253,14 +224,8 @@ fn dataset_limit(discrepancies: &[Discrepancy], names: &[&str]) -> Option<Datase
 fn centre(model: &Model, groups: &[Group]) -> Point {
     let mean = |parameter: usize| {
         let [low, high] = extent(groups, parameter);
-        let weighted = groups
-            .iter()
-            .map(|own| own.theta[parameter] * own.rows.len() as f64);
+        let weighted = groups.iter().map(|own| own.theta[parameter] * own.rows.len() as f64);
         (weighted.sum::<f64>() / count(groups) as f64).clamp(low, high)
     };
-    model.point(
-        &(0..model.trained_parameters().len())
-            .map(mean)
-            .collect::<Vec<_>>(),
-    )
+    model.point(&(0..model.trained_parameters().len()).map(mean).collect::<Vec<_>>())
 }

@@ -85,8 +85,7 @@ impl Counts {
         (self.transform.iter_mut().zip(&other.transform)).for_each(|(own, more)| own.merge(more));
         self.latent.resize(other.latent.len(), [0.0; LATENT_BINS]);
         let sums = self.latent.iter_mut().flatten();
-        sums.zip(other.latent.iter().flatten())
-            .for_each(|(sum, more)| *sum += more);
+        sums.zip(other.latent.iter().flatten()).for_each(|(sum, more)| *sum += more);
     }
 }
 
@@ -100,19 +99,12 @@ fn cumulative(variable: &Variable, latent: f64, peaks: &[Peak]) -> [f64; 2] {
     let Some(projection) = &variable.projection else {
         let half_step = 0.5 * f64::from(variable.domain.category_step());
         return [latent - half_step, latent + half_step].map(|end| {
-            peaks
-                .iter()
-                .filter(|peak| peak.mean < end)
-                .map(|peak| peak.amplitude)
-                .sum()
+            peaks.iter().filter(|peak| peak.mean < end).map(|peak| peak.amplitude).sum()
         });
     };
     let share = |peak: &Peak| peak.amplitude * normal::cdf((latent - peak.mean) / peak.width);
     let (below, edge) = (peaks.iter().map(share).sum(), f64::from(projection.edge()));
-    [
-        if latent <= -edge { 0.0 } else { below },
-        if latent >= edge { 1.0 } else { below },
-    ]
+    [if latent <= -edge { 0.0 } else { below }, if latent >= edge { 1.0 } else { below }]
 }
 
 pub(super) fn check(layout: &Layout<'_>, seed: u64) -> Result<Vec<ConditionalCheck>> {
@@ -122,15 +114,10 @@ pub(super) fn check(layout: &Layout<'_>, seed: u64) -> Result<Vec<ConditionalChe
         let mut stream = random::stream(seed, "transform", &[number as u64]);
         for &(theta, rows) in piece {
             let latent = |event: usize, observable: usize| layout.latents[observable][rows[event]];
-            layout
-                .model
-                .predict(theta, rows.len(), latent, |event, observable, peaks| {
-                    let entry = (
-                        latent(event, observable).into(),
-                        layout.weights[rows[event]],
-                    );
-                    counts[observable].add(&variables[observable], entry, peaks, &mut stream);
-                });
+            layout.model.predict(theta, rows.len(), latent, |event, observable, peaks| {
+                let entry = (latent(event, observable).into(), layout.weights[rows[event]]);
+                counts[observable].add(&variables[observable], entry, peaks, &mut stream);
+            });
         }
         Ok(counts)
     };
@@ -147,9 +134,7 @@ pub(super) fn check(layout: &Layout<'_>, seed: u64) -> Result<Vec<ConditionalChe
     })?;
     let checks = variables.iter().zip(&pooled).zip(&by_point);
     let summarise = |((variable, counts), cells): ((_, _), &Vec<[Tally; _]>)| {
-        let each = cells
-            .iter()
-            .map(|cell| Comparison::with_uniform(cell).discrepancy());
+        let each = cells.iter().map(|cell| Comparison::with_uniform(cell).discrepancy());
         ConditionalCheck::new(variable, counts, each.sum())
     };
     Ok(checks.map(summarise).collect())
@@ -170,14 +155,8 @@ impl ConditionalCheck {
         });
         Self {
             observable: variable.domain.name.clone(),
-            transform: bins
-                .iter()
-                .map(|bin| bin.simulated.sum / bin.predicted.sum)
-                .collect(),
-            errors: bins
-                .iter()
-                .map(|bin| bin.error / bin.predicted.sum)
-                .collect(),
+            transform: bins.iter().map(|bin| bin.simulated.sum / bin.predicted.sum).collect(),
+            errors: bins.iter().map(|bin| bin.error / bin.predicted.sum).collect(),
             latent,
             pooled: comparison.discrepancy(),
             by_point,

@@ -24,11 +24,7 @@ impl Discrepancy {
 
     /// The chance of so large a χ² if the true size is `size`.
     pub fn p_value(&self, size: f64) -> f64 {
-        normal::cdf(-significance(
-            self.chi_square,
-            self.freedom,
-            self.events * size * size,
-        ))
+        normal::cdf(-significance(self.chi_square, self.freedom, self.events * size * size))
     }
 
     /// The largest size at 95 % confidence. A χ² that is low by luck counts as an average one.
@@ -77,11 +73,7 @@ mod tests {
     /// A noncentral χ² is a Poisson mixture of central ones.
     fn exact_tail(chi_square: f64, freedom: f64, noncentrality: f64) -> f64 {
         let terms = Poisson::new(0.5 * noncentrality).unwrap();
-        let tail = |term| {
-            ChiSquared::new(freedom + 2.0 * term as f64)
-                .unwrap()
-                .sf(chi_square)
-        };
+        let tail = |term| ChiSquared::new(freedom + 2.0 * term as f64).unwrap().sf(chi_square);
         (0..500).map(|term| terms.pmf(term) * tail(term)).sum()
     }
 
@@ -89,11 +81,7 @@ mod tests {
     fn tails_and_limits_follow_the_noncentral_distribution() {
         for (chi_square, freedom) in [(1.0, 1.0), (9.0, 1.0), (45.0, 19.0), (130.0, 81.0)] {
             let events = 1e4;
-            let found = Discrepancy {
-                chi_square,
-                freedom,
-                events,
-            };
+            let found = Discrepancy { chi_square, freedom, events };
             let shift = normal::quantile(found.p_value(0.01))
                 - normal::quantile(exact_tail(chi_square, freedom, 1.0));
             assert!(shift.abs() < 0.1, "{found:?}: {shift}");

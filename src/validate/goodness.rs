@@ -77,11 +77,7 @@ pub struct GoodnessOfFitTest {
 
 impl Default for GoodnessOfFit {
     fn default() -> Self {
-        Self {
-            toys: 500,
-            seed: 0,
-            fit: Fit::new(),
-        }
+        Self { toys: 500, seed: 0, fit: Fit::new() }
     }
 }
 
@@ -134,11 +130,8 @@ impl GoodnessOfFit {
             return Err(Error::no_result("the fit of every toy failed"));
         }
         let test = |(index, own): (usize, Binned)| {
-            let (p_value, error) = share(
-                of_toys
-                    .iter()
-                    .map(|toy| toy[index] >= observed[index] - TIE),
-            );
+            let (p_value, error) =
+                share(of_toys.iter().map(|toy| toy[index] >= observed[index] - TIE));
             GoodnessOfFitTest {
                 channel: own.channel,
                 observable: own.observable,
@@ -173,19 +166,13 @@ impl GoodnessOfFit {
         let thorough = self.fit.clone().intervals(false).start(point.clone());
         // Only a rival minimum that is close in height can win in a toy.
         let has_rival = best.other_minima.iter().any(|other| other.q < 25.0);
-        let quick = if has_rival {
-            thorough.clone()
-        } else {
-            thorough.clone().starts(1)
-        };
+        let quick = if has_rival { thorough.clone() } else { thorough.clone().starts(1) };
         let deviances = in_batches("toys", self.toys, |index| {
             let seed = random::derive_seed(self.seed, "goodness of fit", &[index as u64]);
             let toy = likelihood.toy_at(&point, seed)?;
             let converged = |fit: &Fit| fit.run(&toy).ok().filter(|result| result.valid);
             let fit = converged(&quick).or_else(|| converged(&thorough));
-            let binned = fit
-                .map(|fit| expectation.compare(&toy, &values(&fit)))
-                .transpose()?;
+            let binned = fit.map(|fit| expectation.compare(&toy, &values(&fit))).transpose()?;
             Ok(binned.map(|binned| binned.iter().map(deviance).collect()))
         })?;
         Ok(deviances.into_iter().flatten().collect())
@@ -205,11 +192,7 @@ impl GoodnessOfFitResult {
         if (self.p_value * toys + 1.0) / (toys + 1.0) > POOR {
             return;
         }
-        let smallest = self
-            .tests
-            .iter()
-            .map(|test| test.p_value)
-            .fold(1.0, f64::min);
+        let smallest = self.tests.iter().map(|test| test.p_value).fold(1.0, f64::min);
         let cut = smallest.max(POOR / self.tests.len() as f64);
         for test in self.tests.iter().filter(|test| test.p_value <= cut) {
             let place = match &test.observable {
@@ -225,21 +208,14 @@ impl GoodnessOfFitResult {
 }
 
 fn values(fit: &FitResult) -> Vec<f64> {
-    fit.parameters
-        .iter()
-        .map(|estimate| estimate.value)
-        .collect()
+    fit.parameters.iter().map(|estimate| estimate.value).collect()
 }
 
 fn deviance(binned: &Binned) -> f64 {
     // The expectation is a sample, which can leave a bin empty by chance.
     let floor = 1e-6 * binned.expected.iter().sum::<f64>() + f64::MIN_POSITIVE;
     let term = |(&observed, &expected): (&f64, &f64)| {
-        let log_ratio = if observed > 0.0 {
-            observed.ln() - expected.max(floor).ln()
-        } else {
-            0.0
-        };
+        let log_ratio = if observed > 0.0 { observed.ln() - expected.max(floor).ln() } else { 0.0 };
         2.0 * (expected - observed + observed * log_ratio)
     };
     binned.observed.iter().zip(&binned.expected).map(term).sum()
@@ -263,10 +239,7 @@ fn overall(observed: &[f64], toys: &[Vec<f64>]) -> (f64, f64) {
     let falling: Vec<Vec<f64>> = observed.iter().enumerate().map(sorted).collect();
     let rank = |(all, own): (&Vec<f64>, &f64)| {
         let excess = (own - all[all.len() / 2]) / TIE;
-        (
-            all.partition_point(|&other| other >= own - TIE),
-            Reverse(excess as i64),
-        )
+        (all.partition_point(|&other| other >= own - TIE), Reverse(excess as i64))
     };
     let best_rank = |deviances: &[f64]| falling.iter().zip(deviances).map(rank).min();
     let of_data = best_rank(observed);

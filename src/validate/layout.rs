@@ -84,10 +84,7 @@ impl<'a> Layout<'a> {
             })
             .collect();
         widths.sort_by(|a, b| b.1.total_cmp(&a.1));
-        match widths
-            .iter()
-            .find_map(|&(index, _)| cut(groups, index, least))
-        {
+        match widths.iter().find_map(|&(index, _)| cut(groups, index, least)) {
             Some(place) => {
                 self.divide(range.start..range.start + place, least);
                 self.divide(range.start + place..range.end, least);
@@ -119,9 +116,7 @@ impl<'a> Layout<'a> {
                 }
             }
         }
-        let results = in_batches(stage, pieces.len(), |number| {
-            work(number, &pieces[number].1)
-        })?;
+        let results = in_batches(stage, pieces.len(), |number| work(number, &pieces[number].1))?;
         (pieces.iter().zip(results)).for_each(|((cell, _), result)| gather(*cell, result));
         Ok(())
     }

@@ -74,9 +74,7 @@ pub struct PullFrequencies {
 impl PullFrequencies {
     fn of(pulls: impl Iterator<Item = f64>) -> Self {
         let edges: Vec<f64> = (-4..=4).map(f64::from).collect();
-        let open = Binning {
-            edges: [&[f64::NEG_INFINITY], &edges[..], &[f64::INFINITY]].concat(),
-        };
+        let open = Binning { edges: [&[f64::NEG_INFINITY], &edges[..], &[f64::INFINITY]].concat() };
         let counts = open.fill(pulls.map(|pull| (pull, 1.0)));
         let bins: f64 = counts.iter().sum();
         let between = |ends: &[f64]| normal::cdf(ends[1]) - normal::cdf(ends[0]);
@@ -103,19 +101,12 @@ struct Binned {
 
 impl Binned {
     fn new(observables: usize) -> Self {
-        Self {
-            bins: vec![Vec::new(); observables],
-            weights: Vec::new(),
-        }
+        Self { bins: vec![Vec::new(); observables], weights: Vec::new() }
     }
 
     fn add(&mut self, binnings: &[[Binning; 2]], columns: &[Vec<f64>]) {
         for ((bins, pair), column) in self.bins.iter_mut().zip(binnings).zip(columns) {
-            bins.extend(
-                column
-                    .iter()
-                    .map(|&x| pair.each_ref().map(|own| own.bin(x) as u8)),
-            );
+            bins.extend(column.iter().map(|&x| pair.each_ref().map(|own| own.bin(x) as u8)));
         }
     }
 
@@ -148,13 +139,7 @@ impl<'a> Samples<'a> {
         let coarse = ((effective / 50.0).sqrt() as usize).clamp(2, 20);
         let binnings: Vec<[Binning; 2]> = (model.variables().iter().zip(columns))
             .map(|(variable, column)| {
-                let some = || {
-                    column
-                        .iter()
-                        .step_by(events.div_ceil(100_000))
-                        .copied()
-                        .collect()
-                };
+                let some = || column.iter().step_by(events.div_ceil(100_000)).copied().collect();
                 [fine, coarse].map(|bins| Binning::new(&variable.domain, some(), bins))
             })
             .collect();
@@ -170,9 +155,7 @@ impl<'a> Samples<'a> {
                 let count = draws * rows.len();
                 drawn.add(&binnings, &model.sample_columns(theta, 0..count, seed)?);
                 let total: f64 = rows.iter().map(|&row| layout.weights[row]).sum();
-                drawn
-                    .weights
-                    .extend(std::iter::repeat_n(total / count as f64, count));
+                drawn.weights.extend(std::iter::repeat_n(total / count as f64, count));
             }
             Ok(drawn)
         };
@@ -181,12 +164,7 @@ impl<'a> Samples<'a> {
             (drawn.bins.iter_mut().zip(piece.bins)).for_each(|(all, more)| all.extend(more));
             drawn.weights.extend(piece.weights);
         })?;
-        Ok(Self {
-            model,
-            binnings,
-            simulated,
-            drawn,
-        })
+        Ok(Self { model, binnings, simulated, drawn })
     }
 
     fn compare(
@@ -211,9 +189,7 @@ impl<'a> Samples<'a> {
     pub fn marginal(&self, observable: usize) -> MarginalCheck {
         let comparison = self.compare_one(observable);
         let shares = |value: fn(&Bin) -> f64| {
-            (comparison.bins.iter())
-                .map(|bin| value(bin) / comparison.total.sum)
-                .collect()
+            (comparison.bins.iter()).map(|bin| value(bin) / comparison.total.sum).collect()
         };
         MarginalCheck {
             observable: self.name(observable),
@@ -255,9 +231,7 @@ impl<'a> Samples<'a> {
             pulls: (bins.chunks(columns))
                 .map(|row| row.iter().map(|bin| bin.pull).collect())
                 .collect(),
-            stray_bins: stray()
-                .map(|index| [index / columns, index % columns])
-                .collect(),
+            stray_bins: stray().map(|index| [index / columns, index % columns]).collect(),
             stray_share: share(stray().map(|index| bins[index].predicted.sum).sum()),
             stray_share_by_chance: share(alone.map(|bin| bin.simulated.sum).sum()),
             discrepancy: comparison.discrepancy(),

@@ -48,9 +48,8 @@ impl Fit {
             return Ok(None);
         };
         let refit = self.clone().start(best.point()).starts(1).intervals(false);
-        let mut fits = in_batches("members", members, |member| {
-            refit.run(&likelihood.of_member(member)?)
-        })?;
+        let mut fits =
+            in_batches("members", members, |member| refit.run(&likelihood.of_member(member)?))?;
         fits.retain(|fit| fit.valid);
         let mut warnings = Vec::new();
         if fits.len() < members {
@@ -63,11 +62,7 @@ impl Fit {
         for (index, estimate) in best.parameters.iter().enumerate() {
             let values: Vec<f64> = fits.iter().map(|fit| fit.parameters[index].value).collect();
             let name = estimate.name.clone();
-            let error = if estimate.fixed {
-                0.0
-            } else {
-                standard_deviation(&values)
-            };
+            let error = if estimate.fixed { 0.0 } else { standard_deviation(&values) };
             if error > TOLERATED_BIAS * estimate.error {
                 warnings.push(format!(
                     "the model error of `{name}` is {:.2} of its statistical error, and no interval includes it",
@@ -82,11 +77,7 @@ impl Fit {
                 values,
             });
         }
-        Ok(Some(ModelErrors {
-            members: fits.len(),
-            parameters,
-            warnings,
-        }))
+        Ok(Some(ModelErrors { members: fits.len(), parameters, warnings }))
     }
 }
 
@@ -96,10 +87,5 @@ fn standard_deviation(values: &[f64]) -> f64 {
     }
     let count = values.len() as f64;
     let mean = values.iter().sum::<f64>() / count;
-    (values
-        .iter()
-        .map(|value| (value - mean).powi(2))
-        .sum::<f64>()
-        / (count - 1.0))
-        .sqrt()
+    (values.iter().map(|value| (value - mean).powi(2)).sum::<f64>() / (count - 1.0)).sqrt()
 }

@@ -31,10 +31,7 @@ impl Tally {
 
     /// The prediction of a model that has no sampling noise.
     pub fn exactly(sum: f64) -> Self {
-        Self {
-            sum,
-            ..Self::default()
-        }
+        Self { sum, ..Self::default() }
     }
 
     pub fn total<'a>(tallies: impl IntoIterator<Item = &'a Self>) -> Self {
@@ -72,11 +69,7 @@ impl Bin {
         }
         let expected = predicted.sum.max(0.0);
         let excess = simulated.sum - expected;
-        let shrinkage = if excess > 0.0 {
-            expected / simulated.sum
-        } else {
-            1.0
-        };
+        let shrinkage = if excess > 0.0 { expected / simulated.sum } else { 1.0 };
         let variance = (simulated.squares - scale * excess)
             .max(0.5 * simulated.squares * shrinkage)
             .max(0.01 * scale * scale);
@@ -119,17 +112,9 @@ impl Comparison {
         let bin = |index: usize| {
             let around = near(index / columns, rows)
                 .flat_map(|row| &simulated[row * columns..][near(index % columns, columns)]);
-            Bin::new(
-                simulated[index],
-                predicted[index],
-                &Tally::total(around),
-                &total,
-            )
+            Bin::new(simulated[index], predicted[index], &Tally::total(around), &total)
         };
-        Self {
-            bins: (0..simulated.len()).map(bin).collect(),
-            total,
-        }
+        Self { bins: (0..simulated.len()).map(bin).collect(), total }
     }
 
     /// Against the same expectation in every bin.
@@ -194,18 +179,9 @@ mod tests {
         let cases: [(Weights, usize); 5] = [
             (|_, _| 1.0, 2500),
             (|stream, _| stream.sample(Exp1), 5000),
-            (
-                |stream, _| stream.sample(LogNormal::new(0.0, 1.0).unwrap()),
-                7000,
-            ),
-            (
-                |stream, _| if stream.random_bool(0.2) { -1.0 } else { 1.0 },
-                7000,
-            ),
-            (
-                |stream, column| stream.sample::<f64, _>(Exp1) * 0.7_f64.powf(column),
-                5000,
-            ),
+            (|stream, _| stream.sample(LogNormal::new(0.0, 1.0).unwrap()), 7000),
+            (|stream, _| if stream.random_bool(0.2) { -1.0 } else { 1.0 }, 7000),
+            (|stream, column| stream.sample::<f64, _>(Exp1) * 0.7_f64.powf(column), 5000),
         ];
         for (case, (weight, events)) in cases.into_iter().enumerate() {
             let pulls = pulls(weight, events);
@@ -214,14 +190,8 @@ mod tests {
                 |edge: f64| pulls.iter().filter(|pull| pull.abs() > edge).count() as f64 / count;
             let variance = pulls.iter().map(|pull| pull * pull).sum::<f64>() / count;
             let found = (case, count, variance, beyond(2.0), beyond(3.0));
-            assert!(
-                count > 12_000.0 && (variance - 1.0).abs() < 0.06,
-                "{found:?}"
-            );
-            assert!(
-                (beyond(2.0) - 0.0455).abs() < 0.008 && beyond(3.0) < 0.0045,
-                "{found:?}"
-            );
+            assert!(count > 12_000.0 && (variance - 1.0).abs() < 0.06, "{found:?}");
+            assert!((beyond(2.0) - 0.0455).abs() < 0.008 && beyond(3.0) < 0.0045, "{found:?}");
         }
     }
 

@@ -66,11 +66,7 @@ pub struct ValidationResult {
 
 impl Default for Validation {
     fn default() -> Self {
-        Self {
-            tolerance: 0.05,
-            dataset_size: 100.0,
-            seed: 0,
-        }
+        Self { tolerance: 0.05, dataset_size: 100.0, seed: 0 }
     }
 }
 
@@ -99,11 +95,7 @@ impl Validation {
     }
 
     pub(crate) fn check(&self) -> Result<()> {
-        let Self {
-            tolerance,
-            dataset_size,
-            ..
-        } = self;
+        let Self { tolerance, dataset_size, .. } = self;
         require!(
             (0.0..=1.0).contains(tolerance),
             "the tolerance is {tolerance}; it is a share from 0 to 1, such as 0.05"
@@ -171,9 +163,8 @@ fn remarks(layout: &Layout<'_>, result: &ValidationResult) -> Vec<String> {
     let (model, mut warnings) = (layout.model, Vec::new());
     let names = model.parameters();
     for end in 0..2 {
-        let corner: Vec<f64> = (0..names.len())
-            .map(|index| extent(&layout.groups, index)[end])
-            .collect();
+        let corner: Vec<f64> =
+            (0..names.len()).map(|index| extent(&layout.groups, index)[end]).collect();
         let mut found = model.extrapolations(&corner);
         found.retain(|warning| !warnings.contains(warning));
         warnings.extend(found);

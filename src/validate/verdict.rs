@@ -53,41 +53,17 @@ pub struct Check {
 pub(super) fn checks(result: &ValidationResult, parameters: &[&str], tolerance: f64) -> Vec<Check> {
     let mut tests: Vec<(CheckKind, Vec<String>, Discrepancy, f64)> = Vec::new();
     for own in &result.marginals {
-        tests.push((
-            CheckKind::Marginal,
-            vec![own.observable.clone()],
-            own.discrepancy,
-            tolerance,
-        ));
+        tests.push((CheckKind::Marginal, vec![own.observable.clone()], own.discrepancy, tolerance));
     }
     for own in &result.maps {
         // Finer bins resolve more of the same mismatch.
-        tests.push((
-            CheckKind::Pair,
-            own.observables.to_vec(),
-            own.discrepancy,
-            2.0 * tolerance,
-        ));
+        tests.push((CheckKind::Pair, own.observables.to_vec(), own.discrepancy, 2.0 * tolerance));
     }
     for own in &result.conditionals {
-        tests.push((
-            CheckKind::Conditional,
-            vec![own.observable.clone()],
-            own.pooled,
-            tolerance,
-        ));
+        tests.push((CheckKind::Conditional, vec![own.observable.clone()], own.pooled, tolerance));
     }
-    for own in result
-        .conditionals
-        .iter()
-        .filter(|_| result.closure.points.len() > 1)
-    {
-        tests.push((
-            CheckKind::Dependence,
-            vec![own.observable.clone()],
-            own.by_point,
-            tolerance,
-        ));
+    for own in result.conditionals.iter().filter(|_| result.closure.points.len() > 1) {
+        tests.push((CheckKind::Dependence, vec![own.observable.clone()], own.by_point, tolerance));
     }
     for (&name, own) in parameters.iter().zip(&result.closure.discrepancies) {
         let events = own.events / result.dataset_size;

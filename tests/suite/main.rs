@@ -3,6 +3,7 @@
 mod analyses;
 mod commands;
 mod fit;
+mod formats;
 mod models;
 mod posterior;
 mod simulated;

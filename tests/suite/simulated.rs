@@ -71,10 +71,7 @@ pub fn assert_near(found: f64, expected: f64, tolerance: f64) {
 #[track_caller]
 pub fn assert_mentions(text: impl ToString, words: &[&str]) {
     let text = text.to_string();
-    assert!(
-        words.iter().all(|word| text.contains(word)),
-        "`{text}` lacks one of {words:?}"
-    );
+    assert!(words.iter().all(|word| text.contains(word)), "`{text}` lacks one of {words:?}");
 }
 
 /// The gradient against central differences.
@@ -91,14 +88,8 @@ pub fn assert_gradient(
         let [below, above] = [-step, step].map(|shift| {
             let mut moved = point.to_vec();
             moved[index] += shift;
-            likelihood
-                .nll_and_gradient(&moved, &mut moved.clone())
-                .unwrap()
+            likelihood.nll_and_gradient(&moved, &mut moved.clone()).unwrap()
         });
-        assert_near(
-            *slope,
-            (above - below) / (2.0 * step),
-            tolerance * (1.0 + slope.abs()),
-        );
+        assert_near(*slope, (above - below) / (2.0 * step), tolerance * (1.0 + slope.abs()));
     }
 }

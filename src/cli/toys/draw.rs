@@ -49,9 +49,7 @@ pub(in crate::cli) struct Draw {
 impl Draw {
     pub fn run(self) -> Result<Outcome> {
         let mut loaded = self.target.load()?;
-        loaded
-            .inputs
-            .extend(self.simulation.file().map(PathBuf::from));
+        loaded.inputs.extend(self.simulation.file().map(PathBuf::from));
         let (likelihood, path) = (&loaded.likelihood, &self.output);
         let model_toy = || likelihood.toy_at(&self.at, self.seed.wrapping_add(self.index as u64));
         let mut warnings = Vec::new();
@@ -79,11 +77,8 @@ impl Draw {
             model_toy()?.save(path)?;
         }
         let fields = json!({ "file": path.to_string_lossy(), "warnings": warnings });
-        Ok(Outcome::new(
-            &fields,
-            format_args!("wrote toy {} to {}", self.index, path.display()),
-        )?
-        .wrote(path))
+        Ok(Outcome::new(&fields, format_args!("wrote toy {} to {}", self.index, path.display()))?
+            .wrote(path))
     }
 
     fn simulated(&self, likelihood: &AnalysisLikelihood, simulation: &Simulation) -> Result<Table> {

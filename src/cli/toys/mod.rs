@@ -67,11 +67,7 @@ impl NeymanCommand {
             .levels(self.levels.get())
             .fit(common.fit())
             .adaptive(self.adaptive);
-        let neyman = self
-            .simulation
-            .read()?
-            .into_iter()
-            .fold(neyman, Neyman::simulation);
+        let neyman = self.simulation.read()?.into_iter().fold(neyman, Neyman::simulation);
         common.run(&loaded, || neyman.job(&loaded.likelihood))
     }
 }
@@ -92,12 +88,7 @@ pub(super) struct LimitCommand {
     #[arg(long, value_name = "LEVEL", default_value_t = 0.95)]
     cl: f64,
     /// The parameter's value without a signal
-    #[arg(
-        long,
-        value_name = "VALUE",
-        default_value_t = 0.0,
-        allow_negative_numbers = true
-    )]
+    #[arg(long, value_name = "VALUE", default_value_t = 0.0, allow_negative_numbers = true)]
     null: f64,
 }
 
@@ -109,14 +100,9 @@ impl LimitCommand {
             "--shard, --output and --toy-starts need --toys"
         );
         let loaded = common.load(None)?;
-        let limit = Limit::new(self.poi)
-            .level(self.cl)
-            .null(self.null)
-            .fit(common.fit());
+        let limit = Limit::new(self.poi).level(self.cl).null(self.null).fit(common.fit());
         if let Some(toys) = self.toys {
-            return common.run(&loaded, || {
-                limit.toys(common.toys(toys)).job(&loaded.likelihood)
-            });
+            return common.run(&loaded, || limit.toys(common.toys(toys)).job(&loaded.likelihood));
         }
         let result = limit.run(&loaded.likelihood)?;
         common.plot.draw(|| Ok(result.figure()))?;
@@ -159,11 +145,7 @@ impl CoverageCommand {
             .tested(self.poi)
             .levels(self.levels.get())
             .fit(common.fit());
-        let coverage = self
-            .simulation
-            .read()?
-            .into_iter()
-            .fold(coverage, Coverage::simulation);
+        let coverage = self.simulation.read()?.into_iter().fold(coverage, Coverage::simulation);
         common.run(&loaded, || coverage.job(&loaded.likelihood))
     }
 }
@@ -182,10 +164,7 @@ pub(super) struct MergeCommand {
 impl MergeCommand {
     fn run(self) -> Result<Outcome> {
         self.plot.check(&self.files)?;
-        let files = self
-            .files
-            .iter()
-            .map(|pattern| crate::table::expand(pattern));
+        let files = self.files.iter().map(|pattern| crate::table::expand(pattern));
         let result = merge(files.collect::<Result<Vec<_>>>()?.concat())?;
         self.plot.draw(|| result.figure())?;
         Outcome::of(&result)

@@ -40,8 +40,7 @@ impl Common {
             );
             check_output(path, &loaded.inputs)?;
         }
-        self.plot
-            .check(&[&loaded.inputs[..], self.output.as_slice()].concat())?;
+        self.plot.check(&[&loaded.inputs[..], self.output.as_slice()].concat())?;
         Ok(loaded)
     }
 
@@ -71,15 +70,10 @@ impl Common {
             let work = || job()?.run(self.shard.unwrap_or(Shard::WHOLE), team);
             match team.rank() {
                 0 => work().map(Some),
-                _ => Runtime::new()
-                    .threads(runtime::threads())
-                    .run(work)
-                    .map(|_| None),
+                _ => Runtime::new().threads(runtime::threads()).run(work).map(|_| None),
             }
         })?;
-        let Some(run) = run else {
-            std::process::exit(0)
-        };
+        let Some(run) = run else { std::process::exit(0) };
         if self.shard.is_some() {
             return Outcome::of(&run.shard_result());
         }

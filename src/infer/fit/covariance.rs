@@ -91,10 +91,7 @@ pub(super) fn first_unit(
     };
     // The spread of the nll over one step, which with n events is about √n weights.
     let spread = |i: usize| variance[(i, i)].sqrt() * minimiser.parameters()[i].scale();
-    let spreads = minimiser
-        .free()
-        .map(spread)
-        .filter(|spread| spread.is_normal());
+    let spreads = minimiser.free().map(spread).filter(|spread| spread.is_normal());
     Ok(spreads.reduce(f64::min).map_or(1.0, |spread| 0.1 * spread))
 }
 

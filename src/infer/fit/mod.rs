@@ -170,11 +170,7 @@ impl Fit {
     pub(crate) fn parameters(&self, likelihood: &dyn Likelihood) -> Result<Vec<Parameter>> {
         let parameters = likelihood.parameters();
         let names: Vec<&str> = parameters.iter().map(Parameter::name).collect();
-        let settings = self
-            .fixed
-            .align(&names)?
-            .into_iter()
-            .zip(self.start.align(&names)?);
+        let settings = self.fixed.align(&names)?.into_iter().zip(self.start.align(&names)?);
         let adjust = |(parameter, setting): (&Parameter, _)| match setting {
             (Some(value), _) => parameter.clone().fix(value),
             (None, Some(value)) if !parameter.is_fixed() => parameter.clone().start(value),

@@ -36,19 +36,12 @@ impl Optimum {
         let first = valid_start(likelihood, &minimiser, seed)?;
         let unit = first_unit(likelihood, &minimiser, &first)?;
         let minimiser = minimiser.with_unit(unit);
-        let spread = if minimiser.free().next().is_some() {
-            starts - 1
-        } else {
-            0
-        };
+        let spread = if minimiser.free().next().is_some() { starts - 1 } else { 0 };
         let mut points = vec![first.clone()];
         points.extend(minimiser.spread(&first, spread, seed));
         let local = minimiser.clone().local();
         let found = in_batches("fit", points.len(), |index| {
-            local.explore(
-                likelihood,
-                &towards_valid(likelihood, &points[index], &first)?,
-            )
+            local.explore(likelihood, &towards_valid(likelihood, &points[index], &first)?)
         })?;
         let evaluations = found.iter().map(|minimum| minimum.evaluations).sum();
         Self::choose(likelihood, minimiser, found, evaluations)
@@ -64,21 +57,14 @@ impl Optimum {
 
     /// `values` by name.
     pub fn named(&self, values: &[f64]) -> Point {
-        let names = self
-            .minimiser
-            .parameters()
-            .iter()
-            .map(|parameter| parameter.name());
+        let names = self.minimiser.parameters().iter().map(|parameter| parameter.name());
         names.zip(values.iter().copied()).collect()
     }
 
     /// The test statistic of a point with this nll, when `parameters` are tested. It is negative
     /// below the best fit.
     pub fn q(&self, parameters: &[usize], point: &[f64], nll: f64) -> f64 {
-        let offset: Vec<f64> = parameters
-            .iter()
-            .map(|&i| point[i] - self.best.point[i])
-            .collect();
+        let offset: Vec<f64> = parameters.iter().map(|&i| point[i] - self.best.point[i]).collect();
         2.0 * (nll - self.best.nll) / self.covariance.scale(parameters, &offset)
     }
 
@@ -101,19 +87,11 @@ impl Optimum {
             let local = minimiser.clone().local();
             let settle = |index: usize| Ok(local.settle(likelihood, rough[index].clone())?.0);
             minima = in_batches("minima", rough.len(), settle)?;
-            evaluations += minima
-                .iter()
-                .map(|minimum| minimum.evaluations)
-                .sum::<usize>();
+            evaluations += minima.iter().map(|minimum| minimum.evaluations).sum::<usize>();
             minima = distinct(likelihood, minima, minimiser.unit())?;
         }
-        let lowest = minima
-            .first()
-            .ok_or_else(|| nowhere_defined(likelihood, &minimiser))?;
-        let lowest = Minimum {
-            evaluations: 0,
-            ..lowest.clone()
-        };
+        let lowest = minima.first().ok_or_else(|| nowhere_defined(likelihood, &minimiser))?;
+        let lowest = Minimum { evaluations: 0, ..lowest.clone() };
         let lowest = minimiser.shake(likelihood, &lowest)?.unwrap_or(lowest);
         let precise = minimiser.clone().with_tolerance(POLISHED);
         let (best, curvature) = precise.settle(likelihood, lowest)?;
@@ -156,11 +134,7 @@ fn valid_start(likelihood: &dyn Likelihood, minimiser: &Minimiser, seed: u64) ->
 }
 
 fn nowhere_defined(likelihood: &dyn Likelihood, minimiser: &Minimiser) -> Error {
-    let start: Point = minimiser
-        .parameters()
-        .iter()
-        .map(|p| (p.name(), p.initial()))
-        .collect();
+    let start: Point = minimiser.parameters().iter().map(|p| (p.name(), p.initial())).collect();
     let mut message = format!(
         "the likelihood or its gradient is not defined at the start ({start}), \
          nor at any other point that was tried"
@@ -184,10 +158,7 @@ fn towards_valid(likelihood: &dyn Likelihood, start: &[f64], valid: &[f64]) -> R
 }
 
 fn between(from: &[f64], to: &[f64], share: f64) -> Vec<f64> {
-    from.iter()
-        .zip(to)
-        .map(|(a, b)| a + share * (b - a))
-        .collect()
+    from.iter().zip(to).map(|(a, b)| a + share * (b - a)).collect()
 }
 
 /// One result for each valley, the best first. A failed one is kept only if it is the lowest.
@@ -198,10 +169,7 @@ fn distinct(
 ) -> Result<Vec<Minimum>> {
     minima.retain(|minimum| minimum.nll.is_finite());
     // Among equals the earliest start wins, so that a symmetric fit ends on the side it began.
-    let lowest = minima
-        .iter()
-        .map(|minimum| minimum.nll)
-        .fold(f64::INFINITY, f64::min);
+    let lowest = minima.iter().map(|minimum| minimum.nll).fold(f64::INFINITY, f64::min);
     let rank = |minimum: &Minimum| {
         let handicap = if minimum.is_valid() { 0.0 } else { NOISE };
         ((minimum.nll - lowest) / unit + handicap).max(1e-4)

@@ -77,19 +77,14 @@ impl FitResult {
     /// One parameter, by name.
     pub fn parameter(&self, name: &str) -> Result<&Estimate> {
         let names = self.parameters.iter().map(|estimate| &estimate.name);
-        let found = self
-            .parameters
-            .iter()
-            .find(|estimate| estimate.name == name);
+        let found = self.parameters.iter().find(|estimate| estimate.name == name);
         found.ok_or_else(|| Error::unknown("parameter", name, names))
     }
 
     /// The best-fit values of all parameters.
     pub fn point(&self) -> Point {
         let estimates = self.parameters.iter();
-        estimates
-            .map(|estimate| (&estimate.name, estimate.value))
-            .collect()
+        estimates.map(|estimate| (&estimate.name, estimate.value)).collect()
     }
 
     pub(super) fn new(
@@ -105,10 +100,7 @@ impl FitResult {
         // Points along a flat valley are one minimum.
         let is_flat = !optimum.covariance.flat.is_empty();
         let is_higher = |other: &&Minimum| other.nll > best.nll + NOISE * optimum.minimiser.unit();
-        let others = optimum
-            .others
-            .iter()
-            .filter(|other| !is_flat || is_higher(other));
+        let others = optimum.others.iter().filter(|other| !is_flat || is_higher(other));
         let others = others.map(|other| LocalMinimum {
             point: optimum.named(&other.point),
             nll: other.nll,
@@ -119,9 +111,7 @@ impl FitResult {
             status: best.status,
             nll: best.nll,
             edm: best.edm,
-            parameters: (0..size)
-                .map(|i| Estimate::new(optimum, i, intervals[i]))
-                .collect(),
+            parameters: (0..size).map(|i| Estimate::new(optimum, i, intervals[i])).collect(),
             covariance: (0..size).map(row).collect(),
             weighted: optimum.covariance.is_weighted(),
             other_minima: others.collect(),
@@ -133,8 +123,7 @@ impl FitResult {
     /// For a fit whose every refit led on to a yet lower point.
     pub(crate) fn mark_as_still_falling(&mut self) {
         (self.valid, self.status) = (false, FitStatus::EvaluationLimit);
-        self.warnings
-            .push("lower minima keep turning up; use more starts".to_owned());
+        self.warnings.push("lower minima keep turning up; use more starts".to_owned());
     }
 }
 
@@ -147,12 +136,8 @@ impl Estimate {
             name: parameter.name().to_owned(),
             value,
             error,
-            lower: interval
-                .map(|found| found.lower)
-                .filter(|end| !end.is_nan()),
-            upper: interval
-                .map(|found| found.upper)
-                .filter(|end| !end.is_nan()),
+            lower: interval.map(|found| found.lower).filter(|end| !end.is_nan()),
+            upper: interval.map(|found| found.upper).filter(|end| !end.is_nan()),
             lower_is_bound: interval.is_some_and(|found| found.lower_is_bound),
             upper_is_bound: interval.is_some_and(|found| found.upper_is_bound),
             at_bound: (value - lower).min(upper - value) < 0.5 * error,

@@ -77,9 +77,7 @@ fn unconstrained(optimum: &Optimum, intervals: &[Option<Interval>]) -> Option<St
     let names = quoted(loose.iter().map(|&i| parameters[i].name()));
     match loose.len() {
         0 => None,
-        1 => Some(format!(
-            "the data cannot constrain {names}; fix it or give it a constraint"
-        )),
+        1 => Some(format!("the data cannot constrain {names}; fix it or give it a constraint")),
         _ => Some(format!(
             "the data cannot constrain {names}, or only a combination of them; \
              fix some or give them constraints"

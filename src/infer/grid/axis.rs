@@ -23,10 +23,7 @@ pub struct Axis {
 impl Axis {
     /// An axis whose range and nodes are found from the fit.
     pub fn new(name: impl Into<String>) -> Self {
-        Self {
-            name: name.into(),
-            range: None,
-        }
+        Self { name: name.into(), range: None }
     }
 
     /// Takes evenly spaced nodes from `low` to `high`, both included.
@@ -42,8 +39,7 @@ impl Axis {
 
     /// The nodes, unless they are to be found from the fit.
     pub(crate) fn nodes(&self) -> Option<Vec<f64>> {
-        self.range
-            .map(|(low, high, nodes)| evenly_spaced(low, high, nodes))
+        self.range.map(|(low, high, nodes)| evenly_spaced(low, high, nodes))
     }
 
     /// The parameter of each axis, once all axes are known to suit `parameters`.
@@ -53,10 +49,7 @@ impl Axis {
         for axis in axes {
             axis.check()?;
             let (name, index) = (&axis.name, free_parameter(&axis.name, parameters)?);
-            require!(
-                !indices.contains(&index),
-                "`{name}` is given as an axis twice"
-            );
+            require!(!indices.contains(&index), "`{name}` is given as an axis twice");
             indices.push(index);
             if let Some((low, high, nodes)) = axis.range {
                 let (lower, upper) = parameters[index].bounds();
@@ -91,10 +84,7 @@ pub(crate) fn free_parameter(name: &str, parameters: &[Parameter]) -> Result<usi
     let names = || parameters.iter().map(Parameter::name);
     let index = names().position(|known| known == name);
     let index = index.ok_or_else(|| Error::unknown("parameter", name, names()))?;
-    require!(
-        !parameters[index].is_fixed(),
-        "`{name}` is fixed, but it has to be free here"
-    );
+    require!(!parameters[index].is_fixed(), "`{name}` is fixed, but it has to be free here");
     Ok(index)
 }
 
@@ -115,13 +105,9 @@ impl FromStr for Axis {
                 nodes.parse().ok()?,
             ))
         };
-        let axis = parse()
-            .filter(|axis| !axis.name.is_empty())
-            .ok_or_else(|| {
-                Error::input(format!(
-                    "`{text}` is not NAME or NAME=LOW:HIGH:NODES, as in `mu=0:2:21`"
-                ))
-            })?;
+        let axis = parse().filter(|axis| !axis.name.is_empty()).ok_or_else(|| {
+            Error::input(format!("`{text}` is not NAME or NAME=LOW:HIGH:NODES, as in `mu=0:2:21`"))
+        })?;
         axis.check()?;
         Ok(axis)
     }

@@ -59,10 +59,7 @@ impl Grid {
         let end = |inside: usize, outside: Option<usize>| match outside {
             Some(outside) => {
                 let share = crossing(heights[inside], heights[outside], level);
-                (
-                    nodes[inside] + share * (nodes[outside] - nodes[inside]),
-                    false,
-                )
+                (nodes[inside] + share * (nodes[outside] - nodes[inside]), false)
             }
             None => (nodes[inside], true),
         };
@@ -72,12 +69,7 @@ impl Grid {
             if run[0] <= level {
                 let (lower, lower_is_bound) = end(first, first.checked_sub(1));
                 let (upper, upper_is_bound) = end(next - 1, (next < nodes.len()).then_some(next));
-                intervals.push(Interval {
-                    lower,
-                    upper,
-                    lower_is_bound,
-                    upper_is_bound,
-                });
+                intervals.push(Interval { lower, upper, lower_is_bound, upper_is_bound });
             }
             first = next;
         }
@@ -89,20 +81,13 @@ impl Grid {
 pub(crate) fn evenly_spaced(low: f64, high: f64, count: usize) -> Vec<f64> {
     let last = count.saturating_sub(1);
     let node = |i| {
-        if i == last {
-            high
-        } else {
-            low + (high - low) * i as f64 / last as f64
-        }
+        if i == last { high } else { low + (high - low) * i as f64 / last as f64 }
     };
     (0..count).map(node).collect()
 }
 
 fn check_size(nodes: usize) -> Result<()> {
-    require!(
-        nodes <= MOST_NODES,
-        "the grid has {nodes} nodes; use at most {MOST_NODES}"
-    );
+    require!(nodes <= MOST_NODES, "the grid has {nodes} nodes; use at most {MOST_NODES}");
     Ok(())
 }
 

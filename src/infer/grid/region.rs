@@ -52,10 +52,7 @@ impl Region {
 
     /// How many of the rings are holes.
     pub fn holes(&self) -> usize {
-        self.rings
-            .iter()
-            .filter(|ring| signed_area(ring) < 0.0)
-            .count()
+        self.rings.iter().filter(|ring| signed_area(ring) < 0.0).count()
     }
 
     /// Whether the point lies in the region or on its edge.

@@ -16,11 +16,7 @@ impl Grid {
     /// On a grid of two axes, the region where `heights` are at most `level`, interpolated as in
     /// [`Grid::intervals`]. `cl` and `threshold` only label it.
     pub fn region(&self, heights: &[f64], level: f64, cl: f64, threshold: f64) -> Region {
-        let surface = Surface {
-            axes: [&self.axes[0], &self.axes[1]],
-            heights,
-            level,
-        };
+        let surface = Surface { axes: [&self.axes[0], &self.axes[1]], heights, level };
         let mut links = surface.links();
         let mut rings = Vec::new();
         while let Some((first, mut edge)) = links.pop_first() {
@@ -34,17 +30,9 @@ impl Grid {
                 rings.push(ring);
             }
         }
-        let flags = |ring: &Vec<[f64; 2]>| {
-            ring.windows(2)
-                .map(|ends| surface.is_on_frame(ends))
-                .collect()
-        };
-        Region {
-            cl,
-            threshold,
-            on_boundary: rings.iter().map(flags).collect(),
-            rings,
-        }
+        let flags =
+            |ring: &Vec<[f64; 2]>| ring.windows(2).map(|ends| surface.is_on_frame(ends)).collect();
+        Region { cl, threshold, on_boundary: rings.iter().map(flags).collect(), rings }
     }
 }
 

@@ -26,12 +26,7 @@ pub(super) fn combined_step(
     piece: &Piece,
 ) -> Option<Step> {
     let free: Vec<usize> = piece.free().collect();
-    let factor = metric
-        .0
-        .select_rows(&free)
-        .select_columns(&free)
-        .cholesky()?
-        .unpack();
+    let factor = metric.0.select_rows(&free).select_columns(&free).cholesky()?.unpack();
     let mut cuts = gradient_cuts(metric, here, history, &free);
     cuts.extend(face_cuts(metric, here, piece, &free));
     for cut in &mut cuts {
@@ -67,10 +62,7 @@ fn gradient_cuts(metric: &Metric, here: &Sample, history: &[Sample], free: &[usi
         })
     };
     let newest_first = [here].into_iter().chain(history.iter().rev());
-    newest_first
-        .filter_map(cut)
-        .take(4 * free.len() + 20)
-        .collect()
+    newest_first.filter_map(cut).take(4 * free.len() + 20).collect()
 }
 
 fn face_cuts(metric: &Metric, here: &Sample, piece: &Piece, free: &[usize]) -> Vec<Cut> {
@@ -82,11 +74,7 @@ fn face_cuts(metric: &Metric, here: &Sample, piece: &Piece, free: &[usize]) -> V
             if price < 1.0 {
                 let mut vector = DVector::zeros(free.len());
                 vector[row] = outwards / width;
-                cuts.push(Cut {
-                    vector,
-                    price,
-                    is_gradient: false,
-                });
+                cuts.push(Cut { vector, price, is_gradient: false });
             }
         }
     }
@@ -103,9 +91,7 @@ fn best_weights(cuts: &[Cut]) -> Option<Vec<f64>> {
         let ridge = if i == j { 1.0 + 1e-12 } else { 1.0 };
         ridge * (cuts[i].vector.dot(&cuts[j].vector) + penalty * share(i) * share(j))
     });
-    let linear: Vec<f64> = (0..count)
-        .map(|i| cuts[i].price - penalty * share(i))
-        .collect();
+    let linear: Vec<f64> = (0..count).map(|i| cuts[i].price - penalty * share(i)).collect();
     let (lower, upper) = (vec![0.0; count], vec![f64::INFINITY; count]);
     let weights = minimise_quadratic(&matrix, &linear, &lower, &upper)?;
     let total: f64 = (0..count).map(|i| weights[i] * share(i)).sum();

@@ -37,15 +37,8 @@ impl Curvature {
         let free: Vec<usize> = piece.free().collect();
         let column = |&i: &usize| Probe::new(objective, at, piece, i).column(guess.width(i));
         let mut columns = free.iter().map(column).collect::<Result<Vec<Column>>>()?;
-        let scales: Vec<f64> = objective
-            .settings
-            .parameters
-            .iter()
-            .map(|p| p.scale())
-            .collect();
-        release(&mut columns, &free, |curvature, grip| {
-            curvature < 1e-4 * grip * grip
-        });
+        let scales: Vec<f64> = objective.settings.parameters.iter().map(|p| p.scale()).collect();
+        release(&mut columns, &free, |curvature, grip| curvature < 1e-4 * grip * grip);
         let whole = Self::decompose(&columns, &free, &scales)?;
         if whole.falling_direction().is_none() {
             return Ok(whole);
@@ -74,23 +67,14 @@ impl Curvature {
         let eigen = SymmetricEigen::try_new(symmetric, f64::EPSILON, 1000 * size)
             .ok_or_else(|| Error::no_result("the likelihood's second derivatives overflow"))?;
         let resolution = asymmetry.clamp(FLAT, 0.01 * FALLING);
-        Ok(Self {
-            free: free.to_vec(),
-            widths,
-            eigen,
-            resolution,
-        })
+        Ok(Self { free: free.to_vec(), widths, eigen, resolution })
     }
 
     /// A metric for fits that start nearby.
     pub fn metric(&self) -> Metric {
         // Steps along a flat direction are kept short: there is nothing to gain from them.
         let stiffness = |value: f64| {
-            if value.abs() > self.resolution {
-                value.abs()
-            } else {
-                FALLING
-            }
+            if value.abs() > self.resolution { value.abs() } else { FALLING }
         };
         let mut metric = Metric::diagonal(self.widths.iter().map(|width| width.powi(-2)).collect());
         self.compose(&mut metric.0, stiffness, -1);
@@ -100,11 +84,7 @@ impl Curvature {
     /// The inverse Hessian over all parameters, without the flat directions.
     pub fn inverse(&self) -> DMatrix<f64> {
         let variance = |value: f64| {
-            if self.is_flat(value) {
-                0.0
-            } else {
-                value.abs().recip()
-            }
+            if self.is_flat(value) { 0.0 } else { value.abs().recip() }
         };
         let mut inverse = DMatrix::zeros(self.widths.len(), self.widths.len());
         self.compose(&mut inverse, variance, 1);
@@ -114,11 +94,7 @@ impl Curvature {
     /// The parameters that take part in a direction without curvature.
     pub fn flat_parameters(&self) -> Vec<usize> {
         let share = |row: usize| -> f64 {
-            let modes = self
-                .eigen
-                .eigenvalues
-                .iter()
-                .zip(self.eigen.eigenvectors.column_iter());
+            let modes = self.eigen.eigenvalues.iter().zip(self.eigen.eigenvectors.column_iter());
             let flat = modes.filter(|(value, _)| self.is_flat(**value));
             flat.map(|(_, vector)| vector[row].powi(2)).sum()
         };
@@ -162,9 +138,7 @@ fn release(columns: &mut [Column], free: &[usize], is_chosen: impl Fn(f64, f64) 
     for (position, &i) in free.iter().enumerate() {
         let (curvature, grip) = (columns[position].entries[i], columns[position].grip);
         if grip * grip > GRIPPED * GRIPPED * curvature.abs() && is_chosen(curvature, grip) {
-            columns
-                .iter_mut()
-                .for_each(|column| column.entries[i] = 0.0);
+            columns.iter_mut().for_each(|column| column.entries[i] = 0.0);
             let column = &mut columns[position];
             column.entries.fill(0.0);
             column.entries[i] = (grip + (grip * grip + curvature.max(0.0)).sqrt()).powi(2);

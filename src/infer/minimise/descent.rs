@@ -66,9 +66,7 @@ impl Descent {
         let executor =
             Executor::new(objective, self).configure(|state| state.max_iters(iterations));
         let result = executor.ctrlc(false).run().map_err(|error| {
-            error
-                .downcast()
-                .unwrap_or_else(|other| Error::no_result(other.to_string()))
+            error.downcast().unwrap_or_else(|other| Error::no_result(other.to_string()))
         })?;
         Ok(result.solver)
     }
@@ -155,11 +153,7 @@ impl Descent {
             return Some(plain);
         }
         let combined = combined_step(&self.trusted, &self.here, &self.history, &self.piece);
-        Some(
-            combined
-                .filter(|step| step.gain < plain.gain)
-                .unwrap_or(plain),
-        )
+        Some(combined.filter(|step| step.gain < plain.gain).unwrap_or(plain))
     }
 }
 
@@ -173,16 +167,11 @@ impl Solver<&Objective<'_>, Progress> for Descent {
         problem: &mut Problem<&Objective<'_>>,
         state: Progress,
     ) -> std::result::Result<(Progress, Option<KV>), argmin::core::Error> {
-        let objective = problem
-            .problem
-            .ok_or_else(|| Error::no_result("nothing to minimise"))?;
+        let objective = problem.problem.ok_or_else(|| Error::no_result("nothing to minimise"))?;
         let Some(status) = self.iterate(objective)? else {
             return Ok((state.cost(self.here.value), None));
         };
         self.status = status;
-        Ok((
-            state.terminate_with(TerminationReason::SolverConverged),
-            None,
-        ))
+        Ok((state.terminate_with(TerminationReason::SolverConverged), None))
     }
 }

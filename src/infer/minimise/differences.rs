@@ -47,25 +47,13 @@ impl<'a> Probe<'a> {
         parameter: usize,
     ) -> Self {
         let value = centre.point[parameter];
-        let room = [
-            value - piece.lower[parameter],
-            piece.upper[parameter] - value,
-        ];
-        Self {
-            objective,
-            centre,
-            piece,
-            parameter,
-            room,
-        }
+        let room = [value - piece.lower[parameter], piece.upper[parameter] - value];
+        Self { objective, centre, piece, parameter, room }
     }
 
     /// The column at steps that suit its own diagonal entry, starting from a guess of the error.
     pub fn column(mut self, mut width: f64) -> Result<Column> {
-        let mut column = Column {
-            entries: vec![0.0; self.centre.point.len()],
-            grip: 0.0,
-        };
+        let mut column = Column { entries: vec![0.0; self.centre.point.len()], grip: 0.0 };
         for _ in 0..MOST_ROUNDS {
             width = width.min(self.widest());
             let Some(found) = self.measure(width)? else {
@@ -108,11 +96,7 @@ impl<'a> Probe<'a> {
             }
         }
         let by_slope = (slope.abs() / scale).max(scale.powi(-2));
-        Ok(if curvature.is_normal() {
-            curvature
-        } else {
-            by_slope
-        })
+        Ok(if curvature.is_normal() { curvature } else { by_slope })
     }
 
     fn widest(&self) -> f64 {
@@ -125,11 +109,7 @@ impl<'a> Probe<'a> {
         if self.room.iter().all(|room| *room >= 4.0 * step) {
             self.measure_both_sides(step)
         } else {
-            self.measure_one_side(if self.room[1] > self.room[0] {
-                step
-            } else {
-                -step
-            })
+            self.measure_one_side(if self.room[1] > self.room[0] { step } else { -step })
         }
     }
 
@@ -142,10 +122,7 @@ impl<'a> Probe<'a> {
         let outer = blend(0.5, &left, &right);
         if agree(middle[i], outer[i]) {
             // Richardson's extrapolation to a step of zero.
-            return Ok(Some(Column {
-                entries: blend(7.0 / 6.0, &middle, &outer),
-                grip: 0.0,
-            }));
+            return Ok(Some(Column { entries: blend(7.0 / 6.0, &middle, &outer), grip: 0.0 }));
         }
         // Kinks: leave out the one at the centre, and average over the others within one error.
         let [down, up] = self.room.map(|room| (0.9 * room).min(step / FINE));
@@ -182,16 +159,9 @@ impl<'a> Probe<'a> {
         let slopes = [0, 1, 2].map(|node| {
             let change = difference(&gradients[node + 1], &gradients[node]);
             let distance = offsets[node + 1] - offsets[node];
-            change
-                .iter()
-                .map(|change| change / distance)
-                .collect::<Vec<f64>>()
+            change.iter().map(|change| change / distance).collect::<Vec<f64>>()
         });
-        Ok(slopes
-            .iter()
-            .flatten()
-            .all(|slope| slope.is_finite())
-            .then_some(slopes))
+        Ok(slopes.iter().flatten().all(|slope| slope.is_finite()).then_some(slopes))
     }
 
     fn gradient(&mut self, offset: f64) -> Result<Option<Vec<f64>>> {

@@ -73,16 +73,8 @@ impl Line<'_> {
     }
 
     fn trial(&self, length: f64, sample: &Sample) -> Trial {
-        let slope = if sample.is_valid() {
-            dot(&sample.gradient, self.direction)
-        } else {
-            0.0
-        };
-        Trial {
-            length,
-            value: sample.value,
-            slope,
-        }
+        let slope = if sample.is_valid() { dot(&sample.gradient, self.direction) } else { 0.0 };
+        Trial { length, value: sample.value, slope }
     }
 
     fn is_resolved(&self, low: Trial, high: Trial) -> bool {
@@ -120,10 +112,6 @@ fn interpolate(low: Trial, high: Trial) -> f64 {
         1.0 - (high.slope + root - bend) / (high.slope - low.slope + 2.0 * root)
     };
     let least = if low.length == 0.0 { 0.01 } else { 0.1 };
-    let fraction = if fraction.is_finite() {
-        fraction.clamp(least, 0.7)
-    } else {
-        0.25
-    };
+    let fraction = if fraction.is_finite() { fraction.clamp(least, 0.7) } else { 0.25 };
     low.length + fraction * width
 }

@@ -88,24 +88,16 @@ pub(super) fn minimise_quadratic(
 ) -> Option<Vec<f64>> {
     let size = linear.len();
     let mut x: Vec<f64> = (0..size).map(|i| lower[i].max(0.0).min(upper[i])).collect();
-    let mut free: Vec<usize> = (0..size)
-        .filter(|&i| lower[i] < x[i] && x[i] < upper[i])
-        .collect();
+    let mut free: Vec<usize> = (0..size).filter(|&i| lower[i] < x[i] && x[i] < upper[i]).collect();
     let slope = |x: &[f64], i: usize| linear[i] + dot(&matrix.as_slice()[i * size..][..size], x);
     for _ in 0..4 * size + 4 {
         let count = free.len();
-        let block = DMatrix::from_fn(count, count, |row, column| {
-            matrix[(free[row], free[column])]
-        });
+        let block = DMatrix::from_fn(count, count, |row, column| matrix[(free[row], free[column])]);
         let mut newton = DVector::from_fn(count, |row, _| -slope(&x, free[row]));
         block.cholesky()?.solve_mut(&mut newton);
 
         let face = |row: usize| {
-            if newton[row] > 0.0 {
-                upper[free[row]]
-            } else {
-                lower[free[row]]
-            }
+            if newton[row] > 0.0 { upper[free[row]] } else { lower[free[row]] }
         };
         let blocked = (0..count)
             .filter(|&row| newton[row] != 0.0)
@@ -125,13 +117,7 @@ pub(super) fn minimise_quadratic(
         let released = (0..size)
             .filter(|i| !free.contains(i))
             .map(|i| (i, slope(&x, i) / matrix[(i, i)].sqrt()))
-            .filter(|&(i, pull)| {
-                if pull < 0.0 {
-                    x[i] < upper[i]
-                } else {
-                    x[i] > lower[i]
-                }
-            })
+            .filter(|&(i, pull)| if pull < 0.0 { x[i] < upper[i] } else { x[i] > lower[i] })
             .max_by(|a, b| a.1.abs().total_cmp(&b.1.abs()));
         match released {
             Some((i, pull)) if pull.abs() > 1e-10 => free.push(i),

@@ -191,18 +191,10 @@ impl Minimiser {
             let (lower, upper) = self.parameters[i].bounds();
             let value = from.point[i];
             let stays = value == lower || value == upper || self.kinks[i].contains(&value);
-            (piece.lower[i], piece.upper[i]) = if stays {
-                (value, value)
-            } else {
-                (lower, upper)
-            };
+            (piece.lower[i], piece.upper[i]) = if stays { (value, value) } else { (lower, upper) };
         }
         let level = vec![0.0; target.len()];
-        let sample = Sample {
-            point: from.point.clone(),
-            value: 0.0,
-            gradient: level.clone(),
-        };
+        let sample = Sample { point: from.point.clone(), value: 0.0, gradient: level.clone() };
         let step = from.metric.step(&sample, &piece);
         piece.advance(&from.point, &step.map_or(level, |step| step.direction), 1.0)
     }
@@ -269,19 +261,10 @@ fn nudge(
     metric: &Metric,
 ) -> Result<Option<Sample>> {
     let mut direction = vec![0.0; start.point.len()];
-    for i in piece
-        .free()
-        .filter(|&i| is_negligible(start.gradient[i], metric.width(i)))
-    {
-        let (below, above) = (
-            start.point[i] - piece.lower[i],
-            piece.upper[i] - start.point[i],
-        );
-        direction[i] = if above >= below {
-            metric.width(i).min(above)
-        } else {
-            -metric.width(i).min(below)
-        };
+    for i in piece.free().filter(|&i| is_negligible(start.gradient[i], metric.width(i))) {
+        let (below, above) = (start.point[i] - piece.lower[i], piece.upper[i] - start.point[i]);
+        direction[i] =
+            if above >= below { metric.width(i).min(above) } else { -metric.width(i).min(below) };
     }
     if !start.is_valid() || direction.iter().all(|step| *step == 0.0) {
         return Ok(None);

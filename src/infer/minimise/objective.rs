@@ -57,11 +57,7 @@ impl Piece {
     /// The longest multiple of `direction` that stays inside.
     pub fn reach(&self, point: &[f64], direction: &[f64]) -> f64 {
         let reach = |i: usize| {
-            let face = if direction[i] > 0.0 {
-                &self.upper
-            } else {
-                &self.lower
-            };
+            let face = if direction[i] > 0.0 { &self.upper } else { &self.lower };
             (face[i] - point[i]) / direction[i]
         };
         let moving = self.free().filter(|&i| direction[i] != 0.0);
@@ -78,11 +74,7 @@ pub(super) struct Objective<'a> {
 
 impl<'a> Objective<'a> {
     pub fn new(settings: &'a Minimiser, likelihood: &'a dyn Likelihood) -> Self {
-        Self {
-            settings,
-            likelihood,
-            evaluations: Cell::new(0),
-        }
+        Self { settings, likelihood, evaluations: Cell::new(0) }
     }
 
     pub fn evaluations(&self) -> usize {
@@ -112,17 +104,9 @@ impl<'a> Objective<'a> {
         }
         for (slope, parameter) in gradient.iter_mut().zip(&self.settings.parameters) {
             let known = slope.is_finite() && !parameter.is_fixed();
-            *slope = if known {
-                *slope / self.settings.unit
-            } else {
-                0.0
-            };
+            *slope = if known { *slope / self.settings.unit } else { 0.0 };
         }
-        Ok(Sample {
-            point,
-            value: value / self.settings.unit,
-            gradient,
-        })
+        Ok(Sample { point, value: value / self.settings.unit, gradient })
     }
 
     fn call(&self, point: &[f64], gradient: &mut [f64]) -> Result<f64> {

@@ -38,10 +38,7 @@ impl Minimiser {
     fn crossings(&self, piece: &Piece, parameter: usize) -> impl Iterator<Item = Crossing> {
         let kinks = &self.kinks[parameter];
         let below = kinks.partition_point(|kink| *kink <= piece.lower[parameter]);
-        let sides = [
-            below.checked_sub(1),
-            (below < kinks.len()).then_some(below + 1),
-        ];
+        let sides = [below.checked_sub(1), (below < kinks.len()).then_some(below + 1)];
         let sides = sides.into_iter().flatten();
         sides.map(move |below| (parameter, self.range_between_kinks(parameter, below)))
     }
@@ -54,11 +51,8 @@ pub(super) fn cross_kinks(
     metric: &Metric,
 ) -> Result<Descent> {
     let settings = objective.settings;
-    let kinked: Vec<usize> = first
-        .piece
-        .free()
-        .filter(|&i| !settings.kinks[i].is_empty())
-        .collect();
+    let kinked: Vec<usize> =
+        first.piece.free().filter(|&i| !settings.kinks[i].is_empty()).collect();
     if kinked.is_empty() || !first.here.is_valid() {
         return Ok(first);
     }
@@ -68,12 +62,7 @@ pub(super) fn cross_kinks(
             groups.extend(kinked[..position].iter().map(|&j| vec![j, i]));
         }
     }
-    let mut search = Search {
-        objective,
-        metric,
-        visited: vec![first.piece.clone()],
-        best: first,
-    };
+    let mut search = Search { objective, metric, visited: vec![first.piece.clone()], best: first };
     loop {
         let mut improved = false;
         for group in &groups {
@@ -99,10 +88,7 @@ impl Search<'_> {
     fn cross(&mut self, group: &[usize]) -> Result<bool> {
         let mut neighbours = vec![self.best.piece.clone()];
         for &parameter in group {
-            let crossings = self
-                .objective
-                .settings
-                .crossings(&self.best.piece, parameter);
+            let crossings = self.objective.settings.crossings(&self.best.piece, parameter);
             let widen = |(i, range): Crossing| {
                 neighbours.iter().cloned().map(move |mut piece| {
                     (piece.lower[i], piece.upper[i]) = range;
@@ -161,10 +147,7 @@ impl Search<'_> {
         if on_kink {
             return Some(point.clone());
         }
-        let level = Sample {
-            gradient: vec![0.0; point.len()],
-            ..self.best.here.clone()
-        };
+        let level = Sample { gradient: vec![0.0; point.len()], ..self.best.here.clone() };
         let step = self.metric.step(&level, piece)?;
         (-step.gain < HIGHEST_BARRIER).then(|| piece.advance(point, &step.direction, 1.0))
     }

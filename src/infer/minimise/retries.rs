@@ -52,9 +52,7 @@ pub(super) fn shake(objective: &Objective, found: &Minimum) -> Result<Option<Min
     let (mut lowest, mut ceiling) = (None, found.nll - 0.1 * NOISE * settings.unit);
     for side in [-0.7, 0.7] {
         let mut start = found.point.clone();
-        settings
-            .free()
-            .for_each(|i| start[i] += side * found.metric.width(i));
+        settings.free().for_each(|i| start[i] += side * found.metric.width(i));
         let other = attempt(objective, &start, Some(&found.metric))?;
         if other.is_valid() && other.nll < ceiling {
             ceiling = other.nll;

@@ -85,8 +85,7 @@ impl<'a> Wall<'a> {
         if let Some(edge) = self.edge(&found.point)? {
             found.point[self.follower] = edge;
             let mut gradient = vec![0.0; start.len()];
-            self.likelihood
-                .nll_and_gradient(&found.point, &mut gradient)?;
+            self.likelihood.nll_and_gradient(&found.point, &mut gradient)?;
             found.gradient = gradient;
         }
         found.metric = self.metric.clone();
@@ -103,10 +102,7 @@ impl<'a> Wall<'a> {
         let (mut point, mut gradient) = (point.to_vec(), vec![0.0; point.len()]);
         point[self.follower] = value;
         self.evaluations.fetch_add(1, Ordering::Relaxed);
-        Ok(self
-            .likelihood
-            .nll_and_gradient(&point, &mut gradient)?
-            .is_finite())
+        Ok(self.likelihood.nll_and_gradient(&point, &mut gradient)?.is_finite())
     }
 
     /// The follower's last valid value, or its bound if that comes first.
@@ -117,11 +113,7 @@ impl<'a> Wall<'a> {
         while errors.abs() < 1e4 {
             let far = self.moved(near, errors);
             if self.is_defined(point, far)? != starts_inside {
-                let ends = if starts_inside {
-                    [near, far]
-                } else {
-                    [far, near]
-                };
+                let ends = if starts_inside { [near, far] } else { [far, near] };
                 return self.bisect(point, ends).map(Some);
             }
             (near, errors) = (far, errors * if errors.abs() < 1e-3 { 1e3 } else { 4.0 });
@@ -152,9 +144,7 @@ impl<'a> Wall<'a> {
         for (end, side) in ends.iter_mut().zip([-TILT_STEP, TILT_STEP]) {
             let mut aside = point.to_vec();
             aside[parameter] = (end.0 + side * self.metric.width(parameter)).clamp(lower, upper);
-            *end = self
-                .edge(&aside)?
-                .map_or(*end, |edge| (aside[parameter], edge));
+            *end = self.edge(&aside)?.map_or(*end, |edge| (aside[parameter], edge));
         }
         Ok((ends[1].1 - ends[0].1) / (ends[1].0 - ends[0].0))
     }

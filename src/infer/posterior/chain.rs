@@ -24,11 +24,7 @@ pub(super) fn run(
     settings: &Posterior,
 ) -> Result<Vec<Vec<Transition>>> {
     // The chains were dealt out to the modes evenly, and need some jumps to forget that.
-    let discarded = if mixture.len() > 1 {
-        settings.warmup / 4
-    } else {
-        0
-    };
+    let discarded = if mixture.len() > 1 { settings.warmup / 4 } else { 0 };
     let total = discarded + settings.draws;
     let mut chains = vec![Vec::new(); states.len()];
     for done in (0..total).step_by(BLOCK) {
@@ -88,9 +84,8 @@ fn relabel(terrain: &Terrain, here: &State, stream: &mut Stream) -> Result<Optio
 fn jump(terrain: &Terrain, here: &State, stream: &mut Stream) -> Result<Option<State>> {
     let frames = &terrain.mixture.frames;
     let even = EVEN_SHARE / frames.len() as f64;
-    let aims: Vec<f64> = (frames.iter())
-        .map(|frame| (1.0 - EVEN_SHARE) * frame.ln_mass.exp() + even)
-        .collect();
+    let aims: Vec<f64> =
+        (frames.iter()).map(|frame| (1.0 - EVEN_SHARE) * frame.ln_mass.exp() + even).collect();
     let mode = choose(&aims, stream);
     if mode == here.mode {
         return Ok(None);

@@ -47,11 +47,7 @@ pub(super) fn equal_tailed(ordered: &[f64], level: f64) -> IntervalSet {
         lower_is_bound: false,
         upper_is_bound: false,
     };
-    IntervalSet {
-        cl: level,
-        threshold: tail,
-        intervals: vec![interval],
-    }
+    IntervalSet { cl: level, threshold: tail, intervals: vec![interval] }
 }
 
 /// For each level, where the smoothed density is highest. With one mode, several islands are
@@ -64,29 +60,20 @@ pub(super) fn highest_density(
 ) -> Vec<IntervalSet> {
     let smoothed = Smoothed::new(sample, &[parameter]);
     let set = |&level: &f64| {
-        let threshold = smoothed
-            .as_ref()
-            .map_or(f64::INFINITY, |own| own.threshold(level));
+        let threshold = smoothed.as_ref().map_or(f64::INFINITY, |own| own.threshold(level));
         let islands = (smoothed.iter()).flat_map(|own| own.grid.intervals(&own.depths, -threshold));
         let mut ends: Vec<(f64, f64)> = islands.map(|own| (own.lower, own.upper)).collect();
         if ends.is_empty() || (ends.len() > 1 && sample.mode_count == 1) {
             ends = vec![shortest(ordered, level)];
         }
-        let Transform {
-            lower: first,
-            upper: last,
-        } = sample.ranges[parameter];
+        let Transform { lower: first, upper: last } = sample.ranges[parameter];
         let interval = |(lower, upper)| Interval {
             lower,
             upper,
             lower_is_bound: lower == first,
             upper_is_bound: upper == last,
         };
-        IntervalSet {
-            cl: level,
-            threshold,
-            intervals: ends.into_iter().map(interval).collect(),
-        }
+        IntervalSet { cl: level, threshold, intervals: ends.into_iter().map(interval).collect() }
     };
     levels.iter().map(set).collect()
 }
@@ -94,10 +81,7 @@ pub(super) fn highest_density(
 /// The shortest interval that holds this share of the draws.
 fn shortest(ordered: &[f64], level: f64) -> (f64, f64) {
     let span = (level * ordered.len() as f64) as usize;
-    let candidates = ordered
-        .iter()
-        .copied()
-        .zip(ordered.iter().copied().skip(span));
+    let candidates = ordered.iter().copied().zip(ordered.iter().copied().skip(span));
     let best = candidates.min_by(|a, b| (a.1 - a.0).total_cmp(&(b.1 - b.0)));
     best.unwrap_or((ordered[0], ordered[ordered.len() - 1]))
 }

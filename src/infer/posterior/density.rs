@@ -126,12 +126,7 @@ impl<'a> Density<'a> {
 fn under_prior(parameter: &Parameter, term: &Term, position: usize) -> Result<Parameter> {
     let (own, support) = (parameter.bounds(), term.support());
     let (lower, upper) = (own.0.max(support.0), own.1.min(support.1));
-    require!(
-        lower < upper,
-        "it is zero all over the range [{}, {}]",
-        own.0,
-        own.1
-    );
+    require!(lower < upper, "it is zero all over the range [{}, {}]", own.0, own.1);
     require!(
         lower > 0.0 || !matches!(term.prior.form, Form::LogUniform(..)),
         "a log-uniform prior needs a lower end above zero, as in log_uniform(0.01,10)"

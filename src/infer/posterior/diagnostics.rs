@@ -15,10 +15,7 @@ impl Series {
     }
 
     pub fn map(&self, change: impl Fn(f64) -> f64) -> Self {
-        Self::new(
-            self.values.iter().map(|&own| change(own)).collect(),
-            self.length,
-        )
+        Self::new(self.values.iter().map(|&own| change(own)).collect(), self.length)
     }
 
     /// The larger of the rank-normalised split R-hats of the draws and of their distances from
@@ -135,11 +132,7 @@ impl Series {
             (even, odd) = (correlation(lag), correlation(lag + 1));
             lag += 2;
         }
-        let last = if even + odd >= 0.0 {
-            even
-        } else {
-            even.max(0.0)
-        };
+        let last = if even + odd >= 0.0 { even } else { even.max(0.0) };
         count / (2.0 * sum + last - 1.0).max(count.log10().recip())
     }
 }
@@ -200,9 +193,7 @@ mod tests {
     fn a_chain_that_is_shifted_or_wider_or_still_raises_r_hat() {
         for change in [|x: f64| x + 1.0, |x| 3.0 * x, |_| 0.0] {
             let mut series = autoregression(0.0);
-            series.values[..10_000]
-                .iter_mut()
-                .for_each(|x| *x = change(*x));
+            series.values[..10_000].iter_mut().for_each(|x| *x = change(*x));
             assert!(series.r_hat() > 1.05);
         }
     }

@@ -114,12 +114,7 @@ impl Draws {
         Table::from_columns(
             (INDICES.into_iter().zip(indices))
                 .chain(names.zip(self.values.iter().cloned()))
-                .chain(
-                    STATISTICS
-                        .map(|column| column.0)
-                        .into_iter()
-                        .zip(statistics),
-                ),
+                .chain(STATISTICS.map(|column| column.0).into_iter().zip(statistics)),
         )
     }
 

@@ -179,10 +179,7 @@ impl Posterior {
             "a posterior needs 1 to {MOST_CHAINS} chains, not {chains}"
         );
         require!(draws >= 10, "a chain needs at least 10 draws, not {draws}");
-        require!(
-            warmup >= 40,
-            "the warm-up needs at least 40 draws, not {warmup}"
-        );
+        require!(warmup >= 40, "the warm-up needs at least 40 draws, not {warmup}");
         let longest = draws.max(warmup);
         require!(
             longest.saturating_mul(chains * (parameters + 10)) <= MOST_VALUES,

@@ -155,10 +155,7 @@ impl<'a> Terrain<'a> {
         start: &State,
         stream: &mut Stream,
     ) -> Result<S::Chain<CpuMath<Surface<'_>>>> {
-        let math = CpuMath::new(Surface {
-            terrain: self,
-            mode: start.mode,
-        });
+        let math = CpuMath::new(Surface { terrain: self, mode: start.mode });
         let started = (settings.new_chain(0, math, stream))
             .and_then(|mut chain| chain.set_position(&start.standard).map(|()| chain));
         started.map_err(|cause| self.error(cause))
@@ -176,11 +173,7 @@ impl<'a> Terrain<'a> {
             return Ok(state.potential);
         }
         let potential = (self.mixture).potential(self.target, mode, standard, gradient)?;
-        let state = State {
-            mode,
-            standard: standard.to_vec(),
-            potential,
-        };
+        let state = State { mode, standard: standard.to_vec(), potential };
         *last = Some((state, gradient.to_vec()));
         Ok(potential)
     }

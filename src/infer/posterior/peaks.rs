@@ -118,12 +118,7 @@ impl Search<'_> {
         for (mut column, stretch) in root.column_iter_mut().zip(stretches) {
             column *= stretch?;
         }
-        let mut frame = Frame {
-            centre,
-            root,
-            ln_mass: 0.0,
-            step_size: 1.0,
-        };
+        let mut frame = Frame { centre, root, ln_mass: 0.0, step_size: 1.0 };
         frame.ln_mass = frame.ln_volume() - potential;
         Ok(Peak { frame, potential })
     }

@@ -24,18 +24,9 @@ pub struct Prior {
 pub(super) enum Form {
     Uniform(f64, f64),
     LogUniform(f64, f64),
-    Normal {
-        mean: f64,
-        sigma: f64,
-    },
-    LogNormal {
-        median: f64,
-        sigma: f64,
-    },
-    Correlated {
-        mean: Vec<f64>,
-        covariance: Vec<f64>,
-    },
+    Normal { mean: f64, sigma: f64 },
+    LogNormal { median: f64, sigma: f64 },
+    Correlated { mean: Vec<f64>, covariance: Vec<f64> },
     Custom(Arc<LogDensity>),
 }
 
@@ -138,10 +129,9 @@ impl Form {
                 );
                 require!(is_positive(sigma), "sigma is {sigma}; it must be positive");
             }
-            Self::Correlated {
-                ref mean,
-                ref covariance,
-            } => return inverse(mean, covariance, size),
+            Self::Correlated { ref mean, ref covariance } => {
+                return inverse(mean, covariance, size);
+            }
             Self::Custom(_) => {}
         }
         Ok(DMatrix::zeros(0, 0))
@@ -159,10 +149,7 @@ fn inverse(mean: &[f64], covariance: &[f64], size: usize) -> Result<DMatrix<f64>
     );
     let matrix = DMatrix::from_row_slice(size, size, covariance);
     let is_mirrored = |(a, b): (&f64, &f64)| (a - b).abs() <= 1e-6 * a.abs();
-    require!(
-        matrix.iter().zip(covariance).all(is_mirrored),
-        "the covariance is not symmetric"
-    );
+    require!(matrix.iter().zip(covariance).all(is_mirrored), "the covariance is not symmetric");
     let factors = matrix.cholesky().map(|factors| factors.inverse());
     factors.ok_or_else(|| Error::input("the covariance is not positive definite"))
 }

@@ -207,7 +207,5 @@ impl PosteriorResult {
 }
 
 fn without_events(channel: &str) -> Error {
-    Error::input(format!(
-        "channel `{channel}` only counts, so it has no events to predict"
-    ))
+    Error::input(format!("channel `{channel}` only counts, so it has no events to predict"))
 }

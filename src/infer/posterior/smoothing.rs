@@ -40,15 +40,8 @@ impl Smoothed {
         let count = if parameters.len() == 1 { 300 } else { 80 };
         let axes = (parameters.iter().enumerate())
             .map(|(axis, &parameter)| nodes(&clouds, axis, count, sample.ranges[parameter]));
-        let grid = Grid {
-            names: Vec::new(),
-            axes: axes.collect(),
-        };
-        let mut smoothed = Self {
-            depths: vec![0.0; grid.len()],
-            grid,
-            at_draws: Vec::new(),
-        };
+        let grid = Grid { names: Vec::new(), axes: axes.collect() };
+        let mut smoothed = Self { depths: vec![0.0; grid.len()], grid, at_draws: Vec::new() };
         let height = |cloud: &Cloud| cloud.peak() / sample.len() as f64;
         clouds.iter().for_each(|own| smoothed.add(own, height(own)));
         let mut at_draws = Vec::new();
@@ -148,32 +141,17 @@ fn nodes(clouds: &[Cloud], axis: usize, count: usize, range: Transform) -> Vec<f
     for cloud in clouds {
         let (ordered, radius) = (sorted(&cloud.values[axis]), cloud.radii[axis]);
         let (lowest, highest) = (ordered[0], ordered[ordered.len() - 1]);
-        first = first.min(if lowest - range.lower < 0.2 * radius {
-            range.lower
-        } else {
-            lowest
-        });
-        last = last.max(if range.upper - highest < 0.2 * radius {
-            range.upper
-        } else {
-            highest
-        });
+        first = first.min(if lowest - range.lower < 0.2 * radius { range.lower } else { lowest });
+        last = last.max(if range.upper - highest < 0.2 * radius { range.upper } else { highest });
         // A long tail gets nodes of its own, which leaves enough for the bulk.
         let (low, high) = (quantile(&ordered, 0.005), quantile(&ordered, 0.995));
-        let tails = [
-            (lowest - radius, low - radius),
-            (high + radius, highest + radius),
-        ];
+        let tails = [(lowest - radius, low - radius), (high + radius, highest + radius)];
         let spacing = (high - low + 2.0 * radius) / count as f64;
-        let own = (tails
-            .into_iter()
-            .flat_map(|(from, to)| evenly_spaced(from, to, 8)))
-        .chain(evenly_spaced(low - radius, high + radius, count));
+        let own = (tails.into_iter().flat_map(|(from, to)| evenly_spaced(from, to, 8)))
+            .chain(evenly_spaced(low - radius, high + radius, count));
         let is_new = |node: &f64| {
             let above = nodes.partition_point(|known| *known < node - 0.5 * spacing);
-            nodes
-                .get(above)
-                .is_none_or(|known| *known > node + 0.5 * spacing)
+            nodes.get(above).is_none_or(|known| *known > node + 0.5 * spacing)
         };
         nodes = sorted(&own.filter(is_new).chain(nodes.clone()).collect::<Vec<_>>());
     }
@@ -186,11 +164,7 @@ fn nodes(clouds: &[Cloud], axis: usize, count: usize, range: Transform) -> Vec<f
 /// is piled against a bound keeps its height there.
 fn offsets(nodes: &[f64], centre: f64, radius: f64) -> Vec<Offset> {
     let (first, last) = (nodes[0], nodes[nodes.len() - 1]);
-    let images = [
-        (centre, 1.0),
-        (2.0 * first - centre, -1.0),
-        (2.0 * last - centre, -1.0),
-    ];
+    let images = [(centre, 1.0), (2.0 * first - centre, -1.0), (2.0 * last - centre, -1.0)];
     let reached = |(image, sign): (f64, f64)| {
         let [from, to] =
             [image - radius, image + radius].map(|end| nodes.partition_point(|node| *node < end));

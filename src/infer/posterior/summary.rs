@@ -23,31 +23,19 @@ impl PosteriorResult {
         let name = |index: usize| density.parameters()[index].name();
         let names: Vec<&str> = free.iter().copied().map(name).collect();
         let parameters = runtime::map(free.len(), |axis| {
-            marginal(
-                &sample,
-                axis,
-                names[axis],
-                density.describe(free[axis]),
-                levels,
-            )
+            marginal(&sample, axis, names[axis], density.describe(free[axis]), levels)
         });
         let transitions = || sample.transitions.iter();
         let count = |test: fn(&Transition) -> bool| transitions().filter(|own| test(own)).count();
         let depths: Vec<f64> = transitions().map(|own| own.depth as f64).collect();
         let energies = transitions().map(|own| own.energy).collect();
         let steps = (sample.modes.chunks(sample.length)).flat_map(|chain| chain.windows(2));
-        let method = if sample.mode_count > 1 {
-            SEVERAL_MODES
-        } else {
-            ONE_MODE
-        };
+        let method = if sample.mode_count > 1 { SEVERAL_MODES } else { ONE_MODE };
         Self {
             valid: true,
             parameters,
             fixed: density.fixed(),
-            modes: (0..sample.mode_count)
-                .map(|index| mode(&sample, index, &names))
-                .collect(),
+            modes: (0..sample.mode_count).map(|index| mode(&sample, index, &names)).collect(),
             method: method.to_owned(),
             mode_changes: steps.filter(|pair| pair[0] != pair[1]).count(),
             chains: sample.len() / sample.length,
@@ -103,9 +91,7 @@ fn residuals(sample: &Draws, axis: usize) -> Series {
 }
 
 fn mode(sample: &Draws, index: usize, names: &[&str]) -> Mode {
-    let is_inside: Vec<f64> = (sample.modes.iter())
-        .map(|&mode| f64::from(mode == index))
-        .collect();
+    let is_inside: Vec<f64> = (sample.modes.iter()).map(|&mode| f64::from(mode == index)).collect();
     let weight = mean(&is_inside);
     let series = Series::new(is_inside, sample.length);
     let each = |statistic: fn(&[f64]) -> f64| {
@@ -115,11 +101,7 @@ fn mode(sample: &Draws, index: usize, names: &[&str]) -> Mode {
     Mode {
         weight,
         weight_error: series.mean_error(),
-        r_hat: if weight < 1.0 {
-            series.plain_r_hat()
-        } else {
-            1.0
-        },
+        r_hat: if weight < 1.0 { series.plain_r_hat() } else { 1.0 },
         mean: each(mean),
         sd: each(|values| variance(values).sqrt()),
     }

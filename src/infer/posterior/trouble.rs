@@ -83,11 +83,7 @@ fn failing(result: &PosteriorResult, fails: impl Fn(&Marginal) -> bool) -> Optio
     match names.len() {
         0 => None,
         1..=LISTED => Some(quoted(names)),
-        count => Some(format!(
-            "{} and {} more",
-            quoted(&names[..LISTED]),
-            count - LISTED
-        )),
+        count => Some(format!("{} and {} more", quoted(&names[..LISTED]), count - LISTED)),
     }
 }
 
@@ -109,12 +105,8 @@ fn disagreement(result: &PosteriorResult) -> Option<String> {
 }
 
 fn slow_mixing(result: &PosteriorResult) -> Option<String> {
-    let doubtful = failing(result, |own| {
-        own.r_hat.max(own.r_hat_within_modes) > DOUBTFUL
-    });
-    let scarce = failing(result, |own| {
-        own.ess_bulk.min(own.ess_tail) < FEWEST_EFFECTIVE_DRAWS
-    });
+    let doubtful = failing(result, |own| own.r_hat.max(own.r_hat_within_modes) > DOUBTFUL);
+    let scarce = failing(result, |own| own.ess_bulk.min(own.ess_tail) < FEWEST_EFFECTIVE_DRAWS);
     let findings = [
         doubtful.map(|names| format!("R-hat is above {DOUBTFUL} for {names}")),
         scarce.map(|names| {

@@ -72,11 +72,7 @@ fn survey(terrain: &Terrain, mode: usize, stream: &mut Stream) -> Result<Vec<Sta
         return Ok(draws);
     }
     let (closer, closer_ln_mass) = attempt(0.5)?;
-    Ok(if closer_ln_mass > ln_mass {
-        closer
-    } else {
-        draws
-    })
+    Ok(if closer_ln_mass > ln_mass { closer } else { draws })
 }
 
 /// A start away from the peak. The way there stops at a high barrier, so that it does not

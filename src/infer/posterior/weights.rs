@@ -53,9 +53,8 @@ impl Calibration {
     /// The rescaled nll. `gradient` is changed to match.
     pub fn apply(&self, nll: f64, point: &[f64], gradient: &mut [f64]) -> f64 {
         let rise = nll - self.lowest;
-        let (factor, slopes) = self
-            .factor(point)
-            .unwrap_or_else(|| (self.typical, DVector::zeros(0)));
+        let (factor, slopes) =
+            self.factor(point).unwrap_or_else(|| (self.typical, DVector::zeros(0)));
         gradient.iter_mut().for_each(|slope| *slope *= factor);
         for (&index, slope) in self.indices.iter().zip(&slopes) {
             gradient[index] += rise * slope;

@@ -79,10 +79,7 @@ impl Ratios {
     pub(super) fn over(&self, other: &Self) -> Self {
         let bin = |bin: usize| {
             let ratio = self.values[bin] / other.values[bin];
-            (
-                ratio,
-                self.errors[bin].hypot(ratio * other.errors[bin]) / other.values[bin].abs(),
-            )
+            (ratio, self.errors[bin].hypot(ratio * other.errors[bin]) / other.values[bin].abs())
         };
         (0..self.values.len()).map(bin).collect()
     }
@@ -111,17 +108,10 @@ pub(super) struct Coverage {
 impl Coverage {
     /// `prior` are the weights that the events had before.
     pub fn of(ratios: &[f64], prior: impl Fn(usize) -> f64) -> Self {
-        let events = || {
-            ratios
-                .iter()
-                .enumerate()
-                .map(|(row, &ratio)| (prior(row), ratio))
-        };
+        let events = || ratios.iter().enumerate().map(|(row, &ratio)| (prior(row), ratio));
         let total: f64 = events().map(|(weight, _)| weight).sum();
         let mean = events().map(|(weight, ratio)| weight * ratio).sum::<f64>() / total;
-        let spread: f64 = events()
-            .map(|(weight, ratio)| (weight * (ratio - mean)).powi(2))
-            .sum();
+        let spread: f64 = events().map(|(weight, ratio)| (weight * (ratio - mean)).powi(2)).sum();
         let before = effective_events(events().map(|(weight, _)| weight));
         let after = effective_events(events().map(|(weight, ratio)| weight * ratio));
         let is_normalised = (mean - 1.0).abs() <= (4.0 * spread.sqrt() / total).max(0.01);
@@ -143,11 +133,7 @@ fn tail_index(weights: &[f64]) -> f64 {
     }
     let mut weights = weights.to_vec();
     let (largest, next, _) = weights.select_nth_unstable_by(tail, |a, b| b.total_cmp(a));
-    largest
-        .iter()
-        .map(|weight| (weight / *next).ln())
-        .sum::<f64>()
-        / tail as f64
+    largest.iter().map(|weight| (weight / *next).ln()).sum::<f64>() / tail as f64
 }
 
 #[cfg(test)]
@@ -173,9 +159,7 @@ mod tests {
 
     #[test]
     fn the_errors_give_unit_pulls_on_the_exact_density() {
-        let binning = Binning {
-            edges: evenly_spaced(100.0, 800.0, 11),
-        };
+        let binning = Binning { edges: evenly_spaced(100.0, 800.0, 11) };
         let points = [0.0, 0.4].map(|c_x| Point::from([("c_x", c_x), ("c_y", 0.0)]));
         let mut pulls = [Vec::new(), Vec::new()];
         for seed in 0..100 {
@@ -183,19 +167,14 @@ mod tests {
                 [0, 1].map(|index| ToyModel::simulate(&points[index..=index], 5000, seed).unwrap());
             let [from, to] =
                 [0, 1].map(|index| ToyModel::log_density(&tables[0], &points[index]).unwrap());
-            let weights: Vec<f64> = to
-                .iter()
-                .zip(from)
-                .map(|(to, from)| (to - from).exp())
-                .collect();
+            let weights: Vec<f64> =
+                to.iter().zip(from).map(|(to, from)| (to - from).exp()).collect();
             assert!(Coverage::of(&weights, |_| 1.0).is_covered);
             let columns = tables.each_ref().map(|table| table.column("x0").unwrap());
             let [lower, upper] =
                 columns.map(|column| Ratios::of_shares(&binning, column.iter().map(|&x| (x, 1.0))));
-            let ratios = [
-                Ratios::of_reweighting(&binning, columns[0], &weights),
-                upper.over(&lower),
-            ];
+            let ratios =
+                [Ratios::of_reweighting(&binning, columns[0], &weights), upper.over(&lower)];
             for (pulls, ratios) in pulls.iter_mut().zip(ratios) {
                 pulls.extend(binning.edges.windows(2).enumerate().map(|(bin, edges)| {
                     let exact = exact_share(0.4, edges) / exact_share(0.0, edges);
@@ -207,10 +186,7 @@ mod tests {
         for pulls in pulls {
             let [mean, square] =
                 [1, 2].map(|power| pulls.iter().map(|pull| pull.powi(power)).sum::<f64>() / 1000.0);
-            assert!(
-                mean.abs() < 0.13 && (square - 1.0).abs() < 0.16,
-                "{mean}, {square}"
-            );
+            assert!(mean.abs() < 0.13 && (square - 1.0).abs() < 0.16, "{mean}, {square}");
         }
     }
 }

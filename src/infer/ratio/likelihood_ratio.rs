@@ -77,15 +77,9 @@ impl LikelihoodRatio {
 
     /// Each event's log ratio. An event outside the observables' ranges is an error.
     pub fn log_ratios(&self, events: &Table) -> Result<Vec<f64>> {
-        let [above, below] = self
-            .sides
-            .each_ref()
-            .map(|(model, point)| model.log_density(events, point));
-        Ok(above?
-            .iter()
-            .zip(below?)
-            .map(|(above, below)| above - below)
-            .collect())
+        let [above, below] =
+            self.sides.each_ref().map(|(model, point)| model.log_density(events, point));
+        Ok(above?.iter().zip(below?).map(|(above, below)| above - below).collect())
     }
 
     /// Reweights events of the denominator. `weight` names the column of the weights that they have.
@@ -113,11 +107,7 @@ impl LikelihoodRatio {
             ));
         }
         Ok(Reweighting {
-            weights: ratios
-                .iter()
-                .zip(prior)
-                .map(|(ratio, weight)| ratio * weight)
-                .collect(),
+            weights: ratios.iter().zip(prior).map(|(ratio, weight)| ratio * weight).collect(),
             effective_events: coverage.effective_events,
             mean_ratio: coverage.mean,
             covered: coverage.is_covered,
@@ -129,11 +119,7 @@ impl LikelihoodRatio {
     pub fn roc(&self, events: usize, seed: u64) -> Result<Roc> {
         let [signal, background] = [0, 1].map(|side| {
             let (model, point) = &self.sides[side];
-            model.sample(
-                point,
-                events,
-                random::derive_seed(seed, "roc", &[side as u64]),
-            )
+            model.sample(point, events, random::derive_seed(seed, "roc", &[side as u64]))
         });
         self.roc_of(&signal?, &background?, None)
     }
@@ -146,11 +132,7 @@ impl LikelihoodRatio {
         weight: Option<&str>,
     ) -> Result<Roc> {
         let scored = |events: &Table| -> Result<Vec<(f64, f64)>> {
-            Ok(self
-                .log_ratios(events)?
-                .into_iter()
-                .zip(weights(events, weight)?)
-                .collect())
+            Ok(self.log_ratios(events)?.into_iter().zip(weights(events, weight)?).collect())
         };
         Roc::new([scored(numerator)?, scored(denominator)?])
     }
@@ -166,7 +148,5 @@ impl LikelihoodRatio {
 }
 
 fn weights(events: &Table, column: Option<&str>) -> Result<Vec<f64>> {
-    column.map_or(Ok(vec![1.0; events.rows()]), |name| {
-        Ok(events.finite_column(name)?.to_vec())
-    })
+    column.map_or(Ok(vec![1.0; events.rows()]), |name| Ok(events.finite_column(name)?.to_vec()))
 }

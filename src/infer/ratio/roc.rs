@@ -33,11 +33,7 @@ impl Roc {
                 total > 0.0 && total.is_finite(),
                 "a ROC curve needs events of both kinds, whose weights have a positive sum"
             );
-            entries.extend(
-                events
-                    .iter()
-                    .map(|&(score, weight)| (score, class, weight / total)),
-            );
+            entries.extend(events.iter().map(|&(score, weight)| (score, class, weight / total)));
         }
         entries.sort_by(|a, b| b.0.total_cmp(&a.0));
         let mut roc = Self {
@@ -52,12 +48,10 @@ impl Roc {
         let (mut rates, mut drawn) = ([0.0; 2], [0.0; 2]);
         for ties in entries.chunk_by(|a, b| a.0 == b.0) {
             let before = rates;
-            ties.iter()
-                .for_each(|&(_, class, weight)| rates[class] += weight);
+            ties.iter().for_each(|&(_, class, weight)| rates[class] += weight);
             let [signal, background] = [0, 1].map(|class| 0.5 * (before[class] + rates[class]));
             placements.extend(
-                ties.iter()
-                    .map(|&(_, class, weight)| (weight, [1.0 - background, signal][class])),
+                ties.iter().map(|&(_, class, weight)| (weight, [1.0 - background, signal][class])),
             );
             roc.auc += signal * (rates[1] - before[1]);
             let has_moved = (0..2).any(|class| (rates[class] - drawn[class]).abs() >= STEP);
@@ -69,9 +63,8 @@ impl Roc {
             }
         }
         // DeLong's variance.
-        let terms = placements
-            .iter()
-            .map(|(weight, placement)| (weight * (placement - roc.auc)).powi(2));
+        let terms =
+            placements.iter().map(|(weight, placement)| (weight * (placement - roc.auc)).powi(2));
         roc.auc_error = terms.sum::<f64>().sqrt();
         Ok(roc)
     }

@@ -125,23 +125,15 @@ impl RatioScan {
     /// Runs the scan.
     pub fn run(&self, model: &Model) -> Result<RatioScanResult> {
         let Self { events, bins, .. } = *self;
-        require!(
-            events >= 100,
-            "a ratio scan needs at least 100 events, not {events}"
-        );
+        require!(events >= 100, "a ratio scan needs at least 100 events, not {events}");
         require!(
             (1..=MOST_BINS).contains(&bins),
             "a ratio scan needs 1 to {MOST_BINS} bins, not {bins}"
         );
         limits::require_in_memory(events, model.variables().len())?;
-        let reference = model
-            .theta(&self.reference)
-            .map_err(|error| error.within("the reference"))?;
-        let simulated = self
-            .simulation
-            .as_ref()
-            .map(|own| own.select(model))
-            .transpose()?;
+        let reference =
+            model.theta(&self.reference).map_err(|error| error.within("the reference"))?;
+        let simulated = self.simulation.as_ref().map(|own| own.select(model)).transpose()?;
         let (scanned, grid) = self.grid(model, simulated.as_ref())?;
         limits::require_in_memory(grid.len(), 8 * bins * model.variables().len())?;
         let sample = Reference::draw(self, model, &reference, simulated.as_ref())?;
@@ -178,11 +170,7 @@ impl RatioScan {
                 .or_else(|| levels(simulated?.parameters[index].iter().copied(), MOST_LEVELS))
                 .unwrap_or_else(|| evenly_spaced(low, high, DEFAULT_NODES))
         };
-        let names = self
-            .axes
-            .iter()
-            .map(|axis| axis.name().to_owned())
-            .collect();
+        let names = self.axes.iter().map(|axis| axis.name().to_owned()).collect();
         let grid = Grid::new(names, self.axes.iter().zip(&scanned).map(nodes).collect())?;
         Ok((scanned, grid))
     }
@@ -233,10 +221,7 @@ impl<'a> Reference<'a> {
         });
         let binning = |index: usize| {
             let domain = &model.variables()[index].domain;
-            (
-                index,
-                Binning::new(domain, columns[index].clone(), scan.bins),
-            )
+            (index, Binning::new(domain, columns[index].clone(), scan.bins))
         };
         Ok(Self {
             model,
@@ -249,14 +234,8 @@ impl<'a> Reference<'a> {
     }
 
     fn reweight(&self, theta: &[f64]) -> Result<RatioPoint> {
-        let logs = self
-            .events
-            .log_densities(theta)
-            .into_iter()
-            .zip(&self.log_densities);
-        let weights: Vec<f64> = logs
-            .map(|(log, reference)| (log - reference).exp())
-            .collect();
+        let logs = self.events.log_densities(theta).into_iter().zip(&self.log_densities);
+        let weights: Vec<f64> = logs.map(|(log, reference)| (log - reference).exp()).collect();
         if !weights.iter().all(|weight| weight.is_finite()) {
             return Err(self.model.overflow(theta));
         }
@@ -290,19 +269,10 @@ impl<'a> Reference<'a> {
         rows: &[usize],
     ) -> Option<Ratios> {
         let (simulated, at_reference) = self.simulated.as_ref().filter(|_| !rows.is_empty())?;
-        let entry = |&row: &usize| {
-            (
-                simulated.observables[observable][row],
-                simulated.weights[row],
-            )
-        };
+        let entry = |&row: &usize| (simulated.observables[observable][row], simulated.weights[row]);
         let [here, there] =
             [rows, at_reference].map(|rows| Ratios::of_shares(binning, rows.iter().map(entry)));
-        Some(if rows == at_reference {
-            here.over_itself()
-        } else {
-            here.over(&there)
-        })
+        Some(if rows == at_reference { here.over_itself() } else { here.over(&there) })
     }
 }
 
@@ -322,10 +292,7 @@ fn remarks(points: &[RatioPoint], events: usize, has_simulation: bool) -> Vec<St
             worst.mean_weight
         ));
     }
-    let missing = points
-        .iter()
-        .filter(|point| point.histograms[0].simulation.is_none())
-        .count();
+    let missing = points.iter().filter(|point| point.histograms[0].simulation.is_none()).count();
     if has_simulation && missing > 0 {
         warnings.push(format!(
             "the simulation has no events at {missing} of {} points; an axis without a range takes the simulated values",

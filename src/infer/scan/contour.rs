@@ -95,9 +95,7 @@ fn warn_if_coarse(survey: &mut Survey) {
     for (position, thickness) in thickness(&survey.optimum, pair).into_iter().enumerate() {
         let (nodes, name) = (&survey.grid.axes[position], &survey.grid.names[position]);
         let best = survey.optimum.best.point[pair[position]];
-        let mut around = nodes
-            .windows(2)
-            .filter(|ends| (ends[0]..=ends[1]).contains(&best));
+        let mut around = nodes.windows(2).filter(|ends| (ends[0]..=ends[1]).contains(&best));
         if around.any(|ends| ends[1] - ends[0] > thickness) {
             survey.warnings.push(format!(
                 "the nodes in `{name}` are too far apart for an accurate contour; \

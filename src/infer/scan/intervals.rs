@@ -34,27 +34,13 @@ pub(super) fn find(
             let first = nodes.partition_point(|node| *node < interval.lower);
             let past = nodes.partition_point(|node| *node <= interval.upper);
             if first > 0 {
-                refine(
-                    &mut interval.lower,
-                    &mut interval.lower_is_bound,
-                    first,
-                    first - 1,
-                )?;
+                refine(&mut interval.lower, &mut interval.lower_is_bound, first, first - 1)?;
             }
             if past < nodes.len() {
-                refine(
-                    &mut interval.upper,
-                    &mut interval.upper_is_bound,
-                    past - 1,
-                    past,
-                )?;
+                refine(&mut interval.upper, &mut interval.upper_is_bound, past - 1, past)?;
             }
         }
-        sets.push(IntervalSet {
-            cl,
-            threshold,
-            intervals,
-        });
+        sets.push(IntervalSet { cl, threshold, intervals });
     }
     survey.warnings.extend(profile.finish().warnings);
     Ok(sets)
@@ -64,37 +50,18 @@ pub(super) fn find(
 fn with_minima(survey: &Survey) -> (Grid, Vec<f64>) {
     let (optimum, nodes) = (&survey.optimum, &survey.grid.axes[0]);
     let scanned = nodes[0]..=nodes[nodes.len() - 1];
-    let minima = [&optimum.best]
-        .into_iter()
-        .chain(&optimum.others)
-        .filter_map(|minimum| {
-            let value = minimum.point[survey.tested[0]];
-            let q = optimum.q(&survey.tested, &minimum.point, minimum.nll);
-            // Another minimum may lie above the profile, which some other valley then forms.
-            let above = nodes
-                .partition_point(|node| *node < value)
-                .min(nodes.len() - 1);
-            let beside = survey.nodes[above.saturating_sub(1)]
-                .q
-                .min(survey.nodes[above].q);
-            (scanned.contains(&value) && q < beside).then_some((value, q.max(0.0)))
-        });
-    let at_nodes = nodes
-        .iter()
-        .zip(&survey.nodes)
-        .map(|(value, node)| (*value, node.q));
+    let minima = [&optimum.best].into_iter().chain(&optimum.others).filter_map(|minimum| {
+        let value = minimum.point[survey.tested[0]];
+        let q = optimum.q(&survey.tested, &minimum.point, minimum.nll);
+        // Another minimum may lie above the profile, which some other valley then forms.
+        let above = nodes.partition_point(|node| *node < value).min(nodes.len() - 1);
+        let beside = survey.nodes[above.saturating_sub(1)].q.min(survey.nodes[above].q);
+        (scanned.contains(&value) && q < beside).then_some((value, q.max(0.0)))
+    });
+    let at_nodes = nodes.iter().zip(&survey.nodes).map(|(value, node)| (*value, node.q));
     let mut samples: Vec<(f64, f64)> = at_nodes.chain(minima).collect();
     samples.sort_by(|a, b| a.0.total_cmp(&b.0).then(a.1.total_cmp(&b.1)));
     samples.dedup_by_key(|sample| sample.0);
-    let (values, roots) = samples
-        .into_iter()
-        .map(|(value, q)| (value, q.sqrt()))
-        .unzip();
-    (
-        Grid {
-            names: survey.grid.names.clone(),
-            axes: vec![values],
-        },
-        roots,
-    )
+    let (values, roots) = samples.into_iter().map(|(value, q)| (value, q.sqrt())).unzip();
+    (Grid { names: survey.grid.names.clone(), axes: vec![values] }, roots)
 }

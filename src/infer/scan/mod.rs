@@ -67,11 +67,7 @@ pub struct ScanResult {
 impl Scan {
     /// A scan over these axes, at 68.27 % and 95 %.
     pub fn new(axes: impl IntoIterator<Item = Axis>) -> Self {
-        Self {
-            axes: axes.into_iter().collect(),
-            levels: DEFAULT_LEVELS.to_vec(),
-            fit: Fit::new(),
-        }
+        Self { axes: axes.into_iter().collect(), levels: DEFAULT_LEVELS.to_vec(), fit: Fit::new() }
     }
 
     /// The confidence levels to report, and for an automatic range to hold.

@@ -43,16 +43,10 @@ impl Spans {
         let mut found = Vec::new();
         for minimum in [&optimum.best].into_iter().chain(&optimum.others) {
             if profile.q(minimum) < threshold {
-                let (centre, interval) = (
-                    minimum.point[parameter],
-                    profile.interval(minimum, threshold)?,
-                );
+                let (centre, interval) =
+                    (minimum.point[parameter], profile.interval(minimum, threshold)?);
                 let or = |end: f64, guess: f64| {
-                    if end.is_finite() {
-                        end
-                    } else {
-                        guess.clamp(lower, upper)
-                    }
+                    if end.is_finite() { end } else { guess.clamp(lower, upper) }
                 };
                 found.push([
                     or(interval.lower, centre - fallback),
@@ -75,10 +69,7 @@ impl Spans {
 
     /// The length of the longest island.
     pub fn longest(&self) -> f64 {
-        self.spans
-            .iter()
-            .map(|[low, high]| high - low)
-            .fold(0.0, f64::max)
+        self.spans.iter().map(|[low, high]| high - low).fold(0.0, f64::max)
     }
 
     /// Moves the lower (0) or the upper (1) end outwards. False if it lies on a bound.
@@ -97,14 +88,9 @@ impl Spans {
     /// About `count` nodes on an island, a few between islands, and one on each kink.
     pub fn nodes(&self, likelihood: &dyn Likelihood, count: usize) -> Vec<f64> {
         let count = (2 * count / self.spans.len().max(2)).max(GAP_NODES);
-        let islands = self
-            .spans
-            .iter()
-            .map(|&[low, high]| evenly_spaced(low, high, count));
-        let gaps = self
-            .spans
-            .windows(2)
-            .map(|pair| evenly_spaced(pair[0][1], pair[1][0], GAP_NODES + 2));
+        let islands = self.spans.iter().map(|&[low, high]| evenly_spaced(low, high, count));
+        let gaps =
+            self.spans.windows(2).map(|pair| evenly_spaced(pair[0][1], pair[1][0], GAP_NODES + 2));
         let mut nodes: Vec<f64> = islands.chain(gaps).flatten().collect();
         let mut kinks = likelihood.kinks(self.parameter);
         kinks.retain(|kink| {

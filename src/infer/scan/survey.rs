@@ -47,18 +47,9 @@ impl Survey {
         check_levels(levels)?;
         let tested = Axis::locate(axes, &fit.parameters(likelihood)?)?;
         let outermost = wilks_threshold(levels.iter().copied().fold(0.0, f64::max), axes.len());
-        let plan = Plan {
-            likelihood,
-            axes,
-            tested,
-            outermost,
-            automatic_nodes,
-        };
+        let plan = Plan { likelihood, axes, tested, outermost, automatic_nodes };
         let is_automatic = axes.iter().all(|axis| axis.nodes().is_none());
-        let fit = fit
-            .clone()
-            .intervals(false)
-            .starts_by_default(SEARCHING_STARTS);
+        let fit = fit.clone().intervals(false).starts_by_default(SEARCHING_STARTS);
 
         let mut optimum = fit.optimum(likelihood)?;
         let mut spans = plan.spans(&optimum)?;
@@ -89,14 +80,7 @@ impl Survey {
             .iter()
             .filter(|node| !is_automatic || node.q <= outermost || node.q.is_infinite());
         warnings.extend(relevant.flat_map(|node| node.warnings.iter().cloned()));
-        let mut survey = Self {
-            optimum,
-            fit,
-            tested: plan.tested,
-            grid,
-            nodes,
-            warnings,
-        };
+        let mut survey = Self { optimum, fit, tested: plan.tested, grid, nodes, warnings };
         survey.warn_of_nodes();
         survey.warn_of_range(outermost);
         Ok(survey)
@@ -106,9 +90,7 @@ impl Survey {
     pub fn failed(&self) -> Vec<usize> {
         let is_fine =
             |node: &Node| matches!(node.status, FitStatus::Converged | FitStatus::NoValidPoint);
-        (0..self.nodes.len())
-            .filter(|&i| !is_fine(&self.nodes[i]))
-            .collect()
+        (0..self.nodes.len()).filter(|&i| !is_fine(&self.nodes[i])).collect()
     }
 
     fn warn_of_nodes(&mut self) {
@@ -120,11 +102,7 @@ impl Survey {
                 self.nodes[first].status
             ));
         }
-        let undefined = self
-            .nodes
-            .iter()
-            .filter(|node| node.nll.is_infinite())
-            .count();
+        let undefined = self.nodes.iter().filter(|node| node.nll.is_infinite()).count();
         if undefined > 0 {
             self.warnings.push(format!(
                 "the likelihood is not defined at {undefined} of {total} nodes, which count as excluded"
@@ -139,9 +117,8 @@ impl Survey {
             let (low, high) = (nodes[0], nodes[nodes.len() - 1]);
             let [below, above] = open_ends(&self.grid, &self.nodes, position, threshold);
             if !(low..=high).contains(&self.optimum.best.point[i]) {
-                self.warnings.push(format!(
-                    "the best fit lies outside the scanned range of `{name}`"
-                ));
+                self.warnings
+                    .push(format!("the best fit lies outside the scanned range of `{name}`"));
             } else if (below && low > lower) || (above && high < upper) {
                 self.warnings.push(format!(
                     "the accepted values go on beyond the scanned range of `{name}`"
@@ -203,11 +180,7 @@ impl Plan<'_> {
             Some(spans) => automatic(position, spans),
             None => axis.nodes().unwrap_or_default(),
         };
-        let names = self
-            .axes
-            .iter()
-            .map(|axis| axis.name().to_owned())
-            .collect();
+        let names = self.axes.iter().map(|axis| axis.name().to_owned()).collect();
         Grid::new(names, self.axes.iter().enumerate().map(nodes).collect())
     }
 
@@ -222,9 +195,8 @@ impl Plan<'_> {
         let mut widened = false;
         for (axis, spans) in spans.iter_mut().enumerate() {
             let Some(spans) = spans else { continue };
-            for (side, is_open) in open_ends(grid, nodes, axis, self.outermost)
-                .into_iter()
-                .enumerate()
+            for (side, is_open) in
+                open_ends(grid, nodes, axis, self.outermost).into_iter().enumerate()
             {
                 widened |= is_open && spans.widen(side, optimum);
             }

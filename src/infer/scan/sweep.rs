@@ -46,13 +46,7 @@ pub(super) fn sweep(
             if found.is_valid() {
                 *near = found;
             }
-            Ok(Node {
-                point,
-                nll,
-                q,
-                status,
-                warnings,
-            })
+            Ok(Node { point, nll, q, status, warnings })
         };
         // Each row starts afresh beside the best fit, so no result depends on the threads.
         let mut middle = optimum.best.clone();
@@ -68,14 +62,8 @@ pub(super) fn sweep(
         Ok((nodes, profile.finish().lower))
     })?;
     let (nodes, lower): (Vec<Vec<Node>>, Vec<_>) = rows.into_iter().unzip();
-    let lowest = lower
-        .into_iter()
-        .flatten()
-        .min_by(|a, b| a.nll.total_cmp(&b.nll));
-    Ok((
-        nodes.into_iter().flatten().collect(),
-        lowest.map(|minimum| minimum.point),
-    ))
+    let lowest = lower.into_iter().flatten().min_by(|a, b| a.nll.total_cmp(&b.nll));
+    Ok((nodes.into_iter().flatten().collect(), lowest.map(|minimum| minimum.point)))
 }
 
 /// The node of a row that lies closest to the best fit.
@@ -84,6 +72,5 @@ fn nearest(optimum: &Optimum, tested: &[usize], grid: &Grid, row: Range<usize>) 
     let distance =
         |index: usize| (grid.values(index)[last] - optimum.best.point[tested[last]]).abs();
     let start = row.start;
-    row.min_by(|&a, &b| distance(a).total_cmp(&distance(b)))
-        .unwrap_or(start)
+    row.min_by(|&a, &b| distance(a).total_cmp(&distance(b))).unwrap_or(start)
 }

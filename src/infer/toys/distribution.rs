@@ -54,12 +54,7 @@ impl Distribution {
     /// From at least one value. NaN is a failed toy.
     pub fn new(values: &[f64], pool_variance: f64) -> Self {
         let with_failed_at = |failed: f64| {
-            Ranked::new(
-                values
-                    .iter()
-                    .map(|&q| if q.is_nan() { failed } else { q })
-                    .collect(),
-            )
+            Ranked::new(values.iter().map(|&q| if q.is_nan() { failed } else { q }).collect())
         };
         Self {
             low: with_failed_at(f64::NEG_INFINITY),
@@ -72,9 +67,7 @@ impl Distribution {
     pub fn between(parts: impl IntoIterator<Item = (Self, f64)>) -> Option<Self> {
         let scaled = parts.into_iter().map(|(mut part, weight)| {
             let values = part.low.0.iter_mut().chain(&mut part.high.0);
-            values
-                .chain([&mut part.variance])
-                .for_each(|value| *value *= weight);
+            values.chain([&mut part.variance]).for_each(|value| *value *= weight);
             part
         });
         scaled.reduce(|mut sum, part| {
@@ -104,10 +97,7 @@ impl Distribution {
     /// The thresholds that are one error tighter and one looser, failures included.
     pub fn threshold_band(&self, size: f64) -> [f64; 2] {
         let error = self.error(size);
-        [
-            self.low.threshold(size + error).max(0.0),
-            self.high.threshold(size - error),
-        ]
+        [self.low.threshold(size + error).max(0.0), self.high.threshold(size - error)]
     }
 }
 

@@ -53,11 +53,7 @@ fn is_intact(line: &[u8]) -> bool {
 }
 
 pub(super) fn block_lines<'a>(blocks: impl IntoIterator<Item = &'a Block>) -> Result<Vec<u8>> {
-    Ok(blocks
-        .into_iter()
-        .map(line)
-        .collect::<Result<Vec<_>>>()?
-        .concat())
+    Ok(blocks.into_iter().map(line).collect::<Result<Vec<_>>>()?.concat())
 }
 
 impl Run {
@@ -104,10 +100,7 @@ impl Run {
             "it has format version {version}, and this densfit reads up to {VERSION}; use a newer densfit"
         );
         let Header::<Plan> { shard, plan, .. } = serde_json::from_slice(&text).map_err(damaged)?;
-        require!(
-            is_intact(&text) && plan.is_sound(),
-            "its first line is damaged or was edited"
-        );
+        require!(is_intact(&text) && plan.is_sound(), "its first line is damaged or was edited");
         let mut run = Self::new(plan, shard);
         let length = text.len() as u64 + run.read_blocks(reader)?;
         Ok(Some((run, length)))
@@ -147,12 +140,8 @@ impl RunFile {
             !output::is_stream(path),
             "{name}: toys are kept in a plain file, from which a run can resume"
         );
-        let file = File::options()
-            .read(true)
-            .append(true)
-            .create(true)
-            .open(path)
-            .map_err(failed)?;
+        let file =
+            File::options().read(true).append(true).create(true).open(path).map_err(failed)?;
         // Some cluster file systems have no locks, and are used without.
         require!(
             !matches!(file.try_lock(), Err(TryLockError::WouldBlock)),
@@ -165,10 +154,7 @@ impl RunFile {
             )
         };
         let earlier = Run::read(BufReader::new(&file)).map_err(refuse)?;
-        let mut opened = Self {
-            file,
-            path: path.to_owned(),
-        };
+        let mut opened = Self { file, path: path.to_owned() };
         match earlier {
             Some((earlier, length)) => {
                 run.plan.require_same(&earlier.plan).map_err(refuse)?;
@@ -190,14 +176,10 @@ impl RunFile {
     }
 
     pub fn append(&mut self, lines: &[u8]) -> Result<()> {
-        self.file
-            .write_all(lines)
-            .map_err(|cause| Error::io(&self.path, cause))
+        self.file.write_all(lines).map_err(|cause| Error::io(&self.path, cause))
     }
 
     pub fn finish(self) -> Result<()> {
-        self.file
-            .sync_all()
-            .map_err(|cause| Error::io(&self.path, cause))
+        self.file.sync_all().map_err(|cause| Error::io(&self.path, cause))
     }
 }

@@ -65,20 +65,11 @@ impl Fitter {
             }
         };
         let others = minimiser.free().filter(|i| !tested.contains(i));
-        let mirrors: Vec<_> = tested
-            .iter()
-            .copied()
-            .chain(others)
-            .filter_map(mirror)
-            .take(MOST_MIRRORS)
-            .collect();
+        let mirrors: Vec<_> =
+            tested.iter().copied().chain(others).filter_map(mirror).take(MOST_MIRRORS).collect();
         // A mirror image is a cheaper way behind a kink than the minimiser's own search.
-        let is_mirrored = |i: usize| {
-            minimiser
-                .kinks(i)
-                .iter()
-                .all(|&kink| mirrors.contains(&(i, kink)))
-        };
+        let is_mirrored =
+            |i: usize| minimiser.kinks(i).iter().all(|&kink| mirrors.contains(&(i, kink)));
         let free = match minimiser.free().all(is_mirrored) {
             true => minimiser.clone().local(),
             false => minimiser.clone(),
@@ -107,23 +98,15 @@ impl Fitter {
         for start in local.spread(&self.start, PILOT_STARTS, seed) {
             let found = local.explore(pilot, &start)?;
             if found.is_valid()
-                && !valleys
-                    .iter()
-                    .any(|(_, known)| is_near(metric, known, &found.point))
+                && !valleys.iter().any(|(_, known)| is_near(metric, known, &found.point))
             {
                 valleys.push((found.nll, found.point));
             }
         }
-        let lowest = valleys
-            .iter()
-            .map(|valley| valley.0)
-            .fold(f64::INFINITY, f64::min);
+        let lowest = valleys.iter().map(|valley| valley.0).fold(f64::INFINITY, f64::min);
         for (nll, point) in valleys.into_iter().skip(1) {
             if nll < lowest + RIVAL_HEIGHT
-                && !self
-                    .rivals
-                    .iter()
-                    .any(|known| is_near(metric, known, &point))
+                && !self.rivals.iter().any(|known| is_near(metric, known, &point))
             {
                 let is_across = |&(i, centre): &(usize, f64)| {
                     (point[i] - centre) * (own.point[i] - centre) <= 0.0
@@ -141,12 +124,7 @@ impl Fitter {
     /// Whether a profiled parameter has no effect here, as a bump's place has none without a bump.
     fn has_idle_parameter(&self, pilot: &dyn Likelihood) -> Result<bool> {
         let mut idle: Vec<usize> = self.conditional.free().collect();
-        for point in self
-            .conditional
-            .spread(&self.start, 2, 0)
-            .iter()
-            .chain([&self.start])
-        {
+        for point in self.conditional.spread(&self.start, 2, 0).iter().chain([&self.start]) {
             let mut gradient = vec![0.0; point.len()];
             if !idle.is_empty() && pilot.nll_and_gradient(point, &mut gradient)?.is_finite() {
                 idle.retain(|&i| gradient[i] == 0.0);
@@ -166,9 +144,7 @@ impl Fitter {
             // A point on a kink belongs to the piece above it.
             let hair = 1e-9 * minimiser.parameters()[i].scale();
             let mut reflected = images.clone();
-            reflected
-                .iter_mut()
-                .for_each(|image| image[i] = 2.0 * centre - image[i] - hair);
+            reflected.iter_mut().for_each(|image| image[i] = 2.0 * centre - image[i] - hair);
             images.extend(reflected);
         }
         images.split_off(1)
@@ -206,9 +182,7 @@ impl ToyFit<'_> {
         }
         for start in self.rival_starts(minimiser, &best) {
             let found = minimiser.challenge(toy, &best, &start)?;
-            best = found
-                .filter(|found| found.beats(&best, 1.0))
-                .unwrap_or(best);
+            best = found.filter(|found| found.beats(&best, 1.0)).unwrap_or(best);
         }
         best = self.search(minimiser, best, fitter.spread_starts, self.seed)?;
         if self.is_audited {
@@ -224,10 +198,7 @@ impl ToyFit<'_> {
         for rival in &self.fitter.rivals {
             let mut start = best.point.clone();
             minimiser.free().for_each(|i| start[i] = rival[i]);
-            if !starts
-                .iter()
-                .any(|known| is_near(&best.metric, known, &start))
-            {
+            if !starts.iter().any(|known| is_near(&best.metric, known, &start)) {
                 starts.push(start);
             }
         }

@@ -61,13 +61,10 @@ impl Job<'_> {
                 file.map(RunFile::finish).transpose()?;
                 return Ok(run);
             }
-            let pending = open
-                .iter()
-                .flat_map(|&set| run.pending(set).map(move |first| (set, first)));
+            let pending =
+                open.iter().flat_map(|&set| run.pending(set).map(move |first| (set, first)));
             let tasks: Vec<Task> = pending.take(blocks_each * team.size()).collect();
-            let own = tasks
-                .chunks(tasks.len().div_ceil(team.size()))
-                .nth(team.rank());
+            let own = tasks.chunks(tasks.len().div_ceil(team.size())).nth(team.rank());
             workers.retain(|set, _| open.binary_search(set).is_ok());
 
             let began = Instant::now();
@@ -106,17 +103,11 @@ impl Job<'_> {
         };
         let toys: Vec<(usize, usize)> = tasks.iter().flat_map(indices).collect();
         let workers = &*workers;
-        let mut records = runtime::map(toys.len(), |index| {
-            workers[&toys[index].0].toy(toys[index].1)
-        })
-        .into_iter();
+        let mut records =
+            runtime::map(toys.len(), |index| workers[&toys[index].0].toy(toys[index].1))
+                .into_iter();
         let gather = |&(set, first): &Task| {
-            let mut block = Block {
-                set,
-                first,
-                missed: 0,
-                values: Vec::new(),
-            };
+            let mut block = Block { set, first, missed: 0, values: Vec::new() };
             for record in records.by_ref().take(run.block_length(first)) {
                 let record = record?;
                 block.values.extend(record.values);
@@ -130,11 +121,7 @@ impl Job<'_> {
 
 /// The first rank's run. All must follow one plan, and only that rank has read the file.
 fn leading_run(own: &Run, team: &dyn Team) -> Result<Run> {
-    let message = if team.rank() == 0 {
-        own.to_lines()?
-    } else {
-        Vec::new()
-    };
+    let message = if team.rank() == 0 { own.to_lines()? } else { Vec::new() };
     let (leading, _) = Run::read(&team.exchange(message)?[0][..])?.ok_or_else(out_of_step)?;
     own.plan
         .require_same(&leading.plan)

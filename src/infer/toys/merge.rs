@@ -36,10 +36,7 @@ pub fn merge(files: impl IntoIterator<Item = impl AsRef<Path>>) -> Result<Merged
     let mut whole: Option<(Run, String)> = None;
     let mut seen = BTreeMap::new();
     for path in files {
-        let (mut run, name) = (
-            Run::load(path.as_ref())?,
-            path.as_ref().display().to_string(),
-        );
+        let (mut run, name) = (Run::load(path.as_ref())?, path.as_ref().display().to_string());
         let shard = run.shard;
         if let Some((whole, first)) = &whole {
             let refuse =
@@ -69,11 +66,7 @@ pub fn merge(files: impl IntoIterator<Item = impl AsRef<Path>>) -> Result<Merged
         if shard.number == 1 {
             std::mem::swap(&mut whole.plan, &mut run.plan);
         }
-        whole
-            .blocks
-            .iter_mut()
-            .zip(run.blocks)
-            .for_each(|(all, more)| all.extend(more));
+        whole.blocks.iter_mut().zip(run.blocks).for_each(|(all, more)| all.extend(more));
     }
     let (mut whole, _) = whole.ok_or_else(|| Error::input("there are no files to merge"))?;
     require_all(whole.shard.count, &seen)?;
@@ -82,27 +75,17 @@ pub fn merge(files: impl IntoIterator<Item = impl AsRef<Path>>) -> Result<Merged
 }
 
 fn require_all(count: usize, seen: &BTreeMap<usize, String>) -> Result<()> {
-    let missing: Vec<usize> = (1..=count)
-        .filter(|number| !seen.contains_key(number))
-        .collect();
+    let missing: Vec<usize> = (1..=count).filter(|number| !seen.contains_key(number)).collect();
     let name = |run: &[usize]| match run {
         [first, _, .., last] => format!("{first}/{count} to {last}/{count}"),
-        _ => run
-            .iter()
-            .map(|number| format!("{number}/{count}"))
-            .collect::<Vec<_>>()
-            .join(", "),
+        _ => run.iter().map(|number| format!("{number}/{count}")).collect::<Vec<_>>().join(", "),
     };
     let names: Vec<String> = missing.chunk_by(|a, b| a + 1 == *b).map(name).collect();
     let alias = match missing.last() {
         Some(&last) if last == count => format!(" ({count}/{count} is also called 0/{count})"),
         _ => String::new(),
     };
-    require!(
-        missing.is_empty(),
-        "missing shards: {}{alias}",
-        names.join(", ")
-    );
+    require!(missing.is_empty(), "missing shards: {}{alias}", names.join(", "));
     Ok(())
 }
 

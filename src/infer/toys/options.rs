@@ -28,12 +28,7 @@ pub struct Toys {
 impl Toys {
     /// This many toys at each point, with seed 0.
     pub fn new(count: usize) -> Self {
-        Self {
-            count,
-            seed: 0,
-            starts: None,
-            file: None,
-        }
+        Self { count, seed: 0, starts: None, file: None }
     }
 
     /// A toy depends on this seed, its point and its index alone.
@@ -84,10 +79,7 @@ pub struct Shard {
 }
 
 impl Shard {
-    pub(crate) const WHOLE: Self = Self {
-        number: 1,
-        count: 1,
-    };
+    pub(crate) const WHOLE: Self = Self { number: 1, count: 1 };
 
     /// Shard `index` of `count`.
     pub fn new(index: usize, count: usize) -> Result<Self> {
@@ -110,10 +102,7 @@ impl FromStr for Shard {
 
     fn from_str(text: &str) -> Result<Self> {
         let number = |part: &str| part.trim().parse().ok();
-        match text
-            .split_once('/')
-            .map(|(index, count)| (number(index), number(count)))
-        {
+        match text.split_once('/').map(|(index, count)| (number(index), number(count))) {
             Some((Some(index), Some(count))) => Self::new(index, count),
             _ => Err(Error::input(format!("`{text}` is not I/N, as in `3/10`"))),
         }

@@ -78,25 +78,14 @@ pub(super) struct SetPlan {
 impl SetPlan {
     /// Toys from the model.
     pub fn new(drawn_at: Vec<f64>, seed: u64, statistic: Statistic) -> Self {
-        Self {
-            drawn_at,
-            seed,
-            source: ToySource::Model,
-            statistic,
-            pool_variance: 0.0,
-            stop: None,
-        }
+        Self { drawn_at, seed, source: ToySource::Model, statistic, pool_variance: 0.0, stop: None }
     }
 }
 
 /// The seed of the set at `values`. It survives their last digits, and JSON's doubles.
 pub(super) fn set_seed(toys: &Toys, purpose: &str, values: &[f64]) -> u64 {
     let digits = values.iter().map(|value| format!(" {:.11e}", value + 0.0));
-    random::derive_seed(
-        toys.seed,
-        &(purpose.to_owned() + &digits.collect::<String>()),
-        &[],
-    ) >> 12
+    random::derive_seed(toys.seed, &(purpose.to_owned() + &digits.collect::<String>()), &[]) >> 12
 }
 
 /// What turns the toys into a result.
@@ -164,16 +153,8 @@ impl Plan {
         };
         let describe = |parameter: &Parameter| {
             let (lower, upper) = parameter.bounds();
-            let verb = if parameter.is_fixed() {
-                "fixed at"
-            } else {
-                "from"
-            };
-            format!(
-                "{} in [{lower}, {upper}] {verb} {}",
-                parameter.name(),
-                parameter.initial()
-            )
+            let verb = if parameter.is_fixed() { "fixed at" } else { "from" };
+            format!("{} in [{lower}, {upper}] {verb} {}", parameter.name(), parameter.initial())
         };
         plan.note("densfit version", [env!("CARGO_PKG_VERSION")]);
         plan.note("parameters", parameters.iter().map(describe));
@@ -213,19 +194,12 @@ impl Plan {
                 let value = plan.settings.get(what).filter(|value| !value.is_empty());
                 value.map_or("none", String::as_str)
             });
-            require!(
-                found == wanted,
-                "it differs in its {what}: {found:.200}, not {wanted:.200}"
-            );
+            require!(found == wanted, "it differs in its {what}: {found:.200}, not {wanted:.200}");
         }
         let [own, others] = [self, other].map(|plan| plan.study.observed_q());
         let is_close = |(a, b): (&f64, &f64)| (a - b).abs() <= SAME_Q * a.max(1.0);
-        let widths = |plan: &Self| {
-            plan.sets
-                .iter()
-                .map(|set| set.statistic.width())
-                .collect::<Vec<_>>()
-        };
+        let widths =
+            |plan: &Self| plan.sets.iter().map(|set| set.statistic.width()).collect::<Vec<_>>();
         require!(
             widths(self) == widths(other)
                 && own.len() == others.len()

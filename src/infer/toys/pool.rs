@@ -54,17 +54,13 @@ impl Pool {
         let parameters = likelihood.parameters();
         let has_column = |&i: &usize| table.column(parameters[i].name()).is_ok();
         let columns: Vec<usize> = (0..parameters.len()).filter(has_column).collect();
-        let values = columns
-            .iter()
-            .map(|&i| table.finite_column(parameters[i].name()));
+        let values = columns.iter().map(|&i| table.finite_column(parameters[i].name()));
         let values = values.collect::<Result<Vec<_>>>()?;
         let weights = weight.map(|name| table.finite_column(name)).transpose()?;
 
         let (mut by_point, mut key) = (IndexMap::<Vec<u64>, Vec<usize>>::new(), Vec::new());
         let rows = likelihood.rows_in_range(table)?;
-        for row in rows
-            .into_iter()
-            .filter(|&row| weights.is_none_or(|weights| weights[row] != 0.0))
+        for row in rows.into_iter().filter(|&row| weights.is_none_or(|weights| weights[row] != 0.0))
         {
             key.clear();
             key.extend(values.iter().map(|column| (column[row] + 0.0).to_bits()));
@@ -77,15 +73,10 @@ impl Pool {
                 "the simulation's parameters differ from row to row; toys need many events at each point"
             );
         }
-        require!(
-            !by_point.is_empty(),
-            "the simulation has no events in the observables' ranges"
-        );
+        require!(!by_point.is_empty(), "the simulation has no events in the observables' ranges");
         let mut groups = IndexMap::<Vec<u64>, Vec<usize>>::new();
         for (key, rows) in by_point {
-            let key = key
-                .into_iter()
-                .map(|bits| as_written(f64::from_bits(bits)).to_bits());
+            let key = key.into_iter().map(|bits| as_written(f64::from_bits(bits)).to_bits());
             groups.entry(key.collect()).or_default().extend(rows);
         }
         let shuffled = |(key, mut rows): (Vec<u64>, Vec<usize>)| {
@@ -109,10 +100,7 @@ impl Pool {
     pub(super) fn digest(&self) -> String {
         let names = self.table.names().iter();
         let columns = names.flat_map(|name| {
-            [
-                name.as_bytes(),
-                bytemuck::cast_slice(self.table.column(name).unwrap_or_default()),
-            ]
+            [name.as_bytes(), bytemuck::cast_slice(self.table.column(name).unwrap_or_default())]
         });
         let weight = self.weight.as_deref().unwrap_or_default().as_bytes();
         hex_digest(&columns.chain([weight]).collect::<Vec<_>>())
@@ -127,21 +115,17 @@ impl Pool {
     fn group(&self, point: &[f64]) -> Result<&(Vec<f64>, Vec<usize>)> {
         let distance = |values: &[f64]| -> f64 {
             let pairs = self.columns.iter().zip(values);
-            pairs
-                .map(|(&i, value)| ((value - point[i]) / self.parameters[i].scale()).powi(2))
-                .sum()
+            pairs.map(|(&i, value)| ((value - point[i]) / self.parameters[i].scale()).powi(2)).sum()
         };
-        let nearest = self
-            .groups
-            .iter()
-            .min_by(|a, b| distance(&a.0).total_cmp(&distance(&b.0)));
+        let nearest = self.groups.iter().min_by(|a, b| distance(&a.0).total_cmp(&distance(&b.0)));
         let nearest = nearest.ok_or_else(|| Error::input("the simulation has no events"))?;
         let wanted: Vec<f64> = self.columns.iter().map(|&i| point[i]).collect();
         require!(
-            self.columns
-                .iter()
-                .zip(&nearest.0)
-                .all(|(&i, &value)| is_same(value, point[i], &self.parameters[i])),
+            self.columns.iter().zip(&nearest.0).all(|(&i, &value)| is_same(
+                value,
+                point[i],
+                &self.parameters[i]
+            )),
             "the simulation has no events at {}; its nearest point is {}",
             self.named(&wanted),
             self.named(&nearest.0)
@@ -157,13 +141,8 @@ impl Pool {
             ToySource::SecondHalf => &all[all.len() / 2..],
             _ => &all[..],
         };
-        let mut urn = Urn {
-            table: &self.table,
-            rows,
-            cumulative: None,
-            effective: rows.len() as f64,
-            size,
-        };
+        let mut urn =
+            Urn { table: &self.table, rows, cumulative: None, effective: rows.len() as f64, size };
         if let Some(name) = &self.weight {
             let weights = self.table.column(name)?;
             if let Some(&row) = all.iter().filter(|&&row| weights[row] < 0.0).min() {
@@ -175,16 +154,9 @@ impl Pool {
             }
             urn.weigh(weights);
         }
-        let place = if values.is_empty() {
-            String::new()
-        } else {
-            format!(" at {}", self.named(values))
-        };
-        let halves = if rows.len() < all.len() {
-            " in each of its halves"
-        } else {
-            ""
-        };
+        let place =
+            if values.is_empty() { String::new() } else { format!(" at {}", self.named(values)) };
+        let halves = if rows.len() < all.len() { " in each of its halves" } else { "" };
         require!(
             urn.effective >= size as f64,
             "the simulation{place} has {:.0} effective events{halves}, fewer than one dataset of {size}; simulate more",
@@ -207,11 +179,7 @@ pub(super) struct Urn<'a> {
 
 impl Urn<'_> {
     fn weigh(&mut self, weights: &[f64]) {
-        let largest = self
-            .rows
-            .iter()
-            .map(|&row| weights[row])
-            .fold(0.0, f64::max);
+        let largest = self.rows.iter().map(|&row| weights[row]).fold(0.0, f64::max);
         let relative = || self.rows.iter().map(|&row| weights[row] / largest);
         if relative().any(|weight| weight != 1.0) {
             self.effective = relative().sum::<f64>().powi(2)
@@ -259,14 +227,9 @@ impl Urn<'_> {
         let length = self.rows.len();
         let positions: Vec<usize> = if let Some(cumulative) = &self.cumulative {
             let mut stream = random::stream(seed, "weighted pool", &[index as u64]);
-            let position = |level: f64| {
-                cumulative
-                    .partition_point(|sum| *sum <= level)
-                    .min(length - 1)
-            };
-            (0..count)
-                .map(|_| position(stream.random::<f64>() * cumulative[length - 1]))
-                .collect()
+            let position =
+                |level: f64| cumulative.partition_point(|sum| *sum <= level).min(length - 1);
+            (0..count).map(|_| position(stream.random::<f64>() * cumulative[length - 1])).collect()
         } else {
             require!(
                 count <= length,
@@ -276,18 +239,13 @@ impl Urn<'_> {
             let mut stream = random::stream(seed, "deal", &[(index / hands) as u64]);
             // Any stride without a common factor visits each of the shuffled rows once.
             let mut strides = std::iter::repeat_with(|| stream.random_range(1..=length));
-            let stride = strides
-                .find(|&stride| is_coprime(stride, length))
-                .unwrap_or(1);
+            let stride = strides.find(|&stride| is_coprime(stride, length)).unwrap_or(1);
             let first = stream.random_range(0..length) + (index % hands) * self.size;
             (first..first + count)
                 .map(|card| (card as u128 * stride as u128 % length as u128) as usize)
                 .collect()
         };
-        let rows: Vec<usize> = positions
-            .into_iter()
-            .map(|position| self.rows[position])
-            .collect();
+        let rows: Vec<usize> = positions.into_iter().map(|position| self.rows[position]).collect();
         Ok(self.table.take_rows(&rows))
     }
 }

@@ -36,10 +36,7 @@ pub(super) struct Block {
 
 fn nulls_as_nan<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Vec<f64>, D::Error> {
     let values = Vec::<Option<f64>>::deserialize(deserializer)?;
-    Ok(values
-        .into_iter()
-        .map(|value| value.unwrap_or(f64::NAN))
-        .collect())
+    Ok(values.into_iter().map(|value| value.unwrap_or(f64::NAN)).collect())
 }
 
 /// The toys that were drawn at one point, with all that is needed to draw one of them again.
@@ -71,11 +68,7 @@ pub(crate) struct Run {
 impl Run {
     pub(super) fn new(plan: Plan, shard: Shard) -> Self {
         let blocks = vec![BTreeMap::new(); plan.sets.len()];
-        Self {
-            plan,
-            shard,
-            blocks,
-        }
+        Self { plan, shard, blocks }
     }
 
     /// The first toys of the blocks that this shard can do now in one set.
@@ -101,9 +94,7 @@ impl Run {
     }
 
     fn next_toy(&self, set: usize) -> usize {
-        self.blocks[set]
-            .last_key_value()
-            .map_or(0, |(first, _)| first + BLOCK)
+        self.blocks[set].last_key_value().map_or(0, |(first, _)| first + BLOCK)
     }
 
     pub(super) fn block_length(&self, first: usize) -> usize {
@@ -150,21 +141,14 @@ impl Run {
             left.max(BLOCK) * fits(set)
         };
         let done = |set: usize| BLOCK * self.blocks[set].len() * fits(set);
-        [
-            (0..self.blocks.len()).map(done).sum::<usize>(),
-            open.iter().map(left).sum(),
-        ]
-        .map(|work| work as u64)
+        [(0..self.blocks.len()).map(done).sum::<usize>(), open.iter().map(left).sum()]
+            .map(|work| work as u64)
     }
 
     /// One of the stored values of every toy in a set.
     pub(super) fn column(&self, set: usize, column: usize) -> Vec<f64> {
         let values = self.blocks[set].values().flat_map(|block| &block.values);
-        values
-            .skip(column)
-            .step_by(self.plan.sets[set].statistic.width())
-            .copied()
-            .collect()
+        values.skip(column).step_by(self.plan.sets[set].statistic.width()).copied().collect()
     }
 
     pub(super) fn distribution(&self, set: usize, column: usize) -> Distribution {
@@ -203,9 +187,8 @@ impl Run {
         warnings.extend(self.plan.warnings.iter().cloned());
         let toys: usize = sets.iter().map(|set| set.toys).sum();
         let failed: usize = sets.iter().map(|set| set.failed).sum();
-        if let Some((set, index)) = sets
-            .iter()
-            .find_map(|set| Some((set, set.failed_toys.first()?)))
+        if let Some((set, index)) =
+            sets.iter().find_map(|set| Some((set, set.failed_toys.first()?)))
         {
             let source = match set.source {
                 ToySource::Model => "",
@@ -221,10 +204,8 @@ impl Run {
         }
         let blocks = self.blocks.iter().flat_map(BTreeMap::values);
         let missed: usize = blocks.map(|block| block.missed).sum();
-        let audited: usize = sets
-            .iter()
-            .map(|set| (0..set.toys).filter(|&toy| is_audited(toy)).count())
-            .sum();
+        let audited: usize =
+            sets.iter().map(|set| (0..set.toys).filter(|&toy| is_audited(toy)).count()).sum();
         // Fewer misses move no p-value by more than half a percent.
         if 200 * missed > audited {
             warnings.push(format!(
@@ -247,8 +228,5 @@ impl Run {
 /// The next number of toys at which a set may stop: 50, 100, 150, 200, 300, 400, 600 and so on.
 fn next_look(done: usize) -> usize {
     let later = (0..25).flat_map(|doublings| [100 << doublings, 150 << doublings]);
-    [50].into_iter()
-        .chain(later)
-        .find(|&look| look > done)
-        .unwrap_or(usize::MAX)
+    [50].into_iter().chain(later).find(|&look| look > done).unwrap_or(usize::MAX)
 }

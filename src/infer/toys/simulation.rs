@@ -121,10 +121,7 @@ impl Simulator {
         point: &[f64],
         source: ToySource,
     ) -> Result<Supply<'a>> {
-        let names = likelihood
-            .parameters()
-            .iter()
-            .map(|parameter| parameter.name());
+        let names = likelihood.parameters().iter().map(|parameter| parameter.name());
         let named: Point = names.zip(point.iter().copied()).collect();
         let events = match self {
             Self::Function(_, simulate) => Events::Function(simulate, named),
@@ -132,20 +129,13 @@ impl Simulator {
                 Events::Urn(pool.urn(point, source, mean_size(likelihood, point)?)?)
             }
         };
-        Ok(Supply {
-            likelihood,
-            point: point.to_vec(),
-            events,
-        })
+        Ok(Supply { likelihood, point: point.to_vec(), events })
     }
 }
 
 /// The usual number of events in a toy.
 fn mean_size(likelihood: &dyn Likelihood, point: &[f64]) -> Result<usize> {
-    let (mut total, enough) = (
-        0,
-        Error::new(ErrorKind::Cancelled, "only the size was wanted"),
-    );
+    let (mut total, enough) = (0, Error::new(ErrorKind::Cancelled, "only the size was wanted"));
     for seed in 0..SIZE_PROBES {
         let mut was_asked = false;
         let drawn = likelihood.draw_toy_from(point, seed, &mut |count| {
@@ -180,20 +170,15 @@ impl Supply<'_> {
         mut see: impl FnMut(&Table),
     ) -> Result<Box<dyn Likelihood>> {
         let own_seed = seed.wrapping_add(index as u64);
-        self.likelihood
-            .draw_toy_from(&self.point, own_seed, &mut |count| {
-                let events = match &self.events {
-                    Events::Urn(urn) => urn.draw(seed, index, count),
-                    Events::Function(simulate, point) => self.in_range(count, |call, count| {
-                        simulate(
-                            point,
-                            random::derive_seed(own_seed, "simulator", &[call]),
-                            count,
-                        )
-                    }),
-                };
-                events.inspect(&mut see)
-            })
+        self.likelihood.draw_toy_from(&self.point, own_seed, &mut |count| {
+            let events = match &self.events {
+                Events::Urn(urn) => urn.draw(seed, index, count),
+                Events::Function(simulate, point) => self.in_range(count, |call, count| {
+                    simulate(point, random::derive_seed(own_seed, "simulator", &[call]), count)
+                }),
+            };
+            events.inspect(&mut see)
+        })
     }
 
     /// Calls `simulate(call, count)` until there are `count` events in range.
@@ -220,9 +205,7 @@ impl Supply<'_> {
                 return joined(&kept);
             }
         }
-        Err(Error::input(
-            "almost none of the simulator's events lie in the observables' ranges",
-        ))
+        Err(Error::input("almost none of the simulator's events lie in the observables' ranges"))
     }
 }
 

@@ -31,9 +31,7 @@ impl Team for Alone {
 /// The number of processes that an MPI launcher says it has started.
 fn launched() -> Option<usize> {
     let size = |name| std::env::var(name).ok()?.parse().ok();
-    ["OMPI_COMM_WORLD_SIZE", "PMI_SIZE"]
-        .into_iter()
-        .find_map(size)
+    ["OMPI_COMM_WORLD_SIZE", "PMI_SIZE"].into_iter().find_map(size)
 }
 
 /// Runs `work` with the team that this process was started in. A shard may be a job of its own.
@@ -85,8 +83,7 @@ mod ranks {
 
         fn exchange(&self, message: Vec<u8>) -> Result<Vec<Vec<u8>>> {
             let mut lengths = vec![0_u64; self.size()];
-            self.0
-                .all_gather_into(&(message.len() as u64), &mut lengths[..]);
+            self.0.all_gather_into(&(message.len() as u64), &mut lengths[..]);
             let total: u64 = lengths.iter().sum();
             require!(
                 i32::try_from(total).is_ok(),

@@ -29,10 +29,7 @@ pub(super) struct Worker<'a> {
 impl<'a> Worker<'a> {
     pub fn new(job: &'a Job<'_>, plan: &Plan, set: usize) -> Result<Self> {
         let (likelihood, set) = (job.likelihood, plan.sets[set].clone());
-        let simulator = job
-            .simulator
-            .as_ref()
-            .filter(|_| set.source != ToySource::Model);
+        let simulator = job.simulator.as_ref().filter(|_| set.source != ToySource::Model);
         let supply =
             simulator.map(|simulator| simulator.supply(likelihood, &set.drawn_at, set.source));
         let mut worker = Self {
@@ -46,18 +43,14 @@ impl<'a> Worker<'a> {
             let toy = worker.draw(FIRST_PILOT + pilot)?;
             unless_no_result(worker.fitter.study(&*toy, pilot as u64))?;
         }
-        plan.starts
-            .into_iter()
-            .for_each(|starts| worker.fitter.set_spread_starts(starts));
+        plan.starts.into_iter().for_each(|starts| worker.fitter.set_spread_starts(starts));
         Ok(worker)
     }
 
     fn draw(&self, index: usize) -> Result<Box<dyn Likelihood>> {
         let SetPlan { drawn_at, seed, .. } = &self.set;
         match &self.supply {
-            None => self
-                .likelihood
-                .draw_toy(drawn_at, seed.wrapping_add(index as u64)),
+            None => self.likelihood.draw_toy(drawn_at, seed.wrapping_add(index as u64)),
             Some(supply) => supply.toy(*seed, index, |_| {}),
         }
     }
@@ -80,12 +73,7 @@ impl<'a> Worker<'a> {
 
     /// None if a fit failed.
     fn statistic(&self, fit: &mut ToyFit) -> Result<Option<Vec<f64>>> {
-        let Fitter {
-            free,
-            conditional,
-            start,
-            ..
-        } = &self.fitter;
+        let Fitter { free, conditional, start, .. } = &self.fitter;
         let held = fit.lowest(conditional, start)?;
         if !held.is_valid() {
             return Ok(None);
@@ -98,11 +86,9 @@ impl<'a> Worker<'a> {
         let q = ratio(held.nll, &best);
         match &self.set.statistic {
             Statistic::TwoSided => Ok(Some(vec![q])),
-            Statistic::OneSided => Ok(Some(vec![self.one_sided(
-                start[self.interest],
-                held.nll,
-                &best,
-            )])),
+            Statistic::OneSided => {
+                Ok(Some(vec![self.one_sided(start[self.interest], held.nll, &best)]))
+            }
             Statistic::Background(values) => self.against_signals(fit, values, held, best),
             Statistic::WithEstimates(parameters) => {
                 let curvature = unless_no_result(free.curvature(fit.toy, &best))?;
@@ -118,11 +104,7 @@ impl<'a> Worker<'a> {
     }
 
     fn one_sided(&self, value: f64, nll: f64, best: &Minimum) -> f64 {
-        if best.point[self.interest] < value {
-            ratio(nll, best)
-        } else {
-            0.0
-        }
+        if best.point[self.interest] < value { ratio(nll, best) } else { 0.0 }
     }
 
     /// q0, and q-tilde at each of the rising `values`.
@@ -152,12 +134,7 @@ impl<'a> Worker<'a> {
         // A value that the toy rules out altogether still needs a number that can be stored.
         let q_tilde = |(&value, nll): (&f64, f64)| self.one_sided(value, nll, &best).min(f64::MAX);
         let q_tildes = values.iter().zip(profile).map(q_tilde);
-        Ok(Some(
-            [ratio(held.nll, &best)]
-                .into_iter()
-                .chain(q_tildes)
-                .collect(),
-        ))
+        Ok(Some([ratio(held.nll, &best)].into_iter().chain(q_tildes).collect()))
     }
 }
 

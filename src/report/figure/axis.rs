@@ -20,12 +20,7 @@ pub(super) enum AxisKind {
 impl Axis {
     /// A linear axis that holds all its marks.
     pub(crate) fn new(label: impl Into<String>) -> Self {
-        Self {
-            label: label.into(),
-            kind: AxisKind::Linear,
-            low: None,
-            high: None,
-        }
+        Self { label: label.into(), kind: AxisKind::Linear, low: None, high: None }
     }
 
     /// An axis without ticks or label, which is never shared.
@@ -109,9 +104,8 @@ fn straightened(value: f64, log: bool) -> Option<f64> {
 
 fn ends(low: Option<f64>, high: Option<f64>, values: &[Extent], log: bool) -> [f64; 2] {
     const MARGIN: f64 = 0.06;
-    let shown = values
-        .iter()
-        .filter_map(|extent| Some((straightened(extent.value, log)?, extent.flush)));
+    let shown =
+        values.iter().filter_map(|extent| Some((straightened(extent.value, log)?, extent.flush)));
     let outermost = |given: Option<f64>, sign: f64| {
         let key = |(value, flush): &(f64, bool)| (sign * value, *flush);
         let further = |a, b| if key(&b) > key(&a) { b } else { a };
@@ -123,10 +117,7 @@ fn ends(low: Option<f64>, high: Option<f64>, values: &[Extent], log: bool) -> [f
     if end - start > (1e-13 * start.abs()).max(1e-290) {
         let margin = |flush| if flush { 0.0 } else { MARGIN * (end - start) };
         let floor = if !log && start > 0.0 { 0.0 } else { f64::MIN };
-        return [
-            (start - margin(start_is_flush)).max(floor),
-            end + margin(end_is_flush),
-        ];
+        return [(start - margin(start_is_flush)).max(floor), end + margin(end_is_flush)];
     }
     let centre = low.or(high).unwrap_or(start);
     let reach = match log || centre.abs() < 1e-280 {

@@ -17,11 +17,7 @@ pub(super) struct Stroke {
 
 impl Stroke {
     pub const fn solid(color: Color, width: f64) -> Self {
-        Self {
-            color,
-            width,
-            dashes: &[],
-        }
+        Self { color, width, dashes: &[] }
     }
 }
 
@@ -73,10 +69,8 @@ pub(super) struct Canvas(XmlWriter);
 impl Canvas {
     /// A white page.
     pub fn new(size: [f64; 2]) -> Self {
-        let mut canvas = Self(XmlWriter::new(Options {
-            indent: Indent::None,
-            ..Options::default()
-        }));
+        let mut canvas =
+            Self(XmlWriter::new(Options { indent: Indent::None, ..Options::default() }));
         let page = Rect::new([0.0, 0.0], size.map(f64::ceil));
         canvas.start_viewport(page);
         canvas.set("xmlns", "http://www.w3.org/2000/svg");

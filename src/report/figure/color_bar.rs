@@ -49,11 +49,7 @@ impl ColorBar {
 
     fn ticks(&self, length: f64, font: f64) -> Ticks {
         let axis = Axis::new("").range(self.colors.low, self.colors.high);
-        let room = Room {
-            length,
-            font,
-            stacked: true,
-        };
+        let room = Room { length, font, stacked: true };
         Ticks::new(&AxisKind::Linear, Axis::scale(&[&axis], &[], true), room)
     }
 }

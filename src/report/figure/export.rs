@@ -53,10 +53,7 @@ fn format(path: &Path) -> Result<Format> {
 pub(super) fn rasterize(svg: &str) -> Result<Pixmap> {
     const ZOOM: f32 = 2.0;
     const MOST_PIXELS: f32 = 2e8;
-    let resolvers = Resolvers {
-        font: &BundledFont,
-        ..Resolvers::default()
-    };
+    let resolvers = Resolvers { font: &BundledFont, ..Resolvers::default() };
     let tree = Tree::from_str(svg, &Options::default(), &resolvers).map_err(cannot_draw)?;
     let (width, height) = (ZOOM * tree.size().width(), ZOOM * tree.size().height());
     let mut pixmap = (width * height <= MOST_PIXELS)

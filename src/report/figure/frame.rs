@@ -46,14 +46,7 @@ impl<'a> Frame<'a> {
             };
             Ticks::new(&panel.axes[coordinate].kind, view.scales[coordinate], room)
         });
-        Self {
-            panel,
-            view,
-            labelled,
-            confined,
-            is_slanted,
-            ticks,
-        }
+        Self { panel, view, labelled, confined, is_slanted, ticks }
     }
 
     /// The space needed before and after the panel: left and right for x, above and below for y.
@@ -95,9 +88,7 @@ impl<'a> Frame<'a> {
 
     /// Labels go near the outer edge of their column and row, so that those of neighbours line up.
     pub fn draw_axis_labels(&self, canvas: &mut Canvas, outer_left: f64, outer_bottom: f64) {
-        let Rect {
-            top, right, bottom, ..
-        } = self.view.area;
+        let Rect { top, right, bottom, .. } = self.view.area;
         let inset = 0.7 * label_font(self.view.font);
         if let Some(label) = self.axis_label(X) {
             let furthest = bottom + self.depth(X) + 3.0 * self.view.font;
@@ -105,10 +96,7 @@ impl<'a> Frame<'a> {
         }
         if let Some(label) = self.axis_label(Y) {
             let furthest = self.view.area.left - self.depth(Y) - 3.0 * self.view.font;
-            canvas.text(
-                [outer_left.max(furthest) + inset, top],
-                &label.rotated(90.0),
-            );
+            canvas.text([outer_left.max(furthest) + inset, top], &label.rotated(90.0));
         }
     }
 

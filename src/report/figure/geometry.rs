@@ -14,12 +14,8 @@ pub(crate) enum Corner {
 
 impl Corner {
     /// In the order that a legend prefers them.
-    pub(super) const ALL: [Self; 4] = [
-        Self::TopRight,
-        Self::TopLeft,
-        Self::BottomRight,
-        Self::BottomLeft,
-    ];
+    pub(super) const ALL: [Self; 4] =
+        [Self::TopRight, Self::TopLeft, Self::BottomRight, Self::BottomLeft];
 
     pub(super) fn is_top(self) -> bool {
         matches!(self, Self::TopLeft | Self::TopRight)
@@ -61,10 +57,7 @@ impl Rect {
     }
 
     pub fn centre(self) -> Position {
-        [
-            self.left.midpoint(self.right),
-            self.top.midpoint(self.bottom),
-        ]
+        [self.left.midpoint(self.right), self.top.midpoint(self.bottom)]
     }
 
     pub fn corners(self) -> [Position; 4] {

@@ -102,10 +102,7 @@ pub(super) fn frames(figure: &Figure) -> Frames<'_> {
         let mut view = views[&cell];
         let shares = figure.sharing(cell, Y).into_iter().map(|c| headroom[&c]);
         view.scales[Y] = view.scales[Y].extended(longest(shares));
-        let labelled = [
-            !figure.is_joined(cell + figure.columns, X),
-            !figure.is_joined(cell, Y),
-        ];
+        let labelled = [!figure.is_joined(cell + figure.columns, X), !figure.is_joined(cell, Y)];
         let is_inner = in_column(cell) > 0 || figure.panel(cell + 1).is_some();
         let confined = [has_close_columns && is_inner, figure.is_joined(cell, X)];
         (cell, Frame::new(panel, view, labelled, confined))
@@ -138,12 +135,7 @@ fn tracks(figure: &Figure, frames: &Frames, coordinate: usize, mut outer: f64) -
         let start = (outer + before).round();
         let end = start + figure.size_in_row(index)[coordinate];
         let outer_end = end + after;
-        tracks.push(Track {
-            outer,
-            start,
-            end,
-            outer_end,
-        });
+        tracks.push(Track { outer, start, end, outer_end });
         outer = outer_end;
     }
     tracks

@@ -59,10 +59,7 @@ impl<'a> Legend<'a> {
         let columns = self.entries.chunks(self.rows);
         let width: f64 = columns.map(|column| self.column_width(column)).sum();
         let rows = self.rows.min(self.entries.len());
-        [
-            (width - COLUMN_GAP * self.font).max(0.0),
-            rows as f64 * ROW_HEIGHT * self.font,
-        ]
+        [(width - COLUMN_GAP * self.font).max(0.0), rows as f64 * ROW_HEIGHT * self.font]
     }
 
     pub fn draw(&self, canvas: &mut Canvas, [mut left, top]: Position) {
@@ -70,10 +67,7 @@ impl<'a> Legend<'a> {
         for column in self.entries.chunks(self.rows) {
             for (row, (text, marks)) in column.iter().enumerate() {
                 let middle = top + (row as f64 + 0.5) * ROW_HEIGHT * font;
-                let key = Rect::new(
-                    [left, middle - 0.42 * font],
-                    [KEY_WIDTH * font, 0.84 * font],
-                );
+                let key = Rect::new([left, middle - 0.42 * font], [KEY_WIDTH * font, 0.84 * font]);
                 for mark in distinct(marks) {
                     mark.paint_key(canvas, key);
                 }

@@ -13,8 +13,6 @@ pub(crate) enum Marker {
     Square,
     Cross,
     Star,
-    /// Error bars alone.
-    None,
 }
 
 /// One series, region or annotation.
@@ -41,9 +39,7 @@ impl Mark {
             Shape::Rule { .. } | Shape::Strip { .. } => {
                 (Stroke::solid(Color::GRAY, 1.1), [false, false])
             }
-            Shape::Points { .. } | Shape::Text(..) => {
-                (Stroke::solid(Color::BLACK, 1.3), [false, false])
-            }
+            Shape::Points { .. } => (Stroke::solid(Color::BLACK, 1.3), [false, false]),
         };
         Self {
             shape,
@@ -133,10 +129,7 @@ impl Mark {
 
     /// Markers, black unless coloured.
     pub(crate) fn points(x: &[f64], y: &[f64]) -> Self {
-        Self::new(Shape::Points {
-            centres: zipped(x, y),
-            error_bars: Vec::new(),
-        })
+        Self::new(Shape::Points { centres: zipped(x, y), error_bars: Vec::new() })
     }
 
     /// A dashed gray line across the panel.
@@ -151,11 +144,6 @@ impl Mark {
 
     fn rule(coordinate: usize, value: f64) -> Self {
         Self::new(Shape::Rule { coordinate, value }).dashed()
-    }
-
-    /// A pale strip across the panel.
-    pub(crate) fn horizontal_strip(low: f64, high: f64) -> Self {
-        Self::strip(Y, [low, high])
     }
 
     /// A pale strip up the panel.
@@ -183,19 +171,9 @@ impl Mark {
         Self::new(Shape::Cells(cells, colors))
     }
 
-    /// Text centred on a position.
-    pub(crate) fn text(x: f64, y: f64, text: impl Into<String>) -> Self {
-        Self::new(Shape::Text([x, y], text.into()))
-    }
-
     /// Gives points symmetric vertical error bars.
     pub(crate) fn y_errors(self, errors: &[f64]) -> Self {
         self.error_bars(Y, errors, errors, |y, below, above| [y - below, y + above])
-    }
-
-    /// Gives points vertical error bars with these ends.
-    pub(crate) fn y_intervals(self, lower: &[f64], upper: &[f64]) -> Self {
-        self.error_bars(Y, lower, upper, |_, lower, upper| [lower, upper])
     }
 
     /// Gives points horizontal error bars with these ends.
@@ -210,11 +188,7 @@ impl Mark {
         upper: &[f64],
         ends: fn(f64, f64, f64) -> [f64; 2],
     ) -> Self {
-        if let Shape::Points {
-            centres,
-            error_bars,
-        } = &mut self.shape
-        {
+        if let Shape::Points { centres, error_bars } = &mut self.shape {
             for (centre, [lower, upper]) in centres.iter().zip(zipped(lower, upper)) {
                 error_bars.push(ends(centre[coordinate], lower, upper).map(|end| {
                     let mut position = *centre;

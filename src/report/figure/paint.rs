@@ -53,10 +53,7 @@ impl Mark {
                 let add = |path: Path, ring: &Vec<Position>| path.ring(&view.place_all(ring));
                 self.paint_area(canvas, &rings.iter().fold(Path::default(), add));
             }
-            Shape::Points {
-                centres,
-                error_bars,
-            } => {
+            Shape::Points { centres, error_bars } => {
                 let add = |path: Path, bar: &[Position; 2]| path.line(&view.place_all(bar));
                 canvas.stroke(&error_bars.iter().fold(Path::default(), add), self.stroke);
                 for centre in centres {
@@ -72,7 +69,6 @@ impl Mark {
                 self.paint_area(canvas, &Path::default().ring(&[a, b, c, d]));
             }
             Shape::Cells(cells, colors) => paint_cells(canvas, view, cells, colors),
-            Shape::Text(..) => {}
         }
         if let Some((position, text)) = self.writing(view) {
             canvas.text(position, &text.colored(self.stroke.color));
@@ -110,29 +106,22 @@ impl Mark {
                 let mut edges = rings.iter().flat_map(|ring| sides(ring));
                 edges.any(|(from, to)| meets(&[from, to])) || encloses(&rings, rect.centre())
             }
-            Shape::Points {
-                centres,
-                error_bars,
-            } => {
+            Shape::Points { centres, error_bars } => {
                 let dots = centres.iter().map(|centre| [*centre; 2]);
                 let mut bars = dots.chain(error_bars.iter().copied());
                 bars.any(|bar| meets(&bar.map(|end| view.place(end))))
             }
             Shape::Rule { coordinate, value } => meets(&view.across(*coordinate, *value)),
-            Shape::Strip { .. } | Shape::Cells(..) | Shape::Text(..) => false,
+            Shape::Strip { .. } | Shape::Cells(..) => false,
         };
         let written = self.writing(view).filter(|(at, _)| is_finite(at));
         drawn || written.is_some_and(|(at, text)| text.bounds(at).overlaps(rect))
     }
 
-    /// The mark's text or caption, and its position.
+    /// The mark's caption, and its position.
     fn writing(&self, view: &View) -> Option<(Position, Text)> {
         let text = |content| view.small_text(content).fitted(0.45 * view.area.width());
         match (&self.shape, &self.caption) {
-            (Shape::Text(position, content), _) => Some((
-                view.place(*position),
-                text(content).anchored(Anchor::Middle),
-            )),
             (Shape::Rule { coordinate, value }, Some(caption)) => {
                 let [_, [x, y]] = view.across(*coordinate, *value);
                 let (gap, text) = (0.75 * view.font, text(caption));
@@ -180,7 +169,6 @@ impl Mark {
                 canvas.fill(&circle, Color::WHITE, 1.0);
                 canvas.stroke(&circle, Stroke::solid(color, self.stroke.width));
             }
-            Marker::None => {}
         }
     }
 }

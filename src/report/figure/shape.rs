@@ -30,7 +30,6 @@ pub(super) enum Shape {
     },
     /// Opposite corners of cells, and their values.
     Cells(Vec<([Position; 2], f64)>, ColorScale),
-    Text(Position, String),
 }
 
 impl Shape {
@@ -51,31 +50,18 @@ impl Shape {
         let values: Vec<f64> = match self {
             Self::Line(positions) => positions.iter().filter_map(of).collect(),
             Self::Area(rings) => rings.iter().flatten().filter_map(of).collect(),
-            Self::Points {
-                centres,
-                error_bars,
-            } => {
+            Self::Points { centres, error_bars } => {
                 let ends = error_bars.iter().flatten();
                 centres.iter().chain(ends).filter_map(of).collect()
             }
-            Self::Rule {
-                coordinate: fixed,
-                value,
-            } if *fixed == coordinate => vec![*value],
-            Self::Strip {
-                coordinate: fixed,
-                ends,
-            } if *fixed == coordinate => ends.to_vec(),
+            Self::Rule { coordinate: fixed, value } if *fixed == coordinate => vec![*value],
+            Self::Strip { coordinate: fixed, ends } if *fixed == coordinate => ends.to_vec(),
             Self::Rule { .. } | Self::Strip { .. } => Vec::new(),
             Self::Cells(cells, _) => cells.iter().flat_map(|c| &c.0).filter_map(of).collect(),
-            Self::Text(position, _) => of(position).into_iter().collect(),
         };
         // Counts, bars and likelihood scans stand on zero.
         let stands = matches!(self, Self::Line(_) | Self::Area(_));
-        let extent = |value| Extent {
-            value,
-            flush: flush || (stands && value == 0.0),
-        };
+        let extent = |value| Extent { value, flush: flush || (stands && value == 0.0) };
         values.into_iter().map(extent).collect()
     }
 }
@@ -87,6 +73,5 @@ pub(super) fn zipped(x: &[f64], y: &[f64]) -> Vec<Position> {
 /// The top of a histogram.
 pub(super) fn steps(edges: &[f64], heights: &[f64]) -> Vec<Position> {
     let bins = edges.windows(2).zip(heights);
-    bins.flat_map(|(bin, height)| [[bin[0], *height], [bin[1], *height]])
-        .collect()
+    bins.flat_map(|(bin, height)| [[bin[0], *height], [bin[1], *height]]).collect()
 }

@@ -197,11 +197,7 @@ mod tests {
     use super::*;
 
     fn ticks(kind: AxisKind, start: f64, end: f64) -> Ticks {
-        let room = Room {
-            length: 480.0,
-            font: 15.0,
-            stacked: false,
-        };
+        let room = Room { length: 480.0, font: 15.0, stacked: false };
         let log = kind == AxisKind::Log;
         Ticks::new(&kind, Scale { start, end, log }, room)
     }
@@ -214,30 +210,19 @@ mod tests {
             (Linear, -1.0, 1.0, "−1.0 −0.5 0.0 0.5 1.0"),
             (Linear, 0.0, 3e-9, "0 10⁻⁹ 2×10⁻⁹ 3×10⁻⁹"),
             (Linear, 0.0, 2e6, "0 5×10⁵ 10⁶ 1.5×10⁶ 2×10⁶"),
-            (
-                Linear,
-                1e7,
-                1e7 + 3.0,
-                "10000000 10000001 10000002 10000003",
-            ),
+            (Linear, 1e7, 1e7 + 3.0, "10000000 10000001 10000002 10000003"),
             (Log, -2.0, 2.0, "10⁻² 10⁻¹ 1 10 10²"),
             (Log, 0.0, 1.5, "1 2 5 10 20"),
         ] {
-            let labels: Vec<String> = (ticks(kind, start, end).major.into_iter())
-                .map(|(_, label)| label)
-                .collect();
+            let labels: Vec<String> =
+                (ticks(kind, start, end).major.into_iter()).map(|(_, label)| label).collect();
             assert_eq!(labels.join(" "), expected);
         }
     }
 
     fn read(label: &str) -> f64 {
         let (raised, level) = ("⁰¹²³⁴⁵⁶⁷⁸⁹⁻", b"0123456789-");
-        let lowered = |c| {
-            raised
-                .chars()
-                .position(|r| r == c)
-                .map(|n| level[n] as char)
-        };
+        let lowered = |c| raised.chars().position(|r| r == c).map(|n| level[n] as char);
         let exponent: String = label.chars().filter_map(lowered).collect();
         let label = label.replace('−', "-").replace(|c| raised.contains(c), "");
         let number = match (exponent.is_empty(), label.split_once('×')) {

@@ -91,10 +91,7 @@ impl PosteriorResult {
                 let heights: Vec<f64> = cut.windows(2).zip(&heights).map(inside).collect();
                 let fill = Mark::filled_histogram(&cut, &heights);
                 let color = shade(Color::BLUE, rank, sets.len());
-                marks.push(
-                    fill.color(color)
-                        .label(format!("{} credible", percent(set.cl))),
-                );
+                marks.push(fill.color(color).label(format!("{} credible", percent(set.cl))));
             }
         }
         let outline = Mark::histogram(&edges, &heights).color(Color::BLACK);
@@ -116,10 +113,7 @@ impl PosteriorResult {
         let values = self.values(name)?;
         let edges = edges(values);
         let stride = self.draws.div_ceil(TRACED_DRAWS);
-        let steps: Vec<f64> = (0..self.draws)
-            .step_by(stride)
-            .map(|draw| draw as f64)
-            .collect();
+        let steps: Vec<f64> = (0..self.draws).step_by(stride).map(|draw| draw as f64).collect();
         let mut trace = Panel::new(Axis::new("draw"), Axis::new(name));
         let mut histograms = Panel::new(self.axis(name)?, Axis::hidden().min(0.0));
         for (index, chain) in values.chunks(self.draws).enumerate() {
@@ -162,18 +156,9 @@ fn region_marks(regions: &[Region]) -> Vec<Mark> {
     levels.sort_by(|a, b| b.total_cmp(a));
     let marks = filled_regions(regions, "", Color::BLUE);
     let relabel = |([fill, edge], level): (&[Mark; 2], f64)| {
-        [
-            fill.clone().label(format!("{} credible", percent(level))),
-            edge.clone(),
-        ]
+        [fill.clone().label(format!("{} credible", percent(level))), edge.clone()]
     };
-    marks
-        .as_chunks()
-        .0
-        .iter()
-        .zip(levels)
-        .flat_map(relabel)
-        .collect()
+    marks.as_chunks().0.iter().zip(levels).flat_map(relabel).collect()
 }
 
 /// The span of the draws, without the far end of a long tail.
@@ -183,10 +168,7 @@ fn span(values: &[f64]) -> (f64, f64) {
     let (last, cut) = (ordered.len() - 1, ordered.len() / 200);
     let (low, high) = (ordered[cut], ordered[last - cut]);
     let margin = 0.25 * (high - low);
-    (
-        ordered[0].max(low - margin),
-        ordered[last].min(high + margin),
-    )
+    (ordered[0].max(low - margin), ordered[last].min(high + margin))
 }
 
 fn edges(values: &[f64]) -> Vec<f64> {

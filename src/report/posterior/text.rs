@@ -13,11 +13,7 @@ const MOST_COLUMNS: usize = 6;
 
 impl fmt::Display for PosteriorResult {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let verdict = if self.valid {
-            "Posterior"
-        } else {
-            "INVALID posterior"
-        };
+        let verdict = if self.valid { "Posterior" } else { "INVALID posterior" };
         let lowest = self.e_bfmi.iter().copied().fold(f64::INFINITY, f64::min);
         writeln!(
             formatter,
@@ -58,10 +54,7 @@ impl PosteriorResult {
                 format!("{:.0}", own.ess_tail),
             ];
             table.row_with_remark(
-                [own.name.clone()]
-                    .into_iter()
-                    .chain(values)
-                    .chain(diagnostics),
+                [own.name.clone()].into_iter().chain(values).chain(diagnostics),
                 format!("prior: {}", own.prior),
             );
         }
@@ -96,10 +89,7 @@ impl PosteriorResult {
         let mut table = TextTable::new(["mode", "weight"].into_iter().chain(names()));
         for (index, mode) in self.modes.iter().enumerate() {
             let place = |name| with_error(value(&mode.mean, name), value(&mode.sd, name));
-            let first = [
-                index.to_string(),
-                with_error(mode.weight, mode.weight_error),
-            ];
+            let first = [index.to_string(), with_error(mode.weight, mode.weight_error)];
             table.row(first.into_iter().chain(names().map(place)));
         }
         table

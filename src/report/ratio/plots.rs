@@ -23,39 +23,26 @@ impl RatioScanResult {
 
     /// The same for the model's ratios over the simulation's.
     pub fn double_ratio_figure(&self) -> Result<Figure> {
-        require!(
-            self.has_simulation(),
-            "double ratios need a simulation with events at the nodes"
-        );
+        require!(self.has_simulation(), "double ratios need a simulation with events at the nodes");
         self.panels(0..self.points[0].histograms.len(), Shown::DoubleRatios)
     }
 
     /// Each observable's ratios, and its double ratios where there are any.
     pub(in crate::report) fn figures_by_observable(&self) -> Result<Vec<Figure>> {
-        let kinds = [Shown::Ratios]
-            .into_iter()
-            .chain(self.has_simulation().then_some(Shown::DoubleRatios));
+        let kinds =
+            [Shown::Ratios].into_iter().chain(self.has_simulation().then_some(Shown::DoubleRatios));
         (0..self.points[0].histograms.len())
-            .flat_map(|index| {
-                kinds
-                    .clone()
-                    .map(move |shown| self.panels(index..index + 1, shown))
-            })
+            .flat_map(|index| kinds.clone().map(move |shown| self.panels(index..index + 1, shown)))
             .collect()
     }
 
     fn has_simulation(&self) -> bool {
-        self.points
-            .iter()
-            .any(|point| point.histograms[0].simulation.is_some())
+        self.points.iter().any(|point| point.histograms[0].simulation.is_some())
     }
 
     fn panels(&self, observables: std::ops::Range<usize>, shown: Shown) -> Result<Figure> {
         let (axes, count) = (&self.grid.axes, self.points.len() * observables.len());
-        require!(
-            axes.len() <= 2,
-            "ratios are drawn over one or two parameters"
-        );
+        require!(axes.len() <= 2, "ratios are drawn over one or two parameters");
         require!(
             count <= MOST_PANELS && axes[0].len() <= MOST_COLUMNS,
             "{count} panels in {} columns are too many to draw; keep to {MOST_PANELS} in {MOST_COLUMNS}, \
@@ -69,11 +56,7 @@ impl RatioScanResult {
             for row in (0..rows).rev() {
                 cells.extend((0..columns).map(|column| {
                     let panel = self.panel(column * rows + row, observable, shown, range);
-                    if row + 1 < rows {
-                        panel.share_x_with_above()
-                    } else {
-                        panel
-                    }
+                    if row + 1 < rows { panel.share_x_with_above() } else { panel }
                 }));
             }
         }
@@ -91,18 +74,11 @@ impl RatioScanResult {
 
     /// One range for all of an observable's panels, which noisy bins do not stretch.
     fn range(&self, observable: usize, shown: Shown) -> [f64; 2] {
-        let any_covered = self
-            .points
-            .iter()
-            .any(|point| point.covered && point.point != self.reference);
-        let points = self
-            .points
-            .iter()
-            .filter(|point| point.covered || !any_covered);
+        let any_covered =
+            self.points.iter().any(|point| point.covered && point.point != self.reference);
+        let points = self.points.iter().filter(|point| point.covered || !any_covered);
         let ratios = points.flat_map(|point| series(&point.histograms[observable], shown));
-        let bins = ratios
-            .flatten()
-            .flat_map(|ratios| ratios.values.iter().zip(&ratios.errors));
+        let bins = ratios.flatten().flat_map(|ratios| ratios.values.iter().zip(&ratios.errors));
         let precise = bins.filter(|&(value, error)| *error < 0.2 * value.max(1.0));
         let [low, high] = precise.fold([0.98_f64, 1.02_f64], |[low, high], (value, _)| {
             [low.min(*value), high.max(*value)]
@@ -114,17 +90,9 @@ impl RatioScanResult {
         let point = &self.points[node];
         let histogram @ RatioHistogram { edges, .. } = &point.histograms[observable];
         let x = Axis::new(&histogram.observable).range(edges[0], edges[edges.len() - 1]);
-        let y = Axis::new(if shown == Shown::Ratios {
-            "Ratio"
-        } else {
-            "Double ratio"
-        });
+        let y = Axis::new(if shown == Shown::Ratios { "Ratio" } else { "Double ratio" });
         let [line, markers] = series(histogram, shown);
-        let color = if point.covered {
-            Color::BLACK
-        } else {
-            Color::ORANGE
-        };
+        let color = if point.covered { Color::BLACK } else { Color::ORANGE };
         let label = match (point.covered, shown) {
             (true, Shown::Ratios) => "model",
             (true, Shown::DoubleRatios) => "model over simulation",
@@ -132,34 +100,21 @@ impl RatioScanResult {
         };
         let line = line.map(|Ratios { values, errors }| {
             let [lower, upper] = [-1.0, 1.0].map(|side| {
-                (values
-                    .iter()
-                    .zip(errors)
-                    .map(|(value, error)| value + side * error))
-                .collect::<Vec<_>>()
+                (values.iter().zip(errors).map(|(value, error)| value + side * error))
+                    .collect::<Vec<_>>()
             });
             [
-                Mark::step_band(edges, &lower, &upper)
-                    .color(color)
-                    .opacity(0.25),
-                Mark::histogram(edges, values)
-                    .color(color)
-                    .width(1.2)
-                    .label(label),
+                Mark::step_band(edges, &lower, &upper).color(color).opacity(0.25),
+                Mark::histogram(edges, values).color(color).width(1.2).label(label),
             ]
         });
         let markers = markers.map(|Ratios { values, errors }| {
             let points = Mark::points(&centres(edges), values).y_errors(errors);
-            points
-                .color(Color::RED)
-                .marker(Marker::Circle, 3.0)
-                .width(0.8)
-                .label("simulation")
+            points.color(Color::RED).marker(Marker::Circle, 3.0).width(0.8).label("simulation")
         });
         let values = self.over.iter().zip(self.grid.values(node));
-        let place: Vec<String> = values
-            .map(|(name, value)| format!("{name} = {}", value as f32))
-            .collect();
+        let place: Vec<String> =
+            values.map(|(name, value)| format!("{name} = {}", value as f32)).collect();
         Panel::new(x, y.range(low, high))
             .with(Mark::horizontal_line(1.0))
             .with_all(markers)
@@ -183,17 +138,9 @@ impl Roc {
             .map(|side| Axis::new(format!("Share of the {side} that passes")).range(0.0, 1.0));
         let curve = Mark::line(&self.false_positive_rate, &self.true_positive_rate);
         let panel = Panel::new(x, y)
-            .with(
-                Mark::line(&[0.0, 1.0], &[0.0, 1.0])
-                    .color(Color::GRAY)
-                    .width(1.1)
-                    .dashed(),
-            )
+            .with(Mark::line(&[0.0, 1.0], &[0.0, 1.0]).color(Color::GRAY).width(1.1).dashed())
             .with(curve)
-            .note(
-                Corner::BottomRight,
-                format!("area {}", with_error(self.auc, self.auc_error)),
-            );
+            .note(Corner::BottomRight, format!("area {}", with_error(self.auc, self.auc_error)));
         Figure::new(panel).panel_size(400.0, 400.0)
     }
 }

@@ -23,10 +23,7 @@ impl RatioPoint {
 
     /// The root mean square of the double ratios' distances from 1, in their errors.
     fn double_ratio_pull(&self) -> Option<f64> {
-        let ratios = self
-            .histograms
-            .iter()
-            .flat_map(|histogram| &histogram.double_ratio);
+        let ratios = self.histograms.iter().flat_map(|histogram| &histogram.double_ratio);
         let bins = ratios.flat_map(|ratios| ratios.values.iter().zip(&ratios.errors));
         let squares: Vec<f64> = (bins.map(|(value, error)| ((value - 1.0) / error).powi(2)))
             .filter(|square| square.is_finite())
@@ -37,45 +34,28 @@ impl RatioPoint {
 
 impl fmt::Display for RatioScanResult {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let pulls: Vec<Option<f64>> = self
-            .points
-            .iter()
-            .map(RatioPoint::double_ratio_pull)
-            .collect();
+        let pulls: Vec<Option<f64>> =
+            self.points.iter().map(RatioPoint::double_ratio_pull).collect();
         let has_pulls = pulls.iter().any(Option::is_some);
         let header = ["effective events", "mean weight", "largest ratio", "in"];
         let header = self.over.iter().map(String::as_str).chain(header);
         let mut table =
             TextTable::new(header.chain(has_pulls.then_some("double ratio's rms pull")));
         for (node, (point, pull)) in self.points.iter().zip(pulls).enumerate() {
-            let values = self
-                .grid
-                .values(node)
-                .into_iter()
-                .map(|value| (value as f32).to_string());
-            let weights = [
-                format!("{:.0}", point.effective_events),
-                format!("{:.3}", point.mean_weight),
-            ];
+            let values = self.grid.values(node).into_iter().map(|value| (value as f32).to_string());
+            let weights =
+                [format!("{:.0}", point.effective_events), format!("{:.3}", point.mean_weight)];
             let cells = values.chain(weights).chain(point.largest_change());
             let remark = if point.covered { "" } else { "NOT COVERED" };
             table.row_with_remark(cells.chain(pull.map(|pull| format!("{pull:.2}"))), remark);
         }
-        write!(
-            formatter,
-            "Ratios to {}, from {} events\n{table}",
-            self.reference, self.events
-        )
+        write!(formatter, "Ratios to {}, from {} events\n{table}", self.reference, self.events)
     }
 }
 
 impl fmt::Display for Roc {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(
-            formatter,
-            "area under the ROC curve: {}",
-            with_error(self.auc, self.auc_error)
-        )
+        write!(formatter, "area under the ROC curve: {}", with_error(self.auc, self.auc_error))
     }
 }
 

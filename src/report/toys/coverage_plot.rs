@@ -15,10 +15,7 @@ fn coverage_marks(
     levels: &[&CoverageLevel],
     offset: impl Fn(&CoverageLevel) -> f64,
 ) -> Mark {
-    let y: Vec<f64> = levels
-        .iter()
-        .map(|level| 100.0 * (level.coverage - offset(level)))
-        .collect();
+    let y: Vec<f64> = levels.iter().map(|level| 100.0 * (level.coverage - offset(level))).collect();
     let errors: Vec<f64> = levels.iter().map(|level| 100.0 * level.error).collect();
     Mark::points(x, &y).y_errors(&errors)
 }
@@ -38,12 +35,9 @@ impl CoverageResult {
                 ],
             ),
             (_, [_, _]) => self.maps(),
-            _ => Figure::grid(
-                1,
-                levels.map(|level| flagged(self.along_grid(level), self.valid)),
-            )
-            .share_x()
-            .shared_legend(),
+            _ => Figure::grid(1, levels.map(|level| flagged(self.along_grid(level), self.valid)))
+                .share_x()
+                .shared_legend(),
         }
     }
 
@@ -64,17 +58,9 @@ impl CoverageResult {
     }
 
     fn q_panel(&self, point: &CoverageAtPoint) -> Panel {
-        let [q, share] = [0, 1].map(|i| {
-            point
-                .q_survival
-                .iter()
-                .map(|pair| pair[i])
-                .collect::<Vec<_>>()
-        });
-        let wilks: Vec<f64> = q
-            .iter()
-            .map(|&q| wilks_p_value(q, self.tested.len()))
-            .collect();
+        let [q, share] =
+            [0, 1].map(|i| point.q_survival.iter().map(|pair| pair[i]).collect::<Vec<_>>());
+        let wilks: Vec<f64> = q.iter().map(|&q| wilks_p_value(q, self.tested.len())).collect();
         Panel::new(
             Axis::new("q at the true point"),
             Axis::new("Share of datasets above").log().range(5e-4, 1.2),
@@ -90,31 +76,16 @@ impl CoverageResult {
 
     fn pull_panel(&self, point: &CoverageAtPoint) -> Panel {
         let (low, high, count) = PULL_EDGES;
-        let (edges, x) = (
-            evenly_spaced(low, high, count),
-            evenly_spaced(low, high, 101),
-        );
+        let (edges, x) = (evenly_spaced(low, high, count), evenly_spaced(low, high, 101));
         let bell: Vec<f64> = x.iter().map(|&x| normal::ln_pdf(x).exp()).collect();
-        let mut pulls: Vec<_> = point
-            .summary
-            .bias
-            .iter()
-            .map(|(name, _)| name)
-            .zip(&point.pulls)
-            .collect();
+        let mut pulls: Vec<_> =
+            point.summary.bias.iter().map(|(name, _)| name).zip(&point.pulls).collect();
         pulls.sort_by_key(|(name, _)| !self.tested.iter().any(|tested| tested == name));
         let histograms = pulls.into_iter().take(MOST_PULLS).enumerate();
         Panel::new(Axis::new("Pull"), Axis::new("Density").min(0.0))
-            .with(
-                Mark::line(&x, &bell)
-                    .color(Color::GRAY)
-                    .dashed()
-                    .label("normal"),
-            )
+            .with(Mark::line(&x, &bell).color(Color::GRAY).dashed().label("normal"))
             .with_all(histograms.map(|(index, (name, density))| {
-                Mark::histogram(&edges, density)
-                    .color(Color::series(index))
-                    .label(name)
+                Mark::histogram(&edges, density).color(Color::series(index)).label(name)
             }))
     }
 
@@ -129,29 +100,19 @@ impl CoverageResult {
     fn along_grid(&self, level: usize) -> Panel {
         let (name, nodes) = match &self.axes[..] {
             [nodes] => (format!("True {}", self.over[0]), nodes.clone()),
-            _ => (
-                "Point".to_owned(),
-                (0..self.points.len()).map(|index| index as f64).collect(),
-            ),
+            _ => ("Point".to_owned(), (0..self.points.len()).map(|index| index as f64).collect()),
         };
         let cl = self.overall.wilks[level].cl;
         let step = 0.12 * (nodes[nodes.len() - 1] - nodes[0]) / nodes.len() as f64;
         let panel = Panel::new(Axis::new(name), Axis::new("Coverage [%]"))
             .with(Mark::horizontal_line(100.0 * cl).caption(percent(cl)));
-        panel.with_all(
-            methods(&self.overall)
-                .into_iter()
-                .enumerate()
-                .map(|(method, (name, _))| {
-                    let x: Vec<f64> = nodes
-                        .iter()
-                        .map(|node| node + step * (method as f64 - 0.5))
-                        .collect();
-                    coverage_marks(&x, &self.series(method, level), |_| 0.0)
-                        .color(Color::series(method))
-                        .label(name)
-                }),
-        )
+        panel.with_all(methods(&self.overall).into_iter().enumerate().map(|(method, (name, _))| {
+            let x: Vec<f64> =
+                nodes.iter().map(|node| node + step * (method as f64 - 0.5)).collect();
+            coverage_marks(&x, &self.series(method, level), |_| 0.0)
+                .color(Color::series(method))
+                .label(name)
+        }))
     }
 
     /// In errors. An error near full coverage is too small to judge by, so the level's own is the least.
@@ -163,18 +124,13 @@ impl CoverageResult {
     /// A map for each level and method, of how many errors the coverage is off.
     fn maps(&self) -> Figure {
         let (methods, colors) = (methods(&self.overall), ColorScale::diverging(-5.0, 5.0));
-        let (edges, rows) = (
-            [0, 1].map(|i| cell_edges(&self.axes[i])),
-            self.axes[1].len(),
-        );
+        let (edges, rows) = ([0, 1].map(|i| cell_edges(&self.axes[i])), self.axes[1].len());
         let mut panels = Vec::new();
         for (level, nominal) in self.overall.wilks.iter().enumerate() {
             for (method, (name, _)) in methods.iter().enumerate() {
                 let series = self.series(method, level);
                 let shortfall = |column: usize, row: usize| {
-                    series
-                        .get(column * rows + row)
-                        .map_or(f64::NAN, |found| self.shortfall(found))
+                    series.get(column * rows + row).map_or(f64::NAN, |found| self.shortfall(found))
                 };
                 let panel = Panel::new(Axis::new(&self.over[0]), Axis::new(&self.over[1]))
                     .with(Mark::heat_map(&edges[0], &edges[1], colors, shortfall))

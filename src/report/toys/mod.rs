@@ -25,12 +25,7 @@ fn region(cl: f64, extent: &Extent) -> Option<Region> {
     let Extent::Rings { rings, on_boundary } = extent.clone() else {
         return None;
     };
-    Some(Region {
-        cl,
-        threshold: f64::NAN,
-        rings,
-        on_boundary,
-    })
+    Some(Region { cl, threshold: f64::NAN, rings, on_boundary })
 }
 
 /// Each kind of region that a study has tested, by name.
@@ -40,9 +35,7 @@ fn methods(summary: &CoverageSummary) -> Vec<(&'static str, &[CoverageLevel])> {
         ("Neyman, model's toys", &summary.neyman[..]),
         ("Neyman, simulator's toys", &summary.neyman_simulator[..]),
     ];
-    all.into_iter()
-        .filter(|(_, levels)| !levels.is_empty())
-        .collect()
+    all.into_iter().filter(|(_, levels)| !levels.is_empty()).collect()
 }
 
 fn flagged(panel: Panel, is_valid: bool) -> Panel {

@@ -42,20 +42,13 @@ impl NeymanResult {
         let x = Axis::new(&self.over[0]).range(nodes[0], nodes[nodes.len() - 1]);
         let mut panel = Panel::new(x, Axis::new("p-value").log().range(floor, 1.2));
         for (rank, region) in regions.iter().enumerate().rev() {
-            let label = format!(
-                "{}: {}",
-                percent(region.cl),
-                intervals_text(region.extent.intervals())
-            );
+            let label =
+                format!("{}: {}", percent(region.cl), intervals_text(region.extent.intervals()));
             let color = shade(Color::BLUE.lighter(0.25), rank, regions.len());
             panel = panel.with_all(region.extent.intervals().iter().map(|interval| {
-                Mark::band(
-                    &[interval.lower, interval.upper],
-                    &[floor; 2],
-                    &[1.0 - region.cl; 2],
-                )
-                .color(color)
-                .label(&label)
+                Mark::band(&[interval.lower, interval.upper], &[floor; 2], &[1.0 - region.cl; 2])
+                    .color(color)
+                    .label(&label)
             }));
         }
         let edge = |side: usize, sign: f64| -> Vec<f64> {
@@ -66,65 +59,34 @@ impl NeymanResult {
         };
         let wilks: Vec<f64> = self.q.iter().map(|&q| wilks_p_value(q, 1)).collect();
         panel
-            .with_all(
-                regions
-                    .iter()
-                    .map(|region| Mark::horizontal_line(1.0 - region.cl)),
-            )
+            .with_all(regions.iter().map(|region| Mark::horizontal_line(1.0 - region.cl)))
             .with(
                 Mark::band(nodes, &edge(0, -1.0), &edge(1, 1.0))
                     .color(Color::GRAY)
                     .opacity(0.4)
                     .label("error of the toys"),
             )
-            .with(
-                Mark::line(nodes, &wilks)
-                    .color(Color::RED)
-                    .dashed()
-                    .label("Wilks"),
-            )
-            .with(
-                Mark::line(nodes, &self.p_value)
-                    .color(Color::BLACK)
-                    .label("toys"),
-            )
+            .with(Mark::line(nodes, &wilks).color(Color::RED).dashed().label("Wilks"))
+            .with(Mark::line(nodes, &self.p_value).color(Color::BLACK).label("toys"))
     }
 
     fn plane(&self) -> Panel {
         let regions = |part: fn(&NeymanRegion) -> &Extent| -> Vec<Region> {
-            self.regions
-                .iter()
-                .filter_map(|own| region(own.cl, part(own)))
-                .collect()
+            self.regions.iter().filter_map(|own| region(own.cl, part(own))).collect()
         };
         let [x, y] = [0, 1].map(|i| {
             Axis::new(&self.over[i]).range(self.axes[i][0], self.axes[i][self.axes[i].len() - 1])
         });
         let band = |own: &NeymanRegion| {
             let rings = own.outer.rings().iter().chain(own.inner.rings());
-            Mark::rings(rings)
-                .color(Color::BLACK)
-                .opacity(0.25)
-                .label("error of the toys")
+            Mark::rings(rings).color(Color::BLACK).opacity(0.25).label("error of the toys")
         };
         let [best_x, best_y] =
             [0, 1].map(|i| [self.best_fit.get(&self.over[i]).unwrap_or(f64::NAN)]);
         Panel::new(x, y)
-            .with_all(filled_regions(
-                &regions(|own| &own.extent),
-                "toys",
-                Color::BLUE,
-            ))
+            .with_all(filled_regions(&regions(|own| &own.extent), "toys", Color::BLUE))
             .with_all(self.regions.iter().map(band))
-            .with_all(outlined_regions(
-                &regions(|own| &own.wilks),
-                "Wilks",
-                Color::RED,
-            ))
-            .with(
-                Mark::points(&best_x, &best_y)
-                    .marker(Marker::Cross, 9.0)
-                    .label("best fit"),
-            )
+            .with_all(outlined_regions(&regions(|own| &own.wilks), "Wilks", Color::RED))
+            .with(Mark::points(&best_x, &best_y).marker(Marker::Cross, 9.0).label("best fit"))
     }
 }

@@ -28,16 +28,9 @@ pub(super) fn short(value: f64) -> String {
 fn point_text(point: &Point, names: &[String]) -> String {
     let value = |name: &String| {
         let value = point.get(name)?;
-        Some(format!(
-            "{name} = {}",
-            format!("{value:.5e}").parse().unwrap_or(value)
-        ))
+        Some(format!("{name} = {}", format!("{value:.5e}").parse().unwrap_or(value)))
     };
-    names
-        .iter()
-        .filter_map(value)
-        .collect::<Vec<_>>()
-        .join(", ")
+    names.iter().filter_map(value).collect::<Vec<_>>().join(", ")
 }
 
 fn toys_line(sets: &[ToySet], is_valid: bool) -> String {
@@ -52,13 +45,7 @@ fn toys_line(sets: &[ToySet], is_valid: bool) -> String {
 
 fn extent_text(extent: &Extent) -> String {
     let span = |coordinate: usize| {
-        let values = || {
-            extent
-                .rings()
-                .iter()
-                .flatten()
-                .map(|point| point[coordinate])
-        };
+        let values = || extent.rings().iter().flatten().map(|point| point[coordinate]);
         intervals_text(&[Interval {
             lower: values().fold(f64::INFINITY, f64::min),
             upper: values().fold(f64::NEG_INFINITY, f64::max),
@@ -69,16 +56,9 @@ fn extent_text(extent: &Extent) -> String {
     match extent {
         Extent::Nodes { nodes } => format!("{} nodes", nodes.len()),
         Extent::Rings { rings, on_boundary } if !rings.is_empty() => {
-            let count = if rings.len() > 1 {
-                format!(", {} rings", rings.len())
-            } else {
-                String::new()
-            };
-            let cut = if on_boundary.iter().flatten().any(|cut| *cut) {
-                ", CUT"
-            } else {
-                ""
-            };
+            let count =
+                if rings.len() > 1 { format!(", {} rings", rings.len()) } else { String::new() };
+            let cut = if on_boundary.iter().flatten().any(|cut| *cut) { ", CUT" } else { "" };
             format!("{} × {}{count}{cut}", span(0), span(1))
         }
         _ => intervals_text(extent.intervals()),
@@ -94,11 +74,7 @@ impl fmt::Display for NeymanResult {
             "Feldman-Cousins from the {source}'s toys: {}",
             toys_line(&self.sets, self.valid)
         )?;
-        writeln!(
-            formatter,
-            "Best fit: {}",
-            point_text(&self.best_fit, &self.over)
-        )?;
+        writeln!(formatter, "Best fit: {}", point_text(&self.best_fit, &self.over))?;
         if let [nodes] = &self.axes[..] {
             let spacing = (nodes[nodes.len() - 1] - nodes[0]) / nodes.len() as f64;
             let rounding = Rounding::of(nodes[0], [0.1 * spacing]);
@@ -117,11 +93,9 @@ impl fmt::Display for NeymanResult {
         let mut table = TextTable::new(["level", &self.over.join(" × ")]);
         for region in &self.regions {
             table.row([percent(region.cl), extent_text(&region.extent)]);
-            for (name, extent) in [
-                ("at least", &region.inner),
-                ("at most", &region.outer),
-                ("Wilks", &region.wilks),
-            ] {
+            for (name, extent) in
+                [("at least", &region.inner), ("at most", &region.outer), ("Wilks", &region.wilks)]
+            {
                 table.row([format!("  {name}"), extent_text(extent)]);
             }
         }
@@ -136,12 +110,7 @@ impl fmt::Display for LimitResult {
             (None, true) => "asymptotic".to_owned(),
             (None, false) => "INVALID, asymptotic".to_owned(),
         };
-        writeln!(
-            formatter,
-            "CLs upper limit on {} at {}: {method}",
-            self.poi,
-            percent(self.cl)
-        )?;
+        writeln!(formatter, "CLs upper limit on {} at {}: {method}", self.poi, percent(self.cl))?;
         writeln!(
             formatter,
             "Best fit: {}",
@@ -155,22 +124,14 @@ impl fmt::Display for LimitResult {
             ["observed".to_owned(), short(self.observed)],
             band.unwrap_or_default(),
         );
-        for (name, &limit) in ["-2σ", "-1σ", "median", "+1σ", "+2σ"]
-            .iter()
-            .zip(&self.expected)
+        for (name, &limit) in ["-2σ", "-1σ", "median", "+1σ", "+2σ"].iter().zip(&self.expected)
         {
             table.row([format!("expected {name}"), short(limit)]);
         }
-        let bound = if self.significance_is_lower_bound {
-            "at least "
-        } else {
-            ""
-        };
+        let bound = if self.significance_is_lower_bound { "at least " } else { "" };
         let p_value = self
             .p_value_error
-            .map_or(format!("{:.3e}", self.p_value), |error| {
-                with_error(self.p_value, error)
-            });
+            .map_or(format!("{:.3e}", self.p_value), |error| with_error(self.p_value, error));
         write!(
             formatter,
             "{table}\n\nSignificance: {bound}{:.3}σ (p = {p_value})",
@@ -193,24 +154,17 @@ impl fmt::Display for CoverageResult {
             self.toys
         )?;
         write!(formatter, "{}", toys_line(&self.sets, self.valid))?;
-        let shown = if self.over.is_empty() {
-            &self.tested
-        } else {
-            &self.over
-        };
+        let shown = if self.over.is_empty() { &self.tested } else { &self.over };
         for point in &self.points {
             let (summary, at) = (&point.summary, point_text(&point.at, shown));
             let levels = summary.wilks.iter().map(|level| percent(level.cl));
             let mut table = TextTable::new([format!("At {at}")].into_iter().chain(levels));
             for (name, levels) in methods(summary) {
-                let covers_too_little = levels
-                    .iter()
-                    .any(|level| level.coverage < level.cl - 3.0 * level.error);
+                let covers_too_little =
+                    levels.iter().any(|level| level.coverage < level.cl - 3.0 * level.error);
                 let remark = if covers_too_little { "UNDERCOVERS" } else { "" };
                 table.row_with_remark(
-                    [name.to_owned()]
-                        .into_iter()
-                        .chain(levels.iter().map(coverage_text)),
+                    [name.to_owned()].into_iter().chain(levels.iter().map(coverage_text)),
                     remark,
                 );
             }

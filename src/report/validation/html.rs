@@ -50,17 +50,10 @@ impl Html {
         self.within("table", |html| {
             for (index, row) in rows.0.iter().enumerate() {
                 let has_failed = row.last().is_some_and(|cell| cell == FAILED);
-                html.within(
-                    if has_failed {
-                        "tr class=\"failed\""
-                    } else {
-                        "tr"
-                    },
-                    |html| {
-                        row.iter()
-                            .for_each(|cell| html.text(if index == 0 { "th" } else { "td" }, cell));
-                    },
-                );
+                html.within(if has_failed { "tr class=\"failed\"" } else { "tr" }, |html| {
+                    row.iter()
+                        .for_each(|cell| html.text(if index == 0 { "th" } else { "td" }, cell));
+                });
             }
         });
     }
@@ -71,7 +64,5 @@ impl Html {
 }
 
 fn escaped(text: &str) -> String {
-    text.replace('&', "&amp;")
-        .replace('<', "&lt;")
-        .replace('>', "&gt;")
+    text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;")
 }

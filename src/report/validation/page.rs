@@ -38,10 +38,7 @@ impl<'a> ValidationReport<'a> {
 
     /// The report of an interpolation check by itself.
     pub fn of_interpolation(check: &'a InterpolationResult) -> Self {
-        Self {
-            preface: Some(check.headline()),
-            ..Self::new(&check.validation)
-        }
+        Self { preface: Some(check.headline()), ..Self::new(&check.validation) }
     }
 
     /// Adds an interpolation check.
@@ -93,10 +90,7 @@ impl<'a> ValidationReport<'a> {
         html.section("Training", TRAINING);
         html.figure(&plots::curves(result));
         let version = env!("CARGO_PKG_VERSION");
-        html.text(
-            "footer",
-            &format!("densfit {version}, model {}", result.checksum),
-        );
+        html.text("footer", &format!("densfit {version}, model {}", result.checksum));
         html.finish()
     }
 
@@ -122,44 +116,24 @@ impl<'a> ValidationReport<'a> {
                 );
             }
         }
-        self.ratios
-            .iter()
-            .for_each(|own| add("ratios", &own.warnings));
-        self.goodness
-            .iter()
-            .for_each(|own| add("observed data", &own.warnings));
-        self.model_errors
-            .iter()
-            .for_each(|own| add("observed data", &own.warnings));
+        self.ratios.iter().for_each(|own| add("ratios", &own.warnings));
+        self.goodness.iter().for_each(|own| add("observed data", &own.warnings));
+        self.model_errors.iter().for_each(|own| add("observed data", &own.warnings));
         warnings
     }
 
     fn verdict(&self, html: &mut Html) {
         let result = self.validation;
-        html.within(
-            if result.passed {
-                "header"
-            } else {
-                "header class=\"failed\""
-            },
-            |html| {
-                html.text("h1", &result.headline());
-                let limit = result
-                    .closure
-                    .dataset_limit
-                    .iter()
-                    .map(|limit| format!("Closure: {limit}"));
-                let lines = self
-                    .preface
-                    .clone()
-                    .into_iter()
-                    .chain(limit)
-                    .chain([result.pull_summary()]);
-                for line in lines.chain(self.goodness.map(GoodnessOfFitResult::headline)) {
-                    html.text("p", &format!("{line}."));
-                }
-            },
-        );
+        html.within(if result.passed { "header" } else { "header class=\"failed\"" }, |html| {
+            html.text("h1", &result.headline());
+            let limit =
+                result.closure.dataset_limit.iter().map(|limit| format!("Closure: {limit}"));
+            let lines =
+                self.preface.clone().into_iter().chain(limit).chain([result.pull_summary()]);
+            for line in lines.chain(self.goodness.map(GoodnessOfFitResult::headline)) {
+                html.text("p", &format!("{line}."));
+            }
+        });
         let warnings = self.warnings();
         if !warnings.is_empty() {
             html.within("ul class=\"warnings\"", |html| {
@@ -172,18 +146,13 @@ impl<'a> ValidationReport<'a> {
             &format!("{CHECKS} Closure is judged for a dataset of {size} events."),
         );
         html.table(&tables::worst_checks(result));
-        html.folded("All checks", |html| {
-            html.table(&tables::checks(&result.checks))
-        });
+        html.folded("All checks", |html| html.table(&tables::checks(&result.checks)));
     }
 
     fn additions(&self, html: &mut Html) {
         for check in &self.interpolations {
             let own = &check.validation;
-            html.section(
-                "Interpolation",
-                &format!("{}. {}.", check.headline(), own.headline()),
-            );
+            html.section("Interpolation", &format!("{}. {}.", check.headline(), own.headline()));
             html.table(&tables::worst_checks(own));
             closure(html, &own.closure);
         }
@@ -215,9 +184,7 @@ fn closure(html: &mut Html, closure: &Closure) {
     };
     html.text("p", &format!("Result: {limit}."));
     html.figure(&plots::closure(closure));
-    html.folded("All biases", |html| {
-        html.table(&tables::biases(closure, usize::MAX))
-    });
+    html.folded("All biases", |html| html.table(&tables::biases(closure, usize::MAX)));
 }
 
 fn histograms(html: &mut Html, result: &ValidationResult) {

@@ -30,9 +30,7 @@ impl GoodnessOfFitResult {
 fn in_a_grid(panels: Vec<Panel>) -> Figure {
     let columns = columns_for(panels.len());
     let width = (960.0 / columns as f64).min(440.0);
-    Figure::grid(columns, panels)
-        .panel_size(width, 0.6 * width)
-        .shared_legend()
+    Figure::grid(columns, panels).panel_size(width, 0.6 * width).shared_legend()
 }
 
 fn spanning(label: &str, edges: &[f64]) -> Axis {
@@ -40,9 +38,7 @@ fn spanning(label: &str, edges: &[f64]) -> Axis {
 }
 
 fn simulated(edges: &[f64], values: &[f64]) -> Mark {
-    Mark::points(&centres(edges), values)
-        .marker(Marker::Circle, 3.5)
-        .width(1.0)
+    Mark::points(&centres(edges), values).marker(Marker::Circle, 3.5).width(1.0)
 }
 
 pub(super) fn marginals(result: &ValidationResult) -> Figure {
@@ -50,28 +46,13 @@ pub(super) fn marginals(result: &ValidationResult) -> Figure {
 }
 
 fn marginal(marginal: &MarginalCheck) -> [Panel; 2] {
-    let MarginalCheck {
-        edges,
-        simulation,
-        model,
-        errors,
-        ..
-    } = marginal;
+    let MarginalCheck { edges, simulation, model, errors, .. } = marginal;
     let relative = |values: &[f64]| {
-        values
-            .iter()
-            .zip(model)
-            .map(|(value, model)| value / model)
-            .collect::<Vec<_>>()
+        values.iter().zip(model).map(|(value, model)| value / model).collect::<Vec<_>>()
     };
     let (ratios, relative_errors) = (relative(simulation), relative(errors));
-    let bins = ratios
-        .iter()
-        .zip(&relative_errors)
-        .filter(|&(_, &error)| error < 0.08);
-    let reach = bins
-        .map(|(ratio, error)| (ratio - 1.0).abs() + 2.0 * error)
-        .fold(0.02, f64::max);
+    let bins = ratios.iter().zip(&relative_errors).filter(|&(_, &error)| error < 0.08);
+    let reach = bins.map(|(ratio, error)| (ratio - 1.0).abs() + 2.0 * error).fold(0.02, f64::max);
     let reach = if relative_errors.iter().all(|&error| error >= 0.08) {
         0.9
     } else {
@@ -82,11 +63,7 @@ fn marginal(marginal: &MarginalCheck) -> [Panel; 2] {
     let (x, y) = (spanning(&marginal.observable, edges), Axis::new("Share"));
     let shares = Panel::new(x.clone(), if is_steep { y.log() } else { y.min(0.0) })
         .with(Mark::histogram(edges, model).label("model"))
-        .with(
-            simulated(edges, simulation)
-                .y_errors(errors)
-                .label("simulation"),
-        );
+        .with(simulated(edges, simulation).y_errors(errors).label("simulation"));
     let ratio = Panel::new(x, Axis::new("Ratio").range(1.0 - reach, 1.0 + reach))
         .with(Mark::horizontal_line(1.0))
         .with(simulated(edges, &ratios).y_errors(&relative_errors));
@@ -98,11 +75,8 @@ pub(super) fn pull_maps(result: &ValidationResult) -> Figure {
     let (colors, side) = (ColorScale::diverging(-4.0, 4.0), result.marginals.len() - 1);
     let mut panels = result.maps.iter().map(|map| pull_map(map, colors));
     let figure = if result.maps.len() == side * (side + 1) / 2 {
-        let cells = (0..side * side).map(|cell| {
-            (cell % side <= cell / side)
-                .then(|| panels.next())
-                .flatten()
-        });
+        let cells = (0..side * side)
+            .map(|cell| (cell % side <= cell / side).then(|| panels.next()).flatten());
         Figure::grid(side, cells).share_x().share_y()
     } else {
         Figure::grid(6, panels)
@@ -116,29 +90,20 @@ fn pull_map(map: &PullMap, colors: ColorScale) -> Panel {
     let outline = |&[column, row]: &[usize; 2]| {
         [[0, 0], [1, 0], [1, 1], [0, 1]].map(|[right, up]| [x[column + right], y[row + up]])
     };
-    let stray = map
-        .stray_bins
-        .iter()
-        .filter(|&&[column, row]| map.pulls[column][row].is_none());
-    Panel::new(
-        spanning(&map.observables[0], x),
-        spanning(&map.observables[1], y),
-    )
-    .with(Mark::heat_map(x, y, colors, |column, row| {
-        map.pulls[column][row].unwrap_or(f64::NAN)
-    }))
-    .with(Mark::rings(stray.map(outline)).color(Color::BLACK))
+    let stray = map.stray_bins.iter().filter(|&&[column, row]| map.pulls[column][row].is_none());
+    Panel::new(spanning(&map.observables[0], x), spanning(&map.observables[1], y))
+        .with(Mark::heat_map(x, y, colors, |column, row| {
+            map.pulls[column][row].unwrap_or(f64::NAN)
+        }))
+        .with(Mark::rings(stray.map(outline)).color(Color::BLACK))
 }
 
 pub(super) fn transforms(result: &ValidationResult) -> Figure {
     let panels = result.conditionals.iter().map(|own| {
         let edges = evenly_spaced(0.0, 1.0, own.transform.len() + 1);
-        Panel::new(
-            spanning(&format!("P({})", own.observable), &edges),
-            Axis::new("Density"),
-        )
-        .with(Mark::horizontal_line(1.0))
-        .with(simulated(&edges, &own.transform).y_errors(&own.errors))
+        Panel::new(spanning(&format!("P({})", own.observable), &edges), Axis::new("Density"))
+            .with(Mark::horizontal_line(1.0))
+            .with(simulated(&edges, &own.transform).y_errors(&own.errors))
     });
     in_a_grid(panels.collect())
 }
@@ -147,14 +112,10 @@ pub(super) fn latent_mixtures(result: &ValidationResult) -> Option<Figure> {
     let panels = result.conditionals.iter().filter_map(|own| {
         let latent = own.latent.as_ref()?;
         let x = centres(&latent.edges);
-        let total: Vec<f64> = (0..x.len())
-            .map(|bin| latent.components.iter().map(|own| own[bin]).sum())
-            .collect();
+        let total: Vec<f64> =
+            (0..x.len()).map(|bin| latent.components.iter().map(|own| own[bin]).sum()).collect();
         let component = |shares: &Vec<f64>| {
-            Mark::line(&x, shares)
-                .color(Color::ORANGE)
-                .width(0.9)
-                .label("components")
+            Mark::line(&x, shares).color(Color::ORANGE).width(0.9).label("components")
         };
         let axis = spanning(&format!("latent {}", own.observable), &latent.edges);
         let panel = Panel::new(axis, Axis::new("Share").min(0.0))
@@ -162,42 +123,28 @@ pub(super) fn latent_mixtures(result: &ValidationResult) -> Option<Figure> {
             .with(Mark::line(&x, &total).label("model"));
         Some(panel.with(simulated(&latent.edges, &latent.simulation).label("simulation")))
     });
-    Some(panels.collect::<Vec<_>>())
-        .filter(|panels| !panels.is_empty())
-        .map(in_a_grid)
+    Some(panels.collect::<Vec<_>>()).filter(|panels| !panels.is_empty()).map(in_a_grid)
 }
 
 pub(super) fn curves(result: &ValidationResult) -> Figure {
     let panels = result.marginals.iter().map(|marginal| {
-        let own = result
-            .curves
-            .iter()
-            .filter(|curve| curve.observable == marginal.observable);
+        let own = result.curves.iter().filter(|curve| curve.observable == marginal.observable);
         let marks = own.flat_map(|curve| {
-            let epochs: Vec<f64> = (1..=curve.validation_loss.len())
-                .map(|epoch| epoch as f64)
-                .collect();
+            let epochs: Vec<f64> =
+                (1..=curve.validation_loss.len()).map(|epoch| epoch as f64).collect();
             let best = curve.validation_loss.get(curve.best_epoch.wrapping_sub(1));
             [
-                Mark::line(&epochs, &curve.training_loss)
-                    .width(1.4)
-                    .label("training"),
+                Mark::line(&epochs, &curve.training_loss).width(1.4).label("training"),
                 Mark::line(&epochs, &curve.validation_loss)
                     .color(Color::RED)
                     .width(1.4)
                     .label("held out"),
-                Mark::points(
-                    &[curve.best_epoch as f64],
-                    &[best.copied().unwrap_or(f64::NAN)],
-                )
-                .label("kept"),
+                Mark::points(&[curve.best_epoch as f64], &[best.copied().unwrap_or(f64::NAN)])
+                    .label("kept"),
             ]
         });
-        Panel::new(
-            Axis::new("Epoch"),
-            Axis::new(format!("Loss of {}", marginal.observable)),
-        )
-        .with_all(marks)
+        Panel::new(Axis::new("Epoch"), Axis::new(format!("Loss of {}", marginal.observable)))
+            .with_all(marks)
     });
     in_a_grid(panels.collect())
 }
@@ -206,10 +153,7 @@ pub(super) fn closure(closure: &Closure) -> Figure {
     let mut series: IndexMap<&str, [Vec<f64>; 3]> = IndexMap::new();
     let varied: Vec<&str> = (closure.points[0].point.iter())
         .filter(|&(name, value)| {
-            closure
-                .points
-                .iter()
-                .any(|own| own.point.get(name) != Some(value))
+            closure.points.iter().any(|own| own.point.get(name) != Some(value))
         })
         .map(|(name, _)| name)
         .collect();
@@ -221,10 +165,7 @@ pub(super) fn closure(closure: &Closure) -> Figure {
         for bias in &point.biases {
             let columns = series.entry(&bias.parameter).or_default();
             let entry = [place.unwrap_or(index as f64), bias.bias, bias.error];
-            columns
-                .iter_mut()
-                .zip(entry)
-                .for_each(|(column, value)| column.push(value));
+            columns.iter_mut().zip(entry).for_each(|(column, value)| column.push(value));
         }
     }
     let x = match varied[..] {
@@ -237,11 +178,7 @@ pub(super) fn closure(closure: &Closure) -> Figure {
     let panels = series.iter().map(|(name, [places, biases, errors])| {
         Panel::new(x.clone(), Axis::new(format!("Bias of {name}")))
             .with(Mark::horizontal_line(0.0))
-            .with(
-                Mark::points(places, biases)
-                    .y_errors(errors)
-                    .marker(Marker::Circle, 4.5),
-            )
+            .with(Mark::points(places, biases).y_errors(errors).marker(Marker::Circle, 4.5))
     });
     let width = (250.0 + 25.0 * closure.points.len() as f64).min(950.0);
     Figure::grid(1, panels).share_x().panel_size(width, 170.0)

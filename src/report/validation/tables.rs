@@ -15,13 +15,7 @@ pub(super) struct Rows(pub Vec<Vec<String>>);
 
 impl Rows {
     fn new<const N: usize>(header: [&str; N], rows: impl IntoIterator<Item = [String; N]>) -> Self {
-        Self(
-            [header.map(str::to_owned)]
-                .into_iter()
-                .chain(rows)
-                .map(Vec::from)
-                .collect(),
-        )
+        Self([header.map(str::to_owned)].into_iter().chain(rows).map(Vec::from).collect())
     }
 }
 
@@ -86,26 +80,12 @@ pub(super) fn checks<'a>(checks: impl IntoIterator<Item = &'a Check>) -> Rows {
 
 /// The worst check of each kind, and up to four more of that kind that failed.
 pub(super) fn worst_checks(result: &ValidationResult) -> Rows {
-    checks(
-        result
-            .checks
-            .chunk_by(|a, b| a.kind == b.kind)
-            .flat_map(|kind| {
-                let mut sorted: Vec<&Check> = kind.iter().collect();
-                sorted.sort_by(|a, b| {
-                    a.passed
-                        .cmp(&b.passed)
-                        .then(b.deviation.total_cmp(&a.deviation))
-                });
-                sorted.truncate(
-                    kind.iter()
-                        .filter(|check| !check.passed)
-                        .count()
-                        .clamp(1, 5),
-                );
-                sorted
-            }),
-    )
+    checks(result.checks.chunk_by(|a, b| a.kind == b.kind).flat_map(|kind| {
+        let mut sorted: Vec<&Check> = kind.iter().collect();
+        sorted.sort_by(|a, b| a.passed.cmp(&b.passed).then(b.deviation.total_cmp(&a.deviation)));
+        sorted.truncate(kind.iter().filter(|check| !check.passed).count().clamp(1, 5));
+        sorted
+    }))
 }
 
 pub(super) fn frequencies(pulls: &PullFrequencies) -> Rows {
@@ -116,16 +96,9 @@ pub(super) fn frequencies(pulls: &PullFrequencies) -> Rows {
             [Some(low), None] => format!("above {low}"),
             [None, _] => format!("below {}", pulls.edges[0]),
         };
-        [
-            range,
-            percentage(pulls.observed[index], 3),
-            percentage(pulls.expected[index], 3),
-        ]
+        [range, percentage(pulls.observed[index], 3), percentage(pulls.expected[index], 3)]
     };
-    Rows::new(
-        ["pull", "observed", "expected"],
-        (0..pulls.observed.len()).map(row),
-    )
+    Rows::new(["pull", "observed", "expected"], (0..pulls.observed.len()).map(row))
 }
 
 /// The pairs with the most events where the simulation has none, beyond those of chance.
@@ -149,10 +122,7 @@ impl ClosurePoint {
             true => Rounding::of(value, [value * 5e-3]).show(value),
             false => (value as f32).to_string(),
         };
-        let pairs = self
-            .point
-            .iter()
-            .map(|(name, value)| format!("{name}={}", short(value)));
+        let pairs = self.point.iter().map(|(name, value)| format!("{name}={}", short(value)));
         let around = if self.binned { "around " } else { "" };
         around.to_owned() + &pairs.collect::<Vec<_>>().join(",")
     }
@@ -160,10 +130,8 @@ impl ClosurePoint {
 
 /// The `most` biases with the largest pulls, in the order of their points.
 pub(super) fn biases(closure: &Closure, most: usize) -> Rows {
-    let all = closure
-        .points
-        .iter()
-        .flat_map(|point| point.biases.iter().map(move |bias| (point, bias)));
+    let all =
+        closure.points.iter().flat_map(|point| point.biases.iter().map(move |bias| (point, bias)));
     let mut ranked: Vec<_> = all.enumerate().collect();
     let pull = |bias: &crate::Bias| (bias.bias / bias.error).abs();
     ranked.sort_by(|(_, a), (_, b)| pull(b.1).total_cmp(&pull(a.1)));
@@ -175,9 +143,8 @@ pub(super) fn biases(closure: &Closure, most: usize) -> Rows {
             bias.parameter.clone(),
             with_error(bias.bias, bias.error),
             format!("{:+.1}", bias.bias / bias.error),
-            (bias.dataset_limit).map_or(String::new(), |events| {
-                format!("{:.0} events", events.max(1.0))
-            }),
+            (bias.dataset_limit)
+                .map_or(String::new(), |events| format!("{:.0} events", events.max(1.0))),
         ]
     });
     Rows::new(["point", "parameter", "bias", "pull", "0.3σ at"], rows)
@@ -193,17 +160,11 @@ pub(super) fn goodness(result: &GoodnessOfFitResult) -> Rows {
             toy_p_value(test.p_value, test.error, result.toys - result.failed),
         ]
     });
-    Rows::new(
-        ["channel", "observable", "bins", "deviance", "p-value"],
-        rows,
-    )
+    Rows::new(["channel", "observable", "bins", "deviance", "p-value"], rows)
 }
 
 pub(super) fn model_errors(errors: &ModelErrors) -> Rows {
-    let free = errors
-        .parameters
-        .iter()
-        .filter(|own| own.statistical_error > 0.0);
+    let free = errors.parameters.iter().filter(|own| own.statistical_error > 0.0);
     let rows = free.map(|own| {
         let rounding = Rounding::of(own.value, [own.statistical_error]);
         [
@@ -213,8 +174,5 @@ pub(super) fn model_errors(errors: &ModelErrors) -> Rows {
             Rounding::of(0.0, [own.error]).show(own.error),
         ]
     });
-    Rows::new(
-        ["parameter", "value", "statistical error", "model error"],
-        rows,
-    )
+    Rows::new(["parameter", "value", "statistical error", "model error"], rows)
 }

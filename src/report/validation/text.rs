@@ -10,14 +10,10 @@ const LISTED_BIASES: usize = 8;
 
 impl ValidationResult {
     pub(super) fn headline(&self) -> String {
-        let (all, failed) = (
-            self.checks.len(),
-            self.checks.iter().filter(|check| !check.passed).count(),
-        );
-        let sample = format!(
-            "{} simulated events ({:.0} effective)",
-            self.events, self.effective_events
-        );
+        let (all, failed) =
+            (self.checks.len(), self.checks.iter().filter(|check| !check.passed).count());
+        let sample =
+            format!("{} simulated events ({:.0} effective)", self.events, self.effective_events);
         match self.passed {
             true => format!("The model PASSES all {all} checks on {sample}"),
             false => format!("The model FAILS {failed} of {all} checks on {sample}"),
@@ -32,10 +28,7 @@ impl ValidationResult {
             let [observed, expected] = self.pulls.beyond(edge).map(|share| percentage(share, 2));
             format!("{observed} exceed {edge} ({expected} expected)")
         });
-        format!(
-            "Of the pulls in {} bins, {two} and {three}",
-            self.pulls.bins
-        )
+        format!("Of the pulls in {} bins, {two} and {three}", self.pulls.bins)
     }
 }
 
@@ -47,18 +40,10 @@ impl fmt::Display for ValidationResult {
             self.headline(),
             tables::worst_checks(self)
         )?;
-        write!(
-            formatter,
-            "\n\n{}{}",
-            self.pull_summary(),
-            tables::frequencies(&self.pulls)
-        )?;
+        write!(formatter, "\n\n{}{}", self.pull_summary(), tables::frequencies(&self.pulls))?;
         self.closure.dataset_limit.iter().try_for_each(|limit| {
             let biases = tables::biases(&self.closure, LISTED_BIASES);
-            write!(
-                formatter,
-                "\n\nClosure: {limit}. The largest pulls:{biases}"
-            )
+            write!(formatter, "\n\nClosure: {limit}. The largest pulls:{biases}")
         })
     }
 }
@@ -89,11 +74,7 @@ impl GoodnessOfFitResult {
     }
 
     pub(super) fn best_fit(&self) -> String {
-        let free = self
-            .fit
-            .parameters
-            .iter()
-            .filter(|estimate| !estimate.fixed);
+        let free = self.fit.parameters.iter().filter(|estimate| !estimate.fixed);
         let values: Vec<String> = free.map(|estimate| estimate.summary()).collect();
         match values.is_empty() {
             true => "No parameter is fitted".to_owned(),
@@ -104,13 +85,7 @@ impl GoodnessOfFitResult {
 
 impl fmt::Display for GoodnessOfFitResult {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(
-            formatter,
-            "{}\n{}\n{}",
-            self.headline(),
-            self.best_fit(),
-            tables::goodness(self)
-        )
+        write!(formatter, "{}\n{}\n{}", self.headline(), self.best_fit(), tables::goodness(self))
     }
 }
 
@@ -125,11 +100,6 @@ impl ModelErrors {
 
 impl fmt::Display for ModelErrors {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(
-            formatter,
-            "{}{}",
-            self.headline(),
-            tables::model_errors(self)
-        )
+        write!(formatter, "{}{}", self.headline(), tables::model_errors(self))
     }
 }

@@ -67,21 +67,11 @@ impl Array {
                         Order::C => (start, width as usize * size, column * size),
                         Order::Fortran => (start + rows * (column * size) as u64, size, 0),
                     };
-                    Field {
-                        name: String::new(),
-                        start,
-                        stride,
-                        offset,
-                        gather: gatherer(&dtype),
-                    }
+                    Field { name: String::new(), start, stride, offset, gather: gatherer(&dtype) }
                 })
                 .collect(),
         };
-        Ok(Self {
-            rows,
-            structured,
-            fields,
-        })
+        Ok(Self { rows, structured, fields })
     }
 }
 

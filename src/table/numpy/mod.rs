@@ -17,13 +17,7 @@ fn preamble(header: &str) -> Vec<u8> {
     let start = MAGIC.len() + 2 + length_bytes;
     let end = (start + header.len() + 1).next_multiple_of(ALIGNMENT);
     let length = (end - start).to_le_bytes();
-    let mut bytes = [
-        MAGIC,
-        &[version, 0],
-        &length[..length_bytes],
-        header.as_bytes(),
-    ]
-    .concat();
+    let mut bytes = [MAGIC, &[version, 0], &length[..length_bytes], header.as_bytes()].concat();
     bytes.resize(end - 1, b' ');
     bytes.push(b'\n');
     bytes

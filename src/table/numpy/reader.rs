@@ -44,10 +44,7 @@ pub(in crate::table) fn open_npz(file: &str, handle: Handle) -> Result<Box<dyn S
         }
         check_column_count(source.columns.len() as u64)?;
     }
-    require!(
-        !source.columns.is_empty(),
-        "this ZIP archive holds no NumPy array; unpack it first"
-    );
+    require!(!source.columns.is_empty(), "this ZIP archive holds no NumPy array; unpack it first");
     Ok(Box::new(source))
 }
 
@@ -125,19 +122,14 @@ impl NumpySource {
     }
 
     fn add(&mut self, name: String, place: Option<Place>) {
-        let numeric = place
-            .as_ref()
-            .is_some_and(|place| place.field.gather.is_some());
+        let numeric = place.as_ref().is_some_and(|place| place.field.gather.is_some());
         self.columns.push(Column { name, numeric });
         self.places.push(place);
     }
 
     fn places(&self, picked: &[usize]) -> Result<Vec<&Place>> {
         check_numeric(&self.columns, picked)?;
-        let places: Vec<&Place> = picked
-            .iter()
-            .flat_map(|&index| &self.places[index])
-            .collect();
+        let places: Vec<&Place> = picked.iter().flat_map(|&index| &self.places[index]).collect();
         for place in &places {
             require!(
                 place.rows == places[0].rows,
@@ -209,9 +201,7 @@ impl Source for NumpySource {
             let rows = (places[0].rows - done).min(batch_rows as u64) as usize;
             let mut columns = vec![Vec::new(); places.len()];
             for stream in &mut streams {
-                stream
-                    .read(rows, &mut buffer, &mut columns)
-                    .map_err(in_file)?;
+                stream.read(rows, &mut buffer, &mut columns).map_err(in_file)?;
             }
             consume(columns, Origin::rows(&self.file, done))?;
         }

@@ -41,18 +41,12 @@ impl NumpySink {
     }
 
     fn dtype(&self, column: usize) -> &'static str {
-        if self.is_integer[column] {
-            "'<i8'"
-        } else {
-            "'<f8'"
-        }
+        if self.is_integer[column] { "'<i8'" } else { "'<f8'" }
     }
 
     fn preamble(&self, dtype: &str) -> Vec<u8> {
         let rows: usize = self.batch_rows.iter().sum();
-        preamble(&format!(
-            "{{'descr': {dtype}, 'fortran_order': False, 'shape': ({rows},), }}"
-        ))
+        preamble(&format!("{{'descr': {dtype}, 'fortran_order': False, 'shape': ({rows},), }}"))
     }
 
     fn write_array(&mut self) -> io::Result<()> {
@@ -68,9 +62,8 @@ impl NumpySink {
     }
 
     fn write_archive(&mut self) -> io::Result<()> {
-        let preambles: Vec<Vec<u8>> = (0..self.names.len())
-            .map(|column| self.preamble(self.dtype(column)))
-            .collect();
+        let preambles: Vec<Vec<u8>> =
+            (0..self.names.len()).map(|column| self.preamble(self.dtype(column))).collect();
         let options = SimpleFileOptions::default()
             .compression_method(CompressionMethod::Stored)
             .large_file(true);
@@ -81,8 +74,7 @@ impl NumpySink {
             let mut batch_start = 0;
             for rows in &self.batch_rows {
                 let length = (rows * VALUE_BYTES) as u64;
-                self.values
-                    .seek(SeekFrom::Start(batch_start + column as u64 * length))?;
+                self.values.seek(SeekFrom::Start(batch_start + column as u64 * length))?;
                 io::copy(&mut (&self.values).take(length), &mut archive)?;
                 batch_start += self.names.len() as u64 * length;
             }
@@ -95,11 +87,7 @@ impl NumpySink {
 impl Sink for NumpySink {
     fn append(&mut self, columns: &[&[f64]]) -> io::Result<()> {
         let rows = columns[0].len();
-        let (row_step, column_step) = if self.archive {
-            (1, rows)
-        } else {
-            (columns.len(), 1)
-        };
+        let (row_step, column_step) = if self.archive { (1, rows) } else { (columns.len(), 1) };
         let mut batch = vec![[0; VALUE_BYTES]; rows * columns.len()];
         for (column, values) in columns.iter().enumerate() {
             for (row, &value) in values.iter().enumerate() {

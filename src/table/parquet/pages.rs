@@ -36,11 +36,7 @@ pub(super) struct Chunks {
 
 impl Chunks {
     pub(super) fn new(handle: Handle) -> Result<Self> {
-        Ok(Self {
-            length: handle.length()?,
-            handle,
-            largest_page: None,
-        })
+        Ok(Self { length: handle.length()?, handle, largest_page: None })
     }
 
     /// The pages of one column in one row group.
@@ -49,9 +45,7 @@ impl Chunks {
         column: &ColumnChunkMetaData,
         rows: usize,
     ) -> Result<Box<dyn PageReader>> {
-        let possible = rows
-            .saturating_mul(BYTES_PER_VALUE)
-            .saturating_add(SPARE_BYTES);
+        let possible = rows.saturating_mul(BYTES_PER_VALUE).saturating_add(SPARE_BYTES);
         let claimed = usize::try_from(column.uncompressed_size())?;
         let chunks = Self {
             largest_page: Some(claimed.min(possible).min(LARGEST_PAGE) as u64),

@@ -25,10 +25,10 @@ pub(in crate::table) fn open(file: &str, handle: Handle) -> Result<Box<dyn Sourc
     decode(|| check_row_counts(&metadata))?;
     let schema = metadata.file_metadata().schema_descr();
     check_column_count(schema.num_columns() as u64)?;
-    let columns = schema.columns().iter().map(|column| Column {
-        name: name(column),
-        numeric: Meaning::of(column).is_some(),
-    });
+    let columns = schema
+        .columns()
+        .iter()
+        .map(|column| Column { name: name(column), numeric: Meaning::of(column).is_some() });
     Ok(Box::new(ParquetSource {
         file: file.to_owned(),
         columns: columns.collect(),
@@ -40,9 +40,8 @@ pub(in crate::table) fn open(file: &str, handle: Handle) -> Result<Box<dyn Sourc
 fn check_row_counts(metadata: &ParquetMetaData) -> parquet::errors::Result<()> {
     let claimed = metadata.file_metadata().num_rows();
     let mut counts = metadata.row_groups().iter().map(RowGroupMetaData::num_rows);
-    let total = counts.try_fold(0, |total: i64, rows| {
-        total.checked_add(rows).filter(|_| rows >= 0)
-    });
+    let total =
+        counts.try_fold(0, |total: i64, rows| total.checked_add(rows).filter(|_| rows >= 0));
     let is_sound = total == Some(claimed) && claimed <= MOST_ROWS;
     ensure(is_sound, "the footer claims an impossible number of rows")
 }
@@ -70,9 +69,7 @@ impl ParquetSource {
             let column = chunk.column_descr_ptr();
             let is_whole = chunk.num_values() == group.num_rows();
             ensure(is_whole, "a column and its row group differ in length")?;
-            let pages = self
-                .chunks
-                .pages(chunk, usize::try_from(group.num_rows())?)?;
+            let pages = self.chunks.pages(chunk, usize::try_from(group.num_rows())?)?;
             Ok::<_, ParquetError>(Decoder {
                 meaning: Meaning::of(&column).unwrap_or(Meaning::Plain),
                 present: column.max_def_level(),
@@ -107,10 +104,7 @@ impl Source for ParquetSource {
 }
 
 fn read_batch(decoders: &mut [Decoder], rows: usize) -> Result<Vec<Vec<f64>>> {
-    let mut tasks: Vec<_> = decoders
-        .iter_mut()
-        .map(|decoder| (decoder, Ok(Vec::new())))
-        .collect();
+    let mut tasks: Vec<_> = decoders.iter_mut().map(|decoder| (decoder, Ok(Vec::new()))).collect();
     runtime::for_each(&mut tasks, |_, (decoder, values)| {
         *values = decode(|| decoder.read(rows));
     });

@@ -60,12 +60,10 @@ impl Meaning {
                 // Big-endian two's complement. Only 256-bit values reach past an `i128`.
                 let (head, tail) = rest.split_at(rest.len().min(15));
                 let start = i128::from(first.cast_signed());
-                let head = head
+                let head = head.iter().fold(start, |sum, &byte| sum << 8 | i128::from(byte));
+                let exact = tail
                     .iter()
-                    .fold(start, |sum, &byte| sum << 8 | i128::from(byte));
-                let exact = tail.iter().try_fold(head, |sum, &byte| {
-                    sum.checked_mul(256)?.checked_add(byte.into())
-                });
+                    .try_fold(head, |sum, &byte| sum.checked_mul(256)?.checked_add(byte.into()));
                 let rounded = |sum, &byte| 256.0 * sum + f64::from(byte);
                 exact.map_or_else(|| tail.iter().fold(head as f64, rounded), |sum| sum as f64)
                     / divisor
@@ -91,21 +89,21 @@ impl Decoder {
             ColumnReader::DoubleColumnReader(reader) => read(reader, rows, present, |x| x),
             ColumnReader::FloatColumnReader(reader) => read(reader, rows, present, f64::from),
             ColumnReader::BoolColumnReader(reader) => read(reader, rows, present, f64::from),
-            ColumnReader::Int32ColumnReader(reader) => read(reader, rows, present, |x| {
-                meaning.integer(x.into(), x.cast_unsigned().into())
-            }),
-            ColumnReader::Int64ColumnReader(reader) => read(reader, rows, present, |x| {
-                meaning.integer(x, x.cast_unsigned())
-            }),
+            ColumnReader::Int32ColumnReader(reader) => {
+                read(reader, rows, present, |x| meaning.integer(x.into(), x.cast_unsigned().into()))
+            }
+            ColumnReader::Int64ColumnReader(reader) => {
+                read(reader, rows, present, |x| meaning.integer(x, x.cast_unsigned()))
+            }
             ColumnReader::ByteArrayColumnReader(reader) => {
                 read(reader, rows, present, |x| meaning.bytes(x.data()))
             }
             ColumnReader::FixedLenByteArrayColumnReader(reader) => {
                 read(reader, rows, present, |x| meaning.bytes(x.data()))
             }
-            ColumnReader::Int96ColumnReader(_) => Err(ParquetError::General(
-                "a timestamp is marked as a number".to_owned(),
-            )),
+            ColumnReader::Int96ColumnReader(_) => {
+                Err(ParquetError::General("a timestamp is marked as a number".to_owned()))
+            }
         }
     }
 }

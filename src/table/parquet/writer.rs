@@ -35,15 +35,11 @@ impl ParquetSink {
                 false => PhysicalType::DOUBLE,
             };
             let field = Type::primitive_type_builder(name, stored);
-            fields.push(Arc::new(
-                field.with_repetition(Repetition::REQUIRED).build()?,
-            ));
+            fields.push(Arc::new(field.with_repetition(Repetition::REQUIRED).build()?));
             let path = ColumnPath::new(vec![name.clone()]);
             properties = properties.set_column_dictionary_enabled(path, is_integer);
         }
-        let schema = Type::group_type_builder("schema")
-            .with_fields(fields)
-            .build()?;
+        let schema = Type::group_type_builder("schema").with_fields(fields).build()?;
         Ok(Self {
             writer: SerializedFileWriter::new(file, schema.into(), properties.build().into())?,
             pending: vec![Vec::new(); names.len()],
@@ -58,9 +54,7 @@ impl ParquetSink {
                 let integers: Vec<i64> = values.iter().map(|&value| value as i64).collect();
                 writer.write_batch(&integers, None, None)?;
             } else {
-                column
-                    .typed::<DoubleType>()
-                    .write_batch(values, None, None)?;
+                column.typed::<DoubleType>().write_batch(values, None, None)?;
             }
             column.close()?;
             values.clear();
@@ -91,9 +85,9 @@ impl Sink for ParquetSink {
 /// Unwraps a failed write, so that a full disk or a closed pipe is seen as such.
 fn to_io(error: ParquetError) -> io::Error {
     match error {
-        ParquetError::External(cause) => cause
-            .downcast()
-            .map_or_else(io::Error::other, |cause| *cause),
+        ParquetError::External(cause) => {
+            cause.downcast().map_or_else(io::Error::other, |cause| *cause)
+        }
         other => other.into(),
     }
 }

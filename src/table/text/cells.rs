@@ -51,9 +51,7 @@ fn quoted_length(text: &[u8], delimiter: u8) -> Option<usize> {
             None => break,
         }
     }
-    let next = rest
-        .iter()
-        .find(|byte| !byte.is_ascii_whitespace() || **byte == delimiter);
+    let next = rest.iter().find(|byte| !byte.is_ascii_whitespace() || **byte == delimiter);
     let ends_cell = next.is_none_or(|&byte| byte == delimiter || delimiter == SPACES);
     ends_cell.then_some(text.len() - rest.len())
 }

@@ -14,9 +14,7 @@ pub(super) fn candidates(block: &Block) -> Vec<u8> {
     let mut ranked = DELIMITERS.map(|delimiter| (Merit::of(block, delimiter), delimiter));
     ranked.sort_by_key(|(merit, _)| Reverse(*merit));
     let has_numbers = ranked[0].0.numbers > 0;
-    let possible = ranked
-        .iter()
-        .filter(|(merit, _)| merit.numbers > 0 || !has_numbers);
+    let possible = ranked.iter().filter(|(merit, _)| merit.numbers > 0 || !has_numbers);
     possible.map(|(_, delimiter)| *delimiter).collect()
 }
 

@@ -66,11 +66,7 @@ struct Header {
 impl Header {
     fn new(index: usize, cells: &[&[u8]], commented: bool) -> Self {
         let filled = cells[..filled_width(cells)].iter();
-        Self {
-            index,
-            names: filled.map(|cell| cells::read_name(cell)).collect(),
-            commented,
-        }
+        Self { index, names: filled.map(|cell| cells::read_name(cell)).collect(), commented }
     }
 
     fn count_of(&self, wanted: &[String]) -> usize {
@@ -99,12 +95,7 @@ impl<'a> Grid<'a> {
             }
         }
         let data = rows.split_off(first_data_row(&rows));
-        Ok(Self {
-            block,
-            delimiter,
-            data,
-            above: rows,
-        })
+        Ok(Self { block, delimiter, data, above: rows })
     }
 
     /// The header that fits the data, and has the most wanted names. Of equals, a plain line wins
@@ -123,11 +114,7 @@ impl<'a> Grid<'a> {
             let named = header.names.iter().filter(|name| !name.is_empty()).count();
             let order = match header.commented {
                 true => (0, header.index, 0),
-                false => (
-                    named,
-                    self.paragraph(header.index),
-                    usize::MAX - header.index,
-                ),
+                false => (named, self.paragraph(header.index), usize::MAX - header.index),
             };
             (header.count_of(wanted), order)
         });
@@ -183,10 +170,7 @@ impl<'a> Grid<'a> {
                     && unquote(row.cells[0]) == number.to_string().as_bytes()
             })
         };
-        let is_last = self
-            .above
-            .last()
-            .is_some_and(|row| row.index == header.index);
+        let is_last = self.above.last().is_some_and(|row| row.index == header.index);
         if !(is_last && (counts_from(0) || counts_from(1))) {
             return Ok(false);
         }
@@ -225,8 +209,7 @@ impl<'a> Grid<'a> {
             Some(header) => Ok(self.layout(header)),
             None => Err(Error::input(format!(
                 "there is no header above line {}; add a line with one name per column",
-                self.block
-                    .number(self.data.first().map_or(0, |row| row.index))
+                self.block.number(self.data.first().map_or(0, |row| row.index))
             ))),
         }
     }

@@ -11,9 +11,8 @@ use crate::table::guard::damaged;
 const LONGEST_LINE: usize = 4 << 20;
 
 /// Cells that start like a comment, and whose rows must not vanish.
-const SPREADSHEET_ERRORS: [&str; 7] = [
-    "#N/A", "#DIV/0!", "#VALUE!", "#REF!", "#NAME?", "#NUM!", "#NULL!",
-];
+const SPREADSHEET_ERRORS: [&str; 7] =
+    ["#N/A", "#DIV/0!", "#VALUE!", "#REF!", "#NAME?", "#NUM!", "#NULL!"];
 
 /// The text of a comment line, without its mark.
 pub(super) fn comment(line: &[u8]) -> Option<&[u8]> {

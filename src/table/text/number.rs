@@ -76,14 +76,7 @@ fn read_digits(text: &str) -> Option<Reading> {
     for letter in text.chars() {
         *buffer.get_mut(length)? = match letter {
             '.' | ',' => {
-                mark = Some((
-                    if letter == '.' {
-                        Mark::Point
-                    } else {
-                        Mark::Comma
-                    },
-                    length,
-                ));
+                mark = Some((if letter == '.' { Mark::Point } else { Mark::Comma }, length));
                 b'.'
             }
             'D' | 'd' => b'e',
@@ -128,9 +121,7 @@ fn may_be_thousands(whole: &[u8], fraction: &[u8]) -> bool {
 fn has_grouped_digits(text: &str) -> bool {
     let is_separator = |letter: char| letter.is_whitespace() || ",.'_".contains(letter);
     let mut groups = text.trim_start_matches(['+', '-']).split(is_separator);
-    groups
-        .clone()
-        .all(|group| group.bytes().all(|byte| byte.is_ascii_digit()))
+    groups.clone().all(|group| group.bytes().all(|byte| byte.is_ascii_digit()))
         && matches!(
             (groups.next().map(str::len), groups.next().map(str::len)),
             (Some(1..=3), Some(3))

@@ -32,14 +32,10 @@ pub(in crate::table) fn open(
     }
     let layout = Layout::detect(&block, wanted)?;
     let surveys = survey(&block, &layout);
-    let columns = layout
-        .names
-        .iter()
-        .zip(&surveys)
-        .map(|(name, survey)| Column {
-            name: name.clone(),
-            numeric: survey.numbers >= survey.texts,
-        });
+    let columns = layout.names.iter().zip(&surveys).map(|(name, survey)| Column {
+        name: name.clone(),
+        numeric: survey.numbers >= survey.texts,
+    });
     Ok(Box::new(TextSource {
         file: file.to_owned(),
         columns: columns.collect(),
@@ -127,8 +123,7 @@ impl Source for TextSource {
         let decimal = self.decimal_mark(picked);
         let mut first = self.layout.body;
         loop {
-            self.fill_block()
-                .map_err(|error| error.within(&self.file))?;
+            self.fill_block().map_err(|error| error.within(&self.file))?;
             if self.block.len() == 0 {
                 return Ok(());
             }
@@ -142,10 +137,7 @@ impl Source for TextSource {
             };
             let rows = parser.parse_from(std::mem::take(&mut first))?;
             if !rows.lines.is_empty() {
-                consume(
-                    rows.columns,
-                    Origin::lines(&self.file, rows.lines.into_iter()),
-                )?;
+                consume(rows.columns, Origin::lines(&self.file, rows.lines.into_iter()))?;
             }
         }
     }

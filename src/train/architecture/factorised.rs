@@ -18,19 +18,10 @@ struct Prior {
 }
 
 /// On a weight of `W_k` that multiplies a feature, and on one that stands alone.
-const FEATURE_PRIOR: Prior = Prior {
-    precision: 300.0,
-    floor: 1e-3,
-};
-const LONE_PRIOR: Prior = Prior {
-    precision: 100.0,
-    floor: 5e-3,
-};
+const FEATURE_PRIOR: Prior = Prior { precision: 300.0, floor: 1e-3 };
+const LONE_PRIOR: Prior = Prior { precision: 100.0, floor: 5e-3 };
 /// On a linear term's share in `φ`.
-const TERM_PRIOR: Prior = Prior {
-    precision: 2.0,
-    floor: 5e-5,
-};
+const TERM_PRIOR: Prior = Prior { precision: 2.0, floor: 5e-5 };
 /// On the constant in `φ`, which only repeats `W_0`.
 const CONSTANT_PRECISION: f32 = 100.0;
 
@@ -44,24 +35,15 @@ impl Architect<'_> {
         } else {
             Layers::new()
         };
-        let event_layers = if observable > 0 {
-            self.features(observable, rank)
-        } else {
-            Layers::new()
-        };
+        let event_layers =
+            if observable > 0 { self.features(observable, rank) } else { Layers::new() };
 
         let features = event_layers.last().map_or(0, |(layer, _)| layer.outputs);
         let head = self.head(observable, self.components());
-        let last = Layer::new(
-            Junction::Product.width(rank, features),
-            head.inputs(),
-            Activation::Linear,
-        );
+        let last =
+            Layer::new(Junction::Product.width(rank, features), head.inputs(), Activation::Linear);
         let mut start = self.output_start(&last, &head);
-        if let Start::Random {
-            precisions, floors, ..
-        } = &mut start
-        {
+        if let Start::Random { precisions, floors, .. } = &mut start {
             let slab = || std::iter::repeat_n(&FEATURE_PRIOR, features).chain([&LONE_PRIOR]);
             for (precision, prior) in precisions.iter_mut().zip((0..rank).flat_map(|_| slab())) {
                 *precision = prior.precision;
@@ -79,26 +61,15 @@ impl Architect<'_> {
     /// The layer that gives `φ`. It starts from the lowest powers, and its prior prefers them.
     fn factors(&self, basis: &[Term], rank: usize) -> (Layer, Start) {
         let curvatures = || basis.iter().map(|term| (term.degree() as f32).powi(2));
-        let scale = (3.0
-            / curvatures()
-                .map(|curvature| curvature.powi(-2))
-                .sum::<f32>())
-        .sqrt();
+        let scale = (3.0 / curvatures().map(|curvature| curvature.powi(-2)).sum::<f32>()).sqrt();
         let floors = curvatures().map(|curvature| TERM_PRIOR.floor * curvature * curvature);
         let start = Start::Random {
-            spreads: curvatures()
-                .map(|curvature| scale / curvature)
-                .chain([0.0])
-                .collect(),
+            spreads: curvatures().map(|curvature| scale / curvature).chain([0.0]).collect(),
             precisions: curvatures()
                 .map(|curvature| TERM_PRIOR.precision * curvature)
                 .chain([CONSTANT_PRECISION])
                 .collect(),
-            floors: if self.on_grid {
-                floors.collect()
-            } else {
-                Vec::new()
-            },
+            floors: if self.on_grid { floors.collect() } else { Vec::new() },
             biases: Vec::new(),
         };
         (Layer::new(basis.len(), rank, Activation::Linear), start)
@@ -114,16 +85,10 @@ impl Architect<'_> {
             };
         let width = self.options.width.unwrap_or(usual_width);
         let features =
-            self.options
-                .features
-                .unwrap_or(if rank == 0 { width } else { usual_features });
-        let widths = (1..self.options.depth.unwrap_or(usual_depth))
-            .map(|_| width)
-            .chain([features]);
-        [
-            self.rotation(observable),
-            chain(observable, widths, Activation::Silu, smooth_start),
-        ]
-        .concat()
+            self.options.features.unwrap_or(if rank == 0 { width } else { usual_features });
+        let widths =
+            (1..self.options.depth.unwrap_or(usual_depth)).map(|_| width).chain([features]);
+        [self.rotation(observable), chain(observable, widths, Activation::Silu, smooth_start)]
+            .concat()
     }
 }

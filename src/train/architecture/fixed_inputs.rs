@@ -14,17 +14,13 @@ impl Architect<'_> {
             .chain(basis)
             .flat_map(|term| self.points.column(term))
             .collect();
-        let triangle = DMatrix::from_vec(self.points.roots.len(), basis.len() + 1, columns)
-            .qr()
-            .r();
+        let triangle =
+            DMatrix::from_vec(self.points.roots.len(), basis.len() + 1, columns).qr().r();
         let mut inverse = DMatrix::identity(basis.len() + 1, basis.len() + 1);
         triangle.solve_upper_triangular_mut(&mut inverse);
         inverse *= triangle[(0, 0)].abs();
-        let weights = (1..=basis.len()).flat_map(|output| {
-            (1..=basis.len())
-                .chain([0])
-                .map(move |input| (input, output))
-        });
+        let weights = (1..=basis.len())
+            .flat_map(|output| (1..=basis.len()).chain([0]).map(move |input| (input, output)));
         (
             Layer::new(basis.len(), basis.len(), Activation::Linear),
             Start::Frozen(weights.map(|index| inverse[index] as f32).collect()),
@@ -43,21 +39,10 @@ impl Architect<'_> {
         let mean = inputs.row_mean();
         let eigen = (inputs.tr_mul(&inputs) / rows as f64 - mean.tr_mul(&mean)).symmetric_eigen();
         let mut weights = Vec::new();
-        for (variance, axis) in eigen
-            .eigenvalues
-            .iter()
-            .zip(eigen.eigenvectors.column_iter())
-        {
+        for (variance, axis) in eigen.eigenvalues.iter().zip(eigen.eigenvectors.column_iter()) {
             let axis = axis / variance.max(1e-4).sqrt();
-            weights.extend(
-                axis.iter()
-                    .chain([&-mean.tr_dot(&axis)])
-                    .map(|&weight| weight as f32),
-            );
+            weights.extend(axis.iter().chain([&-mean.tr_dot(&axis)]).map(|&weight| weight as f32));
         }
-        vec![(
-            Layer::new(observable, observable, Activation::Linear),
-            Start::Frozen(weights),
-        )]
+        vec![(Layer::new(observable, observable, Activation::Linear), Start::Frozen(weights))]
     }
 }

@@ -19,12 +19,7 @@ impl Architect<'_> {
     /// The paper's joint form with constants that train well by our recipe.
     pub fn joint(&self, observable: usize, basis: Vec<Term>) -> Design {
         let head = self.head(observable, self.components());
-        let sizes = Joint {
-            parameter_width: 24,
-            event_width: 24,
-            depth: 2,
-            head_factor: 2,
-        };
+        let sizes = Joint { parameter_width: 24, event_width: 24, depth: 2, head_factor: 2 };
         let mut stacks = self.joint_stacks(
             observable,
             &basis,
@@ -43,10 +38,8 @@ impl Architect<'_> {
         let options = self.options;
         let components = options.components.unwrap_or(20);
         let head = self.head(observable, components);
-        let mut basis: Vec<Term> = parameters
-            .iter()
-            .filter_map(|&index| Term::default().times(index, None))
-            .collect();
+        let mut basis: Vec<Term> =
+            parameters.iter().filter_map(|&index| Term::default().times(index, None)).collect();
         if basis.is_empty() {
             basis.push(Term::default());
         }
@@ -72,12 +65,8 @@ impl Architect<'_> {
                 let width = options.f_sigma.unwrap_or(0.25) * f64::from(2.0 * LATENT_HALF_RANGE)
                     / components as f64;
                 let width_offset = (width + (-(-width).exp_m1()).ln()) as f32;
-                last.activation = Activation::PaperMixture {
-                    logit_scale,
-                    mean_scale,
-                    width_scale,
-                    width_offset,
-                };
+                last.activation =
+                    Activation::PaperMixture { logit_scale, mean_scale, width_scale, width_offset };
             }
             _ => {
                 let widths = options.categorical_widths.clone().unwrap_or(vec![300, 200]);
@@ -119,10 +108,7 @@ impl Architect<'_> {
             .collect();
         // The channels of the logits, the means and the widths lie side by side.
         let groups = head.inputs() / head.logits();
-        let last = Layer {
-            groups,
-            ..Layer::new(head_width, head.inputs(), Activation::Linear)
-        };
+        let last = Layer { groups, ..Layer::new(head_width, head.inputs(), Activation::Linear) };
         trunk.push((last.clone(), start(&last, false)));
         [parameter_layers, event_layers, trunk]
     }
@@ -130,9 +116,5 @@ impl Architect<'_> {
 
 fn paper_start(layer: &Layer, is_first: bool) -> Start {
     let gain = if is_first { 4.0 } else { 3.0 };
-    Start::uniform(
-        layer,
-        gain / (1.2 * ((layer.columns() - 1) as f32).sqrt()),
-        0.0,
-    )
+    Start::uniform(layer, gain / (1.2 * ((layer.columns() - 1) as f32).sqrt()), 0.0)
 }

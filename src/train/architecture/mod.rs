@@ -31,9 +31,7 @@ type Layers = Vec<(Layer, Start)>;
 
 impl Architect<'_> {
     fn components(&self) -> usize {
-        self.options
-            .components
-            .unwrap_or(if self.events.effective > 1e4 { 16 } else { 8 })
+        self.options.components.unwrap_or(if self.events.effective > 1e4 { 16 } else { 8 })
     }
 
     fn head(&self, observable: usize, components: usize) -> Head {
@@ -42,22 +40,16 @@ impl Architect<'_> {
 
     /// Small weights, with biases that tile the latent range with overlapping components.
     fn output_start(&self, layer: &Layer, head: &Head) -> Start {
-        let mut start = Start::uniform(
-            layer,
-            0.1 / (layer.columns() as f32).sqrt(),
-            OUTPUT_PRECISION,
-        );
+        let mut start =
+            Start::uniform(layer, 0.1 / (layer.columns() as f32).sqrt(), OUTPUT_PRECISION);
         if let (Head::Mixture { components, edge }, Start::Random { biases, .. }) =
             (head, &mut start)
         {
             let spacing = 1.6 * edge / *components as f32;
             let means = (0..*components).map(|index| (index as f32 + 0.5) * spacing - 0.8 * edge);
-            *biases = [
-                vec![0.0; *components],
-                means.collect(),
-                vec![(0.8 * spacing).ln(); *components],
-            ]
-            .concat();
+            *biases =
+                [vec![0.0; *components], means.collect(), vec![(0.8 * spacing).ln(); *components]]
+                    .concat();
         }
         start
     }
@@ -88,22 +80,11 @@ fn smooth_start(layer: &Layer, is_first: bool) -> Start {
 }
 
 fn assemble(basis: Vec<Term>, stacks: [Layers; 3], junction: Junction, head: Head) -> Design {
-    let starts = stacks
-        .iter()
-        .flatten()
-        .map(|(_, start)| start.clone())
-        .collect();
+    let starts = stacks.iter().flatten().map(|(_, start)| start.clone()).collect();
     let [parameter_layers, event_layers, trunk_layers] =
         stacks.map(|stack| stack.into_iter().map(|(layer, _)| layer).collect());
     Design {
-        network: Network {
-            basis,
-            parameter_layers,
-            event_layers,
-            junction,
-            trunk_layers,
-            head,
-        },
+        network: Network { basis, parameter_layers, event_layers, junction, trunk_layers, head },
         starts,
     }
 }

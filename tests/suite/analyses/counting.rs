@@ -28,11 +28,7 @@ fn three_bins_agree_with_pyhf() {
     let analysis = Analysis::new()
         .parameter(Parameter::new("mu").range(0.0, 10.0))
         .constraint(Constraint::normal("k", 1.0, 0.05));
-    let likelihood = channels
-        .into_iter()
-        .fold(analysis, Analysis::channel)
-        .build()
-        .unwrap();
+    let likelihood = channels.into_iter().fold(analysis, Analysis::channel).build().unwrap();
     assert_near(estimate(&likelihood, "mu").value, 0.768, 1e-3);
     let [free, none] =
         [Fit::new(), Fit::new().fix(at("mu", 0.0))].map(|fit| fit.run(&likelihood).unwrap().nll);
@@ -102,29 +98,16 @@ fn toys_redraw_every_auxiliary_measurement() {
 
 #[test]
 fn a_saved_toy_has_the_same_likelihood_and_an_asimov_fit_lands_on_its_point() {
-    let (folder, point): (_, Point) = (
-        tempfile::tempdir().unwrap(),
-        "a=1,b=2,c=3,d=0,e=0.5".parse().unwrap(),
-    );
+    let (folder, point): (_, Point) =
+        (tempfile::tempdir().unwrap(), "a=1,b=2,c=3,d=0,e=0.5".parse().unwrap());
     let toy = constrained().toy_at(&point, 3).unwrap();
     toy.save(folder.path()).unwrap();
-    let reread = Analysis::from_file(folder.path().join("analysis.toml"))
-        .unwrap()
-        .build()
-        .unwrap();
+    let reread = Analysis::from_file(folder.path().join("analysis.toml")).unwrap().build().unwrap();
     assert_eq!(reread.nll(&point).unwrap(), toy.nll(&point).unwrap());
     assert_eq!(reread.fingerprint(), toy.fingerprint());
     assert_ne!(reread.fingerprint(), constrained().fingerprint());
-    for estimate in Fit::new()
-        .run(&constrained().asimov_at(&point).unwrap())
-        .unwrap()
-        .parameters
-    {
-        assert_near(
-            estimate.value,
-            point.get(&estimate.name).unwrap(),
-            0.01 * estimate.error,
-        );
+    for estimate in Fit::new().run(&constrained().asimov_at(&point).unwrap()).unwrap().parameters {
+        assert_near(estimate.value, point.get(&estimate.name).unwrap(), 0.01 * estimate.error);
     }
 }
 
@@ -138,14 +121,8 @@ fn a_negative_yield_is_an_invalid_point_with_its_reason() {
     assert_eq!(likelihood.nll(&at("mu", -1.2)).unwrap(), f64::INFINITY);
     assert_near(likelihood.nll(&at("mu", 1.5)).unwrap(), 2.5, 1e-12);
     let cause = ["`part0`", "`sr`", "negative"];
-    assert_mentions(
-        Fit::new().fix(at("mu", -1.2)).run(&likelihood).unwrap_err(),
-        &cause,
-    );
-    assert_mentions(
-        Fit::new().run(&likelihood).unwrap().warnings.join("\n"),
-        &cause,
-    );
+    assert_mentions(Fit::new().fix(at("mu", -1.2)).run(&likelihood).unwrap_err(), &cause);
+    assert_mentions(Fit::new().run(&likelihood).unwrap().warnings.join("\n"), &cause);
 }
 
 #[test]
@@ -153,19 +130,10 @@ fn unknown_and_unconstrained_parameters_are_named() {
     let declared = Analysis::new()
         .parameter(Parameter::new("mu").range(0.0, 9.0))
         .parameter(Parameter::new("norm").range(0.0, 9.0));
-    let error = declared
-        .clone()
-        .channel(bin("sr", 5.0, &["mu * nrom"]))
-        .build()
-        .err()
-        .unwrap();
+    let error = declared.clone().channel(bin("sr", 5.0, &["mu * nrom"])).build().err().unwrap();
     assert_mentions(error, &["`sr`", "`part0`", "`nrom`", "did you mean `norm`"]);
     for formula in ["3 * mu", "3 * mu * norm"] {
-        let likelihood = declared
-            .clone()
-            .channel(bin("sr", 5.0, &[formula]))
-            .build()
-            .unwrap();
+        let likelihood = declared.clone().channel(bin("sr", 5.0, &[formula])).build().unwrap();
         assert_mentions(
             Fit::new().run(&likelihood).unwrap().warnings.join("\n"),
             &["`norm`", "constrain"],

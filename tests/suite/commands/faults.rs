@@ -11,11 +11,7 @@ fn faulty_data_are_named() {
     folder.write("other.csv", "y\n1\n");
     folder.fails("fit peak.safetensors other.csv", 2, &["other.csv", "`x`"]);
     folder.write("hole.csv", "x\n1\nnan\n");
-    folder.fails(
-        "fit peak.safetensors hole.csv",
-        2,
-        &["hole.csv", "line 3", "`x`"],
-    );
+    folder.fails("fit peak.safetensors hole.csv", 2, &["hole.csv", "line 3", "`x`"]);
     folder.fails("fit peak.safetensors absent.csv", 2, &["absent.csv"]);
     folder.fails("fit peak.safetensors", 2, &["no observed data"]);
     folder.fails(
@@ -23,11 +19,7 @@ fn faulty_data_are_named() {
         2,
         &["`maen`", "did you mean `mean`"],
     );
-    folder.fails(
-        "sample peak.safetensors -n 1 -o one.csv",
-        2,
-        &["--at", "`mean`"],
-    );
+    folder.fails("sample peak.safetensors -n 1 -o one.csv", 2, &["--at", "`mean`"]);
 }
 
 #[test]
@@ -44,36 +36,19 @@ fn events_out_of_range_are_dropped_only_on_request() {
     folder.fails(
         "fit bounded.safetensors stray.csv",
         2,
-        &[
-            "stray.csv",
-            "line 3",
-            "`x` is 5",
-            "[-4, 4]",
-            "--drop-outside",
-        ],
+        &["stray.csv", "line 3", "`x` is 5", "[-4, 4]", "--drop-outside"],
     );
-    folder.fails(
-        "logpdf bounded.safetensors stray.csv -o out.csv",
-        2,
-        &["line 3"],
-    );
+    folder.fails("logpdf bounded.safetensors stray.csv -o out.csv", 2, &["line 3"]);
     assert!(!folder.path("out.csv").exists());
-    for command in [
-        "fit bounded.safetensors stray.csv",
-        "logpdf bounded.safetensors stray.csv -o out.csv",
-    ] {
+    for command in
+        ["fit bounded.safetensors stray.csv", "logpdf bounded.safetensors stray.csv -o out.csv"]
+    {
         assert_mentions(
             &folder.json(&format!("{command} --drop-outside"))["warnings"],
             &["1 of 3"],
         );
     }
-    assert_eq!(
-        Table::read(folder.path("out.csv"))
-            .unwrap()
-            .column("row")
-            .unwrap(),
-        [0.0, 2.0]
-    );
+    assert_eq!(Table::read(folder.path("out.csv")).unwrap().column("row").unwrap(), [0.0, 2.0]);
 }
 
 #[test]
@@ -87,11 +62,8 @@ fn a_damaged_model_is_named() {
     *bytes.last_mut().unwrap() ^= 1;
     folder.write("flipped.safetensors", &bytes);
     folder.fails("info flipped.safetensors", 2, &["checksum"]);
-    let version = bytes
-        .windows(17)
-        .position(|window| window == br#"format_version\":"#)
-        .unwrap()
-        + 17;
+    let version =
+        bytes.windows(17).position(|window| window == br#"format_version\":"#).unwrap() + 17;
     bytes[version] = b'9';
     folder.write("newer.safetensors", &bytes);
     folder.fails("info newer.safetensors", 2, &["version 9", "newer densfit"]);
@@ -100,27 +72,16 @@ fn a_damaged_model_is_named() {
 #[test]
 fn faulty_settings_are_named() {
     let folder = Folder::new();
-    folder.write(
-        "training.toml",
-        "[[observable]]\nname = \"x\"\nrnage = [0, 1]\n",
-    );
+    folder.write("training.toml", "[[observable]]\nname = \"x\"\nrnage = [0, 1]\n");
     folder.fails(
         "train training.toml -o model.safetensors",
         2,
         &["training.toml", "line 3", "rnage", "`range`"],
     );
     folder.write("misspelt.toml", ANALYSIS.replace("sigma", "simga"));
-    folder.fails(
-        "fit misspelt.toml",
-        2,
-        &["misspelt.toml", "line 9", "simga"],
-    );
+    folder.fails("fit misspelt.toml", 2, &["misspelt.toml", "line 9", "simga"]);
     folder.write("negative.toml", ANALYSIS.replace("50 * k", "-50 * k"));
-    folder.fails(
-        "fit negative.toml",
-        1,
-        &["`background`", "`control`", "negative"],
-    );
+    folder.fails("fit negative.toml", 1, &["`background`", "`control`", "negative"]);
 }
 
 #[cfg(not(feature = "cuda"))]
@@ -131,20 +92,14 @@ fn a_missing_device_says_how_to_build_for_it() {
         "training.toml",
         "[[observable]]\nname = \"x\"\n[[sample]]\nfile = \"observed.csv\"\n",
     );
-    folder.fails(
-        "train training.toml -o model.safetensors --device cuda",
-        2,
-        &["--features cuda"],
-    );
+    folder.fails("train training.toml -o model.safetensors --device cuda", 2, &["--features cuda"]);
 }
 
 #[test]
 fn an_input_is_never_overwritten() {
     let folder = Folder::new();
-    folder.write(
-        "training.toml",
-        "[[observable]]\nname = \"x\"\n[[sample]]\nfile = \"obs*.csv\"\n",
-    );
+    folder
+        .write("training.toml", "[[observable]]\nname = \"x\"\n[[sample]]\nfile = \"obs*.csv\"\n");
     let before = folder.read("observed.csv");
     for command in [
         "train training.toml -o observed.csv",
@@ -159,10 +114,8 @@ fn an_input_is_never_overwritten() {
 #[test]
 fn a_write_that_runs_out_of_room_leaves_the_earlier_file() {
     let folder = Folder::new();
-    let (before, files) = (
-        folder.read("observed.csv"),
-        folder.0.path().read_dir().unwrap().count(),
-    );
+    let (before, files) =
+        (folder.read("observed.csv"), folder.0.path().read_dir().unwrap().count());
     let script = "trap '' XFSZ; ulimit -f 64; exec \"$0\" sample peak.safetensors --at mean=0 -n 100000 -o observed.csv";
     let mut shell = std::process::Command::new("sh");
     let output = shell
@@ -173,10 +126,7 @@ fn a_write_that_runs_out_of_room_leaves_the_earlier_file() {
     assert_eq!(output.status.code(), Some(2));
     assert_mentions(String::from_utf8_lossy(&output.stderr), &["observed.csv"]);
     assert_eq!(
-        (
-            folder.read("observed.csv"),
-            folder.0.path().read_dir().unwrap().count()
-        ),
+        (folder.read("observed.csv"), folder.0.path().read_dir().unwrap().count()),
         (before, files)
     );
 }

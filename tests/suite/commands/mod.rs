@@ -52,9 +52,7 @@ impl Folder {
         let folder = Self(tempfile::tempdir().unwrap());
         PEAK.save(folder.path("peak.safetensors")).unwrap();
         BROAD.save(folder.path("broad.safetensors")).unwrap();
-        normal_events(0.3, 1.5, 400, 1)
-            .write(folder.path("observed.csv"))
-            .unwrap();
+        normal_events(0.3, 1.5, 400, 1).write(folder.path("observed.csv")).unwrap();
         folder.write("analysis.toml", ANALYSIS);
         folder
     }
@@ -73,9 +71,7 @@ impl Folder {
 
     fn command(&self, arguments: &str) -> Command {
         let mut command = Command::new(env!("CARGO_BIN_EXE_densfit"));
-        command
-            .current_dir(self.0.path())
-            .args(arguments.split_whitespace());
+        command.current_dir(self.0.path()).args(arguments.split_whitespace());
         command
     }
 
@@ -100,11 +96,7 @@ impl Folder {
     fn fails(&self, arguments: &str, code: i32, words: &[&str]) {
         let output = self.run(arguments);
         assert_mentions(String::from_utf8_lossy(&output.stderr), words);
-        assert_eq!(
-            (output.status.code(), output.stdout.len()),
-            (Some(code), 0),
-            "{arguments}"
-        );
+        assert_eq!((output.status.code(), output.stdout.len()), (Some(code), 0), "{arguments}");
     }
 }
 

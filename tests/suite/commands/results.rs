@@ -16,15 +16,9 @@ fn the_demo_leaves_files_that_every_command_takes() {
     assert!(folder.read("demo/contours.png").starts_with(b"\x89PNG"));
     let fit = folder.json("fit demo/model.safetensors demo/observed.csv");
     for name in ["c_x", "c_y"] {
-        let (learned, exact) = (
-            &fit["parameters"][name],
-            &demo["exact"]["fit"]["parameters"][name],
-        );
-        assert_near(
-            number(&learned["value"]),
-            number(&exact["value"]),
-            number(&exact["error"]),
-        );
+        let (learned, exact) =
+            (&fit["parameters"][name], &demo["exact"]["fit"]["parameters"][name]);
+        assert_near(number(&learned["value"]), number(&exact["value"]), number(&exact["error"]));
         assert!(
             number(&learned["lower"]) < number(&learned["value"])
                 && number(&learned["value"]) < number(&learned["upper"])
@@ -34,10 +28,7 @@ fn the_demo_leaves_files_that_every_command_takes() {
     let contour = folder.json("contour demo/model.safetensors demo/observed.csv --over c_x --over c_y --cl 0.68,0.95 --plot c.svg");
     assert_near(number(&contour["regions"][1]["threshold"]), 5.991, 1e-3);
     assert!(contour["regions"][0]["rings"][0].as_array().unwrap().len() > 20);
-    assert_mentions(
-        String::from_utf8(folder.read("c.svg")).unwrap(),
-        &["<svg", "c_x"],
-    );
+    assert_mentions(String::from_utf8(folder.read("c.svg")).unwrap(), &["<svg", "c_x"]);
 
     folder.json("toy --grid sparse -n 40 -o demo/simulation.parquet --seed 3");
     let trained = folder
@@ -46,10 +37,7 @@ fn the_demo_leaves_files_that_every_command_takes() {
         (&trained["training"]["events"], &trained["training"]["seed"]),
         (&1960.into(), &4.into())
     );
-    assert_eq!(
-        folder.json("info again.safetensors")["checksum"],
-        trained["checksum"]
-    );
+    assert_eq!(folder.json("info again.safetensors")["checksum"], trained["checksum"]);
     assert!(!folder.path("again.safetensors.checkpoint").exists());
 }
 
@@ -60,19 +48,14 @@ fn tables_from_the_command_are_those_of_the_library() {
     let drawn = Table::read(folder.path("drawn.parquet")).unwrap();
     assert!(
         drawn.column("x").unwrap()
-            == PEAK
-                .sample(&at("mean", 0.5), 300_000, 7)
-                .unwrap()
-                .column("x")
-                .unwrap()
+            == PEAK.sample(&at("mean", 0.5), 300_000, 7).unwrap().column("x").unwrap()
     );
 
     folder.json("logpdf peak.safetensors observed.csv --at mean=0.5 -o density.csv");
     let written = Table::read(folder.path("density.csv")).unwrap();
     assert_eq!(
         written.column("log_density").unwrap(),
-        PEAK.log_density(&normal_events(0.3, 1.5, 400, 1), &at("mean", 0.5))
-            .unwrap()
+        PEAK.log_density(&normal_events(0.3, 1.5, 400, 1), &at("mean", 0.5)).unwrap()
     );
     let scan = folder.json("scan peak.safetensors observed.csv --over mean=0:1:3");
     assert_eq!(scan["points"][1]["mean"], 0.5);
@@ -84,11 +67,7 @@ fn tables_from_the_command_are_those_of_the_library() {
 
     let probability = folder.json("probability peak.safetensors --at mean=0 --between -inf:1");
     assert_near(number(&probability["probability"]), 0.8413, 0.008);
-    assert_near(
-        number(&folder.json("info peak.safetensors --at mean=0.5")["rate"]),
-        122.5,
-        1e-9,
-    );
+    assert_near(number(&folder.json("info peak.safetensors --at mean=0.5")["rate"]), 122.5, 1e-9);
 }
 
 #[test]
@@ -101,10 +80,7 @@ fn an_analysis_file_serves_every_command() {
     );
     let impacts = folder.json("impacts analysis.toml --poi mu --plot impacts.png");
     assert_eq!(impacts["fit"]["nll"], fit["nll"]);
-    assert_eq!(
-        folder.json("contour analysis.toml --over mu k --fix mean=0.3")["valid"],
-        true
-    );
+    assert_eq!(folder.json("contour analysis.toml --over mu k --fix mean=0.3")["valid"], true);
     let expected = folder.json("scan analysis.toml --asimov mu=2 --over mu=1:3:3");
     assert_near(number(&expected["q"][1]), 0.0, 1e-3);
     assert_eq!(expected["asimov"]["k"], 1.0);
@@ -127,9 +103,7 @@ fn a_warning_goes_to_standard_error_and_into_the_result() {
 fn tables_pass_through_pipes_and_a_closed_one_ends_quietly() {
     let folder = Folder::new();
     let source = |count: &str| {
-        folder.command(&format!(
-            "sample peak.safetensors --at mean=0 -n {count} -o -"
-        ))
+        folder.command(&format!("sample peak.safetensors --at mean=0 -n {count} -o -"))
     };
     let mut producer = source("200").stdout(Stdio::piped()).spawn().unwrap();
     let fit = folder
@@ -140,11 +114,8 @@ fn tables_pass_through_pipes_and_a_closed_one_ends_quietly() {
     assert!(producer.wait().unwrap().success());
     assert_mentions(String::from_utf8(fit.stdout).unwrap(), &["Valid fit"]);
 
-    let mut unread = source("1000000")
-        .stdout(Stdio::piped())
-        .stderr(Stdio::piped())
-        .spawn()
-        .unwrap();
+    let mut unread =
+        source("1000000").stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
     drop(unread.stdout.take());
     let output = unread.wait_with_output().unwrap();
     assert!(output.status.success() && output.stderr.is_empty());
@@ -156,12 +127,8 @@ fn names_stay_text() {
     let sample = |value: f64, seed| Sample::table(normal_events(value, 1.0, 200, seed));
     let model: Model = training_of_x(name, sample).run().unwrap();
     model.save(folder.path("odd.safetensors")).unwrap();
-    table(["x"], [[0.1], [0.5], [-0.3]])
-        .write(folder.path("three.csv"))
-        .unwrap();
-    let scan = folder.json(&format!(
-        "scan odd.safetensors three.csv --over {name} --plot odd.svg"
-    ));
+    table(["x"], [[0.1], [0.5], [-0.3]]).write(folder.path("three.csv")).unwrap();
+    let scan = folder.json(&format!("scan odd.safetensors three.csv --over {name} --plot odd.svg"));
     assert_eq!(scan["over"][0], name);
     let svg = String::from_utf8(folder.read("odd.svg")).unwrap();
     assert!(svg.contains("&lt;b") && svg.contains("Δφ&amp;a") && !svg.contains("<b>"));

@@ -26,11 +26,7 @@ impl Formula {
         parameters: impl Into<Vec<Parameter>>,
         function: impl Fn(&[f64], &mut [f64]) -> f64 + Send + Sync + 'static,
     ) -> Self {
-        Self {
-            parameters: parameters.into(),
-            function: Box::new(function),
-            kinks: Vec::new(),
-        }
+        Self { parameters: parameters.into(), function: Box::new(function), kinks: Vec::new() }
     }
 
     /// Declares these kinks in every parameter.
@@ -103,12 +99,7 @@ impl Likelihood for Normal {
     fn nll_and_gradient(&self, point: &[f64], gradient: &mut [f64]) -> Result<f64> {
         let residual = DVector::from_column_slice(point) - &self.observed;
         let pulls = self.root.solve_lower_triangular(&residual).unwrap();
-        gradient.copy_from_slice(
-            self.root
-                .tr_solve_lower_triangular(&pulls)
-                .unwrap()
-                .as_slice(),
-        );
+        gradient.copy_from_slice(self.root.tr_solve_lower_triangular(&pulls).unwrap().as_slice());
         Ok(0.5 * pulls.norm_squared())
     }
 
@@ -118,10 +109,7 @@ impl Likelihood for Normal {
     }
 
     fn asimov(&self, point: &[f64]) -> Result<Box<dyn Likelihood>> {
-        Ok(Box::new(Self {
-            observed: DVector::from_column_slice(point),
-            ..self.clone()
-        }))
+        Ok(Box::new(Self { observed: DVector::from_column_slice(point), ..self.clone() }))
     }
 }
 
@@ -165,19 +153,12 @@ impl Counting {
     fn expected(&self, point: &[f64]) -> Vec<f64> {
         let k = point.get(1).unwrap_or(&1.0);
         let bins = self.signal.iter().zip(&self.background);
-        bins.map(|(signal, background)| point[0] * signal + k * background)
-            .collect()
+        bins.map(|(signal, background)| point[0] * signal + k * background).collect()
     }
 
     fn with_data(&self, counts: Vec<f64>, point: &[f64], pull: f64) -> Box<dyn Likelihood> {
-        let constraint = self
-            .constraint
-            .map(|(_, width)| (point[1] + pull * width, width));
-        Box::new(Self {
-            counts,
-            constraint,
-            ..self.clone()
-        })
+        let constraint = self.constraint.map(|(_, width)| (point[1] + pull * width, width));
+        Box::new(Self { counts, constraint, ..self.clone() })
     }
 }
 
@@ -196,9 +177,7 @@ impl Likelihood for Counting {
             }
             let positive = expected.max(f64::MIN_POSITIVE);
             nll += expected - count * positive.ln();
-            for (slope, share) in gradient
-                .iter_mut()
-                .zip([self.signal[bin], self.background[bin]])
+            for (slope, share) in gradient.iter_mut().zip([self.signal[bin], self.background[bin]])
             {
                 *slope += share * (1.0 - count / positive);
             }
@@ -239,10 +218,7 @@ pub struct WeightedMeans {
 
 impl WeightedMeans {
     pub fn new(events: Vec<([f64; 2], f64)>) -> Self {
-        Self {
-            parameters: ["a", "b"].map(|name| Parameter::new(name).range(-5.0, 5.0)),
-            events,
-        }
+        Self { parameters: ["a", "b"].map(|name| Parameter::new(name).range(-5.0, 5.0)), events }
     }
 }
 
@@ -294,10 +270,7 @@ impl Systematics {
     pub fn new(effects: &[f64]) -> Self {
         let nuisances = (0..effects.len()).map(|i| Parameter::new(format!("n{i}")));
         Self {
-            parameters: [Parameter::new("mu")]
-                .into_iter()
-                .chain(nuisances)
-                .collect(),
+            parameters: [Parameter::new("mu")].into_iter().chain(nuisances).collect(),
             effects: [&[1.0], effects].concat(),
         }
     }
@@ -309,12 +282,8 @@ impl Likelihood for Systematics {
     }
 
     fn nll_and_gradient(&self, point: &[f64], gradient: &mut [f64]) -> Result<f64> {
-        let residual = point
-            .iter()
-            .zip(&self.effects)
-            .map(|(x, effect)| x * effect)
-            .sum::<f64>()
-            - 2.0;
+        let residual =
+            point.iter().zip(&self.effects).map(|(x, effect)| x * effect).sum::<f64>() - 2.0;
         for (i, slope) in gradient.iter_mut().enumerate() {
             *slope = residual * self.effects[i] + if i > 0 { point[i] } else { 0.0 };
         }

@@ -8,9 +8,7 @@ use super::assert_close;
 use super::closed_forms::{Formula, Normal, distance};
 
 fn automatic(likelihood: &dyn Likelihood) -> ContourResult {
-    let result = Contour::new(Axis::new("x"), Axis::new("y"))
-        .run(likelihood)
-        .unwrap();
+    let result = Contour::new(Axis::new("x"), Axis::new("y")).run(likelihood).unwrap();
     assert!(result.valid, "{result}");
     result
 }
@@ -30,11 +28,7 @@ fn a_profiled_ellipse_has_two_degrees_of_freedom() {
         for (region, threshold) in result.regions.iter().zip([2.296, 5.991]) {
             assert_close(region.threshold, threshold, 1e-3);
             assert!(region.rings.len() == 1 && !region.is_cut());
-            assert_close(
-                region.area() / (PI * threshold * 0.03 * squeeze.sqrt()),
-                1.0,
-                0.01,
-            );
+            assert_close(region.area() / (PI * threshold * 0.03 * squeeze.sqrt()), 1.0, 0.01);
             for [x, y] in &region.rings[0] {
                 let (u, v) = ((x - 1000.0) / 0.01, (y + 2.0) / 3.0);
                 let q = (u * u - 2.0 * correlation * u * v + v * v) / squeeze;
@@ -75,11 +69,7 @@ fn four_distant_islands_are_all_resolved() {
     }));
     for region in &result.regions {
         assert_eq!((region.rings.len(), region.holes()), (4, 0));
-        assert_close(
-            region.area() / (4.0 * PI * region.threshold / 400.0),
-            1.0,
-            0.01,
-        );
+        assert_close(region.area() / (4.0 * PI * region.threshold / 400.0), 1.0, 0.01);
     }
 }
 
@@ -88,11 +78,7 @@ fn a_ring_has_a_hole() {
     for region in &automatic(&distance(3.0, 0.3)).regions {
         assert_eq!((region.rings.len(), region.holes()), (2, 1));
         assert!(region.contains(0.0, -3.0) && !region.contains(0.0, 0.0));
-        assert_close(
-            region.area() / (4.0 * PI * 3.0 * 0.3 * region.threshold.sqrt()),
-            1.0,
-            0.01,
-        );
+        assert_close(region.area() / (4.0 * PI * 3.0 * 0.3 * region.threshold.sqrt()), 1.0, 0.01);
     }
 }
 
@@ -123,9 +109,5 @@ fn levels_are_exact_and_a_poor_grid_is_reported() {
     assert!(result.warnings[1].contains("nodes in `y` are too far apart"));
     let json = &serde_json::to_value(&result).unwrap()["regions"][0];
     assert!(json["cl"] == 0.68 && json["rings"][0][0][1].is_f64());
-    assert_close(
-        json["threshold"].as_f64().unwrap(),
-        -2.0 * 0.32_f64.ln(),
-        1e-12,
-    );
+    assert_close(json["threshold"].as_f64().unwrap(), -2.0 * 0.32_f64.ln(), 1e-12);
 }

@@ -12,9 +12,7 @@ fn fit(likelihood: &dyn Likelihood) -> FitResult {
 }
 
 fn free(count: usize) -> Vec<Parameter> {
-    (0..count)
-        .map(|i| Parameter::new(format!("p{i}")))
-        .collect()
+    (0..count).map(|i| Parameter::new(format!("p{i}"))).collect()
 }
 
 fn assert_normal(result: &FitResult, means: &[f64], errors: &[f64]) {
@@ -24,10 +22,7 @@ fn assert_normal(result: &FitResult, means: &[f64], errors: &[f64]) {
         assert_close(estimate.lower.unwrap(), mean - error, 1e-3 * error);
         assert_close(estimate.upper.unwrap(), mean + error, 1e-3 * error);
     }
-    assert!(
-        result.warnings.is_empty() && result.other_minima.is_empty(),
-        "{result:?}"
-    );
+    assert!(result.warnings.is_empty() && result.other_minima.is_empty(), "{result:?}");
 }
 
 #[test]
@@ -42,20 +37,9 @@ fn scales_and_offsets_do_not_matter() {
 
 #[test]
 fn fifty_parameters_converge() {
-    let errors: Vec<f64> = normals(50, 1)
-        .iter()
-        .map(|z| 10_f64.powf(2.0 * z))
-        .collect();
-    let means: Vec<f64> = normals(50, 2)
-        .iter()
-        .zip(&errors)
-        .map(|(z, e)| 5.0 * z * e)
-        .collect();
-    assert_normal(
-        &fit(&Normal::new(free(50), &means, &errors, 0.8)),
-        &means,
-        &errors,
-    );
+    let errors: Vec<f64> = normals(50, 1).iter().map(|z| 10_f64.powf(2.0 * z)).collect();
+    let means: Vec<f64> = normals(50, 2).iter().zip(&errors).map(|(z, e)| 5.0 * z * e).collect();
+    assert_normal(&fit(&Normal::new(free(50), &means, &errors, 0.8)), &means, &errors);
 }
 
 #[test]
@@ -70,11 +54,7 @@ fn a_curved_valley_is_followed() {
 
 #[test]
 fn three_bins_match_pyhf() {
-    assert_close(
-        fit(&Counting::three_bins()).parameters[0].value,
-        0.768,
-        1e-3,
-    );
+    assert_close(fit(&Counting::three_bins()).parameters[0].value, 0.768, 1e-3);
 }
 
 #[test]
@@ -84,11 +64,7 @@ fn a_poisson_interval_is_asymmetric() {
     assert_close(mu.error, 2.0, 2e-3);
     for end in [mu.lower, mu.upper] {
         let expected = end.unwrap() + 1.0;
-        assert_close(
-            2.0 * (expected - 4.0 - 4.0 * (expected / 4.0).ln()),
-            1.0,
-            1e-3,
-        );
+        assert_close(2.0 * (expected - 4.0 - 4.0 * (expected / 4.0).ln()), 1.0, 1e-3);
     }
 }
 
@@ -107,11 +83,7 @@ fn an_optimum_beyond_the_range_ends_on_the_bound() {
 fn no_events_give_a_straight_nll_with_a_finite_error() {
     // The yield ends at a bound in one case, and where it turns negative in the other.
     for (lower, edge) in [(0.0, 0.0), (-5.0, -1.0)] {
-        let result = fit(&Counting::one_bin(
-            Parameter::new("mu").range(lower, 20.0),
-            0.0,
-            1.0,
-        ));
+        let result = fit(&Counting::one_bin(Parameter::new("mu").range(lower, 20.0), 0.0, 1.0));
         let mu = &result.parameters[0];
         assert_close(mu.value, edge, 1e-4);
         assert_close(mu.error, 0.5, 1e-3);
@@ -122,28 +94,20 @@ fn no_events_give_a_straight_nll_with_a_finite_error() {
 
 #[test]
 fn an_infinite_slope_on_a_bound_is_reached() {
-    let result = fit(&Formula::new(
-        [Parameter::new("mu").range(0.0, 9.0)],
-        |p, gradient| {
-            gradient[0] = 0.5 / p[0].sqrt();
-            p[0].sqrt()
-        },
-    ));
+    let result = fit(&Formula::new([Parameter::new("mu").range(0.0, 9.0)], |p, gradient| {
+        gradient[0] = 0.5 / p[0].sqrt();
+        p[0].sqrt()
+    }));
     assert_eq!(result.parameters[0].value, 0.0);
     assert_close(result.parameters[0].upper.unwrap(), 0.25, 1e-3);
 }
 
 #[test]
 fn the_global_minimum_is_found_from_the_worse_sign() {
-    for theta in [
-        Parameter::new("theta"),
-        Parameter::new("theta").range(-4.0, 4.0),
-    ] {
+    for theta in [Parameter::new("theta"), Parameter::new("theta").range(-4.0, 4.0)] {
         let result = fit(&squared_mean(theta.start(2.0), 4.0, 0.1));
         assert_close(result.parameters[0].value, -2.00622, 1e-3);
-        let [other] = &result.other_minima[..] else {
-            panic!("{result:?}")
-        };
+        let [other] = &result.other_minima[..] else { panic!("{result:?}") };
         assert_close(other.q, 0.8, 1e-3);
         assert!(result.warnings[0].contains("another minimum"));
     }
@@ -174,34 +138,22 @@ fn what_the_data_cannot_constrain_is_named() {
         gradient.copy_from_slice(&[p[0] - 3.0, 0.0, p[2] - 3.0]);
         0.5 * ((p[0] - 3.0).powi(2) + (p[2] - 3.0).powi(2))
     }));
-    assert!(
-        unused.warnings[0].contains("cannot constrain `b`;"),
-        "{unused:?}"
-    );
+    assert!(unused.warnings[0].contains("cannot constrain `b`;"), "{unused:?}");
     assert_eq!(unused.parameters[1].error, f64::INFINITY);
     let product = fit(&Formula::new(parameters, |p, gradient| {
         let residual = p[0] * p[1] - 3.0;
         gradient.copy_from_slice(&[100.0 * residual * p[1], 100.0 * residual * p[0], p[2] - 3.0]);
         50.0 * residual * residual + 0.5 * (p[2] - 3.0).powi(2)
     }));
-    assert!(
-        product.warnings[0].contains("cannot constrain `a`, `b`, or"),
-        "{product:?}"
-    );
+    assert!(product.warnings[0].contains("cannot constrain `a`, `b`, or"), "{product:?}");
     assert_close(product.parameters[2].error, 1.0, 1e-3);
 }
 
 #[test]
 fn an_invalid_start_is_left_or_explained() {
     let mu = Parameter::new("mu").start(-1.2);
-    assert_close(
-        fit(&Counting::one_bin(mu.clone(), 3.0, 1.0)).parameters[0].value,
-        2.0,
-        1e-3,
-    );
-    let error = Fit::new()
-        .run(&Counting::one_bin(mu.range(-3.0, -1.1), 3.0, 1.0))
-        .unwrap_err();
+    assert_close(fit(&Counting::one_bin(mu.clone(), 3.0, 1.0)).parameters[0].value, 2.0, 1e-3);
+    let error = Fit::new().run(&Counting::one_bin(mu.range(-3.0, -1.1), 3.0, 1.0)).unwrap_err();
     assert_eq!(error.kind(), ErrorKind::NoResult);
     assert!(error.to_string().contains("the yield is negative"));
 }
@@ -213,10 +165,7 @@ fn a_fit_without_a_minimum_is_an_invalid_result() {
         0.5 * p[1] * p[1] - p[0]
     });
     let result = Fit::new().run(&falling).unwrap();
-    assert!(
-        !result.valid && result.status != FitStatus::Converged,
-        "{result:?}"
-    );
+    assert!(!result.valid && result.status != FitStatus::Converged, "{result:?}");
     assert!(result.warnings[0].contains("did not converge"));
     assert!(result.to_string().starts_with("INVALID FIT"));
 }
@@ -226,11 +175,7 @@ fn a_minimum_against_undefined_points_in_two_parameters_follows_them() {
     let walled = Formula::new(free(2), |p, gradient| {
         gradient.copy_from_slice(&[p[0] - 2.0, p[1] - 1.0]);
         let nll = 0.5 * ((p[0] - 2.0).powi(2) + (p[1] - 1.0).powi(2));
-        if p[0] + p[1] > 1.0 {
-            f64::INFINITY
-        } else {
-            nll
-        }
+        if p[0] + p[1] > 1.0 { f64::INFINITY } else { nll }
     });
     let result = fit(&walled);
     assert_close(result.parameters[0].value, 1.0, 1e-3);
@@ -246,11 +191,7 @@ fn a_minimum_in_the_corner_of_two_walls_is_found() {
             false => p.iter().map(|p| 0.5 * (p - 3.0).powi(2)).sum(),
         }
     });
-    let result = Fit::new()
-        .starts(1)
-        .intervals(false)
-        .run(&cornered)
-        .unwrap();
+    let result = Fit::new().starts(1).intervals(false).run(&cornered).unwrap();
     assert!(result.valid, "{result:?}");
     // The conditions for a minimum give (4/3, -1/3, 4/3).
     assert_close(result.nll, 25.0 / 3.0, 1e-3);
@@ -270,11 +211,7 @@ fn bad_options_name_their_cause() {
 
 #[test]
 fn json_has_parameters_by_name_whatever_the_threads() {
-    let run = |threads| {
-        Runtime::new()
-            .threads(threads)
-            .run(|| fit(&Counting::three_bins()))
-    };
+    let run = |threads| Runtime::new().threads(threads).run(|| fit(&Counting::three_bins()));
     let json = serde_json::to_value(run(1)).unwrap();
     assert_eq!(json, serde_json::to_value(run(3)).unwrap());
     for field in ["value", "error", "lower", "upper"] {

@@ -9,10 +9,7 @@ use super::closed_forms::{Formula, normals};
 /// parameters. The events are drawn at the origin, where both parameters also have a kink.
 fn network(seed: u64) -> Formula {
     const UNITS: usize = 32;
-    let draws: Vec<f32> = normals(7 * UNITS + 12, seed)
-        .iter()
-        .map(|z| *z as f32)
-        .collect();
+    let draws: Vec<f32> = normals(7 * UNITS + 12, seed).iter().map(|z| *z as f32).collect();
     let predict = move |theta: [f32; 2], k: usize| {
         let (units, rest) = draws.split_at(7 * UNITS);
         let (mut mean, mut slopes) = (0.05 * rest[8 + k], [0.0; 2]);
@@ -23,10 +20,8 @@ fn network(seed: u64) -> Formula {
         for unit in units.chunks(7) {
             let leaky = |x: f32| if x > 0.0 { 1.0 } else { 0.01 };
             let bias = 0.3 * unit[2];
-            let (input, weight) = (
-                unit[0] * theta[0] + unit[1] * theta[1] + bias,
-                0.05 * unit[3 + k],
-            );
+            let (input, weight) =
+                (unit[0] * theta[0] + unit[1] * theta[1] + bias, 0.05 * unit[3 + k]);
             mean += weight * (leaky(input) * input - leaky(bias) * bias);
             slopes = [0, 1].map(|i| slopes[i] + weight * leaky(input) * unit[i]);
         }
@@ -36,10 +31,7 @@ fn network(seed: u64) -> Formula {
     Formula::new(parameters, move |point, gradient| {
         let terms = [0, 1, 2, 3].map(|k| predict([point[0] as f32, point[1] as f32], k));
         for (i, slope) in gradient.iter_mut().enumerate() {
-            *slope = terms
-                .iter()
-                .map(|(mean, slopes)| 400.0 * mean * slopes[i])
-                .sum();
+            *slope = terms.iter().map(|(mean, slopes)| 400.0 * mean * slopes[i]).sum();
         }
         terms.iter().map(|(mean, _)| 200.0 * mean * mean).sum()
     })
@@ -49,10 +41,8 @@ fn network(seed: u64) -> Formula {
 fn histogram(seed: u64) -> Formula {
     let (effects, scatter) = (normals(30 * 50, seed), normals(30, seed + 1000));
     let nuisances = (1..50).map(|i| Parameter::new(format!("n{i}")).range(-5.0, 5.0));
-    let parameters: Vec<Parameter> = [Parameter::new("mu").range(0.0, 50.0)]
-        .into_iter()
-        .chain(nuisances)
-        .collect();
+    let parameters: Vec<Parameter> =
+        [Parameter::new("mu").range(0.0, 50.0)].into_iter().chain(nuisances).collect();
     Formula::new(parameters, move |point, gradient| {
         gradient.copy_from_slice(point);
         gradient[0] = 0.0;
@@ -76,9 +66,7 @@ fn histogram(seed: u64) -> Formula {
 /// Checks an interval's upper end with a fit that holds the parameter there.
 fn assert_upper_end(likelihood: &dyn Likelihood, result: &FitResult) {
     let first = &result.parameters[0];
-    let held = Fit::new()
-        .fix([(&first.name, first.upper.unwrap())])
-        .intervals(false);
+    let held = Fit::new().fix([(&first.name, first.upper.unwrap())]).intervals(false);
     assert_close(held.run(likelihood).unwrap().nll - result.nll, 0.5, 2e-3);
 }
 
@@ -88,15 +76,10 @@ fn networks_with_kinks_reach_the_lowest_point_of_a_fine_grid() {
         let (declared, undeclared) = (network(seed).with_kinks(&[0.0]), network(seed));
         let node = |i: i32| 0.005 * f64::from(i - 30);
         let nll = |i| declared.nll_and_gradient(&[node(i / 61), node(i % 61)], &mut [0.0; 2]);
-        let lowest = (0..61 * 61)
-            .map(|i| nll(i).unwrap())
-            .fold(f64::INFINITY, f64::min);
+        let lowest = (0..61 * 61).map(|i| nll(i).unwrap()).fold(f64::INFINITY, f64::min);
         for likelihood in [&declared, &undeclared] {
             let result = Fit::new().run(likelihood).unwrap();
-            assert!(
-                result.valid && result.nll < lowest + 1e-4,
-                "{seed}: {result}"
-            );
+            assert!(result.valid && result.nll < lowest + 1e-4, "{seed}: {result}");
             assert_upper_end(likelihood, &result);
             assert!(Scan::new([Axis::new("a")]).run(likelihood).unwrap().valid);
         }
@@ -108,11 +91,7 @@ fn a_histogram_with_fifty_parameters_converges() {
     for seed in 0..4 {
         let likelihood = histogram(seed);
         let result = Fit::new().run(&likelihood).unwrap();
-        assert!(
-            result.valid && result.warnings.is_empty(),
-            "{:?}",
-            result.warnings
-        );
+        assert!(result.valid && result.warnings.is_empty(), "{:?}", result.warnings);
         assert_upper_end(&likelihood, &result);
     }
 }

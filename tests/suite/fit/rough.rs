@@ -23,9 +23,7 @@ fn kinked(centre: [f64; 2], jump: f64) -> Formula {
 #[test]
 fn a_minimum_on_a_kink_has_the_smooth_error_and_the_exact_interval() {
     for (kinks, tolerance) in [(&[0.0][..], 0.0), (&[], 1e-4)] {
-        let result = Fit::new()
-            .run(&kinked([0.3, -0.6], 1.0).with_kinks(kinks))
-            .unwrap();
+        let result = Fit::new().run(&kinked([0.3, -0.6], 1.0).with_kinks(kinks)).unwrap();
         assert!(result.valid && result.warnings.is_empty(), "{result:?}");
         for (estimate, centre) in result.parameters.iter().zip([0.3, -0.6]) {
             let reach = |slope: f64| slope.hypot(1.0) - slope;
@@ -40,10 +38,9 @@ fn a_minimum_on_a_kink_has_the_smooth_error_and_the_exact_interval() {
 #[test]
 fn a_minimum_split_by_a_kink_is_found_on_the_better_side() {
     let split = || kinked([-0.1, 0.2], -1.0);
-    for (fit, likelihood) in [
-        (Fit::new().starts(1), split().with_kinks(&[0.0])),
-        (Fit::new(), split()),
-    ] {
+    for (fit, likelihood) in
+        [(Fit::new().starts(1), split().with_kinks(&[0.0])), (Fit::new(), split())]
+    {
         let result = fit.run(&likelihood).unwrap();
         assert_close(result.parameters[0].value, -1.1, 1e-3);
         assert_close(result.parameters[1].value, 1.2, 1e-3);

@@ -13,10 +13,7 @@ fn scan(axis: &str) -> Scan {
 
 fn valid(scan: Scan, likelihood: &dyn Likelihood) -> ScanResult {
     let result = scan.run(likelihood).unwrap();
-    assert!(
-        result.valid && result.q.iter().all(|q| *q >= 0.0),
-        "{result}"
-    );
+    assert!(result.valid && result.q.iter().all(|q| *q >= 0.0), "{result}");
     result
 }
 
@@ -35,11 +32,7 @@ fn other_parameters_are_profiled() {
 
 #[test]
 fn the_significance_of_three_bins_matches_pyhf() {
-    assert_close(
-        valid(scan("mu=0:2:5"), &Counting::three_bins()).q[0].sqrt(),
-        1.924,
-        1e-3,
-    );
+    assert_close(valid(scan("mu=0:2:5"), &Counting::three_bins()).q[0].sqrt(), 1.924, 1e-3);
 }
 
 #[test]
@@ -47,16 +40,11 @@ fn both_islands_are_found_however_far_apart() {
     for (observed, axis) in [(4.0, "theta"), (900.0, "theta"), (900.0, "theta=-40:40:8")] {
         let theta = Parameter::new("theta").start(f64::sqrt(observed));
         let result = valid(scan(axis), &squared_mean(theta, observed, 0.0));
-        let [left, right] = result.regions[0].intervals[..] else {
-            panic!("{result}")
-        };
+        let [left, right] = result.regions[0].intervals[..] else { panic!("{result}") };
         let [inner, outer] = [observed - 1.0, observed + 1.0].map(f64::sqrt);
-        for (found, expected) in [
-            (left.lower, -outer),
-            (left.upper, -inner),
-            (right.lower, inner),
-            (right.upper, outer),
-        ] {
+        for (found, expected) in
+            [(left.lower, -outer), (left.upper, -inner), (right.lower, inner), (right.upper, outer)]
+        {
             assert_close(found, expected, 1e-3 * (outer - inner));
         }
     }
@@ -101,10 +89,7 @@ fn an_interval_cut_by_a_bound_or_by_the_range_is_marked() {
 
 #[test]
 fn undefined_nodes_are_excluded_and_explained() {
-    let result = valid(
-        scan("mu=-2:9:12"),
-        &Counting::one_bin(Parameter::new("mu"), 3.0, 1.0),
-    );
+    let result = valid(scan("mu=-2:9:12"), &Counting::one_bin(Parameter::new("mu"), 3.0, 1.0));
     assert_eq!(result.q[..2], [f64::INFINITY; 2]);
     assert_eq!(result.warnings[0], "the yield is negative");
     assert!(result.warnings[1].contains("2 of 12 nodes"));
@@ -122,10 +107,7 @@ fn threads_do_not_change_a_scan_and_progress_can_stop_it() {
     let likelihood = Systematics::new(&[0.5, 1.0, 2.0]);
     let scan = Scan::new([Axis::new("mu"), Axis::new("n1").range(-2.0, 2.0, 9)]);
     let run = |runtime: Runtime| runtime.run(|| scan.run(&likelihood));
-    assert_eq!(
-        run(Runtime::new().threads(1)).unwrap(),
-        run(Runtime::new().threads(3)).unwrap()
-    );
+    assert_eq!(run(Runtime::new().threads(1)).unwrap(), run(Runtime::new().threads(3)).unwrap());
     let stopping = Runtime::new().on_progress(|progress| match (progress.stage, progress.done) {
         ("scan", 1..) => ControlFlow::Break(()),
         _ => ControlFlow::Continue(()),
@@ -136,10 +118,7 @@ fn threads_do_not_change_a_scan_and_progress_can_stop_it() {
 #[test]
 fn bad_axes_name_their_cause() {
     let run = |axes: &str| {
-        let axes = axes
-            .split(' ')
-            .map(str::parse)
-            .collect::<Result<Vec<Axis>, _>>()?;
+        let axes = axes.split(' ').map(str::parse).collect::<Result<Vec<Axis>, _>>()?;
         Scan::new(axes).run(&Counting::three_bins())
     };
     for (axes, cause) in [
@@ -155,20 +134,12 @@ fn bad_axes_name_their_cause() {
         ("nu", "did you mean `mu`"),
     ] {
         let error = run(axes).unwrap_err();
-        assert!(
-            error.kind() == ErrorKind::Input && error.to_string().contains(cause),
-            "{error}"
-        );
+        assert!(error.kind() == ErrorKind::Input && error.to_string().contains(cause), "{error}");
     }
     for (scan, cause) in [
         (scan("mu").fit(Fit::new().fix([("mu", 1.0)])), "is fixed"),
         (scan("mu").levels([95.0]), "0.95"),
     ] {
-        assert!(
-            scan.run(&Counting::three_bins())
-                .unwrap_err()
-                .to_string()
-                .contains(cause)
-        );
+        assert!(scan.run(&Counting::three_bins()).unwrap_err().to_string().contains(cause));
     }
 }

@@ -8,9 +8,7 @@ use super::closed_forms::{WeightedMeans, normals};
 /// Events whose second observable scatters twice as much as the model says.
 fn sample(scale: f64) -> WeightedMeans {
     let draws = normals(600, 3);
-    let events = draws
-        .chunks(3)
-        .map(|z| ([z[0], 2.0 * z[1]], scale * (0.5 * z[2]).exp()));
+    let events = draws.chunks(3).map(|z| ([z[0], 2.0 * z[1]], scale * (0.5 * z[2]).exp()));
     WeightedMeans::new(events.collect())
 }
 
@@ -18,11 +16,7 @@ fn sample(scale: f64) -> WeightedMeans {
 fn mean_and_error(data: &WeightedMeans, i: usize) -> (f64, f64) {
     let total: f64 = data.events.iter().map(|(_, w)| w).sum();
     let mean = data.events.iter().map(|(x, w)| w * x[i]).sum::<f64>() / total;
-    let variance: f64 = data
-        .events
-        .iter()
-        .map(|(x, w)| (w * (x[i] - mean)).powi(2))
-        .sum();
+    let variance: f64 = data.events.iter().map(|(x, w)| (w * (x[i] - mean)).powi(2)).sum();
     (mean, variance.sqrt() / total)
 }
 
@@ -44,9 +38,7 @@ fn errors_and_intervals_do_not_depend_on_the_scale_of_the_weights() {
 #[test]
 fn q_in_two_parameters_is_the_quadratic_form_of_the_sandwich() {
     for scale in [1e-6, 10.0] {
-        let result = Scan::new(["a", "b"].map(Axis::new))
-            .run(&sample(scale))
-            .unwrap();
+        let result = Scan::new(["a", "b"].map(Axis::new)).run(&sample(scale)).unwrap();
         let (best, c) = (result.fit.point(), &result.fit.covariance);
         for (point, q) in result.points.iter().zip(&result.q) {
             let [a, b] = ["a", "b"].map(|name| point.get(name).unwrap() - best.get(name).unwrap());

@@ -23,17 +23,9 @@ fn simulate(count: usize, seed: u64, slope: Option<f64>) -> Table {
         let slope = slope.unwrap_or(random.random_range(0.5..2.0));
         let jets = (3.0 * random.random::<f64>().powf(slope)).floor();
         let leading = 1.0 + 2.0 * random.random::<f64>().powf(1.0 / (1.0 + 0.3 * jets));
-        [
-            jets,
-            leading,
-            leading * (1.0 - random.random::<f64>().powf(0.5 * slope)),
-            slope,
-        ]
+        [jets, leading, leading * (1.0 - random.random::<f64>().powf(0.5 * slope)), slope]
     };
-    table(
-        ["jets", "leading", "second", "slope"],
-        (0..count).map(event),
-    )
+    table(["jets", "leading", "second", "slope"], (0..count).map(event))
 }
 
 fn training(options: &str) -> Training {
@@ -59,12 +51,7 @@ fn cell_probabilities(model: &Model, point: &Point) -> Vec<f64> {
     let edge =
         |index: usize| 0.5 - 0.5 * (std::f64::consts::PI * index as f64 / NODES as f64).cos();
     let nodes: Vec<(f64, f64)> = (0..NODES)
-        .map(|index| {
-            (
-                0.5 * (edge(index) + edge(index + 1)),
-                edge(index + 1) - edge(index),
-            )
-        })
+        .map(|index| (0.5 * (edge(index) + edge(index + 1)), edge(index + 1) - edge(index)))
         .collect();
     let (mut events, mut volumes) = (Vec::new(), Vec::new());
     for jets in 0..3 {
@@ -76,9 +63,7 @@ fn cell_probabilities(model: &Model, point: &Point) -> Vec<f64> {
             volumes.push(2.0 * first_width * leading * second_width);
         }
     }
-    let log_densities = model
-        .log_density(&table(NAMES, events.clone()), point)
-        .unwrap();
+    let log_densities = model.log_density(&table(NAMES, events.clone()), point).unwrap();
     let mut probabilities = vec![0.0; 48];
     for ((event, volume), log_density) in events.iter().zip(volumes).zip(log_densities) {
         probabilities[cell(*event)] += volume * log_density.exp();
@@ -110,9 +95,7 @@ fn the_density_integrates_to_one_and_samples_follow_it() {
             );
             counts[cell(event)] += 1.0;
         }
-        let expected = probabilities
-            .iter()
-            .map(|probability| probability * DRAWS as f64);
+        let expected = probabilities.iter().map(|probability| probability * DRAWS as f64);
         let chi_square: f64 = counts
             .iter()
             .zip(expected)
@@ -126,9 +109,7 @@ fn the_density_integrates_to_one_and_samples_follow_it() {
 #[test]
 fn a_fit_finds_the_parameter() {
     for model in MODELS.iter() {
-        let likelihood = Analysis::of_shape(model, simulate(500, 3, Some(1.2)))
-            .build()
-            .unwrap();
+        let likelihood = Analysis::of_shape(model, simulate(500, 3, Some(1.2))).build().unwrap();
         assert_gradient(&likelihood, &[1.0], 2e-3, 5e-3);
         let fit = Fit::new().run(&likelihood).unwrap();
         let slope = fit.parameter("slope").unwrap();
@@ -161,20 +142,14 @@ fn neither_threads_nor_the_memory_budget_nor_saving_change_a_result() {
                 )
             })
         };
-        let (expected, reloaded) = (
-            results(model, 1, 1 << 30),
-            Model::from_bytes(&model.to_bytes().unwrap()).unwrap(),
-        );
+        let (expected, reloaded) =
+            (results(model, 1, 1 << 30), Model::from_bytes(&model.to_bytes().unwrap()).unwrap());
         for (model, threads, memory) in
             [(model, 3, 1 << 30), (model, 2, 300_000), (&reloaded, 1, 0)]
         {
             assert!(results(model, threads, memory) == expected);
         }
-        let sum: f64 = model
-            .log_density(&events, &at("slope", 0.9))
-            .unwrap()
-            .iter()
-            .sum();
+        let sum: f64 = model.log_density(&events, &at("slope", 0.9)).unwrap().iter().sum();
         assert_near(-sum, expected.0, 1e-3);
     }
 }
@@ -184,9 +159,7 @@ fn training_depends_on_the_seed_alone() {
     let short = training("training = { epochs = 1 }");
     let bytes = |seed: u64, threads| {
         let training = short.clone().set("training.seed", seed).unwrap();
-        Runtime::new()
-            .threads(threads)
-            .run(|| training.run().unwrap().to_bytes().unwrap())
+        Runtime::new().threads(threads).run(|| training.run().unwrap().to_bytes().unwrap())
     };
     let first = bytes(1, 1);
     assert!(first == bytes(1, 3) && first != bytes(2, 1));
@@ -196,13 +169,7 @@ fn training_depends_on_the_seed_alone() {
 fn the_reference_device_trains_the_same_model() {
     let losses = ["cpu", "cpu-reference"].map(|device| {
         let training = training(VARIANTS[1]).set("training.epochs", 1).unwrap();
-        training
-            .set("training.device", device)
-            .unwrap()
-            .run()
-            .unwrap()
-            .record()
-            .validation_loss
+        training.set("training.device", device).unwrap().run().unwrap().record().validation_loss
     });
     assert_near(losses[0], losses[1], 1e-3);
 }
@@ -212,25 +179,14 @@ fn rounding_does_not_grow_with_the_number_of_events() {
     // Copies of a dataset would repeat each event's own rounding, so these events all differ. They
     // are far from the tested point, which makes any rounding of the shared terms add up.
     const EVENTS: usize = 300_000;
-    let likelihood = Analysis::of_shape(&MODELS[0], simulate(EVENTS, 6, Some(0.6)))
-        .build()
-        .unwrap();
+    let likelihood =
+        Analysis::of_shape(&MODELS[0], simulate(EVENTS, 6, Some(0.6))).build().unwrap();
     let nll: Vec<f64> = (0..30)
-        .map(|index| {
-            likelihood
-                .nll(&at("slope", 1.8 + 1e-6 * f64::from(index)))
-                .unwrap()
-        })
+        .map(|index| likelihood.nll(&at("slope", 1.8 + 1e-6 * f64::from(index))).unwrap())
         .collect();
-    let roughness = nll
-        .windows(3)
-        .map(|run| (run[0] - 2.0 * run[1] + run[2]).powi(2) / 6.0)
-        .sum::<f64>()
-        / 28.0;
+    let roughness =
+        nll.windows(3).map(|run| (run[0] - 2.0 * run[1] + run[2]).powi(2) / 6.0).sum::<f64>()
+            / 28.0;
     // Independent roundings of 1e-6 an event; a shared one of 3e-8 would give 0.009.
-    assert!(
-        roughness.sqrt() < 1e-6 * (EVENTS as f64).sqrt(),
-        "{}",
-        roughness.sqrt()
-    );
+    assert!(roughness.sqrt() < 1e-6 * (EVENTS as f64).sqrt(), "{}", roughness.sqrt());
 }

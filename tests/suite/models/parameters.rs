@@ -22,14 +22,7 @@ fn on_a_grid(mean: fn(f64) -> f64, y: Observable) -> Model {
 }
 
 fn mean_of_x(model: &Model, point: Point) -> f64 {
-    model
-        .sample(&point, 100_000, 1)
-        .unwrap()
-        .column("x")
-        .unwrap()
-        .iter()
-        .sum::<f64>()
-        / 1e5
+    model.sample(&point, 100_000, 1).unwrap().column("x").unwrap().iter().sum::<f64>() / 1e5
 }
 
 #[test]
@@ -39,10 +32,7 @@ fn a_kink_is_found_and_interpolated_and_an_idle_observable_is_left_out() {
     // Four errors of one sample's mean. A smooth curve through the samples gives 0.09.
     assert_near(mean_of_x(&model, at("a", 0.7)), 0.2, 0.03);
     assert!(model.info().observables[1].depends_on.is_empty());
-    assert_mentions(
-        model.record().notes.join("\n"),
-        &["`y` shows no dependence on `a`"],
-    );
+    assert_mentions(model.record().notes.join("\n"), &["`y` shows no dependence on `a`"]);
 }
 
 #[test]
@@ -55,15 +45,10 @@ fn a_smooth_dependence_gets_no_kink_and_a_declared_one_is_kept() {
 
 #[test]
 fn a_parameter_without_effect_gets_a_warning() {
-    let model = training_of_x("a", |_, seed| {
-        Sample::table(normal_events(0.0, 1.0, 2_000, seed))
-    })
-    .run()
-    .unwrap();
-    assert_mentions(
-        model.record().warnings.join("\n"),
-        &["no observable", "`a`"],
-    );
+    let model = training_of_x("a", |_, seed| Sample::table(normal_events(0.0, 1.0, 2_000, seed)))
+        .run()
+        .unwrap();
+    assert_mentions(model.record().warnings.join("\n"), &["no observable", "`a`"]);
     assert!(PEAK.record().warnings.is_empty());
 }
 
@@ -109,14 +94,10 @@ fn a_ridge_that_moves_far_gets_the_joint_form() {
 }
 
 fn rate_model(points: &[[f64; 2]], sample: impl Fn([f64; 2], Table) -> Sample) -> Model {
-    let training = Training::new()
-        .observable(Observable::new("x"))
-        .set("training.epochs", 1)
-        .unwrap();
-    let training = ["a", "b"]
-        .map(SimulatedParameter::new)
-        .into_iter()
-        .fold(training, Training::parameter);
+    let training =
+        Training::new().observable(Observable::new("x")).set("training.epochs", 1).unwrap();
+    let training =
+        ["a", "b"].map(SimulatedParameter::new).into_iter().fold(training, Training::parameter);
     let add = |training: Training, &[a, b]: &[f64; 2]| {
         training.sample(
             sample([a, b], normal_events(a, 1.0, 100, 1)).at(Point::from([("a", a), ("b", b)])),
@@ -129,22 +110,13 @@ fn rate_model(points: &[[f64; 2]], sample: impl Fn([f64; 2], Table) -> Sample) -
 fn a_quadratic_rate_is_exact_from_rates_and_from_weights() {
     let rate =
         |[a, b]: [f64; 2]| 50.0 - 3.0 * a + 0.2 * b + 7.0 * a * a + 0.1 * a * b + 0.01 * b * b;
-    let points = [
-        [0.0, 1.0],
-        [1.0, 1.0],
-        [-1.0, 1.0],
-        [0.0, 10.0],
-        [0.0, 100.0],
-        [1.0, 10.0],
-    ];
+    let points = [[0.0, 1.0], [1.0, 1.0], [-1.0, 1.0], [0.0, 10.0], [0.0, 100.0], [1.0, 10.0]];
     let with_weights = |point, mut events: Table| {
         events.push("w", vec![rate(point) / 100.0; 100]).unwrap();
         Sample::table(events).weight("w")
     };
     for model in [
-        rate_model(&points, |point, events| {
-            Sample::table(events).rate(rate(point))
-        }),
+        rate_model(&points, |point, events| Sample::table(events).rate(rate(point))),
         rate_model(&points, with_weights),
     ] {
         for [a, b] in [[0.3, 40.0], [-4.0, 200.0]] {
@@ -157,9 +129,7 @@ fn a_quadratic_rate_is_exact_from_rates_and_from_weights() {
     }
     let without = rate_model(&points, |_, events| Sample::table(events));
     assert_mentions(
-        without
-            .rate(&Point::from([("a", 0.0), ("b", 1.0)]))
-            .unwrap_err(),
+        without.rate(&Point::from([("a", 0.0), ("b", 1.0)])).unwrap_err(),
         &["no rate", "`rate`", "`weight`"],
     );
 }
@@ -167,12 +137,9 @@ fn a_quadratic_rate_is_exact_from_rates_and_from_weights() {
 #[test]
 fn a_steeply_falling_rate_is_followed() {
     let rate = |[a, b]: [f64; 2]| 1e4 * (-1.5 * a + 0.3 * b).exp();
-    let points: Vec<[f64; 2]> = (0..15)
-        .map(|index| [f64::from(index / 3), f64::from(index % 3)])
-        .collect();
-    let model = rate_model(&points, |point, events| {
-        Sample::table(events).rate(rate(point))
-    });
+    let points: Vec<[f64; 2]> =
+        (0..15).map(|index| [f64::from(index / 3), f64::from(index % 3)]).collect();
+    let model = rate_model(&points, |point, events| Sample::table(events).rate(rate(point)));
     assert_near(
         model.rate(&Point::from([("a", 3.5), ("b", 0.5)])).unwrap() / rate([3.5, 0.5]),
         1.0,

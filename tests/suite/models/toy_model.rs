@@ -6,61 +6,34 @@ use crate::simulated::{assert_gradient, assert_near, table};
 
 #[test]
 fn the_density_matches_the_reference_values() {
-    let reference = Table::read(concat!(
-        env!("CARGO_MANIFEST_DIR"),
-        "/tests/fixtures/toy_log_density.csv"
-    ))
-    .unwrap();
+    let reference =
+        Table::read(concat!(env!("CARGO_MANIFEST_DIR"), "/tests/fixtures/toy_log_density.csv"))
+            .unwrap();
     assert_eq!(reference.rows(), 40);
     for row in 0..reference.rows() {
         let value = |name: &str| reference.column(name).unwrap()[row];
-        let event = table(
-            ["x0", "x1", "x2", "x3"],
-            [["x0", "x1", "x2", "x3"].map(value)],
-        );
+        let event = table(["x0", "x1", "x2", "x3"], [["x0", "x1", "x2", "x3"].map(value)]);
         let point = Point::from([("c_x", value("c_x")), ("c_y", value("c_y"))]);
-        assert_near(
-            ToyModel::log_density(&event, &point).unwrap()[0],
-            value("log_density"),
-            1e-8,
-        );
+        assert_near(ToyModel::log_density(&event, &point).unwrap()[0], value("log_density"), 1e-8);
     }
 }
 
 #[test]
 fn simulated_events_follow_the_density() {
-    let points = [
-        Point::from([("c_x", -1.2), ("c_y", 0.4)]),
-        Point::from([("c_x", -1.0), ("c_y", 0.5)]),
-    ];
+    let points =
+        [Point::from([("c_x", -1.2), ("c_y", 0.4)]), Point::from([("c_x", -1.0), ("c_y", 0.5)])];
     let events = ToyModel::simulate(&points[..1], 50_000, 1).unwrap();
     let likelihood = ToyModel::likelihood(&events).unwrap();
     assert_gradient(&likelihood, &[0.3, -0.7], 1e-5, 1e-6);
-    for estimate in Fit::new()
-        .start(points[0].clone())
-        .starts(1)
-        .run(&likelihood)
-        .unwrap()
-        .parameters
+    for estimate in
+        Fit::new().start(points[0].clone()).starts(1).run(&likelihood).unwrap().parameters
     {
-        assert_near(
-            estimate.value,
-            points[0].get(&estimate.name).unwrap(),
-            4.0 * estimate.error,
-        );
+        assert_near(estimate.value, points[0].get(&estimate.name).unwrap(), 4.0 * estimate.error);
     }
     // The mean ratio of two densities is one only for events from the denominator.
     let [own, other] = points.map(|point| ToyModel::log_density(&events, &point).unwrap());
-    let ratios: Vec<f64> = own
-        .iter()
-        .zip(other)
-        .map(|(own, other)| (other - own).exp())
-        .collect();
-    let spread = ratios
-        .iter()
-        .map(|ratio| (ratio - 1.0).powi(2))
-        .sum::<f64>()
-        .sqrt();
+    let ratios: Vec<f64> = own.iter().zip(other).map(|(own, other)| (other - own).exp()).collect();
+    let spread = ratios.iter().map(|ratio| (ratio - 1.0).powi(2)).sum::<f64>().sqrt();
     assert_near(ratios.iter().sum(), 5e4, 4.0 * spread);
 }
 
@@ -74,25 +47,13 @@ fn the_papers_examples_have_its_weight_counts() {
         .unwrap();
         let mut settings: toml::Table = text.parse().unwrap();
         settings.remove("sample");
-        let training = Training::from_toml(&settings.to_string())
-            .unwrap()
-            .sample(Sample::table(events));
-        let info = training
-            .set("training.epochs", 1)
-            .unwrap()
-            .run()
-            .unwrap()
-            .info();
-        info.observables
-            .iter()
-            .map(|observable| observable.weights)
-            .collect::<Vec<_>>()
+        let training =
+            Training::from_toml(&settings.to_string()).unwrap().sample(Sample::table(events));
+        let info = training.set("training.epochs", 1).unwrap().run().unwrap().info();
+        info.observables.iter().map(|observable| observable.weights).collect::<Vec<_>>()
     };
     let events = ToyModel::simulate(&ToyModel::sparse_grid(), 50, 1).unwrap();
-    assert_eq!(
-        weights("toy", events.clone()),
-        [18_090, 54_770, 68_940, 84_750]
-    );
+    assert_eq!(weights("toy", events.clone()), [18_090, 54_770, 68_940, 84_750]);
 
     let renamed = [
         ("pt_ll", "x0"),
@@ -113,10 +74,7 @@ fn the_papers_examples_have_its_weight_counts() {
     let events =
         Table::from_columns(renamed.map(|(name, old)| (name, shifted(name, old)))).unwrap();
     // 2 → 50, twice 50 → 50, and three channels of 50 → 90 → 30.
-    assert_eq!(
-        weights("four_observables", events)[0],
-        150 + 2 * 2550 + 3 * (4590 + 2730)
-    );
+    assert_eq!(weights("four_observables", events)[0], 150 + 2 * 2550 + 3 * (4590 + 2730));
     Training::from_file(concat!(
         env!("CARGO_MANIFEST_DIR"),
         "/examples/paper/twelve_observables.toml"

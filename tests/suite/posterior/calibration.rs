@@ -42,9 +42,7 @@ fn ranks_are_uniform_where_posteriors_have_one_mode_or_two() {
     }
     assert!((RUNS / 5..4 * RUNS / 5).contains(&bimodal), "{bimodal}");
     let expected = (RUNS / RANKS) as f64;
-    let limit = ChiSquared::new(RANKS as f64 - 1.0)
-        .unwrap()
-        .inverse_cdf(0.999);
+    let limit = ChiSquared::new(RANKS as f64 - 1.0).unwrap().inverse_cdf(0.999);
     for counts in counts {
         let terms = counts.map(|count: f64| (count - expected).powi(2) / expected);
         assert!(terms.iter().sum::<f64>() < limit, "{counts:?}");

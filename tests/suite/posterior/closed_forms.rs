@@ -31,11 +31,7 @@ fn a_normal_prior_and_measurement_give_the_conjugate_normal() {
 
 #[test]
 fn a_gamma_prior_and_a_count_give_the_conjugate_gamma() {
-    let likelihood = built(counting(
-        Parameter::new("s").range(0.0, f64::INFINITY),
-        "2 * s",
-        5.0,
-    ));
+    let likelihood = built(counting(Parameter::new("s").range(0.0, f64::INFINITY), "2 * s", 5.0));
     let gamma = Prior::custom(&["s"], |values, gradient| {
         gradient[0] = 2.0 / values[0] - 0.5;
         Ok(2.0 * values[0].ln() - 0.5 * values[0])
@@ -57,29 +53,18 @@ fn a_constraint_counts_once_and_needs_no_prior() {
 
 #[test]
 fn a_posterior_piled_against_a_bound_is_exponential() {
-    let likelihood = built(counting(
-        Parameter::new("s").range(0.0, 100.0),
-        "s + 3",
-        0.0,
-    ));
+    let likelihood = built(counting(Parameter::new("s").range(0.0, 100.0), "s + 3", 0.0));
     let result = Posterior::new().draws(4000).run(&likelihood).unwrap();
     assert_moments(&result, "s", 1.0, 1.0);
     let s = result.parameter("s").unwrap();
     let interval = s.highest_density[1].intervals[0];
     assert!(interval.lower == 0.0 && interval.lower_is_bound);
-    assert_close(
-        interval.upper,
-        20_f64.ln(),
-        4.0 * (19.0 / s.ess_tail).sqrt(),
-    );
+    assert_close(interval.upper, 20_f64.ln(), 4.0 * (19.0 / s.ess_tail).sqrt());
 }
 
 #[test]
 fn narrow_correlated_parameters_far_from_zero_get_their_ellipses() {
-    let parameters = [
-        Parameter::new("a").range(0.0, 1e4),
-        Parameter::new("b").range(-1e9, 1e9),
-    ];
+    let parameters = [Parameter::new("a").range(0.0, 1e4), Parameter::new("b").range(-1e9, 1e9)];
     let likelihood = Normal::new(parameters, &[1000.0, -5.0], &[0.01, 300.0], 0.98);
     let result = Posterior::new().draws(5000).run(&likelihood).unwrap();
     assert_moments(&result, "a", 1000.0, 0.01);
@@ -92,12 +77,7 @@ fn narrow_correlated_parameters_far_from_zero_get_their_ellipses() {
 
     let held = Posterior::new().fit(Fit::new().fix([("b", 295.0)]));
     let result = held.run(&likelihood).unwrap();
-    assert_moments(
-        &result,
-        "a",
-        1000.0098,
-        0.01 * (1.0 - 0.98_f64.powi(2)).sqrt(),
-    );
+    assert_moments(&result, "a", 1000.0098, 0.01 * (1.0 - 0.98_f64.powi(2)).sqrt());
     assert!(result.parameter("b").is_err() && result.fixed.get("b") == Some(295.0));
 }
 
@@ -149,10 +129,8 @@ impl Likelihood for WeightedCount {
 #[test]
 fn the_scale_of_the_weights_drops_out_and_leaves_a_constraint_alone() {
     for weight in [0.01, 1.0, 10.0] {
-        let parameters = [
-            Parameter::new("n").range(1.0, 500.0),
-            Parameter::new("k").range(0.0, 2.0),
-        ];
+        let parameters =
+            [Parameter::new("n").range(1.0, 500.0), Parameter::new("k").range(0.0, 2.0)];
         let likelihood = WeightedCount(parameters, weight);
         let result = Posterior::new().run(&likelihood).unwrap();
         assert_warns(&result, "weighted");

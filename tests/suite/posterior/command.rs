@@ -11,11 +11,7 @@ use crate::fit::assert_close;
 
 /// The exit code and the JSON of a run on a counting analysis, in `folder`.
 fn run(folder: &Path, arguments: &str) -> (i32, Value) {
-    let analysis = counting(
-        Parameter::new("mu").range(0.0, 10.0),
-        "10 * mu + 50 * k",
-        70.0,
-    );
+    let analysis = counting(Parameter::new("mu").range(0.0, 10.0), "10 * mu + 50 * k", 70.0);
     let likelihood = built(analysis.constraint(Constraint::normal("k", 1.0, 0.1)));
     likelihood.save(folder.join("saved")).unwrap();
     let output = Command::new(env!("CARGO_BIN_EXE_densfit"))
@@ -53,10 +49,7 @@ fn the_draws_the_plots_and_the_json_describe_one_run() {
 #[test]
 fn disagreeing_chains_exit_with_1_and_bad_input_with_2() {
     for (arguments, expected) in [
-        (
-            "--max-tree-depth 1 --target-acceptance 0.9999 --draws 100",
-            1,
-        ),
+        ("--max-tree-depth 1 --target-acceptance 0.9999 --draws 100", 1),
         ("--prior mu=cauchy(0,1)", 2),
         ("--fix k=1 --region mu,k", 2),
         ("--predictive events.csv", 2),

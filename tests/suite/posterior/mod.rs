@@ -26,10 +26,7 @@ fn assert_moments(result: &PosteriorResult, name: &str, mean: f64, sd: f64) {
 #[track_caller]
 fn assert_warns(result: &PosteriorResult, words: &str) {
     let warnings = &result.warnings;
-    assert!(
-        warnings.iter().any(|own| own.contains(words)),
-        "{warnings:?}"
-    );
+    assert!(warnings.iter().any(|own| own.contains(words)), "{warnings:?}");
 }
 
 fn counting(parameter: Parameter, yields: &str, count: f64) -> Analysis {

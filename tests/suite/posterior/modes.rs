@@ -9,28 +9,21 @@ use crate::fit::closed_forms::{Formula, squared_mean};
 /// A sum of normal densities, each given as its mass, and its mean and width in every parameter.
 fn mixture(size: usize, components: [(f64, f64, f64); 2]) -> Formula {
     let parameter = |index| Parameter::new(format!("p{index}")).range(-20.0, 20.0);
-    Formula::new(
-        (0..size).map(parameter).collect::<Vec<_>>(),
-        move |point, gradient| {
-            let logarithms = components.map(|(mass, mean, width)| {
-                let terms = point
-                    .iter()
-                    .map(|x| 0.5 * ((x - mean) / width).powi(2) + width.ln());
-                mass.ln() - terms.sum::<f64>()
-            });
-            let total = logarithms[0].max(logarithms[1])
-                + (-(logarithms[0] - logarithms[1]).abs()).exp().ln_1p();
-            for (slope, x) in gradient.iter_mut().zip(point) {
-                let parts = components.iter().zip(logarithms);
-                *slope = parts
-                    .map(|((_, mean, width), own)| {
-                        (own - total).exp() * (x - mean) / (width * width)
-                    })
-                    .sum();
-            }
-            -total
-        },
-    )
+    Formula::new((0..size).map(parameter).collect::<Vec<_>>(), move |point, gradient| {
+        let logarithms = components.map(|(mass, mean, width)| {
+            let terms = point.iter().map(|x| 0.5 * ((x - mean) / width).powi(2) + width.ln());
+            mass.ln() - terms.sum::<f64>()
+        });
+        let total = logarithms[0].max(logarithms[1])
+            + (-(logarithms[0] - logarithms[1]).abs()).exp().ln_1p();
+        for (slope, x) in gradient.iter_mut().zip(point) {
+            let parts = components.iter().zip(logarithms);
+            *slope = parts
+                .map(|((_, mean, width), own)| (own - total).exp() * (x - mean) / (width * width))
+                .sum();
+        }
+        -total
+    })
 }
 
 #[test]
@@ -58,11 +51,7 @@ fn the_error_of_a_weight_is_its_scatter_between_seeds() {
         let likelihood = squared_mean(theta, observed, tilt).with_kinks(&[0.0]);
         let exact = Integral::new(&likelihood, 4000).mean(|point| f64::from(point[0] < 0.0));
         let pull = |seed| {
-            let result = Posterior::new()
-                .draws(300)
-                .seed(seed)
-                .run(&likelihood)
-                .unwrap();
+            let result = Posterior::new().draws(300).seed(seed).run(&likelihood).unwrap();
             assert!(result.valid && result.modes.len() == 2, "{result}");
             let is_negative = |mode: &&densfit::Mode| mode.mean.get("theta") < Some(0.0);
             let mode = result.modes.iter().find(is_negative).unwrap();
@@ -87,22 +76,13 @@ fn mirror_images_find_eight_skewed_modes_from_one_start() {
         }
         nll
     });
-    let fit = Fit::new()
-        .starts(1)
-        .start([("a", 1.0), ("b", -1.0), ("c", 1.0)]);
+    let fit = Fit::new().starts(1).start([("a", 1.0), ("b", -1.0), ("c", 1.0)]);
     for seed in 0..10 {
-        let result = Posterior::new()
-            .fit(fit.clone())
-            .draws(500)
-            .seed(seed)
-            .run(&likelihood)
-            .unwrap();
+        let result =
+            Posterior::new().fit(fit.clone()).draws(500).seed(seed).run(&likelihood).unwrap();
         assert!(result.valid && result.modes.len() == 8, "{result}");
         for mode in &result.modes {
-            let sides = mode
-                .mean
-                .iter()
-                .map(|(_, x)| if x > 0.0 { 0.7 } else { 0.3 });
+            let sides = mode.mean.iter().map(|(_, x)| if x > 0.0 { 0.7 } else { 0.3 });
             assert_close(mode.weight, sides.product(), 4.0 * mode.weight_error);
         }
     }
@@ -117,11 +97,7 @@ fn the_toy_matches_grid_integration() {
         let result = Posterior::new().run(&likelihood).unwrap();
         let integral = Integral::new(&likelihood, 150);
         integral.assert_matches(&result);
-        let draws = result
-            .parameters
-            .iter()
-            .map(|own| own.ess_tail)
-            .fold(4000.0, f64::min);
+        let draws = result.parameters.iter().map(|own| own.ess_tail).fold(4000.0, f64::min);
         for region in result.regions("c_x", "c_y").unwrap().regions {
             let mass = integral.mean(|point| f64::from(region.contains(point[0], point[1])));
             let error = (region.cl * (1.0 - region.cl) / draws).sqrt();

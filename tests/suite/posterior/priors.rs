@@ -13,10 +13,7 @@ fn prior_alone(parameters: impl Into<Vec<Parameter>>, priors: &[&str]) -> Result
         gradient.fill(0.0);
         0.0
     });
-    let priors: Vec<Prior> = priors
-        .iter()
-        .map(|own| own.parse())
-        .collect::<Result<_>>()?;
+    let priors: Vec<Prior> = priors.iter().map(|own| own.parse()).collect::<Result<_>>()?;
     let posterior = priors.into_iter().fold(Posterior::new(), Posterior::prior);
     posterior.run(&flat)
 }
@@ -33,12 +30,7 @@ fn priors_have_their_moments_and_are_cut_to_the_range() {
         ("a=normal(1000,.01)", ALL, 1000.0, 0.01),
         ("a=normal(0,1)", (0.0, ALL.1), half_normal.0, half_normal.1),
         ("a=normal(0,1)", (ALL.0, 0.0), -half_normal.0, half_normal.1),
-        (
-            "a=lognormal(2,0.3)",
-            ALL,
-            log_normal.0,
-            log_normal.0 * log_normal.1,
-        ),
+        ("a=lognormal(2,0.3)", ALL, log_normal.0, log_normal.0 * log_normal.1),
         (
             "a=log_uniform(1,100)",
             ALL,

@@ -74,11 +74,9 @@ fn chains_that_cannot_change_modes_are_invalid() {
 fn an_error_of_a_callback_ends_the_run_unchanged() {
     let (calls, failure) = (AtomicUsize::new(0), Error::new(ErrorKind::Io, "lost"));
     let returned = failure.clone();
-    let prior = Prior::custom(&["a"], move |_, _| {
-        match calls.fetch_add(1, Ordering::Relaxed) {
-            ..8000 => Ok(0.0),
-            _ => Err(returned.clone()),
-        }
+    let prior = Prior::custom(&["a"], move |_, _| match calls.fetch_add(1, Ordering::Relaxed) {
+        ..8000 => Ok(0.0),
+        _ => Err(returned.clone()),
     });
     let outcome = Posterior::new().prior(prior).run(&unit_normal());
     assert_eq!(outcome.map(drop), Err(failure));

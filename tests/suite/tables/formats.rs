@@ -11,11 +11,7 @@ use super::{EVENTS, NAMES, assert_refused, fixture, fixtures, values, with_file}
 #[test]
 fn every_writer_gives_the_same_events() {
     for path in fixtures("events_") {
-        assert_eq!(
-            values(&Table::read_columns(&path, &NAMES).unwrap()),
-            EVENTS,
-            "{path:?}"
-        );
+        assert_eq!(values(&Table::read_columns(&path, &NAMES).unwrap()), EVENTS, "{path:?}");
         let table = Table::read(&path).unwrap();
         assert_eq!(table.names(), NAMES, "{path:?}");
         assert_eq!(values(&table), EVENTS, "{path:?}");
@@ -25,15 +21,8 @@ fn every_writer_gives_the_same_events() {
 #[test]
 fn plain_arrays_go_by_position_when_the_count_matches() {
     for path in fixtures("plain_") {
-        assert_eq!(
-            values(&Table::read_columns(&path, &NAMES).unwrap()),
-            EVENTS,
-            "{path:?}"
-        );
-        assert_refused(
-            Table::read_columns(&path, &["mass"]),
-            "2 columns without names",
-        );
+        assert_eq!(values(&Table::read_columns(&path, &NAMES).unwrap()), EVENTS, "{path:?}");
+        assert_refused(Table::read_columns(&path, &["mass"]), "2 columns without names");
         assert_refused(Table::read(&path), "no column names");
     }
 }
@@ -58,60 +47,29 @@ fn every_numeric_type_is_read() {
 #[test]
 fn unusable_columns_are_named() {
     let cases = [
-        (
-            "null.parquet",
-            "mass",
-            "null.parquet, row 4: column `mass` is empty, null",
-        ),
-        (
-            "types.parquet",
-            "list",
-            "`list` does not hold one number per row",
-        ),
-        (
-            "types.parquet",
-            "date",
-            "`date` does not hold one number per row",
-        ),
-        (
-            "events_polars.parquet",
-            "label",
-            "`label` does not hold one number per row",
-        ),
+        ("null.parquet", "mass", "null.parquet, row 4: column `mass` is empty, null"),
+        ("types.parquet", "list", "`list` does not hold one number per row"),
+        ("types.parquet", "date", "`date` does not hold one number per row"),
+        ("events_polars.parquet", "label", "`label` does not hold one number per row"),
         ("events_polars.parquet", "mas", "did you mean `mass`?"),
-        (
-            "events_arrays.npz",
-            "covariance",
-            "does not hold one number per row",
-        ),
+        ("events_arrays.npz", "covariance", "does not hold one number per row"),
         ("pickled.npy", "x", "no Python objects"),
     ];
     for (file, column, expected) in cases {
         assert_refused(Table::read_columns(fixture(file), &[column]), expected);
     }
-    assert_refused(
-        Table::read(fixture("uneven.npz")),
-        "has 3 rows, and column `jets` has 2",
-    );
-    assert_eq!(
-        values(&Table::read(fixture("null.parquet")).unwrap())[0][4],
-        5.0
-    );
+    assert_refused(Table::read(fixture("uneven.npz")), "has 3 rows, and column `jets` has 2");
+    assert_eq!(values(&Table::read(fixture("null.parquet")).unwrap())[0][4], 5.0);
 }
 
 #[test]
 fn a_file_cut_off_anywhere_is_refused() {
-    for name in [
-        "events_pandas.csv.gz",
-        "events_zstd.parquet",
-        "plain_c.npy",
-        "events_arrays.npz",
-    ] {
+    for name in ["events_pandas.csv.gz", "events_zstd.parquet", "plain_c.npy", "events_arrays.npz"]
+    {
         let bytes = fs::read(fixture(name)).unwrap();
         for length in (2..bytes.len()).rev().step_by(3) {
-            let outcome = with_file(name, &bytes[..length], |path| {
-                Table::read_columns(path, &NAMES)
-            });
+            let outcome =
+                with_file(name, &bytes[..length], |path| Table::read_columns(path, &NAMES));
             assert_refused(outcome, "damaged or cut off");
         }
     }
@@ -125,26 +83,14 @@ fn absurd_numpy_headers_are_refused() {
         [&b"\x93NUMPY\x02\0"[..], &length, header.as_bytes()].concat()
     };
     let cases = [
-        (
-            b"\x93NUMPY\x02\0\xff\xff\xff\xff".to_vec(),
-            "header claims 4294967295 bytes",
-        ),
-        (
-            array("'<f8'", "(1000000000000, 2)"),
-            "header claims 16000000000000 bytes",
-        ),
+        (b"\x93NUMPY\x02\0\xff\xff\xff\xff".to_vec(), "header claims 4294967295 bytes"),
+        (array("'<f8'", "(1000000000000, 2)"), "header claims 16000000000000 bytes"),
         (array("'<f8'", "(4294967296, 4294967296)"), "damaged"),
-        (
-            array("'<f8'", "(0, 1000000000000)"),
-            "at most 100000 columns",
-        ),
+        (array("'<f8'", "(0, 1000000000000)"), "at most 100000 columns"),
         (array(&"[".repeat(10_000), "(1,)"), "nested too deeply"),
     ];
     for (bytes, expected) in cases {
-        assert_refused(
-            with_file("a.npy", bytes, |path| Table::read(path)),
-            expected,
-        );
+        assert_refused(with_file("a.npy", bytes, |path| Table::read(path)), expected);
     }
 }
 
@@ -158,16 +104,11 @@ fn an_absurd_parquet_page_is_refused_even_if_the_footer_agrees() {
     let mut footer = footer.unwrap().into_builder();
     let mut groups = footer.take_row_groups();
     let column = &mut groups[0].columns_mut()[0];
-    let enlarged = column
-        .clone()
-        .into_builder()
-        .set_total_uncompressed_size(1 << 30);
+    let enlarged = column.clone().into_builder().set_total_uncompressed_size(1 << 30);
     *column = enlarged.build().unwrap();
     let footer = footer.set_row_groups(groups).build();
     let mut agreeing = bytes.clone();
-    ParquetMetaDataWriter::new(&mut agreeing, &footer)
-        .finish()
-        .unwrap();
+    ParquetMetaDataWriter::new(&mut agreeing, &footer).finish().unwrap();
     for bytes in [bytes, agreeing] {
         let outcome = with_file("a.parquet", bytes, |path| Table::read(path));
         assert_refused(outcome, "a page claims an impossible size");
@@ -191,10 +132,7 @@ fn root_and_hdf5_get_the_command_that_converts_them() {
         with_file(name, start, |path| {
             let converted = path.with_extension("parquet");
             let files = format!("{} {}", path.display(), converted.display());
-            assert_refused(
-                Table::read(path),
-                &format!("python -m densfit convert {files}"),
-            );
+            assert_refused(Table::read(path), &format!("python -m densfit convert {files}"));
         });
     }
 }
@@ -204,22 +142,12 @@ fn patterns_read_their_files_in_order() {
     let folder = tempfile::tempdir().unwrap();
     let runs = folder.path().join("runs [2]");
     fs::create_dir(&runs).unwrap();
-    for (name, text) in [
-        ("b.csv", "y;X\n0;2\n"),
-        ("a.csv", "x\n1\n"),
-        ("[a].txt", "x\n7\n"),
-    ] {
+    for (name, text) in [("b.csv", "y;X\n0;2\n"), ("a.csv", "x\n1\n"), ("[a].txt", "x\n7\n")] {
         fs::write(runs.join(name), text).unwrap();
     }
-    assert_eq!(
-        values(&Table::read(runs.join("*.csv")).unwrap()),
-        [[1.0, 2.0]]
-    );
+    assert_eq!(values(&Table::read(runs.join("*.csv")).unwrap()), [[1.0, 2.0]]);
     assert_eq!(values(&Table::read(runs.join("[a].txt")).unwrap()), [[7.0]]);
-    assert_refused(
-        Table::read_columns(runs.join("*.csv"), &["y"]),
-        "a.csv: no column `y`",
-    );
+    assert_refused(Table::read_columns(runs.join("*.csv"), &["y"]), "a.csv: no column `y`");
     assert_refused(Table::read(runs.join("*.npy")), "no file matches");
     assert_refused(Table::read(&runs), "this is a folder");
 }

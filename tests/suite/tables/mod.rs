@@ -13,18 +13,13 @@ const NAMES: [&str; 2] = ["mass", "jets"];
 const EVENTS: [[f64; 3]; 2] = [[91.25, -0.5, 1024.0], [0.0, 2.0, 5.0]];
 
 fn fixture(name: &str) -> PathBuf {
-    Path::new(env!("CARGO_MANIFEST_DIR"))
-        .join("tests/fixtures/tables")
-        .join(name)
+    Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures/tables").join(name)
 }
 
 /// The fixtures whose names start with `prefix`.
 fn fixtures(prefix: &str) -> Vec<PathBuf> {
     let pattern = fixture(&format!("{prefix}*"));
-    let paths: Vec<PathBuf> = glob::glob(pattern.to_str().unwrap())
-        .unwrap()
-        .flatten()
-        .collect();
+    let paths: Vec<PathBuf> = glob::glob(pattern.to_str().unwrap()).unwrap().flatten().collect();
     assert!(!paths.is_empty());
     paths
 }
@@ -38,11 +33,7 @@ fn with_file<T>(name: &str, bytes: impl AsRef<[u8]>, read: impl FnOnce(&Path) ->
 }
 
 fn values(table: &Table) -> Vec<&[f64]> {
-    table
-        .names()
-        .iter()
-        .map(|name| table.column(name).unwrap())
-        .collect()
+    table.names().iter().map(|name| table.column(name).unwrap()).collect()
 }
 
 #[track_caller]

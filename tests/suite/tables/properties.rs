@@ -22,11 +22,7 @@ fn seeded(cases: u32) -> ProptestConfig {
 }
 
 fn tables() -> impl Strategy<Value = Table> {
-    let name = prop_oneof![
-        "[a-bA-B0-9 ,;|\"'#=+.\\\\Δ-]{1,4}",
-        "nan|inf|true|NA",
-        "\\PC{1,6}"
-    ];
+    let name = prop_oneof!["[a-bA-B0-9 ,;|\"'#=+.\\\\Δ-]{1,4}", "nan|inf|true|NA", "\\PC{1,6}"];
     let value = prop_oneof![
         proptest::num::f64::ANY,
         (-5000..5000).prop_map(f64::from),
@@ -46,10 +42,7 @@ fn round_trip(table: &Table, format: &str) -> Table {
 }
 
 fn samples() -> Vec<PathBuf> {
-    ["events_", "plain_", "types"]
-        .into_iter()
-        .flat_map(fixtures)
-        .collect()
+    ["events_", "plain_", "types"].into_iter().flat_map(fixtures).collect()
 }
 
 proptest! {
@@ -101,9 +94,6 @@ fn tables_longer_than_a_batch_read_back_exactly() {
     let column = |scale: f64| (0..70_000).map(|row| scale * f64::from(row)).collect();
     let table = Table::from_columns([("x", column(0.1)), ("y", column(-3.0))]).unwrap();
     for format in FORMATS {
-        assert!(
-            values(&round_trip(&table, format)) == values(&table),
-            "{format}"
-        );
+        assert!(values(&round_trip(&table, format)) == values(&table), "{format}");
     }
 }

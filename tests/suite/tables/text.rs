@@ -72,66 +72,35 @@ fn numbers_follow_the_decimal_mark_of_their_file() {
         ("x,y\nTrue,1\n", 1.0),
     ];
     for (text, expected) in cases {
-        assert_eq!(
-            values(&read(text, &["x"]).unwrap())[0][0],
-            expected,
-            "{text:?}"
-        );
+        assert_eq!(values(&read(text, &["x"]).unwrap())[0][0], expected, "{text:?}");
     }
 }
 
 #[test]
 fn doubtful_files_are_refused_with_the_cause() {
     let cases = [
-        (
-            "x;y\n1.234;1\n",
-            "line 2: `1.234` in column `x` may hold a decimal mark",
-        ),
+        ("x;y\n1.234;1\n", "line 2: `1.234` in column `x` may hold a decimal mark"),
         ("x;y\n1.234;0,5\n", "thousands separator"),
         ("x,y\n\"1,234\",0.5\n", "thousands separator"),
         ("x\n950\n1,234\n", "data.csv, line 3"),
         ("x;y\n1.234,5;1\n", "without thousands separators"),
         ("x\n0,5\n1,7\n", "one name fewer"),
-        (
-            "x,y\n1,2\n1,234,5\n3,4\n",
-            "line 3: the header has 2 columns, and this line has 3",
-        ),
+        ("x,y\n1,2\n1,234,5\n3,4\n", "line 3: the header has 2 columns, and this line has 3"),
         ("x,y,\n1,2,\n1,234,5\n3,4,\n", "line 3: the header has 2"),
-        (
-            "x,y,note\n1,2,a\n1,234,5,\n3,4,b\n",
-            "line 3: the header has 3",
-        ),
-        (
-            "x,y\n1,2\n3",
-            "line 3: the header has 2 columns, and this line has 1",
-        ),
+        ("x,y,note\n1,2,a\n1,234,5,\n3,4,b\n", "line 3: the header has 3"),
+        ("x,y\n1,2\n3", "line 3: the header has 2 columns, and this line has 1"),
         ("x,y\n7,2,3\n9,2,3\n", "line 2: the header has 2"),
-        (
-            "x,y\n\n# note\n1,2\n\n,3\n",
-            "data.csv, line 6: column `x` is empty",
-        ),
+        ("x,y\n\n# note\n1,2\n\n,3\n", "data.csv, line 6: column `x` is empty"),
         ("x\n1\n\"\"\n", "line 3: column `x` is empty"),
         ("x,y\nnan,2\n", "line 2: column `x` is empty, null or NaN"),
         ("x,y\n1e999,2\n", "line 2: column `x` is infinite"),
-        (
-            "x,y\n1,2\n#DIV/0!,3\n",
-            "line 3: `#DIV/0!` in column `x` is not a number",
-        ),
+        ("x,y\n1,2\n#DIV/0!,3\n", "line 3: `#DIV/0!` in column `x` is not a number"),
         ("x,y\nGeV,cm\n1,2\n", "line 2: `GeV` in column `x`"),
         ("note,x\n\"a\nb\",1\nc,oops\n", "line 4: `oops`"),
-        (
-            "colour,x\nred,1\n#ff0000,2\n",
-            "line 3: this may be a comment or a row",
-        ),
-        (
-            "x,note\n1,\"a\n2,b\n",
-            "quote that opens on line 2 is never closed",
-        ),
+        ("colour,x\nred,1\n#ff0000,2\n", "line 3: this may be a comment or a row"),
+        ("x,note\n1,\"a\n2,b\n", "quote that opens on line 2 is never closed"),
         ("x,note\n7,\"a\n2,5\" b\n", "line 2: the header has 2"),
-        (
-            "event x\n1 0.5 7\n2 0.25 8\n",
-            "if the first column is an index",
-        ),
+        ("event x\n1 0.5 7\n2 0.25 8\n", "if the first column is an index"),
         ("# y x\n# x values\n1 2\n", "could both be the header"),
         ("1,2\n3,4\n", "no header above line 1"),
         ("x,x\n1,2\n", "column `x` appears 2 times"),
@@ -150,10 +119,7 @@ fn another_letter_case_serves_only_without_doubt() {
     let table = read_all("pt,PT,Eta\n1,2,3\n").unwrap();
     assert_eq!(table.column("PT").unwrap(), [2.0]);
     assert_eq!(table.column("eta").unwrap(), [3.0]);
-    assert_refused(
-        table.column("Pt"),
-        "data.csv: column `Pt` could be any of `pt`, `PT`",
-    );
+    assert_refused(table.column("Pt"), "data.csv: column `Pt` could be any of `pt`, `PT`");
     assert_refused(read("m,y\n1,2\n", &["m", "M"]), "need a column each");
 }
 
@@ -178,10 +144,7 @@ fn reading_everything_keeps_gaps_and_skips_text() {
 
 #[test]
 fn oversized_text_is_refused() {
-    assert_refused(
-        read_all("x".repeat(5 << 20)),
-        "line 1 is longer than the limit",
-    );
+    assert_refused(read_all("x".repeat(5 << 20)), "line 1 is longer than the limit");
     assert_refused(read_all("x,".repeat(200_000)), "the limit is 100000");
 }
 

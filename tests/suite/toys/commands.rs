@@ -18,30 +18,19 @@ const REGION: &str = "neyman three_bins.toml --over mu=0:2:9 --toys 1010 --seed 
 /// A folder that holds the analysis file.
 fn workplace() -> tempfile::TempDir {
     let folder = tempfile::tempdir().unwrap();
-    fs::copy(
-        fixture("three_bins.toml"),
-        folder.path().join("three_bins.toml"),
-    )
-    .unwrap();
+    fs::copy(fixture("three_bins.toml"), folder.path().join("three_bins.toml")).unwrap();
     folder
 }
 
 fn densfit(folder: &Path, arguments: &str) -> Command {
     let mut command = Command::new(DENSFIT);
-    command
-        .current_dir(folder)
-        .args(arguments.split_whitespace())
-        .arg("--json");
+    command.current_dir(folder).args(arguments.split_whitespace()).arg("--json");
     command
 }
 
 fn result_of(command: &mut Command) -> Value {
     let output = command.output().unwrap();
-    assert!(
-        output.status.success(),
-        "{}",
-        String::from_utf8_lossy(&output.stderr)
-    );
+    assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
     serde_json::from_slice(&output.stdout).unwrap()
 }
 
@@ -67,9 +56,7 @@ fn two_threads_and_three_shards_give_identical_results() {
             run(format!("{command} --shard {shard}/3 -o {shard}.toys"));
         }
         assert_eq!(&run("merge 2.toys 3.toys 1.toys".to_owned()), reference);
-        let incomplete = densfit(folder.path(), "merge 1.toys 3.toys")
-            .output()
-            .unwrap();
+        let incomplete = densfit(folder.path(), "merge 1.toys 3.toys").output().unwrap();
         assert_eq!(incomplete.status.code(), Some(2));
         assert!(String::from_utf8_lossy(&incomplete.stderr).contains("missing shards: 2/3"));
     }
@@ -134,25 +121,16 @@ fn two_mpi_ranks_give_an_identical_result() {
 #[cfg(not(feature = "mpi"))]
 #[test]
 fn a_build_without_mpi_refuses_to_repeat_the_run_on_every_rank() {
-    let output = densfit(workplace().path(), REGION)
-        .env("OMPI_COMM_WORLD_SIZE", "2")
-        .output()
-        .unwrap();
+    let output =
+        densfit(workplace().path(), REGION).env("OMPI_COMM_WORLD_SIZE", "2").output().unwrap();
     assert!(String::from_utf8_lossy(&output.stderr).contains("--features mpi"));
 }
 
 /// The arguments of `draw` for one toy of a set.
 fn draw_arguments(set: &Value, index: usize) -> String {
-    let at = set["drawn_at"]
-        .as_object()
-        .unwrap()
-        .iter()
-        .map(|(name, value)| format!("{name}={value}"));
-    format!(
-        "--at {} --seed {} --index {index}",
-        at.collect::<Vec<_>>().join(","),
-        set["seed"]
-    )
+    let at =
+        set["drawn_at"].as_object().unwrap().iter().map(|(name, value)| format!("{name}={value}"));
+    format!("--at {} --seed {} --index {index}", at.collect::<Vec<_>>().join(","), set["seed"])
 }
 
 #[test]
@@ -160,10 +138,7 @@ fn any_toy_can_be_written_out_and_refitted() {
     let folder = workplace();
     let run = |arguments: &str| json(folder.path(), arguments);
     let result = run("neyman three_bins.toml --over mu=1:2:2 --toys 30 -o run.toys");
-    run(&format!(
-        "draw three_bins.toml {} -o toy",
-        draw_arguments(&result["sets"][1], 27)
-    ));
+    run(&format!("draw three_bins.toml {} -o toy", draw_arguments(&result["sets"][1], 27)));
     let refit = run("scan toy/analysis.toml --over mu=1:2:2");
     assert_close(
         refit["q"][1].as_f64().unwrap(),
@@ -184,16 +159,10 @@ fn results_have_the_fields_that_scripts_rely_on() {
     );
 
     let folder = workplace();
-    let limit = json(
-        folder.path(),
-        "limit three_bins.toml --poi mu --plot limit.svg",
-    );
+    let limit = json(folder.path(), "limit three_bins.toml --poi mu --plot limit.svg");
     assert_close(limit["observed"].as_f64().unwrap(), 1.546, 1e-3);
     assert!(limit["expected"][4].is_f64() && limit["significance"].is_f64());
-    let plane = json(
-        folder.path(),
-        "neyman three_bins.toml --over mu=0:2:5 k=0.8:1.2:5 --toys 25",
-    );
+    let plane = json(folder.path(), "neyman three_bins.toml --over mu=0:2:5 k=0.8:1.2:5 --toys 25");
     assert!(plane["regions"][0]["rings"][0][0][1].is_f64());
 }
 
@@ -204,20 +173,13 @@ fn a_trained_model_is_tested_on_held_out_events() {
         .observable(Observable::new("x"))
         .parameter(SimulatedParameter::new("m"))
         .sample(Sample::table(Mean::simulate(&[-1.0, 0.0, 1.0], 2000, 1)));
-    model
-        .run()
-        .unwrap()
-        .save(folder.path().join("model.safetensors"))
-        .unwrap();
-    Mean::simulate(&[0.0, 0.1], 20_000, 2)
-        .write(folder.path().join("pool.parquet"))
-        .unwrap();
+    model.run().unwrap().save(folder.path().join("model.safetensors")).unwrap();
+    Mean::simulate(&[0.0, 0.1], 20_000, 2).write(folder.path().join("pool.parquet")).unwrap();
     let run = |arguments: &str| json(folder.path(), arguments);
 
     let source = "model.safetensors --events 25 --simulation pool.parquet";
-    let result = run(&format!(
-        "coverage {source} --at m=0.1 --toys 400 -o run.toys --plot coverage.svg"
-    ));
+    let result =
+        run(&format!("coverage {source} --at m=0.1 --toys 400 -o run.toys --plot coverage.svg"));
     assert!(result["failed"] == 0 && result["bias"]["m"].is_f64());
     for method in ["wilks", "neyman", "neyman_simulator"] {
         let [cl, coverage, error] =

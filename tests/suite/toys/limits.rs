@@ -35,22 +35,13 @@ fn toys_agree_with_the_asymptotic_formulas_for_many_events() {
 fn no_counts_give_a_limit_of_three_events_and_bands_in_order() {
     for background in [0.0, 1.0] {
         let likelihood = one_count(0.0, background);
-        let result = Limit::new(Axis::new("s"))
-            .toys(4000)
-            .run(&likelihood)
-            .unwrap();
+        let result = Limit::new(Axis::new("s")).toys(4000).run(&likelihood).unwrap();
         // CLs is exp(-s), with an error of up to 12 % here.
         assert_close(result.observed, -(0.05_f64).ln(), 0.4);
         assert!(result.valid && result.expected.is_sorted(), "{result:?}");
         assert_eq!((result.significance, result.p_value), (0.0, 1.0));
         let asymptotic = Limit::new(Axis::new("s")).run(&likelihood).unwrap();
-        assert!(
-            asymptotic
-                .warnings
-                .iter()
-                .any(|text| text.contains("use toys")),
-            "{asymptotic:?}"
-        );
+        assert!(asymptotic.warnings.iter().any(|text| text.contains("use toys")), "{asymptotic:?}");
     }
 }
 
@@ -65,9 +56,7 @@ fn an_exclusion_by_forty_sigma_has_a_finite_cls() {
     assert_close(result.ln_cls[3], expected, 0.01);
 
     // Here the background's own tail underflows too.
-    let deficit = Limit::new(Axis::new("s"))
-        .run(&one_count(6000.0, 10_000.0))
-        .unwrap();
+    let deficit = Limit::new(Axis::new("s")).run(&one_count(6000.0, 10_000.0)).unwrap();
     assert!(deficit.valid && deficit.cls.iter().all(|cls| cls.is_finite()));
     assert_close(deficit.observed, -(0.05_f64).ln() / 0.4, 0.05);
 }
@@ -82,38 +71,17 @@ fn an_excess_beyond_every_toy_gives_a_lower_bound() {
 #[test]
 fn a_limit_beyond_the_range_is_no_valid_result() {
     let analysis = Analysis::new().parameter(Parameter::new("mu").range(-1.0, 1.0));
-    let likelihood = analysis
-        .channel(channel("all", 100.0, "mu + 100"))
-        .build()
-        .unwrap();
+    let likelihood = analysis.channel(channel("all", 100.0, "mu + 100")).build().unwrap();
     let result = Limit::new(Axis::new("mu")).run(&likelihood).unwrap();
     assert!(!result.valid && result.observed.is_infinite());
-    assert!(
-        result
-            .warnings
-            .iter()
-            .any(|text| text.contains("widen its range"))
-    );
+    assert!(result.warnings.iter().any(|text| text.contains("widen its range")));
 }
 
 #[test]
 fn weighted_data_and_a_missing_null_value_are_refused() {
     let mut likelihood = Mean::new(1000.0, 0.0);
     let limit = Limit::new(Axis::new("m"));
-    assert!(
-        limit
-            .run(&likelihood)
-            .unwrap_err()
-            .to_string()
-            .contains("--null")
-    );
+    assert!(limit.run(&likelihood).unwrap_err().to_string().contains("--null"));
     likelihood.is_weighted = true;
-    assert!(
-        limit
-            .null(1000.0)
-            .run(&likelihood)
-            .unwrap_err()
-            .to_string()
-            .contains("weighted")
-    );
+    assert!(limit.null(1000.0).run(&likelihood).unwrap_err().to_string().contains("weighted"));
 }

@@ -12,9 +12,7 @@ use crate::fit::closed_forms::normals;
 fn shortfalls(likelihood: &dyn Likelihood, point: &Point, toys: usize, starts: usize) -> Vec<f64> {
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("run.toys");
-    let result = Coverage::new(point.clone(), Toys::new(toys).file(&path))
-        .run(likelihood)
-        .unwrap();
+    let result = Coverage::new(point.clone(), Toys::new(toys).file(&path)).run(likelihood).unwrap();
     assert_eq!(result.overall.failed, 0);
     let set = &result.sets[1];
     let values: Vec<f64> = set.drawn_at.iter().map(|(_, value)| value).collect();
@@ -27,11 +25,7 @@ fn shortfalls(likelihood: &dyn Likelihood, point: &Point, toys: usize, starts: u
         2.0 * (fit.clone().fix(point.clone()).run(&*toy).unwrap().nll - fit.run(&*toy).unwrap().nll)
             - q
     };
-    stored(&path, 1)
-        .into_iter()
-        .zip(set.seed..)
-        .map(shortfall)
-        .collect()
+    stored(&path, 1).into_iter().zip(set.seed..).map(shortfall).collect()
 }
 
 #[test]
@@ -40,10 +34,7 @@ fn toys_of_the_exact_model_reach_the_global_minimum() {
         let point = Point::from([("c_x", c_x), ("c_y", c_y)]);
         let events = ToyModel::simulate(std::slice::from_ref(&point), 200, 1).unwrap();
         let found = shortfalls(&ToyModel::likelihood(&events).unwrap(), &point, 30, 16);
-        assert!(
-            found.iter().all(|shortfall| shortfall.abs() < 0.01),
-            "{point}: {found:?}"
-        );
+        assert!(found.iter().all(|shortfall| shortfall.abs() < 0.01), "{point}: {found:?}");
     }
 }
 
@@ -56,10 +47,7 @@ fn a_smooth_second_minimum_is_found() {
         .build()
         .unwrap();
     let found = shortfalls(&likelihood, &Point::from([("c", 2.0)]), 100, 8);
-    assert!(
-        found.iter().all(|shortfall| shortfall.abs() < 0.01),
-        "{found:?}"
-    );
+    assert!(found.iter().all(|shortfall| shortfall.abs() < 0.01), "{found:?}");
 }
 
 #[test]
@@ -76,10 +64,7 @@ fn toys_without_counts_are_fitted_against_a_yield_that_may_go_negative() {
     assert!(fit.valid, "{fit:?}");
     assert_close(fit.parameter("s").unwrap().value, -0.8, 0.005);
     let found = shortfalls(&likelihood, &Point::from([("s", 0.2)]), 60, 2);
-    assert!(
-        found.iter().all(|shortfall| shortfall.abs() < 0.01),
-        "{found:?}"
-    );
+    assert!(found.iter().all(|shortfall| shortfall.abs() < 0.01), "{found:?}");
 }
 
 /// Noise in twelve bins, with a bump of unknown size and place.
@@ -106,20 +91,15 @@ impl Likelihood for Bump {
 
     fn draw_toy(&self, point: &[f64], seed: u64) -> Result<Box<dyn Likelihood>> {
         let bump = |bin: usize| point[0] * (-(bin as f64 - point[1]).powi(2)).exp();
-        let seen = normals(12, seed)
-            .into_iter()
-            .enumerate()
-            .map(|(bin, noise)| noise + bump(bin));
+        let seen = normals(12, seed).into_iter().enumerate().map(|(bin, noise)| noise + bump(bin));
         Ok(Box::new(Self(self.0.clone(), seen.collect())))
     }
 }
 
 #[test]
 fn minima_that_move_from_toy_to_toy_are_searched_for_or_reported() {
-    let parameters = [
-        Parameter::new("size").range(0.0, 10.0),
-        Parameter::new("place").range(0.0, 11.0),
-    ];
+    let parameters =
+        [Parameter::new("size").range(0.0, 10.0), Parameter::new("place").range(0.0, 11.0)];
     let likelihood = Bump(parameters, normals(12, 3));
     let run = |toys: Toys| {
         Neyman::new([Axis::new("size").range(0.0, 0.1, 2)], toys)
@@ -128,18 +108,13 @@ fn minima_that_move_from_toy_to_toy_are_searched_for_or_reported() {
             .unwrap()
     };
     let is_flagged = |result: &densfit::NeymanResult| {
-        result
-            .warnings
-            .iter()
-            .any(|text| text.contains("--toy-starts"))
+        result.warnings.iter().any(|text| text.contains("--toy-starts"))
     };
     assert!(is_flagged(&run(Toys::new(600).starts(0))));
     let (automatic, thorough) = (run(Toys::new(600)), run(Toys::new(600).starts(40)));
     assert!(!is_flagged(&thorough));
-    for (found, expected) in automatic.regions[0]
-        .thresholds
-        .iter()
-        .zip(&thorough.regions[0].thresholds)
+    for (found, expected) in
+        automatic.regions[0].thresholds.iter().zip(&thorough.regions[0].thresholds)
     {
         assert_close(*found, *expected, 0.1);
     }

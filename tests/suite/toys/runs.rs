@@ -16,9 +16,7 @@ fn neyman(toys: Toys) -> Neyman {
 fn shards(folder: &Path, name: &str, count: usize, run: impl Fn(&Path, Shard)) -> Vec<PathBuf> {
     let shard = |index: usize| {
         let path = folder.join(format!("{name}_{index}.toys"));
-        Runtime::new()
-            .threads(index + 1)
-            .run(|| run(&path, Shard::new(index, count).unwrap()));
+        Runtime::new().threads(index + 1).run(|| run(&path, Shard::new(index, count).unwrap()));
         path
     };
     (0..count).map(shard).collect()
@@ -26,40 +24,24 @@ fn shards(folder: &Path, name: &str, count: usize, run: impl Fn(&Path, Shard)) -
 
 #[test]
 fn shards_merge_into_the_result_of_the_whole_run() {
-    let (folder, counts, bins) = (
-        tempfile::tempdir().unwrap(),
-        one_count(6.0, 3.0),
-        three_bins(),
-    );
+    let (folder, counts, bins) = (tempfile::tempdir().unwrap(), one_count(6.0, 3.0), three_bins());
     let folder = folder.path();
     for (name, toys, is_adaptive) in [("plain", 100, false), ("adaptive", 310, true)] {
         let study = |toys| neyman(toys).adaptive(is_adaptive);
         let files = shards(folder, name, 2, |path, shard| {
-            _ = study(Toys::new(toys).file(path))
-                .run_shard(&counts, shard)
-                .unwrap()
+            _ = study(Toys::new(toys).file(path)).run_shard(&counts, shard).unwrap()
         });
-        assert_eq!(
-            merge(files).unwrap(),
-            Merged::Neyman(study(toys.into()).run(&counts).unwrap())
-        );
+        assert_eq!(merge(files).unwrap(), Merged::Neyman(study(toys.into()).run(&counts).unwrap()));
     }
     let limit = |toys| Limit::new(Axis::new("mu")).toys(toys);
     let files = shards(folder, "limit", 3, |path, shard| {
-        _ = limit(Toys::new(60).file(path))
-            .run_shard(&bins, shard)
-            .unwrap()
+        _ = limit(Toys::new(60).file(path)).run_shard(&bins, shard).unwrap()
     });
-    assert_eq!(
-        merge(files).unwrap(),
-        Merged::Limit(limit(Toys::new(60)).run(&bins).unwrap())
-    );
+    assert_eq!(merge(files).unwrap(), Merged::Limit(limit(Toys::new(60)).run(&bins).unwrap()));
     // Some of these shards get no toys.
     let coverage = |toys| Coverage::new([("mu", 1.0)], toys);
     let files = shards(folder, "coverage", 5, |path, shard| {
-        _ = coverage(Toys::new(30).file(path))
-            .run_shard(&bins, shard)
-            .unwrap()
+        _ = coverage(Toys::new(30).file(path)).run_shard(&bins, shard).unwrap()
     });
     assert_eq!(
         merge(files).unwrap(),
@@ -73,16 +55,11 @@ fn merge_refuses_what_does_not_belong_together() {
     let make = |name: &str, count: f64, background: f64, seed: u64, parts: usize| {
         let likelihood = one_count(count, background);
         shards(folder.path(), name, parts, |path, shard| {
-            neyman(Toys::new(100).seed(seed).file(path))
-                .run_shard(&likelihood, shard)
-                .unwrap();
+            neyman(Toys::new(100).seed(seed).file(path)).run_shard(&likelihood, shard).unwrap();
         })
     };
     let own = make("own", 6.0, 3.0, 0, 3);
-    let (cut, edited) = (
-        folder.path().join("cut.toys"),
-        folder.path().join("edited.toys"),
-    );
+    let (cut, edited) = (folder.path().join("cut.toys"), folder.path().join("edited.toys"));
     let text = fs::read_to_string(&own[2]).unwrap();
     fs::write(&cut, &text[..text.len() - 5]).unwrap();
     fs::write(&edited, text.replace("\"missed\":0", "\"missed\":1")).unwrap();
@@ -99,10 +76,7 @@ fn merge_refuses_what_does_not_belong_together() {
         let message = merge([&own[0], &own[1], third]).unwrap_err().to_string();
         assert!(message.contains(cause), "{message}");
     }
-    assert_eq!(
-        merge(&own[..1]).unwrap_err().to_string(),
-        "missing shards: 1/3, 2/3"
-    );
+    assert_eq!(merge(&own[..1]).unwrap_err().to_string(), "missing shards: 1/3, 2/3");
 }
 
 #[test]
@@ -116,14 +90,8 @@ fn a_run_resumes_from_any_length_of_its_file() {
             false => ControlFlow::Continue(()),
         }
     });
-    assert_eq!(
-        stop.run(|| study.run(&likelihood)).unwrap_err().kind(),
-        ErrorKind::Cancelled
-    );
-    let whole = neyman(Toys::new(210))
-        .adaptive(true)
-        .run(&likelihood)
-        .unwrap();
+    assert_eq!(stop.run(|| study.run(&likelihood)).unwrap_err().kind(), ErrorKind::Cancelled);
+    let whole = neyman(Toys::new(210)).adaptive(true).run(&likelihood).unwrap();
     assert_eq!(study.run(&likelihood).unwrap(), whole);
     let bytes = fs::read(&path).unwrap();
     for length in (3..bytes.len()).step_by(bytes.len() / 20) {
@@ -140,12 +108,7 @@ fn another_runs_file_and_a_foreign_one_are_left_alone() {
     let run = |toys| neyman(Toys::new(toys).file(&path)).run(&likelihood);
     run(30).unwrap();
     let before = fs::read(&path).unwrap();
-    assert!(
-        run(40)
-            .unwrap_err()
-            .to_string()
-            .contains("number of toys: 30, not 40")
-    );
+    assert!(run(40).unwrap_err().to_string().contains("number of toys: 30, not 40"));
     assert_eq!(fs::read(&path).unwrap(), before);
     fs::write(&path, "notes").unwrap();
     assert!(run(30).is_err() && fs::read(&path).unwrap() == b"notes");
@@ -159,24 +122,14 @@ fn shards_of_the_first_format_version_still_merge() {
     };
     assert_eq!(result.toys, [50; 3]);
     for (set, (p_value, q)) in result.p_value.iter().zip(&result.q).enumerate() {
-        let toys = files
-            .iter()
-            .flat_map(|path| super::models::stored(path, set));
-        assert_eq!(
-            *p_value,
-            toys.filter(|toy| *toy >= q - 1e-3).count() as f64 / 50.0
-        );
+        let toys = files.iter().flat_map(|path| super::models::stored(path, set));
+        assert_eq!(*p_value, toys.filter(|toy| *toy >= q - 1e-3).count() as f64 / 50.0);
     }
 
     let folder = tempfile::tempdir().unwrap();
-    let newer = fs::read_to_string(&files[0])
-        .unwrap()
-        .replace("\"version\":1", "\"version\":2");
+    let newer = fs::read_to_string(&files[0]).unwrap().replace("\"version\":1", "\"version\":2");
     fs::write(folder.path().join("newer"), newer).unwrap();
     assert!(
-        merge([folder.path().join("newer")])
-            .unwrap_err()
-            .to_string()
-            .contains("newer densfit")
+        merge([folder.path().join("newer")]).unwrap_err().to_string().contains("newer densfit")
     );
 }

@@ -51,11 +51,7 @@ fn values_that_differ_in_every_row_are_binned() {
     assert_eq!(closure.points.len(), 16);
     for half in closure.points.chunks(8) {
         let bias = half.iter().map(|point| point.biases[0].bias).sum::<f64>() / 8.0;
-        assert_near(
-            bias,
-            0.2 * half[0].point.get("mean").unwrap().signum(),
-            0.07,
-        );
+        assert_near(bias, 0.2 * half[0].point.get("mean").unwrap().signum(), 0.07);
     }
 }
 
@@ -70,11 +66,7 @@ fn a_point_on_a_kink_is_judged_from_one_side() {
     let samples = (0..5).map(|index| sample(0.5 * index as f64 - 1.0, 60 + index));
     let model = samples.fold(training, Training::sample).run().unwrap();
     let shifted = SimulatedEvents::new(normal_events(0.2, 1.0, 10_000, 66)).at(at("mean", 0.0));
-    assert_near(
-        validate(&model, &shifted).closure.points[0].biases[0].bias,
-        0.2,
-        0.07,
-    );
+    assert_near(validate(&model, &shifted).closure.points[0].biases[0].bias, 0.2, 0.07);
 }
 
 #[test]
@@ -82,10 +74,7 @@ fn inference_warns_past_the_stored_size() {
     let model = Model::from_bytes(&PEAK.to_bytes().unwrap()).unwrap();
     let limit = model.record().dataset_limit.clone().unwrap();
     // 9,000 held-out events cannot vouch for more than a small share of as many.
-    assert!(
-        limit.is_lower_limit && (20.0..400.0).contains(&limit.events),
-        "{limit:?}"
-    );
+    assert!(limit.is_lower_limit && (20.0..400.0).contains(&limit.events), "{limit:?}");
     assert_mentions(model.info(), &["closure", "at least"]);
     let warnings = |events: usize, share: &str| {
         let channel = Channel::new("c")
@@ -96,16 +85,10 @@ fn inference_warns_past_the_stored_size() {
                     .shape(densfit::Shape::new(&model).fix("mean", 0.0))
                     .yields("1000"),
             );
-        Analysis::new()
-            .channel(channel)
-            .build()
-            .unwrap()
-            .warnings(&[0.0])
+        Analysis::new().channel(channel).build().unwrap().warnings(&[0.0])
     };
     assert_eq!(warnings(1000, "10"), [""; 0]);
-    let [warning] = &warnings(1000, "1000")[..] else {
-        panic!("one warning is due")
-    };
+    let [warning] = &warnings(1000, "1000")[..] else { panic!("one warning is due") };
     assert_mentions(warning, &["`peak`", "larger than", "no bias was seen"]);
 }
 
@@ -117,20 +100,10 @@ fn the_interpolation_check_finds_a_bump_between_the_samples() {
             Sample::table(normal_events(centre, 1.0, 15_000, 70 + seed))
         });
         let result = Interpolation::new("mean").run(&training).unwrap();
-        assert_eq!(
-            (result.left_out, result.validation.events),
-            ([0.0; 2], 15_000)
-        );
-        assert_near(
-            result.validation.closure.points[0].biases[0].bias,
-            bump,
-            0.15,
-        );
+        assert_eq!((result.left_out, result.validation.events), ([0.0; 2], 15_000));
+        assert_near(result.validation.closure.points[0].biases[0].bias, bump, 0.15);
         assert_eq!(result.validation.passed, bump == 0.0, "{result}");
-        let error = Interpolation::new("mean")
-            .value(1.0)
-            .run(&training)
-            .unwrap_err();
+        let error = Interpolation::new("mean").value(1.0).run(&training).unwrap_err();
         assert_mentions(error, &["not an inner", "[0.0]"]);
     }
 }

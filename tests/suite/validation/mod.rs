@@ -11,12 +11,10 @@ use crate::simulated::{normals, table};
 
 /// `count` events at each `mean` of -1, 0 and 1, whose `x` is normal about `truth(mean)`.
 fn on_grid(count: usize, seed: u64, truth: impl Fn(f64) -> f64) -> SimulatedEvents {
-    let rows = normals(0.0, 1.0, 3 * count, seed)
-        .enumerate()
-        .map(|(row, noise)| {
-            let mean = (row % 3) as f64 - 1.0;
-            [truth(mean) + noise, mean]
-        });
+    let rows = normals(0.0, 1.0, 3 * count, seed).enumerate().map(|(row, noise)| {
+        let mean = (row % 3) as f64 - 1.0;
+        [truth(mean) + noise, mean]
+    });
     SimulatedEvents::new(table(["x", "mean"], rows))
 }
 

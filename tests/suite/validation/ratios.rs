@@ -11,16 +11,8 @@ fn below(x: f64) -> f64 {
 #[test]
 fn ratios_agree_with_the_exact_ones_and_with_the_simulation() {
     let scan = RatioScan::new(at("mean", 0.0), [Axis::new("mean")]).bins(10);
-    let result = scan
-        .simulation(on_grid(20_000, 30, |mean| mean))
-        .run(&PEAK)
-        .unwrap();
-    assert_eq!(
-        (result.points.len(), result.warnings.len()),
-        (3, 0),
-        "{:?}",
-        result.warnings
-    );
+    let result = scan.simulation(on_grid(20_000, 30, |mean| mean)).run(&PEAK).unwrap();
+    assert_eq!((result.points.len(), result.warnings.len()), (3, 0), "{:?}", result.warnings);
     for (point, mean) in result.points.iter().zip([-1.0_f64, 0.0, 1.0]) {
         assert_near(point.effective_events / 1e5, (-mean * mean).exp(), 0.06);
         let histogram = &point.histograms[0];
@@ -32,18 +24,11 @@ fn ratios_agree_with_the_exact_ones_and_with_the_simulation() {
             let exact = share(mean) / share(0.0);
             assert_near(simulated.values[bin], exact, 4.0 * simulated.errors[bin]);
             // The model learned from 27,000 events at each point, so its own error is about the simulation's.
-            assert_near(
-                histogram.model.values[bin],
-                exact,
-                4.0 * simulated.errors[bin],
-            );
+            assert_near(histogram.model.values[bin], exact, 4.0 * simulated.errors[bin]);
             assert_near(double.values[bin], 1.0, 6.0 * double.errors[bin]);
         }
     }
-    assert_mentions(
-        result.double_ratio_figure().unwrap().to_svg(),
-        &["mean = -1"],
-    );
+    assert_mentions(result.double_ratio_figure().unwrap().to_svg(), &["mean = -1"]);
 }
 
 #[test]
@@ -51,10 +36,7 @@ fn a_distant_point_is_not_covered() {
     let result = RatioScan::new(at("mean", -1.0), [Axis::new("mean").range(-0.5, 1.0, 2)])
         .run(&PEAK)
         .unwrap();
-    assert_eq!(
-        [0, 1].map(|node| result.points[node].covered),
-        [true, false]
-    );
+    assert_eq!([0, 1].map(|node| result.points[node].covered), [true, false]);
     assert_mentions(&result.warnings[0], &["does not cover 1 of 2", "mean=1"]);
 }
 
@@ -62,11 +44,8 @@ fn a_distant_point_is_not_covered() {
 fn the_log_ratio_is_the_best_classifier() {
     let ratio = LikelihoodRatio::new(&PEAK, at("mean", 1.0), at("mean", 0.0)).unwrap();
     let samples = [1.0, 0.0].map(|mean| normal_events(mean, 1.0, 5000, 31 + mean as u64));
-    for roc in [
-        ratio.roc(5000, 0),
-        ratio.roc_of(&samples[0], &samples[1], None),
-    ]
-    .map(Result::unwrap)
+    for roc in
+        [ratio.roc(5000, 0), ratio.roc_of(&samples[0], &samples[1], None)].map(Result::unwrap)
     {
         assert_near(roc.auc, below(0.5_f64.sqrt()), 4.0 * roc.auc_error);
         // Hanley and McNeil's formula gives 0.0048.
@@ -88,8 +67,6 @@ fn weights_move_events_to_another_point() {
         .sum();
     assert!(result.covered);
     assert_near(moment / 40_000.0, 0.5, 0.04);
-    let strangers = ratio
-        .reweight(&normal_events(-1.0, 1.0, 2000, 34), None)
-        .unwrap();
+    let strangers = ratio.reweight(&normal_events(-1.0, 1.0, 2000, 34), None).unwrap();
     assert_mentions(strangers.warnings.join(""), &["do not come from"]);
 }

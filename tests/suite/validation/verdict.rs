@@ -11,12 +11,7 @@ use crate::simulated::{
 fn failed_kinds(model: &Model) -> Vec<CheckKind> {
     let result = validate(model, &on_grid(5000, 80, |mean| mean));
     assert!(!result.passed, "{result}");
-    result
-        .checks
-        .iter()
-        .filter(|check| !check.passed)
-        .map(|check| check.kind)
-        .collect()
+    result.checks.iter().filter(|check| !check.passed).map(|check| check.kind).collect()
 }
 
 fn trained_with(label: impl Fn(f64) -> f64) -> Training {
@@ -27,19 +22,12 @@ fn trained_with(label: impl Fn(f64) -> f64) -> Training {
 
 #[test]
 fn a_good_model_passes_on_small_and_large_samples() {
-    let sizes = [50, 300, 2000]
-        .into_iter()
-        .cycle()
-        .take(60)
-        .chain([100_000]);
+    let sizes = [50, 300, 2000].into_iter().cycle().take(60).chain([100_000]);
     for (seed, count) in (100..).zip(sizes) {
         let result = validate(&PEAK, &on_grid(count, seed, |mean| mean));
         assert!(result.passed, "{result}");
         let is_unconfirmed = result.warnings.join("").contains("more simulated events");
-        assert!(
-            count == 2000 || is_unconfirmed == (count < 2000),
-            "{result}"
-        );
+        assert!(count == 2000 || is_unconfirmed == (count < 2000), "{result}");
     }
 }
 
@@ -50,10 +38,7 @@ fn mislabelled_parameters_fail() {
     assert!(reversed.contains(&CheckKind::Closure), "{reversed:?}");
     let mixed = training_of_x("mean", |_, seed| {
         let rows = normals(0.0, 1.0, 3000, 85 + seed).enumerate();
-        Sample::table(table(
-            ["x"],
-            rows.map(|(row, noise)| [(row % 3) as f64 - 1.0 + noise]),
-        ))
+        Sample::table(table(["x"], rows.map(|(row, noise)| [(row % 3) as f64 - 1.0 + noise])))
     });
     assert!(failed_kinds(&mixed.run().unwrap()).contains(&CheckKind::Dependence));
 }
@@ -83,37 +68,19 @@ fn a_model_matches_its_own_events_and_the_page_keeps_names_as_text() {
         .unwrap();
     let simulation = SimulatedEvents::new(model.sample(&Point::new(), 60_000, 1).unwrap());
     let result = validate(&model, &simulation);
-    assert!(
-        result.checks.iter().all(|check| check.p_value > 1e-3),
-        "{:?}",
-        result.checks
-    );
+    assert!(result.checks.iter().all(|check| check.p_value > 1e-3), "{:?}", result.checks);
     assert_eq!(
-        (
-            result.maps.len(),
-            result.pulls.edges.len(),
-            result.pulls.observed.len()
-        ),
+        (result.maps.len(), result.pulls.edges.len(), result.pulls.observed.len()),
         (3, 9, 10)
     );
-    assert_near(
-        result.pulls.observed[4] + result.pulls.observed[5],
-        0.683,
-        0.1,
-    );
+    assert_near(result.pulls.observed[4] + result.pulls.observed[5], 0.683, 0.1);
     let latent = result.conditionals[2].latent.as_ref().unwrap();
     assert_near(latent.components.iter().flatten().sum(), 1.0, 1e-6);
 
     let page = ValidationReport::new(&result).to_html();
     assert_mentions(&page, &["<h1>The model PASSES", "&lt;script&gt;&amp;y"]);
-    assert!(
-        ["<script", "src=", "href=", "NaN"]
-            .iter()
-            .all(|word| !page.contains(word))
-    );
-    let alone = Runtime::new()
-        .threads(1)
-        .run(|| validate(&model, &simulation));
+    assert!(["<script", "src=", "href=", "NaN"].iter().all(|word| !page.contains(word)));
+    let alone = Runtime::new().threads(1).run(|| validate(&model, &simulation));
     assert!(ValidationReport::new(&alone).to_html() == page);
 }
 
@@ -123,12 +90,6 @@ fn bad_input_is_named() {
     let error =
         |validation: Validation, simulation| validation.run(&PEAK, &simulation).unwrap_err();
     assert_mentions(error(Validation::new(), events(500)), &["`mean`"]);
-    assert_mentions(
-        error(Validation::new(), events(50).at(at("mean", 0.0))),
-        &["100 effective"],
-    );
-    assert_mentions(
-        error(Validation::new().tolerance(5.0), events(500)),
-        &["tolerance"],
-    );
+    assert_mentions(error(Validation::new(), events(50).at(at("mean", 0.0))), &["100 effective"]);
+    assert_mentions(error(Validation::new().tolerance(5.0), events(500)), &["tolerance"]);
 }

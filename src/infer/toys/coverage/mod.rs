@@ -111,35 +111,23 @@ impl Coverage {
         let minimiser = Minimiser::new(likelihood, self.fit.parameters(likelihood)?)?;
         let parameters = minimiser.parameters();
         let (grid, truths) = self.truths(parameters)?;
-        let (tested, free) = (
-            self.tested_indices(parameters)?,
-            minimiser.free().collect::<Vec<_>>(),
-        );
+        let (tested, free) =
+            (self.tested_indices(parameters)?, minimiser.free().collect::<Vec<_>>());
         require_unweighted(likelihood, &truths[0], "toys")?;
-        let simulator = self
-            .simulation
-            .as_ref()
-            .map(|source| source.open(likelihood))
-            .transpose()?;
+        let simulator =
+            self.simulation.as_ref().map(|source| source.open(likelihood)).transpose()?;
 
         let mut warnings = Warnings::default();
         let mut sets = Vec::new();
         for truth in &truths {
             warnings.extend(likelihood.warnings(truth));
             let set = |purpose, statistic| {
-                SetPlan::new(
-                    truth.clone(),
-                    set_seed(&self.toys, purpose, truth),
-                    statistic,
-                )
+                SetPlan::new(truth.clone(), set_seed(&self.toys, purpose, truth), statistic)
             };
             let test = set("test", Statistic::WithEstimates(free.clone()));
             // The analysis knows a fixed parameter's assumed value, not its true one.
             let mut thresholds = set("thresholds", Statistic::TwoSided);
-            let fixed = parameters
-                .iter()
-                .enumerate()
-                .filter(|(_, own)| own.is_fixed());
+            let fixed = parameters.iter().enumerate().filter(|(_, own)| own.is_fixed());
             fixed.for_each(|(i, own)| thresholds.drawn_at[i] = own.initial());
             match &simulator {
                 None => sets.extend([test, thresholds]),
@@ -156,11 +144,8 @@ impl Coverage {
                 }
             }
         }
-        let profiled = quoted(
-            free.iter()
-                .filter(|i| !tested.contains(i))
-                .map(|&i| parameters[i].name()),
-        );
+        let profiled =
+            quoted(free.iter().filter(|i| !tested.contains(i)).map(|&i| parameters[i].name()));
         if !profiled.is_empty() {
             warnings.push(format!(
                 "the Neyman thresholds are found at the true values of {profiled:.200}, where an analysis would use \
@@ -173,25 +158,12 @@ impl Coverage {
             free,
             is_simulated: simulator.is_some(),
         });
-        let mut plan = Plan::new(
-            likelihood,
-            parameters,
-            &tested,
-            &self.toys,
-            &self.levels,
-            study,
-        );
+        let mut plan = Plan::new(likelihood, parameters, &tested, &self.toys, &self.levels, study);
         plan.note("true point", [plan.named(&truths[0])]);
         plan.note("axes", &self.axes);
         plan.note("simulation", simulator.as_ref().map(Simulator::digest));
         (plan.sets, plan.warnings) = (sets, warnings.into_vec());
-        Ok(Job {
-            likelihood,
-            minimiser,
-            simulator,
-            plan,
-            file: self.toys.file.clone(),
-        })
+        Ok(Job { likelihood, minimiser, simulator, plan, file: self.toys.file.clone() })
     }
 
     /// The grid, which may have no axes, and every parameter's true value at each of its nodes.
@@ -203,35 +175,20 @@ impl Coverage {
             parameter.clone().start(value).check()?;
             base.push(value);
         }
-        let varied = if self.axes.is_empty() {
-            Vec::new()
-        } else {
-            Axis::locate(&self.axes, parameters)?
-        };
+        let varied =
+            if self.axes.is_empty() { Vec::new() } else { Axis::locate(&self.axes, parameters)? };
         let nodes = |axis: &Axis| {
             let name = axis.name();
-            require!(
-                self.at.get(name).is_none(),
-                "`{name}` has both a true value and an axis"
-            );
+            require!(self.at.get(name).is_none(), "`{name}` has both a true value and an axis");
             axis.nodes().ok_or_else(|| {
-                Error::input(format!(
-                    "true values need a range, as in `{name}=LOW:HIGH:NODES`"
-                ))
+                Error::input(format!("true values need a range, as in `{name}=LOW:HIGH:NODES`"))
             })
         };
-        let names = self
-            .axes
-            .iter()
-            .map(|axis| axis.name().to_owned())
-            .collect();
+        let names = self.axes.iter().map(|axis| axis.name().to_owned()).collect();
         let grid = Grid::new(names, self.axes.iter().map(nodes).collect::<Result<_>>()?)?;
         let truth = |node: usize| {
             let mut truth = base.clone();
-            varied
-                .iter()
-                .zip(grid.values(node))
-                .for_each(|(&i, value)| truth[i] = value);
+            varied.iter().zip(grid.values(node)).for_each(|(&i, value)| truth[i] = value);
             truth
         };
         let truths = (0..grid.len()).map(truth).collect();
@@ -247,10 +204,9 @@ impl Coverage {
             [] => (0..parameters.len())
                 .filter(|&i| !parameters[i].is_fixed() && is_named(&parameters[i]))
                 .collect(),
-            names => names
-                .iter()
-                .map(|name| free_parameter(name, parameters))
-                .collect::<Result<_>>()?,
+            names => {
+                names.iter().map(|name| free_parameter(name, parameters)).collect::<Result<_>>()?
+            }
         };
         tested.sort_unstable();
         tested.dedup();

@@ -116,11 +116,7 @@ impl CoverageLevel {
         let mut level = Self::at_threshold(cl, test, toys.high.threshold(size));
         // Two errors either way take in enough toys for a steady slope.
         let covered = |errors: f64| {
-            test.high.accepted(
-                toys.high
-                    .threshold(size + errors * toys.error(size))
-                    .min(f64::MAX),
-            )
+            test.high.accepted(toys.high.threshold(size + errors * toys.error(size)).min(f64::MAX))
         };
         level.error = level.error.hypot(0.25 * (covered(-2.0) - covered(2.0)));
         level.bounds[0] = test.high.accepted(toys.low.threshold(size));
@@ -143,11 +139,8 @@ impl CoverageStudy {
     }
 
     pub fn suits(&self, plan: &Plan) -> bool {
-        let sets = self
-            .axes
-            .iter()
-            .map(Vec::len)
-            .fold(self.sets_per_point(), usize::saturating_mul);
+        let sets =
+            self.axes.iter().map(Vec::len).fold(self.sets_per_point(), usize::saturating_mul);
         let mut tests = plan.sets.iter().step_by(self.sets_per_point());
         sets > 0
             && plan.sets.len() == sets
@@ -181,10 +174,7 @@ impl CoverageStudy {
         let (levels, dimensions) = (plan.levels.iter(), plan.tested.len());
         let calibrated = |offset: usize| {
             let toys = run.distribution(set + offset, 0);
-            levels
-                .clone()
-                .map(|&cl| CoverageLevel::calibrated(cl, &test, &toys))
-                .collect()
+            levels.clone().map(|&cl| CoverageLevel::calibrated(cl, &test, &toys)).collect()
         };
         let mut summary = CoverageSummary {
             wilks: levels
@@ -192,31 +182,18 @@ impl CoverageStudy {
                 .map(|&cl| CoverageLevel::at_threshold(cl, &test, wilks_threshold(cl, dimensions)))
                 .collect(),
             neyman: calibrated(1),
-            neyman_simulator: if self.is_simulated {
-                calibrated(2)
-            } else {
-                Vec::new()
-            },
-            failed: sets[set..][..self.sets_per_point()]
-                .iter()
-                .map(|set| set.failed)
-                .sum(),
+            neyman_simulator: if self.is_simulated { calibrated(2) } else { Vec::new() },
+            failed: sets[set..][..self.sets_per_point()].iter().map(|set| set.failed).sum(),
             ..CoverageSummary::default()
         };
         let mut histograms = Vec::new();
         for (position, &i) in self.free.iter().enumerate() {
             let (name, truth) = (&plan.names[i], plan.sets[set].drawn_at[i]);
-            let offsets: Vec<f64> = run
-                .column(set, 1 + 2 * position)
-                .iter()
-                .map(|estimate| estimate - truth)
-                .collect();
+            let offsets: Vec<f64> =
+                run.column(set, 1 + 2 * position).iter().map(|estimate| estimate - truth).collect();
             let errors = run.column(set, 2 + 2 * position);
-            let pulls: Vec<f64> = offsets
-                .iter()
-                .zip(errors)
-                .map(|(offset, error)| offset / error)
-                .collect();
+            let pulls: Vec<f64> =
+                offsets.iter().zip(errors).map(|(offset, error)| offset / error).collect();
             let ((bias, spread), (mean, width)) = (moments(&offsets), moments(&pulls));
             summary.bias.set(name, bias);
             summary.bias_error.set(name, spread * test.variance.sqrt());
@@ -238,28 +215,16 @@ impl CoverageStudy {
 impl CoverageSummary {
     /// The lower coverage at each level, and each parameter's figures where its bias is larger.
     fn worse(mut self, other: Self) -> Self {
-        let own = self
-            .wilks
-            .iter_mut()
-            .chain(&mut self.neyman)
-            .chain(&mut self.neyman_simulator);
-        for (own, other) in own.zip(
-            other
-                .wilks
-                .into_iter()
-                .chain(other.neyman)
-                .chain(other.neyman_simulator),
-        ) {
+        let own = self.wilks.iter_mut().chain(&mut self.neyman).chain(&mut self.neyman_simulator);
+        for (own, other) in
+            own.zip(other.wilks.into_iter().chain(other.neyman).chain(other.neyman_simulator))
+        {
             if other.coverage < own.coverage {
                 *own = other;
             }
         }
         for (name, bias) in other.bias.iter() {
-            if self
-                .bias
-                .get(name)
-                .is_some_and(|own| bias.abs() > own.abs())
-            {
+            if self.bias.get(name).is_some_and(|own| bias.abs() > own.abs()) {
                 for (own, other) in [
                     (&mut self.bias, &other.bias),
                     (&mut self.bias_error, &other.bias_error),

@@ -23,21 +23,13 @@ struct Formulas<'a> {
 
 pub(super) fn run(limit: &Limit, observed: &Ratio) -> Result<LimitResult> {
     let dataset = observed.likelihood.asimov(&observed.background)?;
-    let parameters = observed
-        .optimum
-        .minimiser
-        .parameters()
-        .iter()
-        .zip(&observed.background);
+    let parameters = observed.optimum.minimiser.parameters().iter().zip(&observed.background);
     let at_background =
         |(own, &value): (&Parameter, &f64)| own.clone().start(value).step(own.scale());
-    let optimum = Fit::new()
-        .starts(1)
-        .optimum_of(&*dataset, parameters.map(at_background).collect())?;
-    let formulas = Formulas {
-        observed,
-        asimov: Ratio::new(&*dataset, optimum, observed.interest)?,
-    };
+    let optimum =
+        Fit::new().starts(1).optimum_of(&*dataset, parameters.map(at_background).collect())?;
+    let formulas =
+        Formulas { observed, asimov: Ratio::new(&*dataset, optimum, observed.interest)? };
 
     let target = (-limit.level).ln_1p();
     let limits = in_batches("limits", 1 + BANDS.len(), |index| {
@@ -45,41 +37,25 @@ pub(super) fn run(limit: &Limit, observed: &Ratio) -> Result<LimitResult> {
     })?;
     let (null, upper) = observed.range();
     let values = limit.axis.nodes().unwrap_or_else(|| {
-        let highest = limits
-            .iter()
-            .copied()
-            .filter(|limit| limit.is_finite())
-            .reduce(f64::max);
-        let reach = highest
-            .map_or(f64::INFINITY, |highest| null + 1.25 * (highest - null))
-            .min(upper);
+        let highest = limits.iter().copied().filter(|limit| limit.is_finite()).reduce(f64::max);
+        let reach =
+            highest.map_or(f64::INFINITY, |highest| null + 1.25 * (highest - null)).min(upper);
         evenly_spaced(
             null,
-            if reach.is_finite() {
-                reach
-            } else {
-                null + formulas.first_step()
-            },
+            if reach.is_finite() { reach } else { null + formulas.first_step() },
             CURVE_NODES,
         )
     });
     let curves = in_batches("CLs", values.len(), |index| {
         let expected_q = formulas.asimov.one_sided(values[index])?.0;
         let ln_cls = observed_ln_cls(observed.one_sided(values[index])?.0, expected_q);
-        Ok((
-            ln_cls,
-            BANDS.map(|band| expected_ln_cls(band, expected_q).exp()),
-        ))
+        Ok((ln_cls, BANDS.map(|band| expected_ln_cls(band, expected_q).exp())))
     })?;
     let (ln_cls, expected_cls): (Vec<f64>, _) = curves.into_iter().unzip();
 
     let mut warnings = observed.warnings();
     if limits[0].is_finite() {
-        warnings.extend(
-            observed
-                .likelihood
-                .warnings(&observed.one_sided(limits[0])?.1),
-        );
+        warnings.extend(observed.likelihood.warnings(&observed.one_sided(limits[0])?.1));
     }
     let valid = observed.check("the data", &mut warnings)
         & formulas.asimov.check("the Asimov dataset", &mut warnings);
@@ -102,20 +78,13 @@ pub(super) fn run(limit: &Limit, observed: &Ratio) -> Result<LimitResult> {
         warnings: warnings.into_vec(),
         ..LimitResult::default()
     };
-    result.warn_of_reach(
-        upper,
-        "widen its range, or check that the data depend on it",
-    );
+    result.warn_of_reach(upper, "widen its range, or check that the data depend on it");
     Ok(result)
 }
 
 fn observed_ln_cls(q: f64, expected_q: f64) -> f64 {
     if q.is_infinite() || expected_q.is_infinite() {
-        return if q.is_infinite() {
-            f64::NEG_INFINITY
-        } else {
-            normal::ln_cdf(-q.sqrt())
-        };
+        return if q.is_infinite() { f64::NEG_INFINITY } else { normal::ln_cdf(-q.sqrt()) };
     }
     let distance = expected_q.sqrt();
     if q <= expected_q {
@@ -148,15 +117,9 @@ impl Formulas<'_> {
 
     fn first_step(&self) -> f64 {
         let (optimum, interest) = (&self.asimov.optimum, self.asimov.interest);
-        let (error, scale) = (
-            optimum.covariance.error(interest),
-            optimum.minimiser.parameters()[interest].scale(),
-        );
-        if error.is_normal() {
-            error.min(scale)
-        } else {
-            scale
-        }
+        let (error, scale) =
+            (optimum.covariance.error(interest), optimum.minimiser.parameters()[interest].scale());
+        if error.is_normal() { error.min(scale) } else { scale }
     }
 
     /// Whether the expected q grows clearly slower than the square of the signal. For one count,
@@ -202,18 +165,10 @@ fn root(
             break;
         }
         let share = newer.1 / (newer.1 - older.1);
-        let share = if share > 0.0 && share < 1.0 {
-            share
-        } else {
-            0.5
-        };
+        let share = if share > 0.0 && share < 1.0 { share } else { 0.5 };
         let value = newer.0 + share * (older.0 - newer.0);
         let found = (value, function(value)?);
-        older = if (found.1 > 0.0) == (newer.1 > 0.0) {
-            (older.0, 0.5 * older.1)
-        } else {
-            newer
-        };
+        older = if (found.1 > 0.0) == (newer.1 > 0.0) { (older.0, 0.5 * older.1) } else { newer };
         newer = found;
     }
     Ok(newer.0)

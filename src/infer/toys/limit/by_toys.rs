@@ -38,19 +38,14 @@ pub(super) fn job<'a>(limit: &Limit, toys: &Toys, observed: Ratio<'a>) -> Result
         None => automatic_nodes(limit, &observed)?,
     };
     nodes.retain(|value| *value > limit.null);
-    let mut fits = in_batches("scan", nodes.len(), |index| {
-        observed.one_sided(nodes[index])
-    })?;
+    let mut fits = in_batches("scan", nodes.len(), |index| observed.one_sided(nodes[index]))?;
     fits.retain(|(q, _)| q.is_finite());
     require!(
         !fits.is_empty(),
         "the likelihood is not defined at any tested value of `{}`",
         limit.axis.name()
     );
-    let values: Vec<f64> = fits
-        .iter()
-        .map(|(_, point)| point[observed.interest])
-        .collect();
+    let values: Vec<f64> = fits.iter().map(|(_, point)| point[observed.interest]).collect();
 
     let mut warnings = observed.warnings();
     let study = LimitStudy {
@@ -61,11 +56,8 @@ pub(super) fn job<'a>(limit: &Limit, toys: &Toys, observed: Ratio<'a>) -> Result
         best_fit: observed.optimum.best.point.clone(),
         is_valid: observed.check("the data", &mut warnings),
     };
-    let (likelihood, interest, minimiser) = (
-        observed.likelihood,
-        observed.interest,
-        observed.optimum.minimiser,
-    );
+    let (likelihood, interest, minimiser) =
+        (observed.likelihood, observed.interest, observed.optimum.minimiser);
     let mut plan = Plan::new(
         likelihood,
         minimiser.parameters(),
@@ -76,25 +68,14 @@ pub(super) fn job<'a>(limit: &Limit, toys: &Toys, observed: Ratio<'a>) -> Result
     );
     plan.note("axis", [&limit.axis]);
     let seed = set_seed(toys, "background", &[limit.null]);
-    plan.sets.push(SetPlan::new(
-        observed.background,
-        seed,
-        Statistic::Background(values),
-    ));
+    plan.sets.push(SetPlan::new(observed.background, seed, Statistic::Background(values)));
     for (_, point) in fits {
         warnings.extend(likelihood.warnings(&point));
         let seed = set_seed(toys, "signal", &[point[interest]]);
-        plan.sets
-            .push(SetPlan::new(point, seed, Statistic::OneSided));
+        plan.sets.push(SetPlan::new(point, seed, Statistic::OneSided));
     }
     plan.warnings = warnings.into_vec();
-    Ok(Job {
-        likelihood,
-        minimiser,
-        simulator: None,
-        plan,
-        file: toys.file.clone(),
-    })
+    Ok(Job { likelihood, minimiser, simulator: None, plan, file: toys.file.clone() })
 }
 
 /// Values in equal ratios, well around the asymptotic limits.
@@ -130,31 +111,20 @@ struct Node {
 
 /// A ratio of p-values. Without a denominator nothing is known, so nothing is excluded.
 fn cls(signal: f64, background: f64) -> f64 {
-    if background > 0.0 {
-        (signal / background).min(1.0)
-    } else {
-        1.0
-    }
+    if background > 0.0 { (signal / background).min(1.0) } else { 1.0 }
 }
 
 impl Node {
     fn new(q: f64, signal: &Distribution, background: &Distribution) -> Self {
         let cautious = |q: f64| cls(signal.high.p_value(q), background.low.p_value(q));
         let (above, below) = (signal.high.p_value(q), background.low.p_value(q));
-        let error = cls(
-            signal
-                .error(above)
-                .hypot(cautious(q) * background.error(below)),
-            below,
-        );
+        let error = cls(signal.error(above).hypot(cautious(q) * background.error(below)), below);
         // Quantiles of each background toy's own CLs are in order, whatever the ties.
         let fitted = background.high.0.iter().filter(|q| q.is_finite());
         let mut each: Vec<f64> = fitted.map(|&q| cautious(q)).collect();
         each.sort_by(f64::total_cmp);
         let quantile = |band: f64| {
-            each.get((normal::cdf(band) * each.len() as f64) as usize)
-                .copied()
-                .unwrap_or(1.0)
+            each.get((normal::cdf(band) * each.len() as f64) as usize).copied().unwrap_or(1.0)
         };
         Self {
             cls: cautious(q),
@@ -179,11 +149,7 @@ impl LimitStudy {
         let (plan, sets) = (&run.plan, run.sets());
         let (mut warnings, is_sound) = run.verdict(&sets);
         let node = |(index, &q): (usize, &f64)| {
-            Node::new(
-                q,
-                &run.distribution(index + 1, 0),
-                &run.distribution(0, index + 1),
-            )
+            Node::new(q, &run.distribution(index + 1, 0), &run.distribution(0, index + 1))
         };
         let nodes: Vec<Node> = self.q.iter().enumerate().map(node).collect();
         let size = 1.0 - plan.levels[0];
@@ -193,10 +159,7 @@ impl LimitStudy {
         let observed = limit(&|node| node.cls);
         let expected = std::array::from_fn(|band| limit(&|node| node.expected[band]));
 
-        let beside = self
-            .values
-            .partition_point(|value| *value < observed)
-            .min(nodes.len() - 1);
+        let beside = self.values.partition_point(|value| *value < observed).min(nodes.len() - 1);
         if size * (nodes[beside].background_toys as f64) < FEW_TOYS {
             warnings.push(format!(
                 "only {} of the background's toys lie as low as the data, too few for an accurate limit; use more toys",
@@ -221,10 +184,7 @@ impl LimitStudy {
             cl: plan.levels[0],
             toys: Some(plan.toys),
             observed,
-            observed_band: Some([
-                limit(&|node| node.lowest),
-                limit(&|node| node.cls + node.error),
-            ]),
+            observed_band: Some([limit(&|node| node.lowest), limit(&|node| node.cls + node.error)]),
             expected,
             best_fit: plan.named(&self.best_fit),
             values: self.values.clone(),
@@ -238,10 +198,8 @@ impl LimitStudy {
             ..LimitResult::default()
         };
         self.add_significance(&run.distribution(0, 0), &mut result);
-        let remedy = format!(
-            "give a wider range, as in `{}=LOW:HIGH:NODES`, or more toys",
-            result.poi
-        );
+        let remedy =
+            format!("give a wider range, as in `{}=LOW:HIGH:NODES`, or more toys", result.poi);
         result.warn_of_reach(self.values[self.values.len() - 1], &remedy);
         result
     }
@@ -251,11 +209,7 @@ impl LimitStudy {
         // A p-value above this would have given a toy with a chance of 84 %.
         let unseen = 1.0 - normal::cdf(-1.0).powf(1.0 / background.toys() as f64);
         let shown = if p_value > 0.0 { p_value } else { unseen };
-        result.significance = if shown < 0.5 {
-            -normal::quantile(shown)
-        } else {
-            0.0
-        };
+        result.significance = if shown < 0.5 { -normal::quantile(shown) } else { 0.0 };
         (result.p_value, result.p_value_error) = (p_value, Some(background.error(p_value)));
         result.significance_is_lower_bound = p_value == 0.0;
         if p_value == 0.0 {
@@ -275,11 +229,8 @@ impl LimitStudy {
         let (Some(&to), Some(&low)) = (self.values.get(next), curve.get(next)) else {
             return f64::INFINITY;
         };
-        let share = if low > 0.0 {
-            (high / size).ln() / (high / low).ln()
-        } else {
-            1.0 - size / high
-        };
+        let share =
+            if low > 0.0 { (high / size).ln() / (high / low).ln() } else { 1.0 - size / high };
         from + share * (to - from)
     }
 }

@@ -99,13 +99,7 @@ impl Limit {
     /// The 95 % limit on the parameter of this axis. A range gives the values at which toys are
     /// drawn and CLs is reported.
     pub fn new(poi: Axis) -> Self {
-        Self {
-            axis: poi,
-            level: 0.95,
-            null: 0.0,
-            fit: Fit::new(),
-            toys: None,
-        }
+        Self { axis: poi, level: 0.95, null: 0.0, fit: Fit::new(), toys: None }
     }
 
     /// The confidence level.
@@ -152,10 +146,8 @@ impl Limit {
     }
 
     pub(crate) fn job<'a>(&self, likelihood: &'a dyn Likelihood) -> Result<Job<'a>> {
-        let toys = self
-            .toys
-            .as_ref()
-            .ok_or_else(|| Error::input("only a limit by toys has shards"))?;
+        let toys =
+            self.toys.as_ref().ok_or_else(|| Error::input("only a limit by toys has shards"))?;
         toys.check()?;
         by_toys::job(self, toys, self.observed(likelihood)?)
     }
@@ -189,16 +181,10 @@ impl Limit {
 impl LimitResult {
     /// Says which limits lie beyond `end`, and how to get them.
     fn warn_of_reach(&mut self, end: f64, remedy: &str) {
-        let which = if self.observed.is_infinite() {
-            "the observed limit"
-        } else {
-            "an expected limit"
-        };
+        let which =
+            if self.observed.is_infinite() { "the observed limit" } else { "an expected limit" };
         if self.observed.is_infinite() || self.expected.iter().any(|limit| limit.is_infinite()) {
-            self.warnings.push(format!(
-                "{which} on `{}` lies above {end}; {remedy}",
-                self.poi
-            ));
+            self.warnings.push(format!("{which} on `{}` lies above {end}; {remedy}", self.poi));
         }
         self.valid &= self.observed.is_finite();
     }

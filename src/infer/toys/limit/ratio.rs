@@ -66,15 +66,10 @@ impl<'a> Ratio<'a> {
     /// Whether all fits so far were sound. If not, a warning says so.
     pub fn check(&self, data: &str, warnings: &mut Warnings) -> bool {
         let trouble = *self.trouble.lock().unwrap_or_else(PoisonError::into_inner);
-        let (best, name) = (
-            &self.optimum.best,
-            self.optimum.minimiser.parameters()[self.interest].name(),
-        );
+        let (best, name) =
+            (&self.optimum.best, self.optimum.minimiser.parameters()[self.interest].name());
         if !best.is_valid() {
-            warnings.push(format!(
-                "the fit of {data} did not converge: {}",
-                best.status
-            ));
+            warnings.push(format!("the fit of {data} did not converge: {}", best.status));
         } else if let Some(value) = trouble {
             warnings.push(format!("the fit of {data} at {name}={value} failed, or ended below the best fit; use more starts"));
         }

@@ -37,22 +37,14 @@ pub(super) fn sets(
         !groups.is_empty(),
         "no simulated point lies in the parameters' ranges and at the fixed values"
     );
-    let points = groups
-        .keys()
-        .map(|key| key.iter().copied().map(f64::from_bits).collect());
-    let lattice = Lattice::new(
-        points.collect(),
-        tested.iter().map(|&i| parameters[i].clone()).collect(),
-    );
+    let points = groups.keys().map(|key| key.iter().copied().map(f64::from_bits).collect());
+    let lattice =
+        Lattice::new(points.collect(), tested.iter().map(|&i| parameters[i].clone()).collect());
 
     let (mut used, mut sources, mut beyond) = (IndexSet::new(), Vec::new(), 0);
     for (index, node) in survey.nodes.iter().enumerate() {
         let values = survey.grid.values(index);
-        let weights = if node.q.is_finite() {
-            lattice.weights(&values)
-        } else {
-            Vec::new()
-        };
+        let weights = if node.q.is_finite() { lattice.weights(&values) } else { Vec::new() };
         beyond += usize::from(!lattice.spans(&values));
         sources.push(
             weights
@@ -74,12 +66,7 @@ pub(super) fn sets(
     })?;
 
     let is_nuisance = |i: &&usize| !tested.contains(i) && !parameters[**i].is_fixed();
-    let nuisances = quoted(
-        pool.columns
-            .iter()
-            .filter(is_nuisance)
-            .map(|&i| parameters[i].name()),
-    );
+    let nuisances = quoted(pool.columns.iter().filter(is_nuisance).map(|&i| parameters[i].name()));
     if !nuisances.is_empty() {
         survey.warnings.push(format!(
             "toys have {nuisances} at the simulated value that is nearest to the profiled one"
@@ -126,10 +113,7 @@ fn nearest_simulated(
         let pull = |&i: &usize| (point[i] - profiled[i]) / survey.optimum.best.metric.width(i);
         pool.columns.iter().map(pull).map(|pull| pull * pull).sum()
     };
-    if let Some(nearest) = simulated
-        .iter()
-        .min_by(|a, b| distance(a).total_cmp(&distance(b)))
-    {
+    if let Some(nearest) = simulated.iter().min_by(|a, b| distance(a).total_cmp(&distance(b))) {
         pool.columns.iter().for_each(|&i| profiled[i] = nearest[i]);
     }
     profiled
@@ -154,24 +138,16 @@ impl Lattice {
         };
         Self {
             axes: (0..parameters.len()).map(axis).collect(),
-            indices: points
-                .iter()
-                .enumerate()
-                .map(|(index, point)| (key(point), index))
-                .collect(),
+            indices: points.iter().enumerate().map(|(index, point)| (key(point), index)).collect(),
             points,
             parameters,
         }
     }
 
     fn spans(&self, node: &[f64]) -> bool {
-        self.axes
-            .iter()
-            .zip(node)
-            .zip(&self.parameters)
-            .all(|((axis, &value), parameter)| {
-                is_same(value.clamp(axis[0], axis[axis.len() - 1]), value, parameter)
-            })
+        self.axes.iter().zip(node).zip(&self.parameters).all(|((axis, &value), parameter)| {
+            is_same(value.clamp(axis[0], axis[axis.len() - 1]), value, parameter)
+        })
     }
 
     /// Multilinear where the cell around `node` has all its corners, and else by inverse distance.
@@ -179,39 +155,22 @@ impl Lattice {
         let mut corners = vec![(Vec::new(), 1.0)];
         for (coordinate, &value) in node.iter().enumerate() {
             let extend = |(end, share): (f64, f64)| {
-                corners
-                    .iter()
-                    .map(move |(corner, weight): &(Vec<f64>, f64)| {
-                        ([&corner[..], &[end]].concat(), weight * share)
-                    })
+                corners.iter().map(move |(corner, weight): &(Vec<f64>, f64)| {
+                    ([&corner[..], &[end]].concat(), weight * share)
+                })
             };
-            corners = self
-                .bracket(coordinate, value)
-                .into_iter()
-                .flat_map(extend)
-                .collect();
+            corners = self.bracket(coordinate, value).into_iter().flat_map(extend).collect();
         }
         let find =
             |(corner, weight): &(Vec<f64>, f64)| Some((*self.indices.get(&key(corner))?, *weight));
-        corners
-            .iter()
-            .map(find)
-            .collect::<Option<_>>()
-            .unwrap_or_else(|| self.by_distance(node))
+        corners.iter().map(find).collect::<Option<_>>().unwrap_or_else(|| self.by_distance(node))
     }
 
     fn bracket(&self, coordinate: usize, value: f64) -> Vec<(f64, f64)> {
         let axis = &self.axes[coordinate];
         let above = axis.partition_point(|known| *known < value);
-        let (low, high) = (
-            axis[above.saturating_sub(1)],
-            axis[above.min(axis.len() - 1)],
-        );
-        let nearer = if value - low < high - value {
-            low
-        } else {
-            high
-        };
+        let (low, high) = (axis[above.saturating_sub(1)], axis[above.min(axis.len() - 1)]);
+        let nearer = if value - low < high - value { low } else { high };
         if low == high || is_same(nearer, value, &self.parameters[coordinate]) {
             return vec![(nearer, 1.0)];
         }
@@ -221,11 +180,7 @@ impl Lattice {
 
     fn by_distance(&self, node: &[f64]) -> Vec<(usize, f64)> {
         let closeness = |point: &Vec<f64>| {
-            let offsets = point
-                .iter()
-                .zip(node)
-                .zip(&self.axes)
-                .filter(|(_, axis)| axis.len() > 1);
+            let offsets = point.iter().zip(node).zip(&self.axes).filter(|(_, axis)| axis.len() > 1);
             let squares =
                 offsets.map(|((a, b), axis)| ((a - b) / (axis[axis.len() - 1] - axis[0])).powi(2));
             squares.sum::<f64>().max(1e-30).recip()
@@ -235,10 +190,7 @@ impl Lattice {
         nearest.sort_by(|a, b| b.1.total_cmp(&a.1));
         nearest.truncate(2 * node.len());
         let total: f64 = nearest.iter().map(|(_, weight)| weight).sum();
-        nearest
-            .into_iter()
-            .map(|(point, weight)| (point, weight / total))
-            .collect()
+        nearest.into_iter().map(|(point, weight)| (point, weight / total)).collect()
     }
 }
 
@@ -248,10 +200,8 @@ mod tests {
 
     #[test]
     fn a_plane_is_interpolated_exactly_and_a_gap_is_bridged() {
-        let mut points: Vec<Vec<f64>> = [0.0, 0.2, 1.0]
-            .iter()
-            .flat_map(|&x| [vec![x, -1.0], vec![x, 3.0]])
-            .collect();
+        let mut points: Vec<Vec<f64>> =
+            [0.0, 0.2, 1.0].iter().flat_map(|&x| [vec![x, -1.0], vec![x, 3.0]]).collect();
         let parameters = vec![Parameter::new("x"), Parameter::new("y")];
         let full = Lattice::new(points.clone(), parameters.clone());
         let plane = |point: &[f64]| 1.0 + 2.0 * point[0] - point[1];

@@ -52,18 +52,11 @@ impl Decision {
 /// though, the threshold sticks to the data's q over a whole range, and only the p-value moves.
 pub(super) fn heights(nodes: &[Decision]) -> [Vec<f64>; 4] {
     let count = |is_discrete: bool| {
-        nodes
-            .iter()
-            .filter(|node| node.is_discrete == Some(is_discrete))
-            .count()
+        nodes.iter().filter(|node| node.is_discrete == Some(is_discrete)).count()
     };
     let is_discrete = count(true) > count(false);
     let height = |node: &Decision, kind: usize| {
-        let by_toys = if is_discrete {
-            node.by_p_value
-        } else {
-            node.by_threshold
-        };
+        let by_toys = if is_discrete { node.by_p_value } else { node.by_threshold };
         by_toys.get(kind).copied().unwrap_or(node.by_wilks)
     };
     [0, 1, 2, 3].map(|kind| nodes.iter().map(|node| height(node, kind)).collect())

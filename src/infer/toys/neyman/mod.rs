@@ -102,11 +102,8 @@ impl Neyman {
 
     pub(crate) fn job<'a>(&self, likelihood: &'a dyn Likelihood) -> Result<Job<'a>> {
         self.toys.check()?;
-        let simulator = self
-            .simulation
-            .as_ref()
-            .map(|source| source.open(likelihood))
-            .transpose()?;
+        let simulator =
+            self.simulation.as_ref().map(|source| source.open(likelihood)).transpose()?;
         let automatic_nodes = match self.axes.len() {
             1 => 41,
             2 => 21,
@@ -156,23 +153,13 @@ impl Neyman {
         plan.note("adaptive mode", [self.is_adaptive]);
         plan.note("simulation", simulator.as_ref().map(Simulator::digest));
         (plan.sets, plan.warnings) = (sets, survey.warnings.into_vec());
-        Ok(Job {
-            likelihood,
-            minimiser,
-            simulator,
-            plan,
-            file: self.toys.file.clone(),
-        })
+        Ok(Job { likelihood, minimiser, simulator, plan, file: self.toys.file.clone() })
     }
 
     /// One set at each node where the data have a likelihood.
     fn sets_at_nodes(&self, survey: &Survey) -> (Vec<SetPlan>, Sources) {
         let (mut sets, mut sources) = (Vec::new(), vec![Vec::new(); survey.nodes.len()]);
-        for (index, node) in survey
-            .nodes
-            .iter()
-            .enumerate()
-            .filter(|(_, node)| node.q.is_finite())
+        for (index, node) in survey.nodes.iter().enumerate().filter(|(_, node)| node.q.is_finite())
         {
             let seed = set_seed(&self.toys, "thresholds", &survey.grid.values(index));
             sources[index].push((sets.len(), 1.0));
@@ -191,14 +178,8 @@ impl Neyman {
         for (axis, step) in grid.axes.iter().zip(grid.position(node)).rev() {
             let below = (step > 0).then(|| node - stride);
             let above = (step + 1 < axis.len()).then_some(node + stride);
-            let neighbours = below
-                .into_iter()
-                .chain(above)
-                .map(|other| survey.nodes[other].q);
-            for halfway in neighbours
-                .filter(|q| q.is_finite())
-                .map(|q| 0.5 * (own + q.sqrt()))
-            {
+            let neighbours = below.into_iter().chain(above).map(|other| survey.nodes[other].q);
+            for halfway in neighbours.filter(|q| q.is_finite()).map(|q| 0.5 * (own + q.sqrt())) {
                 (low, high) = (low.min(halfway), high.max(halfway));
             }
             stride *= axis.len();
@@ -206,14 +187,7 @@ impl Neyman {
         let is_near = |&level: &f64| {
             (low - 0.15..high + 0.15).contains(&wilks_threshold(level, grid.axes.len()).sqrt())
         };
-        let most = if self.levels.iter().any(is_near) {
-            usize::MAX
-        } else {
-            175
-        };
-        EarlyStop {
-            q: [low * low, high * high],
-            guess: self.toys.count.min(most),
-        }
+        let most = if self.levels.iter().any(is_near) { usize::MAX } else { 175 };
+        EarlyStop { q: [low * low, high * high], guess: self.toys.count.min(most) }
     }
 }

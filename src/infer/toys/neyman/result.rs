@@ -112,20 +112,13 @@ impl Extent {
     /// Where `heights` are not positive.
     fn new(grid: &Grid, heights: &[f64]) -> Self {
         match grid.axes.len() {
-            1 => Self::Intervals {
-                intervals: grid.intervals(heights, 0.0),
-            },
+            1 => Self::Intervals { intervals: grid.intervals(heights, 0.0) },
             2 => {
                 let region = grid.region(heights, 0.0, 0.0, 0.0);
-                Self::Rings {
-                    rings: region.rings,
-                    on_boundary: region.on_boundary,
-                }
+                Self::Rings { rings: region.rings, on_boundary: region.on_boundary }
             }
             _ => Self::Nodes {
-                nodes: (0..heights.len())
-                    .filter(|&node| heights[node] <= 0.0)
-                    .collect(),
+                nodes: (0..heights.len()).filter(|&node| heights[node] <= 0.0).collect(),
             },
         }
     }
@@ -152,45 +145,25 @@ impl NeymanStudy {
         };
         Self {
             axes: survey.grid.axes.clone(),
-            has_room: survey
-                .tested
-                .iter()
-                .zip(&survey.grid.axes)
-                .map(room)
-                .collect(),
+            has_room: survey.tested.iter().zip(&survey.grid.axes).map(room).collect(),
             best_fit: survey.optimum.best.point.clone(),
             is_valid: survey.fit.valid && survey.failed().is_empty(),
-            q: survey
-                .nodes
-                .iter()
-                .map(|node| node.q.is_finite().then_some(node.q))
-                .collect(),
+            q: survey.nodes.iter().map(|node| node.q.is_finite().then_some(node.q)).collect(),
             sources,
         }
     }
 
     pub fn suits(&self, plan: &Plan) -> bool {
-        let nodes = self
-            .axes
-            .iter()
-            .map(Vec::len)
-            .fold(1, usize::saturating_mul);
+        let nodes = self.axes.iter().map(Vec::len).fold(1, usize::saturating_mul);
         [self.axes.len(), self.has_room.len()] == [plan.tested.len(); 2]
             && nodes > 0
             && [self.q.len(), self.sources.len()] == [nodes; 2]
-            && self
-                .sources
-                .iter()
-                .flatten()
-                .all(|(set, _)| *set < plan.sets.len())
+            && self.sources.iter().flatten().all(|(set, _)| *set < plan.sets.len())
     }
 
     pub fn result(&self, run: &Run) -> NeymanResult {
         let (plan, sets) = (&run.plan, run.sets());
-        let grid = Grid {
-            names: plan.tested_names(),
-            axes: self.axes.clone(),
-        };
+        let grid = Grid { names: plan.tested_names(), axes: self.axes.clone() };
         let (mut warnings, is_sound) = run.verdict(&sets);
         let mut result = NeymanResult {
             valid: self.is_valid && is_sound,
@@ -204,9 +177,7 @@ impl NeymanStudy {
         let mut decisions: Vec<Vec<Decision>> = plan.levels.iter().map(|_| Vec::new()).collect();
         for (q, sources) in self.q.iter().zip(&self.sources) {
             let toys = Distribution::between(
-                sources
-                    .iter()
-                    .map(|&(set, weight)| (run.distribution(set, 0), weight)),
+                sources.iter().map(|&(set, weight)| (run.distribution(set, 0), weight)),
             );
             let q = q.unwrap_or(f64::INFINITY);
             result.add_node(q, toys.as_ref());
@@ -221,14 +192,7 @@ impl NeymanStudy {
             self.warn_of_grid(&grid, &heights[0], cl, &mut warnings);
             let [extent, inner, outer, wilks] = heights.map(|heights| Extent::new(&grid, &heights));
             let thresholds = decisions.iter().map(|node| node.threshold).collect();
-            result.regions.push(NeymanRegion {
-                cl,
-                extent,
-                inner,
-                outer,
-                wilks,
-                thresholds,
-            });
+            result.regions.push(NeymanRegion { cl, extent, inner, outer, wilks, thresholds });
         }
         result.warnings = warnings.into_vec();
         result
@@ -262,8 +226,7 @@ impl NeymanResult {
         let bounds = toys.map_or([0.0; 2], |toys| [toys.low.p_value(q), toys.high.p_value(q)]);
         self.q.push(q);
         self.p_value.push(bounds[1]);
-        self.p_value_error
-            .push(toys.map_or(0.0, |toys| toys.error(bounds[1])));
+        self.p_value_error.push(toys.map_or(0.0, |toys| toys.error(bounds[1])));
         self.p_value_bounds.push(bounds);
         self.toys.push(toys.map_or(0, Distribution::toys));
         self.failed.push(toys.map_or(0, Distribution::failed));
