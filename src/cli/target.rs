@@ -19,7 +19,7 @@ pub(super) struct Target {
     /// The observed events, after a model
     data: Option<PathBuf>,
     /// The column of DATA that holds event weights
-    #[arg(long, value_name = "COLUMN", requires = "data")]
+    #[arg(long, value_name = "COLUMN")]
     weight: Option<String>,
     /// Drop and count observed events that are out of range
     #[arg(long)]
@@ -46,6 +46,10 @@ impl Target {
     pub fn load(&self) -> Result<Loaded> {
         let is_analysis =
             self.source.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("toml"));
+        require!(
+            self.weight.is_none() || self.data.is_some(),
+            "--weight names a column of DATA; a channel takes `weight`, and --simulation takes --simulation-weight"
+        );
         let (mut analysis, inputs) = if is_analysis {
             require!(
                 self.data.is_none(),
