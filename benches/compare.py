@@ -35,7 +35,9 @@ ROWS = [
     Row("training the paper's network, an event", "train_event", "train_event", 1.5),
     Row("training the default, against one epoch", "train_dense", "epoch", 1),
     Row("sampling, an event", "sample_event", "sample_event", 10),
-    Row("NUTS, effective samples", "posterior_ess_per_second", "posterior_ess_per_second", 20, "/s"),
+    Row(
+        "NUTS, effective samples", "posterior_ess_per_second", "posterior_ess_per_second", 20, "/s"
+    ),
 ]
 OWN_ONLY = ["toy_400_one_thread", "adaptive_region", "kernel_flops", "product_flops"]
 

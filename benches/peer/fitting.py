@@ -40,9 +40,7 @@ def event_nll(theta: Array, networks: Networks, dataset: Dataset) -> Array:
 
 
 @jax.jit
-def _terms_and_gradient(
-    theta: Array, networks: Networks, dataset: Dataset
-) -> tuple[Array, Array]:
+def _terms_and_gradient(theta: Array, networks: Networks, dataset: Dataset) -> tuple[Array, Array]:
     terms, pull_back = jax.vjp(lambda at: event_nll(at, networks, dataset), theta)
     return terms, pull_back(jnp.ones_like(terms))[0]
 
@@ -52,9 +50,7 @@ def value_and_gradient(
 ) -> tuple[float, Floats]:
     """The nll and its gradient, on the host. An f32 sum is too coarse for MIGRAD."""
     point = np.asarray(theta, np.float32)
-    terms, gradient = jax.block_until_ready(
-        _terms_and_gradient(point, networks, dataset)
-    )
+    terms, gradient = jax.block_until_ready(_terms_and_gradient(point, networks, dataset))
     return float(np.asarray(terms).sum(dtype=float)), np.asarray(gradient, float)
 
 

@@ -24,9 +24,7 @@ class Dense(NamedTuple):
         return inputs @ self.matrix + self.bias
 
 
-def dense(
-    random: np.random.Generator, inputs: int, outputs: int, gain: float = 3
-) -> Dense:
+def dense(random: np.random.Generator, inputs: int, outputs: int, gain: float = 3) -> Dense:
     """A layer with the paper's initial weights."""
     limit = gain / (1.2 * math.sqrt(inputs))
     matrix = random.uniform(-limit, limit, (inputs, outputs))
@@ -60,11 +58,7 @@ class Mixture(NamedTuple):
         choice = jnp.sum(below < jax.random.uniform(choice_key, (count, 1)), axis=-1)
 
         def chosen(values: Array) -> Array:
-            return (
-                values[choice]
-                if values.ndim == 1
-                else values[jnp.arange(count), choice]
-            )
+            return values[choice] if values.ndim == 1 else values[jnp.arange(count), choice]
 
         noise = jax.random.normal(noise_key, (count,))
         return chosen(self.means) + jnp.exp(chosen(self.log_widths)) * noise

@@ -68,14 +68,10 @@ def _initial(random: np.random.Generator, earlier: int) -> Network:
     )
 
 
-def sample(
-    networks: list[Network], knots: Array, theta: Array, key: Array, count: int
-) -> Array:
+def sample(networks: list[Network], knots: Array, theta: Array, key: Array, count: int) -> Array:
     """Draw events in the data's own space."""
     latent = jnp.zeros((count, 0))
-    for network, own_key in zip(
-        networks, jax.random.split(key, OBSERVABLES), strict=True
-    ):
+    for network, own_key in zip(networks, jax.random.split(key, OBSERVABLES), strict=True):
         mixture = network.mixture(theta, network.features(latent))
         latent = jnp.column_stack([latent, mixture.sample(own_key, count)])
     # The knots are evenly spaced in the latent value, so no search is needed.

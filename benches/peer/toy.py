@@ -53,7 +53,8 @@ def fit_projection(events: Floats) -> Floats:
     """For each observable, the values that map to `LATENT_KNOTS`."""
     levels = ndtr(LATENT_KNOTS / 1.5)
     levels[[0, -1]] = 0, 1
-    return np.quantile(events, levels, axis=0).T
+    knots: Floats = np.quantile(events, levels, axis=0).T
+    return knots
 
 
 def project(events: Floats, knots: Floats) -> Floats:

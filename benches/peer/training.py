@@ -55,9 +55,7 @@ def step(state: State, theta: Array, latent: Array) -> State:
     def loss(networks: list[paper.Network]) -> Array:
         return jnp.mean(event_nll(theta, networks, bind(networks, latent)))
 
-    updates, optimiser = OPTIMISER.update(
-        jax.grad(loss)(state.networks), state.optimiser
-    )
+    updates, optimiser = OPTIMISER.update(jax.grad(loss)(state.networks), state.optimiser)
     return State(optax.apply_updates(state.networks, updates), optimiser)
 
 

@@ -57,15 +57,11 @@ def decay_muons(event: pythia8mc.Event) -> list[float]:
     return [value for muon in muons for value in (muon.pT(), muon.eta(), muon.phi())]
 
 
-def smear(
-    muons: pd.DataFrame, resolution: float, random: np.random.Generator
-) -> pd.DataFrame:
+def smear(muons: pd.DataFrame, resolution: float, random: np.random.Generator) -> pd.DataFrame:
     """The muons as a detector with this resolution measures them."""
     measured = muons.copy()
     for pt, eta in (("pt1", "eta1"), ("pt2", "eta2")):
-        measured[pt] *= random.normal(
-            1, resolution / 100 * (1 + 0.25 * muons[eta] ** 2)
-        )
+        measured[pt] *= random.normal(1, resolution / 100 * (1 + 0.25 * muons[eta] ** 2))
     return measured
 
 
@@ -85,9 +81,7 @@ def main() -> None:
     random = np.random.default_rng(options.seed)
     points = []
     for m_z, resolution in itertools.product(MASSES, RESOLUTIONS):
-        events = select(
-            smear(generate(m_z, options.events, random), resolution, random)
-        )
+        events = select(smear(generate(m_z, options.events, random), resolution, random))
         points.append(events.assign(m_z=m_z, resolution=resolution))
         print(f"m_z = {m_z}, resolution = {resolution}: kept {len(events)} events")
     pd.concat(points).to_parquet(options.output, index=False)

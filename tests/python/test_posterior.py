@@ -68,9 +68,7 @@ def assert_agrees_with_arviz(result: dict[str, Any], folder: Path) -> None:
     assert list(summary.index) == list(result["parameters"])
     for name, own in result["parameters"].items():
         for field in ["mean", "sd", "ess_bulk", "ess_tail", "mcse_mean", "mcse_sd"]:
-            assert own[field] == pytest.approx(summary.loc[name, field], rel=0.01), (
-                field
-            )
+            assert own[field] == pytest.approx(summary.loc[name, field], rel=0.01), field
         # One per cent of R-hat itself would be its whole useful range.
         assert own["r_hat"] == pytest.approx(summary.loc[name, "r_hat"], abs=1e-4)
     assert result["e_bfmi"] == pytest.approx(arviz.bfmi(data), rel=0.01)
@@ -119,9 +117,7 @@ def test_the_z_mass_matches_grid_integration(
         for level in own["equal_tailed"]:
             (interval,) = level["intervals"]
             tail = level["threshold"]
-            found = np.interp(
-                [interval["lower"], interval["upper"]], below.index, below
-            )
+            found = np.interp([interval["lower"], interval["upper"]], below.index, below)
             error = np.sqrt(tail * (1 - tail) / own["ess_tail"])
             assert found == pytest.approx([tail, 1 - tail], abs=4 * error)
 

@@ -45,8 +45,7 @@ def exact_fit(events: pd.DataFrame, theta: Floats) -> tuple[Floats, Floats]:
     for _ in range(4):
         scores = np.column_stack(
             [
-                exact_log_density(events, theta + step)
-                - exact_log_density(events, theta - step)
+                exact_log_density(events, theta + step) - exact_log_density(events, theta - step)
                 for step in 5e-6 * np.eye(2)
             ]
         )
