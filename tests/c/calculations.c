@@ -137,7 +137,18 @@ static densfit_result *examine(examination work, const char *words, const char *
     return result;
 }
 
-/* At x = 1, the log ratio of the means 1 and 0 is a half. */
+static double log_density_at_one(double mean) {
+    const double x = 1;
+    double value;
+    densfit_options *options = options_of("threads:1");
+    densfit_model *model;
+    OK(densfit_model_load(MODEL_FILE, &model));
+    OK(densfit_model_log_density(model, &mean, 1, &x, 1, 1, options, &value));
+    densfit_model_free(model);
+    densfit_options_free(options);
+    return value;
+}
+
 static void checks(const densfit_likelihood *shape) {
     densfit_result *results[] = {
         examine(densfit_classify, "at:mean=1 against:mean=0 events:2000", "data"),
@@ -147,7 +158,7 @@ static void checks(const densfit_likelihood *shape) {
         run(densfit_goodness, shape, options_of("toys:50")),
     };
     size_t points;
-    NEAR(number(results[0], "log_ratios.0"), 0.5, 0.1);
+    NEAR(number(results[0], "log_ratios.0"), log_density_at_one(1) - log_density_at_one(0), 1e-5);
     NEAR(log(number(results[1], "weights.0")), number(results[0], "log_ratios.0"), 1e-5);
     OK(densfit_result_length(results[2], "points", &points));
     CHECK(points == 3 && number(results[3], "events") == 2000);

@@ -8,7 +8,7 @@ static densfit_model *train(void) {
     add(options, "parameter", options_of("name:mean"));
     for (int mean = -1; mean <= 1; mean++) {
         densfit_options *sample = options_of("");
-        set_data(sample, mean, (uint64_t)(mean + 2), 3000);
+        set_data(sample, mean, (uint64_t)(mean + 2), 30000);
         OK(densfit_options_set_number(sample, "at.mean", mean));
         OK(densfit_options_set_number(sample, "rate", 100 + 20 * mean));
         add(options, "sample", sample);
