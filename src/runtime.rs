@@ -138,14 +138,16 @@ pub(crate) fn for_each_chunk<T: Send>(
 
 /// The shared pool of this size, or none where the system refuses the threads.
 fn pool(threads: usize) -> Option<Arc<ThreadPool>> {
-    static POOLS: LazyLock<Mutex<HashMap<usize, Option<Arc<ThreadPool>>>>> =
-        LazyLock::new(Mutex::default);
+    type Pools = HashMap<(u32, usize), Option<Arc<ThreadPool>>>;
+    static POOLS: LazyLock<Mutex<Pools>> = LazyLock::new(Mutex::default);
+    // A forked child inherits the pools without their threads, so each process makes its own.
+    let key = (std::process::id(), threads);
     let mut pools = POOLS.lock().unwrap_or_else(PoisonError::into_inner);
-    if let Some(pool) = pools.get(&threads) {
+    if let Some(pool) = pools.get(&key) {
         return pool.clone();
     }
     let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build();
     let pool = pool.ok().map(Arc::new);
-    pools.insert(threads, pool.clone());
+    pools.insert(key, pool.clone());
     pool
 }

@@ -12,10 +12,7 @@ pub(super) fn describe(options: &Options) -> Result<Analysis> {
         Some(model) => {
             let accepted = format!("model data weight events {COMMON}");
             options.accept("the likelihood of a model", &accepted)?;
-            require!(
-                options.get("events")? != Some(0_usize),
-                "`events` must be at least 1"
-            );
+            require!(options.get("events")? != Some(0_usize), "`events` must be at least 1");
             let channel = Channel::new("data").component(Component::new("model").shape(&model));
             let channel = options.apply(channel, "events", Channel::size)?;
             Analysis::new().channel(with_data(channel, options, Some(&model))?)
@@ -87,10 +84,8 @@ fn with_data(channel: Channel, options: &Options, model: Option<&Model>) -> Resu
 
 fn channel(options: &Options) -> Result<Channel> {
     let accepted = "name model yield rename fix variation";
-    let (components, models): (Vec<_>, Vec<_>) = options
-        .sections("component", accepted, component)?
-        .into_iter()
-        .unzip();
+    let (components, models): (Vec<_>, Vec<_>) =
+        options.sections("component", accepted, component)?.into_iter().unzip();
     let mut channel = Channel::new(options.needed::<String>("name")?);
     channel = components.into_iter().fold(channel, Channel::component);
     channel = options.apply(channel, "count", Channel::count)?;
@@ -99,10 +94,8 @@ fn channel(options: &Options) -> Result<Channel> {
 }
 
 fn component(options: &Options) -> Result<(Component, Option<Model>)> {
-    let (mut component, model) = (
-        Component::new(options.needed::<String>("name")?),
-        options.model("model")?,
-    );
+    let (mut component, model) =
+        (Component::new(options.needed::<String>("name")?), options.model("model")?);
     component = options.apply::<_, String>(component, "yield", Component::yields)?;
     if model.is_some() || options.has("rename") || options.has("fix") {
         component = component.shape(shape(options, model.as_ref())?);

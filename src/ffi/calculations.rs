@@ -11,10 +11,8 @@ use crate::{Contour, Fit, FitResult, Impacts, ModelErrors, Posterior, Scan};
 /// The best fit that every calculation starts from. `own` are the calculation's other options.
 pub(super) fn best_fit(options: &Options, calculation: &str, own: &str) -> Result<Fit> {
     options.accept(calculation, &format!("{own} fix start starts"))?;
-    let fit = Fit::new()
-        .fix(options.point("fix")?)
-        .start(options.point("start")?)
-        .seed(options.seed()?);
+    let fit =
+        Fit::new().fix(options.point("fix")?).start(options.point("start")?).seed(options.seed()?);
     options.apply(fit, "starts", Fit::starts)
 }
 
@@ -55,9 +53,11 @@ fn with_model_errors(found: &FitResult, errors: &ModelErrors) -> Result<ResultHa
     let mut result = ResultHandle::new(found, format_args!("{found}\n\n{errors}"))?;
     for own in &errors.parameters {
         let place = ["parameters", &own.name];
-        result = result
-            .with_inside(&place, "model_error", &own.error)?
-            .with_inside(&place, "member_values", &own.values)?;
+        result = result.with_inside(&place, "model_error", &own.error)?.with_inside(
+            &place,
+            "member_values",
+            &own.values,
+        )?;
     }
     result.with("members", &errors.members)
 }
@@ -123,9 +123,8 @@ pub unsafe extern "C" fn densfit_posterior(
 fn sampler(options: &Options) -> Result<Posterior> {
     let own = "prior chains draws warmup target_acceptance max_tree_depth cl region show predict \
                datasets";
-    let mut posterior = Posterior::new()
-        .fit(best_fit(options, "a posterior", own)?)
-        .seed(options.seed()?);
+    let mut posterior =
+        Posterior::new().fit(best_fit(options, "a posterior", own)?).seed(options.seed()?);
     let priors = [options.list("prior")?, options.priors.clone()].concat();
     posterior = priors.into_iter().fold(posterior, Posterior::prior);
     posterior = options.apply(posterior, "chains", Posterior::chains)?;

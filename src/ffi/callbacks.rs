@@ -69,13 +69,10 @@ impl UserData {
 fn require_ok(answer: i32, callback: &str) -> Result<()> {
     match answer {
         DENSFIT_CALLBACK_OK => Ok(()),
-        DENSFIT_CALLBACK_STOP => Err(Error::new(
-            ErrorKind::Cancelled,
-            format!("cancelled by the {callback} callback"),
-        )),
-        _ => Err(Error::input(format!(
-            "the {callback} callback failed with code {answer}"
-        ))),
+        DENSFIT_CALLBACK_STOP => {
+            Err(Error::new(ErrorKind::Cancelled, format!("cancelled by the {callback} callback")))
+        }
+        _ => Err(Error::input(format!("the {callback} callback failed with code {answer}"))),
     }
 }
 
@@ -87,10 +84,7 @@ pub(super) struct Monitor {
 
 impl Monitor {
     pub fn new(callback: ProgressCallback, user_data: UserData) -> Option<Self> {
-        callback.map(|_| Self {
-            callback,
-            user_data,
-        })
+        callback.map(|_| Self { callback, user_data })
     }
 
     /// Runs `work`, and reports its progress.

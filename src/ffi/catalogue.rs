@@ -31,19 +31,13 @@ pub(super) enum Kind {
 }
 
 const CATALOGUE: &[(Kind, &str)] = &[
-    (
-        Kind::Flag,
-        "adaptive constant drop_outside intervals model_errors resume",
-    ),
+    (Kind::Flag, "adaptive constant drop_outside intervals model_errors resume"),
     (
         Kind::Whole,
         "bins chains datasets draws events feature_memory max_tree_depth seed size starts \
          threads toy_starts toys warmup",
     ),
-    (
-        Kind::Number,
-        "count dataset_size f null rate step target_acceptance tolerance",
-    ),
+    (Kind::Number, "count dataset_size f null rate step target_acceptance tolerance"),
     (Kind::Pair, "log_normal normal poisson range"),
     (Kind::Numbers, "covariance kinks mean"),
     (Kind::Levels, "cl"),
@@ -61,10 +55,7 @@ const CATALOGUE: &[(Kind, &str)] = &[
     (Kind::Priors, "prior"),
     (Kind::Renames, "rename"),
     (Kind::Settings, "network projection training"),
-    (
-        Kind::Sections,
-        "channel component constraint observable parameter sample variation",
-    ),
+    (Kind::Sections, "channel component constraint observable parameter sample variation"),
 ];
 
 /// An option's name as the catalogue has it, and its kind.
@@ -111,10 +102,7 @@ impl Kind {
             }
             _ => vec![text],
         };
-        require!(
-            self != Pair || entries.len() == 2,
-            "it takes two numbers, not `{text}`"
-        );
+        require!(self != Pair || entries.len() == 2, "it takes two numbers, not `{text}`");
         require!(self != Levels || !entries.is_empty(), "it needs a level");
         let checked = |entry| self.checked(option, entry);
         entries.into_iter().map(checked).collect()

@@ -56,11 +56,7 @@ pub unsafe extern "C" fn densfit_ratio(
     result: *mut *mut ResultHandle,
 ) -> i32 {
     let work = |model: &Model, options: &Options| {
-        let weight = if options.has("simulation") {
-            "weight"
-        } else {
-            ""
-        };
+        let weight = if options.has("simulation") { "weight" } else { "" };
         let accepted = format!("reference over events bins show simulation {weight}");
         options.accept("a ratio scan", &accepted)?;
         let mut scan = RatioScan::new(options.point("reference")?, options.list("over")?);
@@ -70,9 +66,7 @@ pub unsafe extern "C" fn densfit_ratio(
         scan = (simulation(model, options)?.into_iter()).fold(scan, RatioScan::simulation);
         let found = scan.run(model)?;
         Ok(ResultHandle::drawn(found.clone(), |found| found.figure())?
-            .file("double_ratio", move |path| {
-                found.double_ratio_figure()?.save(path)
-            }))
+            .file("double_ratio", move |path| found.double_ratio_figure()?.save(path)))
     };
     unsafe { examine(model, options, result, work) }
 }
@@ -145,9 +139,7 @@ pub unsafe extern "C" fn densfit_validate(
         let found = verdict(options)?.run(model, &simulation)?;
         let report = ValidationReport::new(&found);
         let result = ResultHandle::new(&found, &report)?.with("warnings", &report.warnings())?;
-        Ok(result.file("report", move |path| {
-            ValidationReport::new(&found).save(path)
-        }))
+        Ok(result.file("report", move |path| ValidationReport::new(&found).save(path)))
     };
     unsafe { examine(model, options, result, work) }
 }
@@ -170,9 +162,10 @@ pub unsafe extern "C" fn densfit_interpolation(
         let found = check.validation(verdict(options)?).run(&training)?;
         let warnings = ValidationReport::of_interpolation(&found).warnings();
         let result = ResultHandle::of(&found)?.with("warnings", &warnings)?;
-        Ok::<_, Error>(result.file("report", move |path| {
-            ValidationReport::of_interpolation(&found).save(path)
-        }))
+        Ok::<_, Error>(
+            result
+                .file("report", move |path| ValidationReport::of_interpolation(&found).save(path)),
+        )
     };
     unsafe { create(result, || options.run(Threads::default(), work)) }
 }

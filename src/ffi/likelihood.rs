@@ -48,19 +48,11 @@ struct Setting {
 impl LikelihoodHandle {
     fn of(analysis: AnalysisLikelihood, threads: Threads) -> Self {
         let analysis = Arc::new(analysis);
-        Self {
-            inner: analysis.clone(),
-            analysis: Some(analysis),
-            threads,
-            asimov: None,
-        }
+        Self { inner: analysis.clone(), analysis: Some(analysis), threads, asimov: None }
     }
 
     fn build(options: &Options) -> Result<Self> {
-        let threads = Threads {
-            count: options.get("threads")?,
-            is_serial: false,
-        };
+        let threads = Threads { count: options.get("threads")?, is_serial: false };
         let analysis = analysis::describe(options)?.build()?;
         if !options.has("asimov") {
             return Ok(Self::of(analysis, threads));
@@ -94,11 +86,7 @@ impl LikelihoodHandle {
         let settings = parameters.iter().map(setting);
         let description = Description {
             parameters: names.iter().copied().zip(settings).collect(),
-            channels: self
-                .analysis
-                .iter()
-                .flat_map(|own| own.channels())
-                .collect(),
+            channels: self.analysis.iter().flat_map(|own| own.channels()).collect(),
             warnings: self.inner.warnings(&point),
         };
         ResultHandle::new(&description, format!("a likelihood of {}", quoted(&names)))
@@ -151,11 +139,7 @@ pub unsafe extern "C" fn densfit_likelihood_with_term(
             options.accept("a term", "parameter constant")?;
             let inner = WithTerm::new(
                 base.map(|base| base.inner.clone()),
-                options.sections(
-                    "parameter",
-                    "name range start step fix",
-                    analysis::parameter,
-                )?,
+                options.sections("parameter", "name range start step fix", analysis::parameter)?,
                 &strings(names, count, "names")?,
                 Function::new(callback, UserData(user_data), f64::INFINITY)?,
                 options.get("constant")?.unwrap_or(false),
@@ -183,10 +167,8 @@ pub unsafe extern "C" fn densfit_likelihood_toy(
 ) -> i32 {
     unsafe {
         create(toy, || {
-            let (own, options) = (
-                handle(likelihood, "likelihood")?,
-                Options::from_pointer(options),
-            );
+            let (own, options) =
+                (handle(likelihood, "likelihood")?, Options::from_pointer(options));
             options.accept("a toy", "at")?;
             let (analysis, at) = (own.analysis()?, options.point("at")?);
             let toy = options.run(own.threads, || analysis.toy_at(&at, options.seed()?))?;
@@ -294,10 +276,8 @@ pub(super) unsafe fn calculate(
 ) -> i32 {
     unsafe {
         create(result, || {
-            let (own, options) = (
-                handle(likelihood, "likelihood")?,
-                Options::from_pointer(options),
-            );
+            let (own, options) =
+                (handle(likelihood, "likelihood")?, Options::from_pointer(options));
             let result = options.run(own.threads, || work(own, options))?;
             match &own.asimov {
                 Some(point) => Ok(result

@@ -120,10 +120,8 @@ pub unsafe extern "C" fn densfit_model_log_density(
     log_densities: *mut f64,
 ) -> i32 {
     guard(|| unsafe {
-        let ((model, point), options) = (
-            model_at(model, point, count)?,
-            Options::from_pointer(options),
-        );
+        let ((model, point), options) =
+            (model_at(model, point, count)?, Options::from_pointer(options));
         options.accept("a log density", "")?;
         require_length("columns", columns, model.observables().len())?;
         let events = array(events, rows.saturating_mul(columns), "events")?;
@@ -147,10 +145,8 @@ pub unsafe extern "C" fn densfit_model_sample(
     columns: usize,
 ) -> i32 {
     guard(|| unsafe {
-        let ((model, point), options) = (
-            model_at(model, point, count)?,
-            Options::from_pointer(options),
-        );
+        let ((model, point), options) =
+            (model_at(model, point, count)?, Options::from_pointer(options));
         options.accept("sampling", "")?;
         require_length("columns", columns, model.observables().len())?;
         require!(rows == 0 || !events.is_null(), "`events` is NULL");

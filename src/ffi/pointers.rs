@@ -51,10 +51,7 @@ pub(super) unsafe fn strings<'a>(
 fn check_array<T>(pointer: *const T, length: usize, name: &str) -> Result<()> {
     require!(!pointer.is_null(), "`{name}` is NULL");
     require!(pointer.is_aligned(), "`{name}` is not aligned");
-    require!(
-        length <= isize::MAX as usize / size_of::<T>(),
-        "`{name}` cannot be {length} long"
-    );
+    require!(length <= isize::MAX as usize / size_of::<T>(), "`{name}` cannot be {length} long");
     Ok(())
 }
 

@@ -130,9 +130,7 @@ pub unsafe extern "C" fn densfit_result_json(
 ) -> i32 {
     guard(|| unsafe {
         let result = handle(result, "result")?;
-        let json = result
-            .json
-            .get_or_init(|| c_text(&result.fields.to_string()));
+        let json = result.json.get_or_init(|| c_text(&result.fields.to_string()));
         put(text, "text", json.as_ptr())
     })
 }
@@ -192,9 +190,7 @@ pub unsafe extern "C" fn densfit_result_numbers(
     unsafe {
         at_path(result, path, |nodes| {
             let mut numbers = Vec::new();
-            nodes
-                .iter()
-                .try_for_each(|node| node.flatten(&mut numbers))?;
+            nodes.iter().try_for_each(|node| node.flatten(&mut numbers))?;
             let needed = numbers.len();
             put(count, "count", needed)?;
             if !values.is_null() {

@@ -129,10 +129,7 @@ pub unsafe extern "C" fn densfit_options_add_prior(
     thread_safe: i32,
 ) -> i32 {
     guard(|| unsafe {
-        let (options, names) = (
-            handle_mut(options, "options")?,
-            strings(names, count, "names")?,
-        );
+        let (options, names) = (handle_mut(options, "options")?, strings(names, count, "names")?);
         let function = Function::new(callback, UserData(user_data), f64::NEG_INFINITY)?;
         let log_density = move |values: &[f64], slopes: &mut [f64]| function.call(values, slopes);
         options.priors.push(Prior::custom(&names, log_density));

@@ -77,10 +77,7 @@ fn status(kind: ErrorKind) -> i32 {
 fn panic_message(payload: &(dyn Any + Send)) -> String {
     let owned = payload.downcast_ref::<String>().map(String::as_str);
     let cause = owned.or(payload.downcast_ref::<&str>().copied());
-    format!(
-        "a fault in densfit, please report it: {}",
-        cause.unwrap_or("no cause is known")
-    )
+    format!("a fault in densfit, please report it: {}", cause.unwrap_or("no cause is known"))
 }
 
 /// A worker's panic travels to the guard too. Any other still reaches the earlier hook.

@@ -36,9 +36,7 @@ pub(super) fn from_rows(names: &[impl AsRef<str>], values: &[f64]) -> Result<Tab
 pub(super) fn to_rows(table: &Table, names: &[&str], output: &mut [f64]) -> Result<()> {
     for (index, name) in names.iter().enumerate() {
         let slots = output.iter_mut().skip(index).step_by(names.len());
-        slots
-            .zip(table.column(name)?)
-            .for_each(|(to, from)| *to = *from);
+        slots.zip(table.column(name)?).for_each(|(to, from)| *to = *from);
     }
     Ok(())
 }
@@ -75,10 +73,7 @@ pub unsafe extern "C" fn densfit_table_read(
                 0 => Table::read(path),
                 _ => Table::read_columns(path, &names),
             };
-            Threads::default()
-                .runtime(1)
-                .run(read)
-                .map(TableHandle::new)
+            Threads::default().runtime(1).run(read).map(TableHandle::new)
         })
     }
 }

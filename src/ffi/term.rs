@@ -46,9 +46,8 @@ impl WithTerm {
         function: Function,
         is_constant: bool,
     ) -> Result<Self> {
-        let mut parameters: Vec<Parameter> = (base.iter())
-            .flat_map(|base| base.parameters().to_vec())
-            .collect();
+        let mut parameters: Vec<Parameter> =
+            (base.iter()).flat_map(|base| base.parameters().to_vec()).collect();
         let shared = parameters.len();
         for parameter in added {
             let name = parameter.name();
@@ -123,10 +122,7 @@ impl WithTerm {
         );
         let base = (self.base.as_deref())
             .ok_or_else(|| Error::input("a term alone has no data that could be drawn"))?;
-        Ok(Box::new(Self {
-            base: Some(draw(base)?.into()),
-            ..self.clone()
-        }))
+        Ok(Box::new(Self { base: Some(draw(base)?.into()), ..self.clone() }))
     }
 
     fn owner(&self, parameter: usize) -> Option<&dyn Likelihood> {
@@ -216,11 +212,7 @@ impl Likelihood for WithTerm {
         let start: Vec<f64> = self.parameters.iter().map(Parameter::initial).collect();
         let mut slopes = vec![0.0; start.len()];
         let value = self.add_term(&start, &mut slopes).ok();
-        let mut digests: Vec<_> = self
-            .base
-            .iter()
-            .flat_map(|base| base.fingerprint())
-            .collect();
+        let mut digests: Vec<_> = self.base.iter().flat_map(|base| base.fingerprint()).collect();
         let label = format!("term {}", digests.len());
         digests.push((label, format!("{value:?} {slopes:?}")));
         digests

@@ -26,10 +26,7 @@ fn simulation(options: &Options) -> Result<Option<Simulation>> {
         require!(weight.is_none(), "`simulation_weight` needs `simulation`");
         return Ok(options.simulator.clone());
     };
-    require!(
-        options.simulator.is_none(),
-        "give a `simulation` or a simulator, not both"
-    );
+    require!(options.simulator.is_none(), "give a `simulation` or a simulator, not both");
     Ok(Some(match weight {
         Some(column) => Simulation::from_weighted_events(events, column),
         None => Simulation::from_events(events),

@@ -70,10 +70,7 @@ fn parameter(options: &Options) -> Result<SimulatedParameter> {
 }
 
 fn sample(options: &Options) -> Result<Sample> {
-    require!(
-        options.has("file") != options.has("data"),
-        "give either `file` or `data`"
-    );
+    require!(options.has("file") != options.has("data"), "give either `file` or `data`");
     let sample = match options.text("file").or(options.text("data")) {
         Some(path) => Sample::file(path),
         None => Sample::table(options.table("data", &[])?.unwrap_or_default()),

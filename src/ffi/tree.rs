@@ -135,9 +135,7 @@ mod tests {
         let numbers = |path: &str| {
             let mut numbers = Vec::new();
             let nodes = tree.select(path)?;
-            nodes
-                .iter()
-                .try_for_each(|node| node.flatten(&mut numbers))?;
+            nodes.iter().try_for_each(|node| node.flatten(&mut numbers))?;
             Ok::<_, Error>(numbers)
         };
         assert_eq!(numbers("a.1")?, [2.0]);

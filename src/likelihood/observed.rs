@@ -63,6 +63,12 @@ impl Observed {
                 });
                 let events = Events::bind(structure, index, table.clone(), outside, weights)?;
                 events.check_weights(warnings)?;
+                if events.count == 0 && !is_extended {
+                    warnings.push(
+                        "there are no events, and a shape alone says nothing without them"
+                            .to_owned(),
+                    );
+                }
                 Ok(Self::Events(events))
             }
             (Some(_), _, Some(_)) => {

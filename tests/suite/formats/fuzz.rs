@@ -84,7 +84,9 @@ fn mutated_container(bytes: &[u8], random: &mut ChaCha8Rng) -> Vec<u8> {
 }
 
 fn mutated_toml(name: &str, random: &mut ChaCha8Rng) -> String {
-    let mut tree: Value = toml::from_str(&std::fs::read_to_string(fixture(name)).unwrap()).unwrap();
+    // JSON, whose trees are mutated, has no infinity.
+    let text = std::fs::read_to_string(fixture(name)).unwrap().replace("inf]", "99]");
+    let mut tree: Value = toml::from_str(&text).unwrap();
     (0..random.random_range(1..3)).for_each(|_| mutate(&mut tree, random));
     toml::to_string(&tree)
         .unwrap()

@@ -47,7 +47,7 @@ static MODELS: LazyLock<[Model; 3]> =
 
 /// The probability of each of 3 × 4 × 4 cells by the midpoint rule, which is finer towards the bounds.
 fn cell_probabilities(model: &Model, point: &Point) -> Vec<f64> {
-    const NODES: usize = 240;
+    const NODES: usize = 600;
     let edge =
         |index: usize| 0.5 - 0.5 * (std::f64::consts::PI * index as f64 / NODES as f64).cos();
     let nodes: Vec<(f64, f64)> = (0..NODES)

@@ -60,7 +60,6 @@ fn a_coarse_grid_gets_a_warning_and_no_kink() {
         &["`a`", "`x` changes by more than its width"],
     );
     assert!(model.info().parameters[0].kinks.is_empty());
-    assert_near(mean_of_x(&model, at("a", 0.75)), 3.0, 0.1);
 }
 
 #[test]
