@@ -9,7 +9,7 @@ use super::events::BoundEvents;
 use super::head::Mixture;
 use super::rate::Rate;
 use super::record::TrainingRecord;
-use super::selection::Selection;
+use super::selection::{Selection, kept_rows};
 use super::variable::Variable;
 use super::workspace::{with_collapsed, with_workspace};
 use crate::error::{Error, Result, require};
@@ -117,7 +117,7 @@ impl Model {
         let theta = self.theta(point)?;
         let mut warnings = self.extrapolations(&theta);
         if let Some(events) = events {
-            warnings.extend(self.far_events(events, &[])?);
+            warnings.extend(far_events(&[self], events, &[])?);
         }
         Ok(warnings)
     }
@@ -179,28 +179,41 @@ impl Model {
         };
         self.trained_parameters().iter().zip(theta).filter_map(warning).collect()
     }
+}
 
-    /// A warning for each observable with values far from all training events, `skipped` rows apart.
-    pub(crate) fn far_events(&self, events: &Table, skipped: &[usize]) -> Result<Vec<String>> {
-        let mut warnings = Vec::new();
-        for variable in self.variables() {
-            let (name, [low, high]) = (&variable.domain.name, variable.seen);
-            let column = events.column(name)?;
-            let mut far = (0..column.len()).filter(|&row| {
-                variable.is_far_out(column[row]) && skipped.binary_search(&row).is_err()
-            });
-            if let Some(row) = far.next() {
-                warnings.push(format!(
-                    "{}: `{name}` is {}, far outside the training data, which span [{low}, {high}]; the \
-                     density there is only an assumed tail ({} such events)",
-                    events.locate(row),
-                    column[row],
-                    1 + far.count()
-                ));
-            }
+/// A warning for each observable with values far from the training events of all these `models`,
+/// which describe the same observables. The `skipped` rows do not count.
+pub(crate) fn far_events(
+    models: &[&Model],
+    events: &Table,
+    skipped: &[usize],
+) -> Result<Vec<String>> {
+    let variables = || models.iter().flat_map(|model| model.variables());
+    let mut warnings = Vec::new();
+    for domain in models[0]
+        .variables()
+        .iter()
+        .map(|variable| &variable.domain)
+        .filter(|domain| !domain.integer)
+    {
+        let (name, column) = (&domain.name, events.column(&domain.name)?);
+        let spans = variables()
+            .filter(|variable| variable.domain.name == *name)
+            .map(|variable| variable.seen);
+        let [low, high] = spans.reduce(|a, b| [a[0].min(b[0]), a[1].max(b[1])]).unwrap_or_default();
+        let near = low - 0.25 * (high - low)..=high + 0.25 * (high - low);
+        let mut far = kept_rows(column.len(), skipped).filter(|&row| !near.contains(&column[row]));
+        if let Some(row) = far.next() {
+            warnings.push(format!(
+                "{}: `{name}` is {}, far outside the training data, which span [{low}, {high}]; the \
+                 density there is only an assumed tail ({} such events)",
+                events.locate(row),
+                column[row],
+                1 + far.count()
+            ));
         }
-        Ok(warnings)
     }
+    Ok(warnings)
 }
 
 fn interval_probability(variable: &Variable, outputs: &[f32], lower: f64, upper: f64) -> f64 {

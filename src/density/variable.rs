@@ -136,11 +136,4 @@ impl Variable {
     fn latent_of_category(&self, index: f32) -> f32 {
         index * self.domain.category_step() - LATENT_HALF_RANGE
     }
-
-    /// Whether `x` lies so far past the training events that only the assumed tail describes it.
-    pub fn is_far_out(&self, x: f64) -> bool {
-        let [low, high] = self.seen;
-        let margin = 0.25 * (high - low);
-        !self.domain.integer && (x < low - margin || x > high + margin)
-    }
 }

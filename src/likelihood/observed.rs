@@ -6,6 +6,7 @@ use super::Channel;
 use super::density::BoundFactor;
 use super::structure::Structure;
 use crate::density::Model;
+use crate::density::model::far_events;
 use crate::density::selection::kept_rows;
 use crate::error::{Error, Result, require};
 use crate::table::Table;
@@ -55,7 +56,11 @@ impl Observed {
             (Some(model), Some(table), None) => {
                 let outside =
                     drop_outside(model, table, structure.description.drop_outside, warnings)?;
-                warnings.extend(model.far_events(table, &outside)?);
+                let densities =
+                    structure.channels[index].iter().flat_map(|process| &process.density);
+                let models: Vec<&Model> =
+                    densities.map(|density| &density.factors[0].model).collect();
+                warnings.extend(far_events(&models, table, &outside)?);
                 let weights =
                     channel.weight.as_ref().map(|name| table.finite_column(name)).transpose()?;
                 let weights = weights.map(|all| {

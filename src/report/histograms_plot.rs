@@ -92,7 +92,7 @@ fn panels(histogram: &Histogram, axis: Axis, names: &[&String]) -> [Panel; 2] {
     };
     let stack = Mark::stack(edges, layers())
         .into_iter()
-        .zip(layers())
+        .zip(expected)
         .map(|(mark, (name, _))| mark.color(color(name)));
     let totals: Vec<f64> = (0..observed.len())
         .map(|bin| expected.iter().map(|(_, counts)| counts[bin]).sum())

@@ -9,6 +9,7 @@ use serde::{Deserialize, Serialize};
 use super::arithmetic::{times, weighted_sum};
 use super::dataset::GROUP;
 use super::design::Design;
+use super::evidence::Mean;
 use super::objective::{Backend, Objective, Problem};
 use super::optimiser::Optimiser;
 use super::options::Schedule;
@@ -230,6 +231,25 @@ impl<'a> Job<'a> {
         history.epochs_on_plateau = if on_plateau { history.epochs_on_plateau + 1 } else { 0 };
         if history.epochs_on_plateau >= recipe.plateau_patience {
             (history.epochs_on_plateau, history.reductions) = (0, history.reductions + 1);
+        }
+        if history.finished && recipe.steadied {
+            self.prefer_last_weights(&log_densities)?;
+        }
+        Ok(())
+    }
+
+    /// The held-out loss is noisy, and its lowest value can fall on weights that had not settled.
+    /// So the last weights win unless they are clearly worse. The more events there are per weight,
+    /// the less they can be overtrained, and the clearer that has to be.
+    fn prefer_last_weights(&mut self, last: &[f32]) -> Result<()> {
+        let (best, data) = (self.best_log_densities()?, self.problem.data);
+        let losses = best.iter().zip(last).map(|(best, last)| best - last);
+        let loss = Mean::of(losses.zip(data.validation.weights.iter().copied()));
+        let share = self.recipe.groups as f64 / data.training.groups() as f64;
+        let events_per_weight = share * data.training.effective / self.weights.elem_count() as f64;
+        if loss.value < (events_per_weight / 20.0).min(3.0) * loss.error {
+            (self.best, self.history.best_epoch) =
+                (self.average.clone(), self.history.validation_loss.len());
         }
         Ok(())
     }

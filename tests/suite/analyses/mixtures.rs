@@ -44,6 +44,16 @@ fn the_extended_likelihood_is_the_sum_over_the_mixed_density() {
 }
 
 #[test]
+fn an_event_is_far_out_only_if_no_component_has_seen_its_like() {
+    let warnings = |x: f64| {
+        let likelihood =
+            peak_on_background(Channel::new("sr").events(table(["x"], [[x]]))).build().unwrap();
+        likelihood.warnings(&[1.0, 1.0, 0.0, 0.0]).join("\n")
+    };
+    assert!(!warnings(12.0).contains("far outside") && warnings(40.0).contains("far outside"));
+}
+
+#[test]
 fn no_events_leave_the_yield() {
     let likelihood =
         peak_on_background(Channel::new("sr").events(table(["x"], []))).build().unwrap();
