@@ -21,7 +21,7 @@ class Row(NamedTuple):
     work: str
     ours: str
     theirs: str
-    target: float
+    target: float | None
     unit: str = "s"
 
 
@@ -29,7 +29,7 @@ ROWS = [
     Row("value and gradient, 400 events", "gradient_400", "gradient_400", 30),
     Row("... against factorised JAX", "gradient_400", "factorised_gradient_400", 3),
     Row("value and gradient, 40,000 events", "gradient_40000", "gradient_40000", 50),
-    Row("... against factorised JAX", "gradient_40000", "factorised_gradient_40000", 1),
+    Row("... against factorised JAX", "gradient_40000", "factorised_gradient_40000", None),
     Row("... with the paper's network", "paper_gradient_40000", "gradient_40000", 2),
     Row("one toy, against the peer's fit", "toy_400", "fit_400", 100),
     Row("training the paper's network, an event", "train_event", "train_event", 1.5),
@@ -87,7 +87,7 @@ def main() -> None:
     for row in ROWS:
         own, other = ours[row.ours], theirs[row.theirs]
         ratio = other / own if row.unit == "s" else own / other
-        cells = [show(other, row.unit), show(own, row.unit), f"{ratio:.1f}", f"{row.target:g}"]
+        cells = [show(other, row.unit), show(own, row.unit), f"{ratio:.1f}", f"{row.target or ''}"]
         print(f"| {row.work} | {' | '.join(cells)} | {show(avx2.get(row.ours), row.unit)} |")
     speed_up = ours["toy_400_one_thread"] / ours["toy_400"]
     kernel, product = ours["kernel_flops"] / 1e9, ours["product_flops"] / 1e9
