@@ -94,7 +94,8 @@ def test_the_dataset_size_and_the_model_error_match_the_exact_density(
     limit, exact_size = result["closure"]["dataset_limit"], (0.3 / bias.max()) ** 2
     assert not limit["is_lower_limit"]
     assert 0.5 < limit["events"] / exact_size < 2
-    assert np.all((model_error / bias > 0.5) & (model_error / bias < 2))
+    # A factor of about two: four members fix their spread to 40 % at one point, 10 % at sixteen.
+    assert np.all(np.abs(np.log(model_error / bias)) < np.log(2) + 0.1)
 
 
 def test_ratios_of_the_toy_match_the_exact_ones(

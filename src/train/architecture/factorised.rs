@@ -81,7 +81,7 @@ impl Architect<'_> {
             match (self.events.effective > MANY_EVENTS, observable) {
                 (false, _) => (32, 2, 16),
                 (true, ..=3) => (32, 3, 32),
-                (true, _) => (64, 3, 32),
+                (true, _) => (64, 5, 32),
             };
         let width = self.options.width.unwrap_or(usual_width);
         let features =
