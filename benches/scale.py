@@ -1,6 +1,6 @@
 """Time the command, and take its peak memory, as datasets grow.
 
-Usage: scale.py DENSFIT FOLDER. The folder needs 2 GB. It takes about five minutes.
+Usage: scale.py DENSFIT FOLDER. The folder needs 2 GB.
 """
 
 import os
