@@ -9,6 +9,7 @@ mod posterior;
 mod profile;
 mod ratio;
 mod scan;
+pub(crate) mod statistics;
 mod toys;
 
 pub use fit::{Estimate, Fit, FitResult, LocalMinimum};

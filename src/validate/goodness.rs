@@ -5,7 +5,8 @@ use std::cmp::Reverse;
 use serde::Serialize;
 
 use crate::error::{Error, Result, require};
-use crate::infer::{Fit, FitResult, in_batches};
+use crate::infer::statistics::binomial_variance;
+use crate::infer::{Fit, FitResult, in_batches, unless_no_result};
 use crate::likelihood::{AnalysisLikelihood, Binned, Expectation, Histograms};
 use crate::random;
 
@@ -170,8 +171,13 @@ impl GoodnessOfFit {
         let deviances = in_batches("toys", self.toys, |index| {
             let seed = random::derive_seed(self.seed, "goodness of fit", &[index as u64]);
             let toy = likelihood.toy_at(&point, seed)?;
-            let converged = |fit: &Fit| fit.run(&toy).ok().filter(|result| result.valid);
-            let fit = converged(&quick).or_else(|| converged(&thorough));
+            let converged = |fit: &Fit| -> Result<Option<FitResult>> {
+                Ok(unless_no_result(fit.run(&toy))?.filter(|result| result.valid))
+            };
+            let fit = match converged(&quick)? {
+                None => converged(&thorough)?,
+                found => found,
+            };
             let binned = fit.map(|fit| expectation.compare(&toy, &values(&fit))).transpose()?;
             Ok(binned.map(|binned| binned.iter().map(deviance).collect()))
         })?;
@@ -223,9 +229,9 @@ fn deviance(binned: &Binned) -> f64 {
 
 /// The share of `true`, and its binomial error.
 fn share(outcomes: impl ExactSizeIterator<Item = bool>) -> (f64, f64) {
-    let count = outcomes.len() as f64;
-    let share = outcomes.filter(|&outcome| outcome).count() as f64 / count;
-    (share, (share * (1.0 - share) / count).sqrt())
+    let count = outcomes.len();
+    let share = outcomes.filter(|&outcome| outcome).count() as f64 / count as f64;
+    (share, (binomial_variance(share, count) / count as f64).sqrt())
 }
 
 /// Ranks the data among the toys in each test, and compares the best ranks. Each test has one

@@ -4,6 +4,7 @@ use serde::Serialize;
 
 use super::closure::TOLERATED_BIAS;
 use crate::error::Result;
+use crate::infer::statistics::variance;
 use crate::infer::{Fit, FitResult, in_batches};
 use crate::likelihood::AnalysisLikelihood;
 
@@ -59,9 +60,10 @@ impl Fit {
             ));
         }
         let mut parameters = Vec::new();
-        for (index, estimate) in best.parameters.iter().enumerate() {
-            let values: Vec<f64> = fits.iter().map(|fit| fit.parameters[index].value).collect();
+        for estimate in &best.parameters {
             let name = estimate.name.clone();
+            let values = fits.iter().map(|fit| Ok(fit.parameter(&name)?.value));
+            let values = values.collect::<Result<Vec<f64>>>()?;
             let error = if estimate.fixed { 0.0 } else { standard_deviation(&values) };
             if error > TOLERATED_BIAS * estimate.error {
                 warnings.push(format!(
@@ -82,10 +84,5 @@ impl Fit {
 }
 
 fn standard_deviation(values: &[f64]) -> f64 {
-    if values.len() < 2 {
-        return f64::INFINITY;
-    }
-    let count = values.len() as f64;
-    let mean = values.iter().sum::<f64>() / count;
-    (values.iter().map(|value| (value - mean).powi(2)).sum::<f64>() / (count - 1.0)).sqrt()
+    if values.len() < 2 { f64::INFINITY } else { variance(values).sqrt() }
 }

@@ -2,13 +2,13 @@
 
 use serde::Serialize;
 
-use super::diagnostics::quantile;
 use super::draws::Draws;
 use super::result::PosteriorResult;
 use super::smoothing::Smoothed;
 use super::transform::Transform;
 use crate::error::{Error, Result, require};
 use crate::infer::grid::{Interval, IntervalSet, Region};
+use crate::infer::statistics::quantile;
 
 /// The regions of highest posterior density in two parameters.
 #[derive(Clone, Debug, PartialEq, Serialize)]

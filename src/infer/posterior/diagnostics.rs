@@ -1,5 +1,6 @@
 //! R-hat, effective sample sizes and Monte Carlo errors, defined as in ArviZ.
 
+use crate::infer::statistics::{mean, quantile, sorted, variance};
 use crate::normal;
 
 /// The draws of one quantity: chains of equal length, one after the other.
@@ -135,30 +136,6 @@ impl Series {
         let last = if even + odd >= 0.0 { even } else { even.max(0.0) };
         count / (2.0 * sum + last - 1.0).max(count.log10().recip())
     }
-}
-
-pub(super) fn mean(values: &[f64]) -> f64 {
-    values.iter().sum::<f64>() / values.len() as f64
-}
-
-/// The unbiased estimate; zero for a lone value.
-pub(super) fn variance(values: &[f64]) -> f64 {
-    let centre = mean(values);
-    let squares: f64 = values.iter().map(|value| (value - centre).powi(2)).sum();
-    squares / (values.len().max(2) - 1) as f64
-}
-
-pub(super) fn sorted(values: &[f64]) -> Vec<f64> {
-    let mut ordered = values.to_vec();
-    ordered.sort_unstable_by(f64::total_cmp);
-    ordered
-}
-
-/// Interpolates between values in rising order.
-pub(super) fn quantile(ordered: &[f64], share: f64) -> f64 {
-    let place = share * (ordered.len() - 1) as f64;
-    let (below, above) = (ordered[place as usize], ordered[place.ceil() as usize]);
-    below + place.fract() * (above - below)
 }
 
 #[cfg(test)]

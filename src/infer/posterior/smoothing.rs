@@ -1,9 +1,9 @@
 //! Kernel estimates of the density of one parameter or of two, on a grid.
 
-use super::diagnostics::{mean, quantile, sorted, variance};
 use super::draws::Draws;
 use super::transform::Transform;
 use crate::infer::grid::{Grid, evenly_spaced};
+use crate::infer::statistics::{mean, quantile, sorted, variance};
 
 /// The triweight kernel ends at three of its standard deviations.
 const REACH: f64 = 3.0;

@@ -2,10 +2,11 @@
 
 use super::credible;
 use super::density::Density;
-use super::diagnostics::{Series, mean, quantile, sorted, variance};
+use super::diagnostics::Series;
 use super::draws::Draws;
 use super::nuts::Transition;
 use super::result::{Marginal, Mode, PosteriorResult};
+use crate::infer::statistics::{mean, quantile, sorted, variance};
 use crate::likelihood::Likelihood;
 use crate::runtime;
 

@@ -4,13 +4,13 @@ use rand::RngExt;
 use rand_distr::StandardNormal;
 
 use super::Posterior;
-use super::diagnostics::mean;
 use super::frame::Frame;
 use super::mixture::Mixture;
 use super::nuts::{State, Terrain};
 use super::target::Target;
 use crate::error::{Error, Result};
 use crate::infer::fit::in_batches;
+use crate::infer::statistics::mean;
 use crate::random::{self, Stream};
 
 /// How much wider than its mode the starts are spread.

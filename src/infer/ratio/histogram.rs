@@ -70,7 +70,12 @@ impl Ratios {
         let bin = |(sum, squares): (&f64, &f64)| {
             let share = sum / total;
             let variance = (1.0 - 2.0 * share) * squares + share * share * all_squares;
-            (share, variance.max(0.0).sqrt() / total)
+            // A bin without events has no error to give, and 0 ± 0 would pass for a measurement.
+            if *squares > 0.0 {
+                (share, variance.max(0.0).sqrt() / total)
+            } else {
+                (f64::NAN, f64::NAN)
+            }
         };
         sums.iter().zip(&squares).map(bin).collect()
     }
@@ -155,6 +160,16 @@ mod tests {
             let coverage = Coverage::of(&(0..10_000).map(pareto).collect::<Vec<_>>(), |_| 1.0);
             assert!(coverage.effective_events > 1000.0 && coverage.is_covered == is_covered);
         }
+    }
+
+    #[test]
+    fn a_bin_that_is_empty_on_either_side_has_no_ratio() {
+        let binning = Binning { edges: vec![0.0, 1.0, 2.0, 3.0] };
+        let [here, there] = [[0.5, 1.5], [0.5, 2.5]]
+            .map(|values| Ratios::of_shares(&binning, values.into_iter().map(|x| (x, 1.0))));
+        let ratios = here.over(&there);
+        assert!(ratios.values[0] == 1.0 && ratios.errors[0] > 0.0);
+        assert!(ratios.values[1..].iter().chain(&ratios.errors[1..]).all(|own| own.is_nan()));
     }
 
     #[test]

@@ -1,5 +1,7 @@
 //! The distribution of a test statistic over toys, some of whose fits may have failed.
 
+use crate::infer::statistics::binomial_variance;
+
 /// Values of q this close are a tie. Fits of equal data agree far better.
 pub(super) const TIE: f64 = 1e-3;
 
@@ -87,11 +89,9 @@ impl Distribution {
         self.high.reaching(f64::INFINITY)
     }
 
-    /// The error of a share of these toys. None or all of them count as one toy off.
+    /// The error of a share of these toys.
     pub fn error(&self, share: f64) -> f64 {
-        let least = (1.0 / self.toys() as f64).min(0.5);
-        let share = share.clamp(least, 1.0 - least);
-        (share * (1.0 - share) * self.variance).sqrt()
+        (binomial_variance(share, self.toys()) * self.variance).sqrt()
     }
 
     /// The thresholds that are one error tighter and one looser, failures included.

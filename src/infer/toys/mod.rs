@@ -32,3 +32,4 @@ pub use simulation::Simulation;
 pub(crate) use coverage::PULL_EDGES;
 pub(crate) use job::Job;
 pub(crate) use team::{Team, with_team};
+pub(crate) use worker::unless_no_result;

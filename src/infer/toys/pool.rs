@@ -106,6 +106,11 @@ impl Pool {
         hex_digest(&columns.chain([weight]).collect::<Vec<_>>())
     }
 
+    /// Whether the events say at which value of this parameter they were simulated.
+    pub(super) fn has_column(&self, parameter: &str) -> bool {
+        self.columns.iter().any(|&i| self.parameters[i].name() == parameter)
+    }
+
     fn named(&self, values: &[f64]) -> Point {
         let names = self.columns.iter().map(|&i| self.parameters[i].name());
         names.zip(values.iter().copied()).collect()

@@ -143,7 +143,7 @@ fn ratio(nll: f64, best: &Minimum) -> f64 {
 }
 
 /// A fit that breaks down is a failed toy. Any other error ends the run.
-fn unless_no_result<T>(result: Result<T>) -> Result<Option<T>> {
+pub(crate) fn unless_no_result<T>(result: Result<T>) -> Result<Option<T>> {
     match result {
         Err(error) if error.kind() == ErrorKind::NoResult => Ok(None),
         result => result.map(Some),

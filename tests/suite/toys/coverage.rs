@@ -1,6 +1,6 @@
 //! Coverage studies, on the model's toys and on the simulator's.
 
-use densfit::{Axis, Coverage, CoverageLevel, ONE_SIGMA, Simulation, Table, Toys};
+use densfit::{Axis, Coverage, CoverageLevel, ONE_SIGMA, Point, Simulation, Table, Toys};
 use statrs::distribution::{Discrete, Poisson};
 
 use super::models::{Mean, one_count, three_bins};
@@ -110,4 +110,15 @@ fn a_point_that_was_not_simulated_is_named() {
     let pool = Simulation::from_events(Mean::simulate(&[1000.0, 1000.1], 100, 1));
     let result = Coverage::new([("m", 1000.101)], 10).simulation(pool).run(&Mean::new(0.0, 0.0));
     assert!(result.unwrap_err().to_string().ends_with("its nearest point is m=1000.1"));
+}
+
+#[test]
+fn a_grid_over_a_parameter_without_a_column_gets_a_warning() {
+    let labelled = Mean::simulate(&[1000.0, 1000.5], 2000, 1);
+    let nameless = Table::from_columns([("x", labelled.column("x").unwrap().to_vec())]).unwrap();
+    for (events, is_warned) in [(labelled, false), (nameless, true)] {
+        let study = Coverage::new(Point::new(), 10).over([Axis::new("m").range(1000.0, 1000.5, 2)]);
+        let result = study.simulation(Simulation::from_events(events)).run(&Mean::new(0.0, 0.0));
+        assert_eq!(result.unwrap().warnings.join("").contains("no column `m`"), is_warned);
+    }
 }

@@ -27,6 +27,8 @@ fn goodness_of_fit_flags_a_wrong_width() {
     let likelihood = Analysis::of_shape(&PEAK, normal_events(0.0, 1.25, 1000, 40)).build().unwrap();
     let result = GoodnessOfFit::new().toys(50).run(&likelihood).unwrap();
     assert_eq!((result.p_value, result.tests[0].p_value, result.failed), (0.0, 0.0, 0));
+    // Fifty toys cannot show that a p-value is exactly zero.
+    assert_near(result.error, 1.0 / 50.0, 0.001);
     assert_mentions(result.warnings.join(""), &["does not describe `x`"]);
 }
 

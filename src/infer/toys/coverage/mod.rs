@@ -121,35 +121,29 @@ impl Coverage {
         let mut sets = Vec::new();
         for truth in &truths {
             warnings.extend(likelihood.warnings(truth));
-            let set = |purpose, statistic| {
-                SetPlan::new(truth.clone(), set_seed(&self.toys, purpose, truth), statistic)
-            };
-            let test = set("test", Statistic::WithEstimates(free.clone()));
-            // The analysis knows a fixed parameter's assumed value, not its true one.
-            let mut thresholds = set("thresholds", Statistic::TwoSided);
-            let fixed = parameters.iter().enumerate().filter(|(_, own)| own.is_fixed());
-            fixed.for_each(|(i, own)| thresholds.drawn_at[i] = own.initial());
-            match &simulator {
-                None => sets.extend([test, thresholds]),
-                Some(simulator) => {
-                    let mut adopt = |set, source| {
-                        simulator.adopt(likelihood, set, source, self.toys.count, &mut warnings)
-                    };
-                    let calibration = set("simulator thresholds", Statistic::TwoSided);
-                    sets.extend([
-                        adopt(test, ToySource::FirstHalf)?,
-                        thresholds,
-                        adopt(calibration, ToySource::SecondHalf)?,
-                    ]);
-                }
-            }
+            sets.extend(self.sets_at(
+                likelihood,
+                &minimiser,
+                simulator.as_ref(),
+                truth,
+                &mut warnings,
+            )?);
+        }
+        if let Some(Simulator::Pool(pool)) = &simulator {
+            warnings.extend(grid.names.iter().filter(|name| !pool.has_column(name)).map(|name| {
+                format!(
+                    "the simulation has no column `{name}`, so the same events stand for all its \
+                     true values; that is right only if it changes no shape"
+                )
+            }));
         }
         let profiled =
             quoted(free.iter().filter(|i| !tested.contains(i)).map(|&i| parameters[i].name()));
         if !profiled.is_empty() {
             warnings.push(format!(
-                "the Neyman thresholds are found at the true values of {profiled:.200}, where an analysis would use \
-                 each dataset's profiled ones; compare thresholds at other true values to see whether that matters"
+                "the Neyman thresholds are found at the true values of {profiled:.200}, where an \
+                 analysis would use each dataset's profiled ones; compare thresholds at other true \
+                 values to see whether that matters"
             ));
         }
         let study = Study::Coverage(CoverageStudy {
@@ -164,6 +158,36 @@ impl Coverage {
         plan.note("simulation", simulator.as_ref().map(Simulator::digest));
         (plan.sets, plan.warnings) = (sets, warnings.into_vec());
         Ok(Job { likelihood, minimiser, simulator, plan, file: self.toys.file.clone() })
+    }
+
+    /// At one true point: the test, the model's thresholds, and any of the simulator.
+    fn sets_at(
+        &self,
+        likelihood: &dyn Likelihood,
+        minimiser: &Minimiser,
+        simulator: Option<&Simulator>,
+        truth: &[f64],
+        warnings: &mut Warnings,
+    ) -> Result<Vec<SetPlan>> {
+        let set = |purpose, statistic| {
+            SetPlan::new(truth.to_vec(), set_seed(&self.toys, purpose, truth), statistic)
+        };
+        let test = set("test", Statistic::WithEstimates(minimiser.free().collect()));
+        // The analysis knows a fixed parameter's assumed value, not its true one.
+        let mut thresholds = set("thresholds", Statistic::TwoSided);
+        let fixed = minimiser.parameters().iter().enumerate().filter(|(_, own)| own.is_fixed());
+        fixed.for_each(|(i, own)| thresholds.drawn_at[i] = own.initial());
+        let Some(simulator) = simulator else {
+            return Ok(vec![test, thresholds]);
+        };
+        let mut adopt =
+            |set, source| simulator.adopt(likelihood, set, source, self.toys.count, warnings);
+        let calibration = set("simulator thresholds", Statistic::TwoSided);
+        Ok(vec![
+            adopt(test, ToySource::FirstHalf)?,
+            thresholds,
+            adopt(calibration, ToySource::SecondHalf)?,
+        ])
     }
 
     /// The grid, which may have no axes, and every parameter's true value at each of its nodes.

@@ -4,6 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::infer::grid::evenly_spaced;
 use crate::infer::levels::wilks_threshold;
+use crate::infer::statistics::{mean, variance};
 use crate::infer::toys::distribution::Distribution;
 use crate::infer::toys::plan::Plan;
 use crate::infer::toys::run::{Run, ToySet};
@@ -242,11 +243,8 @@ impl CoverageSummary {
 
 /// The mean and the standard deviation of the finite values.
 fn moments(values: &[f64]) -> (f64, f64) {
-    let finite = || values.iter().filter(|value| value.is_finite());
-    let count = finite().count() as f64;
-    let mean = finite().sum::<f64>() / count;
-    let squares: f64 = finite().map(|value| (value - mean).powi(2)).sum();
-    (mean, (squares / (count - 1.0).max(0.0)).sqrt())
+    let finite: Vec<f64> = values.iter().copied().filter(|value| value.is_finite()).collect();
+    (mean(&finite), if finite.len() > 1 { variance(&finite).sqrt() } else { f64::NAN })
 }
 
 fn pull_density(pulls: &[f64]) -> Vec<f64> {
