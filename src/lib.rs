@@ -42,7 +42,7 @@ pub use density::{
 };
 pub use error::{Error, ErrorKind, Result};
 pub use infer::{
-    Axis, Contour, ContourResult, Coverage, CoverageAtPoint, CoverageLevel, CoverageResult,
+    Axis, Contour, ContourResult, Coverage, CoverageLevel, CoveragePoint, CoverageResult,
     CoverageSummary, CredibleRegions, Estimate, Extent, Fit, FitResult, FitStatus, Impact, Impacts,
     ImpactsResult, Interval, IntervalSet, LikelihoodRatio, Limit, LimitResult, LocalMinimum,
     Marginal, Merged, Mode, Neyman, NeymanRegion, NeymanResult, ONE_SIGMA, Posterior,

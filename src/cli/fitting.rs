@@ -61,8 +61,8 @@ fn with_model_errors(mut result: FitResult, errors: &ModelErrors) -> Result<Outc
     result.warnings.extend(errors.warnings.iter().cloned());
     let mut fields = json!(result);
     for own in &errors.parameters {
-        fields["parameters"][&own.name]["model_error"] = json!(own.error);
-        fields["parameters"][&own.name]["member_values"] = json!(own.values);
+        fields["parameters"][&own.name]["model_error"] = json!(own.model_error);
+        fields["parameters"][&own.name]["member_values"] = json!(own.member_values);
     }
     Ok(Outcome::new(&fields, format_args!("{result}\n\n{errors}"))?.with("members", errors.members))
 }

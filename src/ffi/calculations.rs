@@ -53,10 +53,10 @@ fn with_model_errors(found: &FitResult, errors: &ModelErrors) -> Result<ResultHa
     let mut result = ResultHandle::new(found, format_args!("{found}\n\n{errors}"))?;
     for own in &errors.parameters {
         let place = ["parameters", &own.name];
-        result = result.with_inside(&place, "model_error", &own.error)?.with_inside(
+        result = result.with_inside(&place, "model_error", &own.model_error)?.with_inside(
             &place,
             "member_values",
-            &own.values,
+            &own.member_values,
         )?;
     }
     result.with("members", &errors.members)

@@ -57,7 +57,7 @@ impl ScanResult {
         panel = panel.with_all(sets.iter().map(|set| Mark::horizontal_line(set.threshold)));
         panel = panel.with(Mark::line(nodes, &self.q).color(Color::BLACK));
         let at = |&node: &usize| Some((*nodes.get(node)?, *self.q.get(node)?));
-        let (x, y): (Vec<f64>, Vec<f64>) = self.failed.iter().filter_map(at).unzip();
+        let (x, y): (Vec<f64>, Vec<f64>) = self.failed_nodes.iter().filter_map(at).unzip();
         let failed = Mark::points(&x, &y).marker(Marker::Cross, 8.0).color(Color::RED);
         panel.with_all((!x.is_empty()).then(|| failed.label("failed fit")))
     }

@@ -83,7 +83,7 @@ impl fmt::Display for ScanResult {
         {
             let values =
                 point.iter().zip(&roundings).map(|((_, value), rounding)| rounding.show(value));
-            let remark = if self.failed.binary_search(&node).is_ok() { "FAILED" } else { "" };
+            let remark = if self.failed_nodes.binary_search(&node).is_ok() { "FAILED" } else { "" };
             table.row_with_remark(values.chain([format!("{nll:.3}"), format!("{q:.3}")]), remark);
         }
         table.fmt(formatter)?;

@@ -20,7 +20,7 @@ const FALSE_ALARM: f64 = 0.003;
 const LEAST_EFFECTIVE: f64 = 30.0;
 
 /// The bias of the fitted parameters throughout a simulation.
-#[derive(Clone, Debug, Default, Serialize)]
+#[derive(Clone, Debug, Serialize)]
 #[non_exhaustive]
 pub struct Closure {
     /// One entry per simulated point, or per bin of points that have few events each.
@@ -53,7 +53,7 @@ pub struct ClosurePoint {
 pub struct Bias {
     /// The parameter's name.
     #[serde(skip)]
-    pub parameter: String,
+    pub name: String,
     /// The bias, in the parameter's units.
     pub bias: f64,
     /// Its error, from the size of the simulation.
@@ -68,7 +68,7 @@ fn by_name<S: serde::Serializer>(
     biases: &[Bias],
     serializer: S,
 ) -> std::result::Result<S::Ok, S::Error> {
-    serializer.collect_map(biases.iter().map(|bias| (&bias.parameter, bias)))
+    serializer.collect_map(biases.iter().map(|bias| (&bias.name, bias)))
 }
 
 /// Weighted sums over events of `[1, score]` times its transpose.
@@ -126,7 +126,7 @@ impl Moments {
         let steps = &inverse * mean;
         let covariance = &inverse * self.by_square.view((1, 1), (size, size)) * &inverse;
         let biases = names.iter().enumerate().map(|(index, &name)| Bias {
-            parameter: name.to_owned(),
+            name: name.to_owned(),
             bias: steps[index],
             error: covariance[(index, index)].sqrt() / total,
             resolution: inverse[(index, index)].sqrt(),
@@ -154,7 +154,7 @@ impl Closure {
     pub(crate) fn measure(layout: &Layout<'_>) -> Result<Self> {
         let names = layout.model.parameters();
         if names.is_empty() {
-            return Ok(Self::default());
+            return Ok(Self { points: Vec::new(), dataset_limit: None, discrepancies: Vec::new() });
         }
         let mut cells = vec![Moments::new(names.len()); layout.cells.len()];
         let work = |_, piece: &Piece<'_>| Ok(Moments::of(layout, piece));
@@ -192,7 +192,7 @@ impl Closure {
             };
             let stands_out = term.chi_square.sqrt() > threshold;
             bias.dataset_limit = stands_out.then(|| events_at(term.size()));
-            terms[bias.parameter.as_str()].push(term);
+            terms[bias.name.as_str()].push(term);
         }
         let discrepancies: Vec<Discrepancy> =
             terms.into_values().map(|terms| terms.into_iter().sum()).collect();

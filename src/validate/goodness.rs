@@ -42,7 +42,7 @@ pub struct GoodnessOfFitResult {
     /// The share of toys whose worst test is as bad as the data's worst.
     pub p_value: f64,
     /// Its binomial error.
-    pub error: f64,
+    pub p_value_error: f64,
     /// One per observable of each channel, and one per counting channel.
     pub tests: Vec<GoodnessOfFitTest>,
     /// The number of toys.
@@ -73,7 +73,7 @@ pub struct GoodnessOfFitTest {
     /// The share of toys with a deviance at least as large.
     pub p_value: f64,
     /// Its binomial error.
-    pub error: f64,
+    pub p_value_error: f64,
 }
 
 impl Default for GoodnessOfFit {
@@ -131,7 +131,7 @@ impl GoodnessOfFit {
             return Err(Error::no_result("the fit of every toy failed"));
         }
         let test = |(index, own): (usize, Binned)| {
-            let (p_value, error) =
+            let (p_value, p_value_error) =
                 share(of_toys.iter().map(|toy| toy[index] >= observed[index] - TIE));
             GoodnessOfFitTest {
                 channel: own.channel,
@@ -139,13 +139,13 @@ impl GoodnessOfFit {
                 bins: own.observed.len(),
                 deviance: observed[index],
                 p_value,
-                error,
+                p_value_error,
             }
         };
-        let (p_value, error) = overall(&observed, &of_toys);
+        let (p_value, p_value_error) = overall(&observed, &of_toys);
         let mut result = GoodnessOfFitResult {
             p_value,
-            error,
+            p_value_error,
             tests: binned.into_iter().enumerate().map(test).collect(),
             toys,
             failed: toys - of_toys.len(),

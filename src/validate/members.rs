@@ -1,6 +1,6 @@
 //! The model error: how far the members of an ensemble disagree about a fit.
 
-use serde::Serialize;
+use serde::{Serialize, Serializer};
 
 use super::closure::TOLERATED_BIAS;
 use crate::error::Result;
@@ -14,7 +14,8 @@ use crate::likelihood::AnalysisLikelihood;
 pub struct ModelErrors {
     /// The number of members whose fits converged.
     pub members: usize,
-    /// Every parameter, in the likelihood's order.
+    /// Every parameter, in the likelihood's order. In JSON they are keyed by name.
+    #[serde(serialize_with = "by_name")]
     pub parameters: Vec<ModelError>,
     /// What a reader of this result should know.
     pub warnings: Vec<String>,
@@ -25,6 +26,7 @@ pub struct ModelErrors {
 #[non_exhaustive]
 pub struct ModelError {
     /// The parameter's name.
+    #[serde(skip)]
     pub name: String,
     /// The best fit with the members' mean density.
     pub value: f64,
@@ -32,9 +34,13 @@ pub struct ModelError {
     pub statistical_error: f64,
     /// The standard deviation of the members' best fits: zero if fixed, and infinite if fewer than
     /// two converged. It is not divided by √members, since they all learn from one simulation.
-    pub error: f64,
+    pub model_error: f64,
     /// Each member's best fit.
-    pub values: Vec<f64>,
+    pub member_values: Vec<f64>,
+}
+
+fn by_name<S: Serializer>(all: &[ModelError], output: S) -> std::result::Result<S::Ok, S::Error> {
+    output.collect_map(all.iter().map(|own| (&own.name, own)))
 }
 
 impl Fit {
@@ -75,8 +81,8 @@ impl Fit {
                 name,
                 value: estimate.value,
                 statistical_error: estimate.error,
-                error,
-                values,
+                model_error: error,
+                member_values: values,
             });
         }
         Ok(Some(ModelErrors { members: fits.len(), parameters, warnings }))

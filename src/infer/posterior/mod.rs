@@ -133,8 +133,8 @@ impl Posterior {
     }
 
     /// The probabilities of the credible intervals and regions, 68.27 % and 95 % by default.
-    pub fn levels(mut self, levels: impl IntoIterator<Item = f64>) -> Self {
-        self.levels = levels.into_iter().collect();
+    pub fn levels(mut self, levels: impl Into<Vec<f64>>) -> Self {
+        self.levels = levels.into();
         self
     }
 

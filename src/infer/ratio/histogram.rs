@@ -27,7 +27,7 @@ pub struct RatioHistogram {
 }
 
 /// A ratio in each bin. Where a bin has too few events for one, it is NaN, and in JSON `null`.
-#[derive(Clone, Debug, Default, Serialize)]
+#[derive(Clone, Debug, Serialize)]
 #[non_exhaustive]
 pub struct Ratios {
     /// The ratios.
@@ -36,18 +36,17 @@ pub struct Ratios {
     pub errors: Vec<f64>,
 }
 
-impl FromIterator<(f64, f64)> for Ratios {
-    fn from_iter<I: IntoIterator<Item = (f64, f64)>>(bins: I) -> Self {
+impl Ratios {
+    /// From each bin's value and error.
+    fn new(bins: impl Iterator<Item = (f64, f64)>) -> Self {
         let defined = |(value, error): (f64, f64)| match (value + error).is_finite() {
             true => (value, error),
             false => (f64::NAN, f64::NAN),
         };
-        let (values, errors) = bins.into_iter().map(defined).unzip();
+        let (values, errors) = bins.map(defined).unzip();
         Self { values, errors }
     }
-}
 
-impl Ratios {
     /// The same events, reweighted, over themselves. That is the mean weight in each bin, so the
     /// number of events there, which both histograms share, adds no error.
     pub(super) fn of_reweighting(binning: &Binning, values: &[f64], weights: &[f64]) -> Self {
@@ -56,7 +55,7 @@ impl Ratios {
             let [count, sum, squares] = &mut sums[binning.bin(value)];
             (*count, *sum, *squares) = (*count + 1.0, *sum + weight, *squares + weight * weight);
         }
-        sums.into_iter().map(mean_with_error).collect()
+        Self::new(sums.into_iter().map(mean_with_error))
     }
 
     /// The share of the weights in each bin.
@@ -77,7 +76,7 @@ impl Ratios {
                 (f64::NAN, f64::NAN)
             }
         };
-        sums.iter().zip(&squares).map(bin).collect()
+        Self::new(sums.iter().zip(&squares).map(bin))
     }
 
     /// Divides by independent numbers.
@@ -86,13 +85,13 @@ impl Ratios {
             let ratio = self.values[bin] / other.values[bin];
             (ratio, self.errors[bin].hypot(ratio * other.errors[bin]) / other.values[bin].abs())
         };
-        (0..self.values.len()).map(bin).collect()
+        Self::new((0..self.values.len()).map(bin))
     }
 
     /// Divides by the very same numbers, which leaves no error.
     pub(super) fn over_itself(&self) -> Self {
         let one = |value: &f64| if value.is_normal() { 1.0 } else { f64::NAN };
-        self.values.iter().map(|value| (one(value), 0.0)).collect()
+        Self::new(self.values.iter().map(|value| (one(value), 0.0)))
     }
 }
 

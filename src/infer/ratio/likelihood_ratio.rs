@@ -5,7 +5,7 @@ use serde::Serialize;
 use super::histogram::Coverage;
 use super::roc::Roc;
 use crate::density::Model;
-use crate::error::{Result, quoted, require};
+use crate::error::{Error, Result, quoted, require};
 use crate::infer::fit::Warnings;
 use crate::point::Point;
 use crate::random;
@@ -18,7 +18,7 @@ use crate::table::Table;
 ///
 /// ```
 /// # fn compare(model: &densfit::Model, events: &densfit::Table) -> densfit::Result<()> {
-/// let ratio = densfit::LikelihoodRatio::new(model, "c=1".parse()?, "c=0".parse()?)?;
+/// let ratio = densfit::LikelihoodRatio::new(model, [("c", 1.0)], [("c", 0.0)])?;
 /// println!("AUC {}", ratio.roc(100_000, 0)?.auc);
 /// let weights = ratio.reweight(events, None)?.weights;
 /// # Ok(())
@@ -49,13 +49,23 @@ pub struct Reweighting {
 
 impl LikelihoodRatio {
     /// The ratio between two points of one model.
-    pub fn new(model: &Model, numerator: Point, denominator: Point) -> Result<Self> {
+    pub fn new(
+        model: &Model,
+        numerator: impl Into<Point>,
+        denominator: impl Into<Point>,
+    ) -> Result<Self> {
         Self::of_models((model, numerator), (model, denominator))
     }
 
     /// The ratio between two models of the same observables, each at a point of its own.
-    pub fn of_models(numerator: (&Model, Point), denominator: (&Model, Point)) -> Result<Self> {
-        let sides = [numerator, denominator].map(|(model, point)| (model.clone(), point));
+    pub fn of_models(
+        numerator: (&Model, impl Into<Point>),
+        denominator: (&Model, impl Into<Point>),
+    ) -> Result<Self> {
+        let sides: [(Model, Point); 2] = [
+            (numerator.0.clone(), numerator.1.into()),
+            (denominator.0.clone(), denominator.1.into()),
+        ];
         for ((model, point), role) in sides.iter().zip(["the numerator", "the denominator"]) {
             model.theta(point).map_err(|error| error.within(role))?;
         }
@@ -93,7 +103,7 @@ impl LikelihoodRatio {
         if let Some(row) = ratios.iter().position(|ratio| !ratio.is_finite()) {
             let message =
                 "the ratio is too large for a number; the event cannot come from the denominator";
-            return Err(crate::Error::no_result(message).within(events.locate(row)));
+            return Err(Error::no_result(message).within(events.locate(row)));
         }
         let coverage = Coverage::of(&ratios, |row| prior[row]);
         let mut warnings = self.warnings(Some(events))?;

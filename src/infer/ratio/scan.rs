@@ -28,7 +28,7 @@ const MOST_BINS: usize = 1000;
 /// # fn scan(model: &densfit::Model) -> densfit::Result<()> {
 /// use densfit::{Axis, RatioScan};
 ///
-/// let scan = RatioScan::new("c_x=0,c_y=0".parse()?, [Axis::new("c_x").range(-0.5, 0.5, 5)]);
+/// let scan = RatioScan::new([("c_x", 0.0), ("c_y", 0.0)], [Axis::new("c_x").range(-0.5, 0.5, 5)]);
 /// scan.run(model)?.figure()?.save("ratios.svg")
 /// # }
 /// ```
@@ -70,7 +70,7 @@ pub struct RatioPoint {
     /// `(Σw)² / Σw²` of the weights.
     pub effective_events: f64,
     /// Their mean, which is 1 if the reference's events reach everywhere that this point's do.
-    pub mean_weight: f64,
+    pub mean_ratio: f64,
     /// False if the weights are so uneven, or their mean so far from 1, that the ratios and their
     /// errors cannot be trusted.
     pub covered: bool,
@@ -80,9 +80,9 @@ pub struct RatioPoint {
 
 impl RatioScan {
     /// A scan of 100,000 events in 20 bins. Parameters without an axis stay at the reference.
-    pub fn new(reference: Point, axes: impl IntoIterator<Item = Axis>) -> Self {
+    pub fn new(reference: impl Into<Point>, axes: impl IntoIterator<Item = Axis>) -> Self {
         Self {
-            reference,
+            reference: reference.into(),
             axes: axes.into_iter().collect(),
             observables: Vec::new(),
             simulation: None,
@@ -256,7 +256,7 @@ impl<'a> Reference<'a> {
         Ok(RatioPoint {
             point: self.model.point(theta),
             effective_events: coverage.effective_events,
-            mean_weight: coverage.mean,
+            mean_ratio: coverage.mean,
             covered: coverage.is_covered,
             histograms: self.binnings.iter().map(histogram).collect(),
         })
@@ -289,7 +289,7 @@ fn remarks(points: &[RatioPoint], events: usize, has_simulation: bool) -> Vec<St
             points.len(),
             worst.point,
             worst.effective_events,
-            worst.mean_weight
+            worst.mean_ratio
         ));
     }
     let missing = points.iter().filter(|point| point.histograms[0].simulation.is_none()).count();

@@ -53,7 +53,7 @@ pub struct ScanResult {
     /// For a scan of one parameter, its intervals at each confidence level.
     pub regions: Vec<IntervalSet>,
     /// The indices of the nodes at which the fit failed.
-    pub failed: Vec<usize>,
+    pub failed_nodes: Vec<usize>,
     /// The best fit, without intervals.
     pub fit: FitResult,
     /// What a reader of this result should know, the fit's warnings included.
@@ -89,15 +89,15 @@ impl Scan {
             1 => intervals::find(likelihood, &mut survey, &self.levels)?,
             _ => Vec::new(),
         };
-        let failed = survey.failed();
+        let failed_nodes = survey.failed();
         Ok(ScanResult {
-            valid: survey.fit.valid && failed.is_empty(),
+            valid: survey.fit.valid && failed_nodes.is_empty(),
             over: survey.grid.names.clone(),
             points: survey.grid.points(),
             nll: survey.nodes.iter().map(|node| node.nll).collect(),
             q: survey.nodes.iter().map(|node| node.q).collect(),
             regions,
-            failed,
+            failed_nodes,
             fit: survey.fit,
             warnings: survey.warnings.into_vec(),
             grid: survey.grid,

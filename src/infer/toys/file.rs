@@ -7,12 +7,12 @@ use std::fs::{File, TryLockError};
 use std::io::{BufRead, BufReader, Write};
 use std::path::{Path, PathBuf};
 
-use serde::{Deserialize, Serialize};
+use serde::{Deserialize, Deserializer, Serialize};
 
 use super::options::Shard;
 use super::plan::Plan;
 use super::run::{Block, Run};
-use crate::error::{Error, Result, require};
+use crate::error::{Error, ErrorKind, Result, require};
 use crate::output;
 
 const FORMAT: &str = "densfit toys";
@@ -23,8 +23,13 @@ const OPENING: &[u8] = br#"{"crc32":""#;
 struct Header<P> {
     format: String,
     version: u32,
+    #[serde(deserialize_with = "shard_from_text")]
     shard: Shard,
     plan: P,
+}
+
+fn shard_from_text<'de, D: Deserializer<'de>>(input: D) -> std::result::Result<Shard, D::Error> {
+    String::deserialize(input)?.parse().map_err(serde::de::Error::custom)
 }
 
 /// What any later version's header will still have.
@@ -123,7 +128,7 @@ impl Run {
 }
 
 fn unreadable(cause: std::io::Error) -> Error {
-    Error::new(crate::error::ErrorKind::Io, cause.to_string())
+    Error::new(ErrorKind::Io, cause.to_string())
 }
 
 /// A file that this process alone appends to.

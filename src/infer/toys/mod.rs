@@ -20,7 +20,7 @@ mod simulation;
 mod team;
 mod worker;
 
-pub use coverage::{Coverage, CoverageAtPoint, CoverageLevel, CoverageResult, CoverageSummary};
+pub use coverage::{Coverage, CoverageLevel, CoveragePoint, CoverageResult, CoverageSummary};
 pub use limit::{Limit, LimitResult};
 pub use merge::{Merged, merge};
 pub use neyman::{Extent, Neyman, NeymanRegion, NeymanResult};

@@ -44,7 +44,7 @@ impl fmt::Display for RatioScanResult {
         for (node, (point, pull)) in self.points.iter().zip(pulls).enumerate() {
             let values = self.grid.values(node).into_iter().map(|value| (value as f32).to_string());
             let weights =
-                [format!("{:.0}", point.effective_events), format!("{:.3}", point.mean_weight)];
+                [format!("{:.0}", point.effective_events), format!("{:.3}", point.mean_ratio)];
             let cells = values.chain(weights).chain(point.largest_change());
             let remark = if point.covered { "" } else { "NOT COVERED" };
             table.row_with_remark(cells.chain(pull.map(|pull| format!("{pull:.2}"))), remark);

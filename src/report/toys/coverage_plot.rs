@@ -2,7 +2,7 @@
 
 use super::neyman_plot::wilks_p_value;
 use super::{flagged, methods};
-use crate::infer::{CoverageAtPoint, CoverageLevel, CoverageResult, PULL_EDGES, evenly_spaced};
+use crate::infer::{CoverageLevel, CoveragePoint, CoverageResult, PULL_EDGES, evenly_spaced};
 use crate::normal;
 use crate::report::figure::{Axis, Color, ColorScale, Figure, Mark, Panel};
 use crate::report::rounding::percent;
@@ -57,7 +57,7 @@ impl CoverageResult {
         ))
     }
 
-    fn q_panel(&self, point: &CoverageAtPoint) -> Panel {
+    fn q_panel(&self, point: &CoveragePoint) -> Panel {
         let [q, share] =
             [0, 1].map(|i| point.q_survival.iter().map(|pair| pair[i]).collect::<Vec<_>>());
         let wilks: Vec<f64> = q.iter().map(|&q| wilks_p_value(q, self.tested.len())).collect();
@@ -74,7 +74,7 @@ impl CoverageResult {
         .with(Mark::line(&q, &share).color(Color::BLACK).label("toys"))
     }
 
-    fn pull_panel(&self, point: &CoverageAtPoint) -> Panel {
+    fn pull_panel(&self, point: &CoveragePoint) -> Panel {
         let (low, high, count) = PULL_EDGES;
         let (edges, x) = (evenly_spaced(low, high, count), evenly_spaced(low, high, 101));
         let bell: Vec<f64> = x.iter().map(|&x| normal::ln_pdf(x).exp()).collect();

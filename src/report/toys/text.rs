@@ -156,7 +156,7 @@ impl fmt::Display for CoverageResult {
         write!(formatter, "{}", toys_line(&self.sets, self.valid))?;
         let shown = if self.over.is_empty() { &self.tested } else { &self.over };
         for point in &self.points {
-            let (summary, at) = (&point.summary, point_text(&point.at, shown));
+            let (summary, at) = (&point.summary, point_text(&point.point, shown));
             let levels = summary.wilks.iter().map(|level| percent(level.cl));
             let mut table = TextTable::new([format!("At {at}")].into_iter().chain(levels));
             for (name, levels) in methods(summary) {

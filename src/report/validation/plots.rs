@@ -20,8 +20,8 @@ impl GoodnessOfFitResult {
             let test = tests.find(|test| {
                 (&test.channel, &test.observable) == (&histogram.channel, &histogram.observable)
             });
-            let text =
-                test.map(|test| toy_p_value(test.p_value, test.error, self.toys - self.failed));
+            let text = test
+                .map(|test| toy_p_value(test.p_value, test.p_value_error, self.toys - self.failed));
             text.map_or(String::new(), |text| format!("p-value {text}"))
         })
     }
@@ -163,7 +163,7 @@ pub(super) fn closure(closure: &Closure) -> Figure {
             _ => None,
         };
         for bias in &point.biases {
-            let columns = series.entry(&bias.parameter).or_default();
+            let columns = series.entry(&bias.name).or_default();
             let entry = [place.unwrap_or(index as f64), bias.bias, bias.error];
             columns.iter_mut().zip(entry).for_each(|(column, value)| column.push(value));
         }

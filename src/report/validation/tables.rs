@@ -140,7 +140,7 @@ pub(super) fn biases(closure: &Closure, most: usize) -> Rows {
     let rows = ranked.into_iter().map(|(_, (point, bias))| {
         [
             point.place(),
-            bias.parameter.clone(),
+            bias.name.clone(),
             with_error(bias.bias, bias.error),
             format!("{:+.1}", bias.bias / bias.error),
             (bias.dataset_limit)
@@ -157,7 +157,7 @@ pub(super) fn goodness(result: &GoodnessOfFitResult) -> Rows {
             test.observable.clone().unwrap_or("(count)".to_owned()),
             test.bins.to_string(),
             Rounding::decimals(1).show(test.deviance),
-            toy_p_value(test.p_value, test.error, result.toys - result.failed),
+            toy_p_value(test.p_value, test.p_value_error, result.toys - result.failed),
         ]
     });
     Rows::new(["channel", "observable", "bins", "deviance", "p-value"], rows)
@@ -171,7 +171,7 @@ pub(super) fn model_errors(errors: &ModelErrors) -> Rows {
             own.name.clone(),
             rounding.show(own.value),
             rounding.show(own.statistical_error),
-            Rounding::of(0.0, [own.error]).show(own.error),
+            Rounding::of(0.0, [own.model_error]).show(own.model_error),
         ]
     });
     Rows::new(["parameter", "value", "statistical error", "model error"], rows)

@@ -69,7 +69,7 @@ impl fmt::Display for InterpolationResult {
 impl GoodnessOfFitResult {
     pub(super) fn headline(&self) -> String {
         let toys = self.toys - self.failed;
-        let p_value = toy_p_value(self.p_value, self.error, toys);
+        let p_value = toy_p_value(self.p_value, self.p_value_error, toys);
         format!("Goodness of fit: overall p-value {p_value}, from {toys} refitted toys")
     }
 

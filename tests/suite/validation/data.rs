@@ -28,7 +28,7 @@ fn goodness_of_fit_flags_a_wrong_width() {
     let result = GoodnessOfFit::new().toys(50).run(&likelihood).unwrap();
     assert_eq!((result.p_value, result.tests[0].p_value, result.failed), (0.0, 0.0, 0));
     // Fifty toys cannot show that a p-value is exactly zero.
-    assert_near(result.error, 1.0 / 50.0, 0.001);
+    assert_near(result.p_value_error, 1.0 / 50.0, 0.001);
     assert_mentions(result.warnings.join(""), &["does not describe `x`"]);
 }
 
@@ -43,7 +43,7 @@ fn toys_are_refitted_so_two_counts_with_one_rate_have_one_degree_of_freedom() {
         analysis.channel(channel("a", 10_100.0)).channel(channel("b", 9900.0)).build().unwrap();
     let result = GoodnessOfFit::new().toys(2000).run(&likelihood).unwrap();
     // The counts differ by √2 of their error. Without the refit each would be 1σ off, at p = 0.32.
-    assert_near(result.tests[0].p_value, 0.157, 4.0 * result.tests[0].error);
+    assert_near(result.tests[0].p_value, 0.157, 4.0 * result.tests[0].p_value_error);
 }
 
 #[test]
@@ -64,7 +64,7 @@ fn the_model_error_is_the_noise_of_the_training_events() {
         let best = Fit::new().run(&likelihood).unwrap();
         let errors = Fit::new().model_errors(&likelihood, &best).unwrap().unwrap();
         // The mean at 0 is learned from 1,350 events, or from all 4,050 if the model is linear.
-        let error = errors.parameters[0].error;
+        let error = errors.parameters[0].model_error;
         assert!(errors.members == 8 && (0.5 * 0.0157..2.0 * 0.0272).contains(&error), "{errors}");
         assert_mentions(&errors.warnings[0], &["model error of `mean`"]);
     }

@@ -4,7 +4,7 @@ mod result;
 
 pub(super) use result::CoverageStudy;
 pub(crate) use result::PULL_EDGES;
-pub use result::{CoverageAtPoint, CoverageLevel, CoverageResult, CoverageSummary};
+pub use result::{CoverageLevel, CoveragePoint, CoverageResult, CoverageSummary};
 
 use super::job::Job;
 use super::merge::{Merged, wrong_kind};

@@ -33,7 +33,7 @@ pub struct CoverageResult {
     #[serde(flatten)]
     pub overall: CoverageSummary,
     /// Each true point. The last axis changes fastest.
-    pub points: Vec<CoverageAtPoint>,
+    pub points: Vec<CoveragePoint>,
     /// Where the toys were drawn. For each point: the test, the model's thresholds, and any of the simulator.
     pub sets: Vec<ToySet>,
     /// What a reader of this result should know.
@@ -43,7 +43,7 @@ pub struct CoverageResult {
 }
 
 /// The figures of a coverage study.
-#[derive(Clone, Debug, Default, PartialEq, Serialize)]
+#[derive(Clone, Debug, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct CoverageSummary {
     /// With thresholds from the χ² distribution.
@@ -67,9 +67,9 @@ pub struct CoverageSummary {
 /// A coverage study at one true point.
 #[derive(Clone, Debug, PartialEq, Serialize)]
 #[non_exhaustive]
-pub struct CoverageAtPoint {
+pub struct CoveragePoint {
     /// Every parameter's true value.
-    pub at: Point,
+    pub point: Point,
     /// The figures. In JSON its fields stand beside the others.
     #[serde(flatten)]
     pub summary: CoverageSummary,
@@ -154,15 +154,15 @@ impl CoverageStudy {
         let sets = run.sets();
         let (warnings, valid) = run.verdict(&sets);
         let tests = (0..sets.len()).step_by(self.sets_per_point());
-        let points: Vec<CoverageAtPoint> = tests.map(|test| self.point(run, &sets, test)).collect();
-        let summaries = points.iter().map(|point| point.summary.clone());
+        let points: Vec<CoveragePoint> = tests.map(|test| self.point(run, &sets, test)).collect();
+        let others = points[1..].iter().map(|point| point.summary.clone());
         CoverageResult {
             valid,
             tested: run.plan.tested_names(),
             over: self.over.clone(),
             toys: run.plan.toys,
             simulated: self.is_simulated,
-            overall: summaries.reduce(CoverageSummary::worse).unwrap_or_default(),
+            overall: others.fold(points[0].summary.clone(), CoverageSummary::worse),
             points,
             sets,
             warnings: warnings.into_vec(),
@@ -170,7 +170,7 @@ impl CoverageStudy {
         }
     }
 
-    fn point(&self, run: &Run, sets: &[ToySet], set: usize) -> CoverageAtPoint {
+    fn point(&self, run: &Run, sets: &[ToySet], set: usize) -> CoveragePoint {
         let (plan, test) = (&run.plan, run.distribution(set, 0));
         let (levels, dimensions) = (plan.levels.iter(), plan.tested.len());
         let calibrated = |offset: usize| {
@@ -185,7 +185,10 @@ impl CoverageStudy {
             neyman: calibrated(1),
             neyman_simulator: if self.is_simulated { calibrated(2) } else { Vec::new() },
             failed: sets[set..][..self.sets_per_point()].iter().map(|set| set.failed).sum(),
-            ..CoverageSummary::default()
+            bias: Point::new(),
+            bias_error: Point::new(),
+            pull_mean: Point::new(),
+            pull_width: Point::new(),
         };
         let mut histograms = Vec::new();
         for (position, &i) in self.free.iter().enumerate() {
@@ -204,8 +207,8 @@ impl CoverageStudy {
         }
         let reach = wilks_threshold(0.999, dimensions).max(test.low.threshold(0.01));
         let curve = evenly_spaced(0.0, reach, CURVE_NODES).into_iter();
-        CoverageAtPoint {
-            at: sets[set].drawn_at.clone(),
+        CoveragePoint {
+            point: sets[set].drawn_at.clone(),
             summary,
             q_survival: curve.map(|q| [q, test.high.p_value(q)]).collect(),
             pulls: histograms,

@@ -5,7 +5,7 @@ use super::{BANDS, Limit, LimitResult};
 use crate::error::Result;
 use crate::infer::fit::{Fit, in_batches};
 use crate::infer::grid::evenly_spaced;
-use crate::likelihood::Parameter;
+use crate::likelihood::{Likelihood, Parameter};
 use crate::normal;
 
 const CURVE_NODES: usize = 41;
@@ -23,29 +23,12 @@ struct Formulas<'a> {
 
 pub(super) fn run(limit: &Limit, observed: &Ratio) -> Result<LimitResult> {
     let dataset = observed.likelihood.asimov(&observed.background)?;
-    let parameters = observed.optimum.minimiser.parameters().iter().zip(&observed.background);
-    let at_background =
-        |(own, &value): (&Parameter, &f64)| own.clone().start(value).step(own.scale());
-    let optimum =
-        Fit::new().starts(1).optimum_of(&*dataset, parameters.map(at_background).collect())?;
-    let formulas =
-        Formulas { observed, asimov: Ratio::new(&*dataset, optimum, observed.interest)? };
-
+    let formulas = Formulas::new(observed, &*dataset)?;
     let target = (-limit.level).ln_1p();
     let limits = in_batches("limits", 1 + BANDS.len(), |index| {
         formulas.limit(index.checked_sub(1), target)
     })?;
-    let (null, upper) = observed.range();
-    let values = limit.axis.nodes().unwrap_or_else(|| {
-        let highest = limits.iter().copied().filter(|limit| limit.is_finite()).reduce(f64::max);
-        let reach =
-            highest.map_or(f64::INFINITY, |highest| null + 1.25 * (highest - null)).min(upper);
-        evenly_spaced(
-            null,
-            if reach.is_finite() { reach } else { null + formulas.first_step() },
-            CURVE_NODES,
-        )
-    });
+    let values = limit.axis.nodes().unwrap_or_else(|| formulas.nodes_around(&limits));
     let curves = in_batches("CLs", values.len(), |index| {
         let expected_q = formulas.asimov.one_sided(values[index])?.0;
         let ln_cls = observed_ln_cls(observed.one_sided(values[index])?.0, expected_q);
@@ -76,8 +59,15 @@ pub(super) fn run(limit: &Limit, observed: &Ratio) -> Result<LimitResult> {
         ln_cls,
         expected_cls,
         warnings: warnings.into_vec(),
-        ..LimitResult::default()
+        toys: None,
+        observed_band: None,
+        significance_is_lower_bound: false,
+        p_value_error: None,
+        cls_error: Vec::new(),
+        failed: 0,
+        sets: Vec::new(),
     };
+    let (_, upper) = observed.range();
     result.warn_of_reach(upper, "widen its range, or check that the data depend on it");
     Ok(result)
 }
@@ -105,7 +95,26 @@ fn expected_ln_cls(band: f64, expected_q: f64) -> f64 {
     }
 }
 
-impl Formulas<'_> {
+impl<'a> Formulas<'a> {
+    fn new(observed: &'a Ratio<'a>, asimov: &'a dyn Likelihood) -> Result<Self> {
+        let parameters = observed.optimum.minimiser.parameters().iter().zip(&observed.background);
+        let at_background =
+            |(own, &value): (&Parameter, &f64)| own.clone().start(value).step(own.scale());
+        let optimum =
+            Fit::new().starts(1).optimum_of(asimov, parameters.map(at_background).collect())?;
+        Ok(Self { observed, asimov: Ratio::new(asimov, optimum, observed.interest)? })
+    }
+
+    /// Values from the null to a little past the highest of the limits.
+    fn nodes_around(&self, limits: &[f64]) -> Vec<f64> {
+        let (null, upper) = self.observed.range();
+        let highest = limits.iter().copied().filter(|limit| limit.is_finite()).reduce(f64::max);
+        let reach =
+            highest.map_or(f64::INFINITY, |highest| null + 1.25 * (highest - null)).min(upper);
+        let last = if reach.is_finite() { reach } else { null + self.first_step() };
+        evenly_spaced(null, last, CURVE_NODES)
+    }
+
     /// ln CLs as observed, or in one of the bands.
     fn ln_cls(&self, band: Option<usize>, value: f64) -> Result<f64> {
         let expected_q = self.asimov.one_sided(value)?.0;

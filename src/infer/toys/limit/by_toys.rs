@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 use super::ratio::Ratio;
 use super::{BANDS, Limit, LimitResult, asymptotic};
 use crate::error::{Result, require};
-use crate::infer::fit::in_batches;
+use crate::infer::fit::{Warnings, in_batches};
 use crate::infer::grid::evenly_spaced;
 use crate::infer::toys::distribution::Distribution;
 use crate::infer::toys::job::Job;
@@ -114,6 +114,14 @@ fn cls(signal: f64, background: f64) -> f64 {
     if background > 0.0 { (signal / background).min(1.0) } else { 1.0 }
 }
 
+/// Where no toy reached the data, a lower bound.
+fn significance(p_value: f64, toys: usize) -> f64 {
+    // A p-value above this would have given a toy with a chance of 84 %.
+    let unseen = 1.0 - normal::cdf(-1.0).powf(1.0 / toys as f64);
+    let shown = if p_value > 0.0 { p_value } else { unseen };
+    if shown < 0.5 { -normal::quantile(shown) } else { 0.0 }
+}
+
 impl Node {
     fn new(q: f64, signal: &Distribution, background: &Distribution) -> Self {
         let cautious = |q: f64| cls(signal.high.p_value(q), background.low.p_value(q));
@@ -159,6 +167,51 @@ impl LimitStudy {
         let observed = limit(&|node| node.cls);
         let expected = std::array::from_fn(|band| limit(&|node| node.expected[band]));
 
+        self.warn_of_roughness(plan, &nodes, observed, expected[0], &mut warnings);
+        let background = run.distribution(0, 0);
+        let p_value = background.high.p_value(self.q0.unwrap_or(f64::INFINITY));
+        if p_value == 0.0 {
+            warnings.push(
+                "no background toy reaches the data, so the significance is only a lower bound",
+            );
+        }
+        let mut result = LimitResult {
+            valid: self.is_valid && is_sound,
+            poi: plan.tested_names().concat(),
+            cl: plan.levels[0],
+            toys: Some(plan.toys),
+            observed,
+            observed_band: Some([limit(&|node| node.lowest), limit(&|node| node.cls + node.error)]),
+            expected,
+            significance: significance(p_value, background.toys()),
+            significance_is_lower_bound: p_value == 0.0,
+            p_value,
+            p_value_error: Some(background.error(p_value)),
+            best_fit: plan.named(&self.best_fit),
+            values: self.values.clone(),
+            cls: nodes.iter().map(|node| node.cls).collect(),
+            ln_cls: nodes.iter().map(|node| node.cls.ln()).collect(),
+            cls_error: nodes.iter().map(|node| node.error).collect(),
+            expected_cls: nodes.iter().map(|node| node.expected).collect(),
+            failed: sets.iter().map(|set| set.failed).sum(),
+            sets,
+            warnings: warnings.into_vec(),
+        };
+        let remedy =
+            format!("give a wider range, as in `{}=LOW:HIGH:NODES`, or more toys", result.poi);
+        result.warn_of_reach(self.values[self.values.len() - 1], &remedy);
+        result
+    }
+
+    fn warn_of_roughness(
+        &self,
+        plan: &Plan,
+        nodes: &[Node],
+        observed: f64,
+        lowest_expected: f64,
+        warnings: &mut Warnings,
+    ) {
+        let size = 1.0 - plan.levels[0];
         let beside = self.values.partition_point(|value| *value < observed).min(nodes.len() - 1);
         if size * (nodes[beside].background_toys as f64) < FEW_TOYS {
             warnings.push(format!(
@@ -173,49 +226,9 @@ impl LimitStudy {
                 plan.toys
             ));
         }
-        if observed.min(expected[0]) < self.values[0] {
+        if observed.min(lowest_expected) < self.values[0] {
             warnings.push(
                 "a limit lies below the first tested value, so it is rough; start the range lower",
-            );
-        }
-        let mut result = LimitResult {
-            valid: self.is_valid && is_sound,
-            poi: plan.tested_names().concat(),
-            cl: plan.levels[0],
-            toys: Some(plan.toys),
-            observed,
-            observed_band: Some([limit(&|node| node.lowest), limit(&|node| node.cls + node.error)]),
-            expected,
-            best_fit: plan.named(&self.best_fit),
-            values: self.values.clone(),
-            cls: nodes.iter().map(|node| node.cls).collect(),
-            ln_cls: nodes.iter().map(|node| node.cls.ln()).collect(),
-            cls_error: nodes.iter().map(|node| node.error).collect(),
-            expected_cls: nodes.iter().map(|node| node.expected).collect(),
-            failed: sets.iter().map(|set| set.failed).sum(),
-            sets,
-            warnings: warnings.into_vec(),
-            ..LimitResult::default()
-        };
-        self.add_significance(&run.distribution(0, 0), &mut result);
-        let remedy =
-            format!("give a wider range, as in `{}=LOW:HIGH:NODES`, or more toys", result.poi);
-        result.warn_of_reach(self.values[self.values.len() - 1], &remedy);
-        result
-    }
-
-    fn add_significance(&self, background: &Distribution, result: &mut LimitResult) {
-        let p_value = background.high.p_value(self.q0.unwrap_or(f64::INFINITY));
-        // A p-value above this would have given a toy with a chance of 84 %.
-        let unseen = 1.0 - normal::cdf(-1.0).powf(1.0 / background.toys() as f64);
-        let shown = if p_value > 0.0 { p_value } else { unseen };
-        result.significance = if shown < 0.5 { -normal::quantile(shown) } else { 0.0 };
-        (result.p_value, result.p_value_error) = (p_value, Some(background.error(p_value)));
-        result.significance_is_lower_bound = p_value == 0.0;
-        if p_value == 0.0 {
-            result.warnings.push(
-                "no background toy reaches the data, so the significance is only a lower bound"
-                    .to_owned(),
             );
         }
     }

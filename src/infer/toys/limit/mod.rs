@@ -50,7 +50,7 @@ pub struct Limit {
 }
 
 /// The result of a [`Limit`]. A limit that was not reached is infinite, which in JSON is `null`.
-#[derive(Clone, Debug, Default, PartialEq, Serialize)]
+#[derive(Clone, Debug, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct LimitResult {
     /// Whether the fits of the data converged, and the observed limit was reached.

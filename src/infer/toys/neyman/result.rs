@@ -13,7 +13,7 @@ use crate::infer::toys::run::{Run, ToySet};
 use crate::point::Point;
 
 /// The result of [`Neyman`](crate::Neyman). In JSON, an infinite number is `null`.
-#[derive(Clone, Debug, Default, PartialEq, Serialize)]
+#[derive(Clone, Debug, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct NeymanResult {
     /// Whether every fit of the data converged, and most toys' fits at every point.
@@ -165,37 +165,53 @@ impl NeymanStudy {
         let (plan, sets) = (&run.plan, run.sets());
         let grid = Grid { names: plan.tested_names(), axes: self.axes.clone() };
         let (mut warnings, is_sound) = run.verdict(&sets);
-        let mut result = NeymanResult {
-            valid: self.is_valid && is_sound,
-            over: grid.names.clone(),
-            best_fit: plan.named(&self.best_fit),
-            points: grid.points(),
-            sets,
-            axes: self.axes.clone(),
-            ..NeymanResult::default()
-        };
-        let mut decisions: Vec<Vec<Decision>> = plan.levels.iter().map(|_| Vec::new()).collect();
+        let (mut nodes, mut decisions) = (Vec::new(), Vec::new());
+        decisions.resize_with(plan.levels.len(), Vec::new);
         for (q, sources) in self.q.iter().zip(&self.sources) {
             let toys = Distribution::between(
                 sources.iter().map(|&(set, weight)| (run.distribution(set, 0), weight)),
             );
             let q = q.unwrap_or(f64::INFINITY);
-            result.add_node(q, toys.as_ref());
+            nodes.push(Node::new(q, toys.as_ref()));
             for (decisions, &level) in decisions.iter_mut().zip(&plan.levels) {
                 decisions.push(toys.as_ref().map_or(Decision::EXCLUDED, |toys| {
                     Decision::new(q, toys, level, grid.axes.len())
                 }));
             }
         }
-        for (decisions, &cl) in decisions.iter().zip(&plan.levels) {
-            let heights = heights(decisions);
-            self.warn_of_grid(&grid, &heights[0], cl, &mut warnings);
-            let [extent, inner, outer, wilks] = heights.map(|heights| Extent::new(&grid, &heights));
-            let thresholds = decisions.iter().map(|node| node.threshold).collect();
-            result.regions.push(NeymanRegion { cl, extent, inner, outer, wilks, thresholds });
+        let levels = decisions.iter().zip(&plan.levels);
+        let regions =
+            levels.map(|(decisions, &cl)| self.region(&grid, decisions, cl, &mut warnings));
+        NeymanResult {
+            valid: self.is_valid && is_sound,
+            over: grid.names.clone(),
+            best_fit: plan.named(&self.best_fit),
+            points: grid.points(),
+            q: nodes.iter().map(|node| node.q).collect(),
+            p_value: nodes.iter().map(|node| node.bounds[1]).collect(),
+            p_value_error: nodes.iter().map(|node| node.error).collect(),
+            p_value_bounds: nodes.iter().map(|node| node.bounds).collect(),
+            toys: nodes.iter().map(|node| node.toys).collect(),
+            failed: nodes.iter().map(|node| node.failed).collect(),
+            regions: regions.collect(),
+            sets,
+            warnings: warnings.into_vec(),
+            axes: self.axes.clone(),
         }
-        result.warnings = warnings.into_vec();
-        result
+    }
+
+    fn region(
+        &self,
+        grid: &Grid,
+        decisions: &[Decision],
+        cl: f64,
+        warnings: &mut Warnings,
+    ) -> NeymanRegion {
+        let heights = heights(decisions);
+        self.warn_of_grid(grid, &heights[0], cl, warnings);
+        let [extent, inner, outer, wilks] = heights.map(|heights| Extent::new(grid, &heights));
+        let thresholds = decisions.iter().map(|node| node.threshold).collect();
+        NeymanRegion { cl, extent, inner, outer, wilks, thresholds }
     }
 
     fn warn_of_grid(&self, grid: &Grid, heights: &[f64], level: f64, warnings: &mut Warnings) {
@@ -221,14 +237,22 @@ impl NeymanStudy {
     }
 }
 
-impl NeymanResult {
-    fn add_node(&mut self, q: f64, toys: Option<&Distribution>) {
-        let bounds = toys.map_or([0.0; 2], |toys| [toys.low.p_value(q), toys.high.p_value(q)]);
-        self.q.push(q);
-        self.p_value.push(bounds[1]);
-        self.p_value_error.push(toys.map_or(0.0, |toys| toys.error(bounds[1])));
-        self.p_value_bounds.push(bounds);
-        self.toys.push(toys.map_or(0, Distribution::toys));
-        self.failed.push(toys.map_or(0, Distribution::failed));
+/// What the toys say about the data's q at one node.
+struct Node {
+    q: f64,
+    /// The p-value without the failed toys, and with them.
+    bounds: [f64; 2],
+    error: f64,
+    toys: usize,
+    failed: usize,
+}
+
+impl Node {
+    fn new(q: f64, toys: Option<&Distribution>) -> Self {
+        let Some(toys) = toys else {
+            return Self { q, bounds: [0.0; 2], error: 0.0, toys: 0, failed: 0 };
+        };
+        let bounds = [toys.low.p_value(q), toys.high.p_value(q)];
+        Self { q, bounds, error: toys.error(bounds[1]), toys: toys.toys(), failed: toys.failed() }
     }
 }
