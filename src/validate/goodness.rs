@@ -15,6 +15,8 @@ const MOST_TOYS: usize = 10_000_000;
 const POOR: f64 = 0.02;
 /// A fit that reproduces a count leaves a deviance of this order, and such values are ties.
 const TIE: f64 = 1e-3;
+/// Another minimum of the data can be the lowest in a toy only if its q is below this.
+const RIVAL_Q: f64 = 25.0;
 
 /// Tests whether observed data look like the best fit, one observable at a time.
 ///
@@ -165,8 +167,7 @@ impl GoodnessOfFit {
     ) -> Result<Vec<Vec<f64>>> {
         let point = best.point();
         let thorough = self.fit.clone().intervals(false).start(point.clone());
-        // Only a rival minimum that is close in height can win in a toy.
-        let has_rival = best.other_minima.iter().any(|other| other.q < 25.0);
+        let has_rival = best.other_minima.iter().any(|other| other.q < RIVAL_Q);
         let quick = if has_rival { thorough.clone() } else { thorough.clone().starts(1) };
         let deviances = in_batches("toys", self.toys, |index| {
             let seed = random::derive_seed(self.seed, "goodness of fit", &[index as u64]);
@@ -206,7 +207,8 @@ impl GoodnessOfFitResult {
                 None => format!("the count of channel `{}`", test.channel),
             };
             self.warnings.push(format!(
-                "the best fit does not describe {place}: {:.0} of {toys} toys are as far from theirs",
+                "the best fit does not describe {place}: {:.0} of {toys} toys are as far from \
+                 theirs",
                 test.p_value * toys
             ));
         }

@@ -61,7 +61,8 @@ impl Fit {
         let mut warnings = Vec::new();
         if fits.len() < members {
             warnings.push(format!(
-                "the model error rests on {} of {members} members, since the others' fits did not converge",
+                "the model error rests on {} of {members} members, since the others' fits did not \
+                 converge",
                 fits.len()
             ));
         }
@@ -73,7 +74,8 @@ impl Fit {
             let error = if estimate.fixed { 0.0 } else { standard_deviation(&values) };
             if error > TOLERATED_BIAS * estimate.error {
                 warnings.push(format!(
-                    "the model error of `{name}` is {:.2} of its statistical error, and no interval includes it",
+                    "the model error of `{name}` is {:.2} of its statistical error, and no \
+                     interval includes it",
                     error / estimate.error
                 ));
             }

@@ -115,7 +115,8 @@ impl Validation {
         let effective = effective_events(selected.weights.iter().copied());
         require!(
             effective >= LEAST_EFFECTIVE,
-            "validation needs at least {LEAST_EFFECTIVE} effective events in range, and the simulation has {effective:.1}"
+            "validation needs at least {LEAST_EFFECTIVE} effective events in range, and the \
+             simulation has {effective:.1}"
         );
         let latents = project(model, &selected.observables);
         let theta = |row: usize, parameter: usize| selected.parameters[parameter][row];
@@ -172,7 +173,8 @@ fn remarks(layout: &Layout<'_>, result: &ValidationResult) -> Vec<String> {
     for (name, found) in names.iter().zip(&result.closure.discrepancies) {
         if !found.is_measured() {
             warnings.push(format!(
-                "the closure of `{name}` cannot be measured: the model does not depend on it, or the events are too few"
+                "the closure of `{name}` cannot be measured: the model does not depend on it, or \
+                 the events are too few"
             ));
         }
     }
@@ -185,16 +187,18 @@ fn remarks(layout: &Layout<'_>, result: &ValidationResult) -> Vec<String> {
     }
     if model.variables().len() > ALL_PAIRS {
         warnings.push(format!(
-            "with more than {ALL_PAIRS} observables, each is paired only with the {NEIGHBOURS} before it"
+            "with more than {ALL_PAIRS} observables, each is paired only with the {NEIGHBOURS} \
+             before it"
         ));
     }
     let unconfirmed = (result.checks.iter()).filter(|check| check.upper_limit > check.tolerance);
-    match unconfirmed.count() {
-        count if count > 0 && result.passed => warnings.push(format!(
-            "{count} of {} checks pass without showing that the model is within the tolerance; more simulated events would decide",
+    let count = unconfirmed.count();
+    if count > 0 && result.passed {
+        warnings.push(format!(
+            "{count} of {} checks pass without showing that the model is within the tolerance; \
+             more simulated events would decide",
             result.checks.len()
-        )),
-        _ => {}
+        ));
     }
     warnings
 }

@@ -2,7 +2,7 @@
 
 use super::draws::is_reserved;
 use super::prior::{Form, Prior, Term};
-use super::weights::Calibration;
+use super::rescaling::Rescaling;
 use crate::error::{Result, quoted, require};
 use crate::infer::Fit;
 use crate::likelihood::{Likelihood, Parameter};
@@ -14,7 +14,7 @@ pub(super) struct Density<'a> {
     /// With the fit's fixed values, and cut to the priors' supports.
     parameters: Vec<Parameter>,
     terms: Vec<Term>,
-    calibration: Option<Calibration>,
+    rescaling: Option<Rescaling>,
     remarks: Vec<String>,
 }
 
@@ -24,7 +24,7 @@ impl<'a> Density<'a> {
             likelihood,
             parameters: fit.parameters(likelihood)?,
             terms: Vec::new(),
-            calibration: None,
+            rescaling: None,
             remarks: Vec::new(),
         };
         density.parameters.iter().try_for_each(Parameter::check)?;
@@ -32,7 +32,7 @@ impl<'a> Density<'a> {
             density.add(prior.bind(&density.parameters)?)?;
         }
         density.check()?;
-        density.calibration = Calibration::new(likelihood, fit)?;
+        density.rescaling = Rescaling::new(likelihood, fit)?;
         Ok(density)
     }
 
@@ -46,7 +46,7 @@ impl<'a> Density<'a> {
     }
 
     pub fn is_weighted(&self) -> bool {
-        self.calibration.is_some()
+        self.rescaling.is_some()
     }
 
     /// One parameter's prior, in words.
@@ -154,8 +154,8 @@ impl Likelihood for Density<'_> {
         if !height.is_finite() {
             return Ok(f64::INFINITY);
         }
-        if let Some(calibration) = &self.calibration {
-            height = calibration.apply(height, point, gradient);
+        if let Some(rescaling) = &self.rescaling {
+            height = rescaling.apply(height, point, gradient);
         }
         for term in &self.terms {
             height += term.evaluate(point, gradient)?;

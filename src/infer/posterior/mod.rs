@@ -9,8 +9,10 @@ mod frame;
 mod mixture;
 mod nuts;
 mod peaks;
+mod predictive;
 mod prior;
 mod prior_text;
+mod rescaling;
 mod result;
 mod smoothing;
 mod summary;
@@ -19,7 +21,6 @@ mod target;
 mod transform;
 mod trouble;
 mod warm_up;
-mod weights;
 
 pub use credible::CredibleRegions;
 pub use prior::Prior;

@@ -98,7 +98,8 @@ fn disagreement(result: &PosteriorResult) -> Option<String> {
         || failing(result, |own| own.r_hat > DISAGREEING).is_some();
     is_disputed.then(|| {
         format!(
-            "the chains disagree on the weights of the modes, which they changed {} times; {ADVICE}",
+            "the chains disagree on the weights of the modes, which they changed {} times; \
+             {ADVICE}",
             result.mode_changes
         )
     })

@@ -2,7 +2,7 @@
 
 use serde::Serialize;
 
-use super::histogram::Coverage;
+use super::overlap::Overlap;
 use super::roc::Roc;
 use crate::density::Model;
 use crate::error::{Error, Result, quoted, require};
@@ -78,7 +78,8 @@ impl LikelihoodRatio {
         });
         require!(
             first == second,
-            "the two models must have the same observables with the same ranges; one has {}, and the other {}",
+            "the two models must have the same observables with the same ranges; one has {}, and \
+             the other {}",
             quoted(first.iter().map(|own| format!("{} {:?}", own.0, own.2))),
             quoted(second.iter().map(|own| format!("{} {:?}", own.0, own.2)))
         );
@@ -105,22 +106,23 @@ impl LikelihoodRatio {
                 "the ratio is too large for a number; the event cannot come from the denominator";
             return Err(Error::no_result(message).within(events.locate(row)));
         }
-        let coverage = Coverage::of(&ratios, |row| prior[row]);
+        let overlap = Overlap::of(&ratios, |row| prior[row]);
         let mut warnings = self.warnings(Some(events))?;
-        if !coverage.is_covered {
+        if !overlap.is_covered {
             warnings.push(format!(
-                "the events do not cover the point that they are moved to, or do not come from the one that \
-                 they are moved from: {} events count as {:.0}, and their mean ratio is {:.3}",
+                "the events do not cover the point that they are moved to, or do not come from the \
+                 one that they are moved from: {} events count as {:.0}, and their mean ratio is \
+                 {:.3}",
                 ratios.len(),
-                coverage.effective_events,
-                coverage.mean
+                overlap.effective_events,
+                overlap.mean
             ));
         }
         Ok(Reweighting {
             weights: ratios.iter().zip(prior).map(|(ratio, weight)| ratio * weight).collect(),
-            effective_events: coverage.effective_events,
-            mean_ratio: coverage.mean,
-            covered: coverage.is_covered,
+            effective_events: overlap.effective_events,
+            mean_ratio: overlap.mean,
+            covered: overlap.is_covered,
             warnings,
         })
     }

@@ -2,6 +2,7 @@
 
 mod histogram;
 mod likelihood_ratio;
+mod overlap;
 mod roc;
 mod scan;
 

@@ -2,7 +2,8 @@
 
 use serde::Serialize;
 
-use super::histogram::{Coverage, RatioHistogram, Ratios};
+use super::histogram::{RatioHistogram, Ratios};
+use super::overlap::Overlap;
 use crate::binning::Binning;
 use crate::density::events::{BoundEvents, FEATURE_BUDGET};
 use crate::density::simulation::{Selected, levels};
@@ -252,12 +253,12 @@ impl<'a> Reference<'a> {
                 simulation,
             }
         };
-        let coverage = Coverage::of(&weights, |_| 1.0);
+        let overlap = Overlap::of(&weights, |_| 1.0);
         Ok(RatioPoint {
             point: self.model.point(theta),
-            effective_events: coverage.effective_events,
-            mean_ratio: coverage.mean,
-            covered: coverage.is_covered,
+            effective_events: overlap.effective_events,
+            mean_ratio: overlap.mean,
+            covered: overlap.is_covered,
             histograms: self.binnings.iter().map(histogram).collect(),
         })
     }
@@ -283,8 +284,9 @@ fn remarks(points: &[RatioPoint], events: usize, has_simulation: bool) -> Vec<St
         uncovered().min_by(|a, b| a.effective_events.total_cmp(&b.effective_events))
     {
         warnings.push(format!(
-            "the reference does not cover {} of {} points, whose ratios and errors cannot be trusted; at {}, \
-             {events} events count as {:.0} and their mean weight is {:.3}. Choose a nearer reference",
+            "the reference does not cover {} of {} points, whose ratios and errors cannot be \
+             trusted; at {}, {events} events count as {:.0} and their mean weight is {:.3}. Choose \
+             a nearer reference",
             uncovered().count(),
             points.len(),
             worst.point,
@@ -295,7 +297,8 @@ fn remarks(points: &[RatioPoint], events: usize, has_simulation: bool) -> Vec<St
     let missing = points.iter().filter(|point| point.histograms[0].simulation.is_none()).count();
     if has_simulation && missing > 0 {
         warnings.push(format!(
-            "the simulation has no events at {missing} of {} points; an axis without a range takes the simulated values",
+            "the simulation has no events at {missing} of {} points; an axis without a range takes \
+             the simulated values",
             points.len()
         ));
     }

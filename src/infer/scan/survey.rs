@@ -105,7 +105,8 @@ impl Survey {
         let undefined = self.nodes.iter().filter(|node| node.nll.is_infinite()).count();
         if undefined > 0 {
             self.warnings.push(format!(
-                "the likelihood is not defined at {undefined} of {total} nodes, which count as excluded"
+                "the likelihood is not defined at {undefined} of {total} nodes, which count as \
+                 excluded"
             ));
         }
     }

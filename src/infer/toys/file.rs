@@ -102,7 +102,8 @@ impl Run {
         require!(format == FORMAT, "{FOREIGN}");
         require!(
             (1..=VERSION).contains(&version),
-            "it has format version {version}, and this densfit reads up to {VERSION}; use a newer densfit"
+            "it has format version {version}, and this densfit reads up to {VERSION}; use a newer \
+             densfit"
         );
         let Header::<Plan> { shard, plan, .. } = serde_json::from_slice(&text).map_err(damaged)?;
         require!(is_intact(&text) && plan.is_sound(), "its first line is damaged or was edited");

@@ -56,7 +56,8 @@ pub fn merge(files: impl IntoIterator<Item = impl AsRef<Path>>) -> Result<Merged
         }
         require!(
             !(0..run.blocks.len()).any(|set| run.is_open(set)),
-            "{name}: shard {shard} is unfinished or damaged; run its command again, which resumes it"
+            "{name}: shard {shard} is unfinished or damaged; run its command again, which resumes \
+             it"
         );
         let Some((whole, _)) = &mut whole else {
             whole = Some((run, name));

@@ -18,6 +18,7 @@ mod pool;
 mod run;
 mod simulation;
 mod team;
+mod urn;
 mod worker;
 
 pub use coverage::{Coverage, CoverageLevel, CoveragePoint, CoverageResult, CoverageSummary};

@@ -8,6 +8,7 @@ use super::limit::LimitStudy;
 use super::neyman::NeymanStudy;
 use super::options::Toys;
 use crate::error::{Result, require};
+use crate::infer::levels::check_levels;
 use crate::likelihood::{Likelihood, Parameter};
 use crate::point::Point;
 use crate::random;
@@ -214,7 +215,7 @@ impl Plan {
         let size = self.names.len();
         let is_sound = |set: &SetPlan| set.drawn_at.len() == size;
         Toys::new(self.toys).check().is_ok()
-            && crate::infer::levels::check_levels(&self.levels).is_ok()
+            && check_levels(&self.levels).is_ok()
             && !self.tested.is_empty()
             && self.tested.iter().all(|&i| i < size)
             && self.sets.iter().all(is_sound)

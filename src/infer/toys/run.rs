@@ -185,44 +185,56 @@ impl Run {
     pub(super) fn verdict(&self, sets: &[ToySet]) -> (Warnings, bool) {
         let mut warnings = Warnings::default();
         warnings.extend(self.plan.warnings.iter().cloned());
-        let toys: usize = sets.iter().map(|set| set.toys).sum();
-        let failed: usize = sets.iter().map(|set| set.failed).sum();
-        if let Some((set, index)) =
-            sets.iter().find_map(|set| Some((set, set.failed_toys.first()?)))
-        {
-            let source = match set.source {
-                ToySource::Model => "",
-                ToySource::Simulation => " --source simulation",
-                ToySource::FirstHalf => " --source first_half",
-                ToySource::SecondHalf => " --source second_half",
-            };
-            warnings.push(format!(
-                "the fit failed for {failed} of {toys} toys, which count on the cautious side; \
-                 the first is `densfit draw` with --at {} --seed {} --index {index}{source}",
-                set.drawn_at, set.seed
-            ));
-        }
+        warnings.extend(failure_warning(sets));
+        warnings.extend(self.audit_warning(sets));
+        warnings.extend(self.scarcity_warning());
+        (warnings, sets.iter().all(|set| 2 * set.failed <= set.toys))
+    }
+
+    fn audit_warning(&self, sets: &[ToySet]) -> Option<String> {
         let blocks = self.blocks.iter().flat_map(BTreeMap::values);
         let missed: usize = blocks.map(|block| block.missed).sum();
         let audited: usize =
             sets.iter().map(|set| (0..set.toys).filter(|&toy| is_audited(toy)).count()).sum();
         // Fewer misses move no p-value by more than half a percent.
-        if 200 * missed > audited {
-            warnings.push(format!(
-                "more starts found a lower minimum in {missed} of {audited} toys that were checked, \
-                 so q is wrong for a like share of the rest; give toys more starts (--toy-starts)"
-            ));
-        }
-        let highest = self.plan.levels.iter().copied().fold(0.0, f64::max);
-        let needed = (10.0 / (1.0 - highest)).round();
-        if (self.plan.toys as f64) < needed {
-            warnings.push(format!(
-                "{} toys leave fewer than ten beyond the threshold at level {highest}; use at least {needed}",
-                self.plan.toys
-            ));
-        }
-        (warnings, sets.iter().all(|set| 2 * set.failed <= set.toys))
+        (200 * missed > audited).then(|| {
+            format!(
+                "more starts found a lower minimum in {missed} of {audited} toys that were \
+                 checked, so q is wrong for a like share of the rest; give toys more starts \
+                 (--toy-starts)"
+            )
+        })
     }
+
+    fn scarcity_warning(&self) -> Option<String> {
+        let (toys, highest) =
+            (self.plan.toys, self.plan.levels.iter().copied().fold(0.0, f64::max));
+        let needed = (10.0 / (1.0 - highest)).round();
+        ((toys as f64) < needed).then(|| {
+            format!(
+                "{toys} toys leave fewer than ten beyond the threshold at level {highest}; use at \
+                 least {needed}"
+            )
+        })
+    }
+}
+
+/// Counts the failed toys, and says how to draw the first of them again.
+fn failure_warning(sets: &[ToySet]) -> Option<String> {
+    let (set, index) = sets.iter().find_map(|set| Some((set, set.failed_toys.first()?)))?;
+    let toys: usize = sets.iter().map(|set| set.toys).sum();
+    let failed: usize = sets.iter().map(|set| set.failed).sum();
+    let source = match set.source {
+        ToySource::Model => "",
+        ToySource::Simulation => " --source simulation",
+        ToySource::FirstHalf => " --source first_half",
+        ToySource::SecondHalf => " --source second_half",
+    };
+    Some(format!(
+        "the fit failed for {failed} of {toys} toys, which count on the cautious side; \
+         the first is `densfit draw` with --at {} --seed {} --index {index}{source}",
+        set.drawn_at, set.seed
+    ))
 }
 
 /// The next number of toys at which a set may stop: 50, 100, 150, 200, 300, 400, 600 and so on.

@@ -4,7 +4,8 @@ use std::fmt;
 use std::sync::Arc;
 
 use super::plan::{SetPlan, ToySource};
-use super::pool::{Pool, Urn};
+use super::pool::Pool;
+use super::urn::Urn;
 use crate::error::{Error, ErrorKind, Result, require};
 use crate::infer::fit::Warnings;
 use crate::likelihood::Likelihood;

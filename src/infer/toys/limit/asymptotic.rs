@@ -1,6 +1,6 @@
 //! CLs by the asymptotic formulas, whose width comes from the background's Asimov dataset.
 
-use super::ratio::Ratio;
+use super::dataset::Dataset;
 use super::{BANDS, Limit, LimitResult};
 use crate::error::Result;
 use crate::infer::fit::{Fit, in_batches};
@@ -17,13 +17,13 @@ const PRECISION: f64 = 1e-4;
 
 /// The data, and what the background is expected to give.
 struct Formulas<'a> {
-    observed: &'a Ratio<'a>,
-    asimov: Ratio<'a>,
+    observed: &'a Dataset<'a>,
+    asimov: Dataset<'a>,
 }
 
-pub(super) fn run(limit: &Limit, observed: &Ratio) -> Result<LimitResult> {
-    let dataset = observed.likelihood.asimov(&observed.background)?;
-    let formulas = Formulas::new(observed, &*dataset)?;
+pub(super) fn run(limit: &Limit, observed: &Dataset) -> Result<LimitResult> {
+    let asimov = observed.likelihood.asimov(&observed.background)?;
+    let formulas = Formulas::new(observed, &*asimov)?;
     let target = (-limit.level).ln_1p();
     let limits = in_batches("limits", 1 + BANDS.len(), |index| {
         formulas.limit(index.checked_sub(1), target)
@@ -43,7 +43,10 @@ pub(super) fn run(limit: &Limit, observed: &Ratio) -> Result<LimitResult> {
     let valid = observed.check("the data", &mut warnings)
         & formulas.asimov.check("the Asimov dataset", &mut warnings);
     if limits[3].is_finite() && formulas.is_poisson_like(limits[3])? {
-        warnings.push("the likelihood is far from a parabola, as with few events, so the asymptotic formulas are rough; use toys");
+        warnings.push(
+            "the likelihood is far from a parabola, as with few events, so the asymptotic formulas \
+             are rough; use toys",
+        );
     }
     let mut result = LimitResult {
         valid,
@@ -96,13 +99,13 @@ fn expected_ln_cls(band: f64, expected_q: f64) -> f64 {
 }
 
 impl<'a> Formulas<'a> {
-    fn new(observed: &'a Ratio<'a>, asimov: &'a dyn Likelihood) -> Result<Self> {
+    fn new(observed: &'a Dataset<'a>, asimov: &'a dyn Likelihood) -> Result<Self> {
         let parameters = observed.optimum.minimiser.parameters().iter().zip(&observed.background);
         let at_background =
             |(own, &value): (&Parameter, &f64)| own.clone().start(value).step(own.scale());
         let optimum =
             Fit::new().starts(1).optimum_of(asimov, parameters.map(at_background).collect())?;
-        Ok(Self { observed, asimov: Ratio::new(asimov, optimum, observed.interest)? })
+        Ok(Self { observed, asimov: Dataset::new(asimov, optimum, observed.interest)? })
     }
 
     /// Values from the null to a little past the highest of the limits.

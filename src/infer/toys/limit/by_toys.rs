@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::ratio::Ratio;
+use super::dataset::Dataset;
 use super::{BANDS, Limit, LimitResult, asymptotic};
 use crate::error::{Result, require};
 use crate::infer::fit::{Warnings, in_batches};
@@ -32,7 +32,7 @@ pub(in crate::infer::toys) struct LimitStudy {
     is_valid: bool,
 }
 
-pub(super) fn job<'a>(limit: &Limit, toys: &Toys, observed: Ratio<'a>) -> Result<Job<'a>> {
+pub(super) fn job<'a>(limit: &Limit, toys: &Toys, observed: Dataset<'a>) -> Result<Job<'a>> {
     let mut nodes = match limit.axis.nodes() {
         Some(nodes) => nodes,
         None => automatic_nodes(limit, &observed)?,
@@ -79,7 +79,7 @@ pub(super) fn job<'a>(limit: &Limit, toys: &Toys, observed: Ratio<'a>) -> Result
 }
 
 /// Values in equal ratios, well around the asymptotic limits.
-fn automatic_nodes(limit: &Limit, observed: &Ratio) -> Result<Vec<f64>> {
+fn automatic_nodes(limit: &Limit, observed: &Dataset) -> Result<Vec<f64>> {
     let hint = format!(
         "no range for the toys was found; give one, as in `{}=LOW:HIGH:NODES`",
         limit.axis.name()
@@ -215,7 +215,8 @@ impl LimitStudy {
         let beside = self.values.partition_point(|value| *value < observed).min(nodes.len() - 1);
         if size * (nodes[beside].background_toys as f64) < FEW_TOYS {
             warnings.push(format!(
-                "only {} of the background's toys lie as low as the data, too few for an accurate limit; use more toys",
+                "only {} of the background's toys lie as low as the data, too few for an accurate \
+                 limit; use more toys",
                 nodes[beside].background_toys
             ));
         }

@@ -2,13 +2,13 @@
 
 mod asymptotic;
 mod by_toys;
-mod ratio;
+mod dataset;
 
 pub(super) use by_toys::LimitStudy;
 
 use serde::Serialize;
 
-use self::ratio::Ratio;
+use self::dataset::Dataset;
 use super::job::Job;
 use super::merge::{Merged, wrong_kind};
 use super::options::{Shard, ShardResult, Toys};
@@ -153,7 +153,7 @@ impl Limit {
     }
 
     /// The fit of the data, in which the parameter of interest stays at or above its null value.
-    fn observed<'a>(&self, likelihood: &'a dyn Likelihood) -> Result<Ratio<'a>> {
+    fn observed<'a>(&self, likelihood: &'a dyn Likelihood) -> Result<Dataset<'a>> {
         check_levels(&[self.level])?;
         let (mut parameters, null) = (self.fit.parameters(likelihood)?, self.null);
         let interest = Axis::locate(std::slice::from_ref(&self.axis), &parameters)?[0];
@@ -161,7 +161,8 @@ impl Limit {
         let (name, (lower, upper)) = (self.axis.name(), own.bounds());
         require!(
             null.is_finite() && lower <= null && null < upper,
-            "a limit needs the value of `{name}` without a signal, and {null} is not in [{lower}, {upper}); give it (--null)"
+            "a limit needs the value of `{name}` without a signal, and {null} is not in [{lower}, \
+             {upper}); give it (--null)"
         );
         let lowest = self.axis.nodes().map_or(null, |nodes| nodes[0]);
         require!(
@@ -174,7 +175,7 @@ impl Limit {
         let fit = self.fit.clone().starts_by_default(SEARCHING_STARTS);
         let optimum = fit.optimum_of(likelihood, parameters)?;
         require_unweighted(likelihood, &optimum.best.point, "CLs limits")?;
-        Ratio::new(likelihood, optimum, interest)
+        Dataset::new(likelihood, optimum, interest)
     }
 }
 

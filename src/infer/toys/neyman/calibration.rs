@@ -74,7 +74,8 @@ pub(super) fn sets(
     }
     if beyond > 0 {
         survey.warnings.push(format!(
-            "{beyond} of {} nodes lie beyond the simulated points, and take their thresholds from the nearest",
+            "{beyond} of {} nodes lie beyond the simulated points, and take their thresholds from \
+             the nearest",
             sources.len()
         ));
     }

@@ -21,6 +21,9 @@ use crate::infer::levels::{DEFAULT_LEVELS, wilks_threshold};
 use crate::infer::scan::Survey;
 use crate::likelihood::Likelihood;
 
+/// A guess of the toys at a node that stops early, for the progress report.
+const TOYS_FAR_FROM_A_BOUNDARY: usize = 175;
+
 /// For each node, the sets whose quantiles are averaged there, with their weights.
 type Sources = Vec<Vec<(usize, f64)>>;
 
@@ -121,7 +124,8 @@ impl Neyman {
             Some(Simulator::Pool(pool)) => {
                 require!(
                     !self.is_adaptive,
-                    "the adaptive mode does not go with a pool of simulated events, whose toys serve many nodes each"
+                    "the adaptive mode does not go with a pool of simulated events, whose toys \
+                     serve many nodes each"
                 );
                 calibration::sets(likelihood, &mut survey, pool, &self.toys)?
             }
@@ -187,7 +191,8 @@ impl Neyman {
         let is_near = |&level: &f64| {
             (low - 0.15..high + 0.15).contains(&wilks_threshold(level, grid.axes.len()).sqrt())
         };
-        let most = if self.levels.iter().any(is_near) { usize::MAX } else { 175 };
+        let most =
+            if self.levels.iter().any(is_near) { usize::MAX } else { TOYS_FAR_FROM_A_BOUNDARY };
         EarlyStop { q: [low * low, high * high], guess: self.toys.count.min(most) }
     }
 }

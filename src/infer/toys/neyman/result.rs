@@ -229,8 +229,8 @@ impl NeymanStudy {
                 ));
             } else if steps.len() < 3 {
                 warnings.push(format!(
-                    "the region at level {level:.4} spans fewer than three nodes in `{name}`, so its edge is rough; \
-                     give more nodes or a narrower range"
+                    "the region at level {level:.4} spans fewer than three nodes in `{name}`, so \
+                     its edge is rough; give more nodes or a narrower range"
                 ));
             }
         }

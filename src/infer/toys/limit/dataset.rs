@@ -9,7 +9,7 @@ use crate::infer::profile::Profile;
 use crate::likelihood::Likelihood;
 
 /// A dataset with its best fit, and its fit without a signal.
-pub(super) struct Ratio<'a> {
+pub(super) struct Dataset<'a> {
     pub likelihood: &'a dyn Likelihood,
     pub optimum: Optimum,
     pub interest: usize,
@@ -20,10 +20,10 @@ pub(super) struct Ratio<'a> {
     trouble: Mutex<Option<f64>>,
 }
 
-impl<'a> Ratio<'a> {
+impl<'a> Dataset<'a> {
     /// The lower end of the parameter's range is its value without a signal.
     pub fn new(likelihood: &'a dyn Likelihood, optimum: Optimum, interest: usize) -> Result<Self> {
-        let mut ratio = Self {
+        let mut dataset = Self {
             likelihood,
             optimum,
             interest,
@@ -31,9 +31,9 @@ impl<'a> Ratio<'a> {
             q0: 0.0,
             trouble: Mutex::default(),
         };
-        let (q0, background) = ratio.two_sided(ratio.range().0)?;
-        (ratio.q0, ratio.background) = (q0, background.point);
-        Ok(ratio)
+        let (q0, background) = dataset.two_sided(dataset.range().0)?;
+        (dataset.q0, dataset.background) = (q0, background.point);
+        Ok(dataset)
     }
 
     pub fn range(&self) -> (f64, f64) {
@@ -71,7 +71,10 @@ impl<'a> Ratio<'a> {
         if !best.is_valid() {
             warnings.push(format!("the fit of {data} did not converge: {}", best.status));
         } else if let Some(value) = trouble {
-            warnings.push(format!("the fit of {data} at {name}={value} failed, or ended below the best fit; use more starts"));
+            warnings.push(format!(
+                "the fit of {data} at {name}={value} failed, or ended below the best fit; use more \
+                 starts"
+            ));
         }
         best.is_valid() && trouble.is_none()
     }

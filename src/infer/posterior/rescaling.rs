@@ -8,7 +8,7 @@ use crate::likelihood::{Likelihood, Parameter};
 
 /// Multiplies the nll's rise above the best fit by `dᵀC⁻¹d / dᵀHd`, as scans do. Here `d` is the
 /// distance from the best fit, `C` the sandwich covariance and `H` the Hessian.
-pub(super) struct Calibration {
+pub(super) struct Rescaling {
     /// The free parameters that the data constrain.
     indices: Vec<usize>,
     best: Vec<f64>,
@@ -19,7 +19,7 @@ pub(super) struct Calibration {
     typical: f64,
 }
 
-impl Calibration {
+impl Rescaling {
     /// None for data without weights.
     pub fn new(likelihood: &dyn Likelihood, fit: &Fit) -> Result<Option<Self>> {
         let parameters = fit.parameters(likelihood)?;
