@@ -253,7 +253,8 @@ impl Program {
     }
 }
 
-/// The slopes stay finite at a base of zero, where a fit may well end.
+/// The slopes stay finite at a base of zero, where a fit may well end, and at a negative one,
+/// where the exponent can only be a fixed whole number.
 fn power(base: f64, exponent: f64) -> (f64, f64, f64) {
     let value = base.powf(exponent);
     let by_base = if exponent == 0.0 {
@@ -261,7 +262,7 @@ fn power(base: f64, exponent: f64) -> (f64, f64, f64) {
     } else {
         (exponent * base.powf(exponent - 1.0)).clamp(-1e50, 1e50)
     };
-    (value, by_base, if base == 0.0 { 0.0 } else { value * base.ln() })
+    (value, by_base, if base > 0.0 { value * base.ln() } else { 0.0 })
 }
 
 #[cfg(test)]

@@ -4,7 +4,7 @@ use super::AnalysisLikelihood;
 use super::density::Factor;
 use super::normaliser::Integral;
 use super::observed::Observed;
-use super::process::Process;
+use super::process::{Process, Yield};
 use crate::container::hex_digest;
 use crate::density::simulation::effective_events;
 
@@ -27,24 +27,35 @@ impl AnalysisLikelihood {
         )
     }
 
+    /// The yields a small step downhill in each free parameter. A fit can come to rest against the
+    /// edge of the valid region without ever being on it.
+    fn lower_yields(&self, process: &Process, expected: &Yield, point: &[f64]) -> Vec<f64> {
+        let parameters = &self.structure.parameters;
+        let step_down = |&(index, slope): &(usize, f64)| {
+            let ((lower, upper), mut nearby) = (parameters[index].bounds(), point.to_vec());
+            let step = 2e-3 * parameters[index].scale().copysign(slope);
+            nearby[index] = (point[index] - step).clamp(lower, upper);
+            process.yield_at(&nearby).value
+        };
+        let free = expected.slopes.iter().filter(|(index, _)| !parameters[*index].is_fixed());
+        free.map(step_down).collect()
+    }
+
     pub(super) fn yield_warnings(&self, point: &[f64]) -> Vec<String> {
         let mut warnings = Vec::new();
         for (channel, process) in self.processes() {
             let expected = process.yield_at(point);
-            // A fit can come to rest against the edge of the valid region without ever being on it.
-            let turns_negative = expected.slopes.iter().any(|&(index, slope)| {
-                let (parameter, mut nearby) = (&self.structure.parameters[index], point.to_vec());
-                let (lower, upper) = parameter.bounds();
-                nearby[index] =
-                    (point[index] - 2e-3 * parameter.scale().copysign(slope)).clamp(lower, upper);
-                !parameter.is_fixed() && process.yield_at(&nearby).value < 0.0
-            });
             let label = self.label(channel, process);
+            let nearby = self.lower_yields(process, &expected, point);
             if !expected.value.is_finite() {
                 warnings.push(format!("the yield of {label} is not a finite number at this point"));
-            } else if expected.value < 0.0 || turns_negative {
+            } else if expected.value < 0.0 || nearby.iter().any(|value| *value < 0.0) {
                 warnings.push(format!(
                     "the yield of {label} goes negative, where the likelihood is not defined; set the parameters' ranges so that it cannot"
+                ));
+            } else if nearby.iter().any(|value| value.is_nan()) {
+                warnings.push(format!(
+                    "the yield of {label} is not a number right beside this point; set the parameters' ranges so that it always is"
                 ));
             }
         }

@@ -126,6 +126,29 @@ fn a_negative_yield_is_an_invalid_point_with_its_reason() {
 }
 
 #[test]
+fn a_fixed_exponent_allows_a_negative_base() {
+    let likelihood = Analysis::new()
+        .parameter(Parameter::new("c").range(-2.1, 3.0).start(-1.0))
+        .parameter(Parameter::new("n").fix(3.0))
+        .channel(bin("sr", 2.0, &["10 + c^n"]))
+        .build()
+        .unwrap();
+    let c = estimate(&likelihood, "c");
+    assert_near(c.value, -2.0, 0.05 * c.error);
+}
+
+#[test]
+fn a_yield_that_stops_being_a_number_is_named() {
+    let likelihood = Analysis::new()
+        .parameter(Parameter::new("c").range(-3.0, 3.0).start(1.0))
+        .channel(bin("sr", 2.0, &["10 + sqrt(c)"]))
+        .build()
+        .unwrap();
+    assert_mentions(likelihood.warnings(&[1e-6]).join("\n"), &["`part0`", "not a number"]);
+    assert!(likelihood.warnings(&[1.0]).is_empty());
+}
+
+#[test]
 fn unknown_and_unconstrained_parameters_are_named() {
     let declared = Analysis::new()
         .parameter(Parameter::new("mu").range(0.0, 9.0))
