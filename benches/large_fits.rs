@@ -17,11 +17,11 @@ fn analysis(model: &Model, channels: usize) -> Analysis {
         let [shape, size, efficiency] =
             ["shape", "size", "efficiency"].map(|name| format!("{name}{channel}"));
         let signal = Component::new("signal")
-            .shape(Shape::new(model).fix("c_x", 1.2))
+            .model(Shape::new(model).fix("c_x", 1.2))
             .yields(format!("200 * mu * {efficiency}"));
         let background = Shape::new(model).rename("c_x", &shape).fix("c_y", -0.3);
         let background =
-            Component::new("background").shape(background).yields(format!("800 * {size}"));
+            Component::new("background").model(background).yields(format!("800 * {size}"));
         analysis = analysis
             .constraint(Constraint::normal(shape, -0.7, 0.2))
             .constraint(Constraint::poisson(size, 100.0, 100.0))

@@ -17,12 +17,12 @@ pub(crate) fn write(path: &Path, bytes: &[u8]) -> Result<()> {
 }
 
 /// Refuses, before long work, an output that cannot be written or that would replace an input.
-pub(crate) fn check(output: &Path, inputs: &[&Path]) -> Result<()> {
+pub(crate) fn check(output: &Path, inputs: &[impl AsRef<Path>]) -> Result<()> {
     if is_stream(output) {
         return Ok(());
     }
     // An input that is missing has its own error, when it is read.
-    for input in inputs.iter().flat_map(|input| expand(input)).flatten() {
+    for input in inputs.iter().flat_map(|input| expand(input.as_ref())).flatten() {
         require!(
             !is_same_file(output, &input),
             "{}: the output would replace the input {}; choose another name",

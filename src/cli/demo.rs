@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use serde_json::json;
 
 use super::outcome::{Outcome, say};
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, require};
 use crate::{Analysis, Axis, Contour, ContourPlot, Point, ToyModel, Training, output};
 
 const OBSERVED_EVENTS: usize = 400;
@@ -56,7 +56,7 @@ impl Demo {
         let settings = file("training.toml");
         let is_ours =
             std::fs::read(&settings).map_or(true, |text| text == TRAINING_FILE.as_bytes());
-        crate::error::require!(
+        require!(
             is_ours,
             "{} is not the demo's own; choose another folder with --out",
             settings.display()

@@ -5,14 +5,15 @@ use std::path::{Path, PathBuf};
 use serde_json::json;
 
 use super::outcome::Outcome;
-use super::target::check_output;
+use super::target::read_events;
 use crate::density::sample::SAMPLE_CHUNK;
+use crate::density::selection::kept_rows;
 use crate::error::Result;
 use crate::table::TableWriter;
-use crate::{Model, Point, Table, ToyModel, runtime};
+use crate::{Model, Point, Table, ToyModel, output, runtime};
 
 pub(super) fn check_table_output(path: &Path, inputs: &[PathBuf]) -> Result<()> {
-    TableWriter::check_path(path).and_then(|()| check_output(path, inputs))
+    TableWriter::check_path(path).and_then(|()| output::check(path, inputs))
 }
 
 fn written(path: &Path, events: usize, warnings: Vec<String>) -> Result<Outcome> {
@@ -23,7 +24,7 @@ fn written(path: &Path, events: usize, warnings: Vec<String>) -> Result<Outcome>
 
 /// The table for results of each event, and warnings. If events out of range are to be dropped,
 /// they leave `events`, and the table numbers the others.
-pub(super) fn start_result(
+pub(super) fn result_table(
     model: &Model,
     events: &mut Table,
     drop_outside: bool,
@@ -32,7 +33,7 @@ pub(super) fn start_result(
         return Ok(Default::default());
     }
     let (outside, warning) = model.select(events)?.drop_outside();
-    let kept: Vec<usize> = crate::density::selection::kept_rows(events.rows(), &outside).collect();
+    let kept: Vec<usize> = kept_rows(events.rows(), &outside).collect();
     *events = events.take_rows(&kept);
     let rows = kept.iter().map(|&row| row as f64).collect();
     Ok((Table::from_columns([("row", rows)])?, warning.into_iter().collect()))
@@ -154,8 +155,8 @@ impl LogDensity {
         check_table_output(&self.output, &[self.model.clone(), self.data.clone()])?;
         let model = Model::load(&self.model)?;
         model.theta(&self.at).map_err(|error| error.within("--at"))?;
-        let mut events = Table::read_columns(&self.data, &model.observables())?;
-        let (mut result, mut warnings) = start_result(&model, &mut events, self.drop_outside)?;
+        let mut events = read_events(&model, &self.data, None)?;
+        let (mut result, mut warnings) = result_table(&model, &mut events, self.drop_outside)?;
         result.push("log_density", model.log_density(&events, &self.at)?)?;
         result.write(&self.output)?;
         warnings.extend(model.warnings(&self.at, Some(&events))?);

@@ -89,8 +89,8 @@ impl ScanCommand {
             self.over.len() <= 2 || !self.common.plot.is_wanted(),
             "--plot draws a scan over one or two parameters"
         );
-        let scan = Scan::new(self.over).levels(self.levels.get()).fit(self.common.options.fit());
-        let result = scan.run(&loaded.likelihood)?;
+        let scan = Scan::new(self.over).fit(self.common.options.fit());
+        let result = self.levels.apply(scan, Scan::levels).run(&loaded.likelihood)?;
         self.common.plot.draw(|| result.figure())?;
         Ok(loaded.label(Outcome::of(&result)?))
     }
@@ -120,8 +120,8 @@ impl ContourCommand {
             ))
         })?;
         let loaded = self.common.load()?;
-        let contour = Contour::new(x, y).levels(self.levels.get()).fit(self.common.options.fit());
-        let result = contour.run(&loaded.likelihood)?;
+        let contour = Contour::new(x, y).fit(self.common.options.fit());
+        let result = self.levels.apply(contour, Contour::levels).run(&loaded.likelihood)?;
         self.common.plot.draw(|| Ok(result.figure()))?;
         Ok(loaded.label(Outcome::of(&result)?))
     }

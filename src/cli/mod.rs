@@ -56,8 +56,7 @@ enum Command {
     Impacts(fitting::ImpactsCommand),
     #[command(flatten)]
     Toys(toys::Command),
-    #[command(flatten)]
-    Posterior(posterior::Command),
+    Posterior(Box<posterior::PosteriorCommand>),
     Ratio(ratios::RatioCommand),
     Classify(ratios::Classify),
     Reweight(ratios::Reweight),

@@ -5,7 +5,6 @@ use std::path::PathBuf;
 use serde_json::json;
 
 use super::outcome::{Outcome, say};
-use super::target::check_output;
 use crate::error::{Error, Result};
 use crate::{Model, Point, Training, output};
 
@@ -40,11 +39,11 @@ impl Train {
     pub fn run(self) -> Result<Outcome> {
         let mut training = self.configured()?;
         let inputs = [training.input_files(), vec![self.training.clone()]].concat();
-        check_output(&self.output, &inputs)?;
+        output::check(&self.output, &inputs)?;
         let checkpoint = (!output::is_stream(&self.output))
             .then(|| self.output.with_added_extension("checkpoint"));
         if let Some(path) = &checkpoint {
-            check_output(path, &inputs)?;
+            output::check(path, &inputs)?;
             match (self.resume, path.exists()) {
                 (true, true) => say(format_args!("resuming from {}", path.display())),
                 (true, false) => {

@@ -3,24 +3,10 @@
 use std::path::{Path, PathBuf};
 
 use super::outcome::Outcome;
-use super::target::{FitOptions, Loaded, Plot, Target, check_output};
-use crate::error::{Error, Result, quoted, require};
+use super::target::{FitOptions, Loaded, Plot, Target};
+use crate::error::{Result, require};
 use crate::table::TableWriter;
-use crate::{
-    AnalysisLikelihood, Figure, Likelihood, Point, Posterior, PosteriorResult, Prior, Table,
-};
-
-#[derive(clap::Subcommand)]
-pub(super) enum Command {
-    Posterior(Box<PosteriorCommand>),
-}
-
-impl Command {
-    pub fn run(self) -> Result<Outcome> {
-        let Self::Posterior(command) = self;
-        command.run()
-    }
-}
+use crate::{Figure, Posterior, PosteriorResult, Prior, Table, output};
 
 const HELP: &str = "\
 Priors, each cut to the parameter's range:
@@ -99,21 +85,25 @@ struct Prediction {
 }
 
 impl PosteriorCommand {
-    fn run(self) -> Result<Outcome> {
+    pub fn run(self) -> Result<Outcome> {
         let loaded = self.target.load()?;
         let posterior = self.posterior();
         self.check_files(&loaded)?;
         self.check_names(&posterior.free_names(&loaded.likelihood)?)?;
-        let channel = self.prediction.channel(&loaded.likelihood)?;
+        let Prediction { predictive, channel, .. } = &self.prediction;
+        let channel = (predictive.as_ref())
+            .map(|_| loaded.likelihood.predicted_channel(channel.as_deref()))
+            .transpose()
+            .map_err(|error| error.within("--predictive"))?;
 
         let result = posterior.run(&loaded.likelihood)?;
         self.output.iter().try_for_each(|path| result.write(path))?;
         let shown: Vec<&str> = self.show.iter().map(String::as_str).collect();
-        self.plot.draw(|| result.corner(&shown))?;
+        self.plot.draw(|| result.corner_figure(&shown))?;
         if let Some(path) = &self.trace_plot {
-            result.trace(&shown)?.save(path)?;
+            result.trace_figure(&shown)?.save(path)?;
         }
-        if let Some((path, channel)) = self.prediction.predictive.as_ref().zip(channel) {
+        if let Some((path, channel)) = predictive.as_ref().zip(channel) {
             let (datasets, seed) = (self.prediction.datasets as usize, self.options.seed);
             write_events(&result.predictive(&loaded.likelihood, channel, datasets, seed)?, path)?;
         }
@@ -159,8 +149,12 @@ impl PosteriorCommand {
             self.output.is_none() || self.output != self.prediction.predictive,
             "-o and --predictive name the same file"
         );
+        require!(
+            self.trace_plot.is_none() || self.trace_plot != self.plot.plot,
+            "--plot and --trace-plot name the same file"
+        );
         (self.tables().chain(self.trace_plot.as_deref()))
-            .try_for_each(|path| check_output(path, &loaded.inputs))
+            .try_for_each(|path| output::check(path, &loaded.inputs))
     }
 
     fn check_names(&self, free: &[String]) -> Result<()> {
@@ -168,46 +162,9 @@ impl PosteriorCommand {
             matches!(self.region.len(), 0 | 2),
             "--region takes two parameters, as in --region a,b"
         );
-        PosteriorResult::check_plotted(self.show.len())?;
-        for (option, names) in [("--region", &self.region), ("--show", &self.show)] {
-            for (index, name) in names.iter().enumerate() {
-                if !free.contains(name) {
-                    return Err(Error::unknown("free parameter", name, free).within(option));
-                }
-                require!(!names[..index].contains(name), "{option} names `{name}` twice");
-            }
-        }
-        Ok(())
-    }
-}
-
-impl Prediction {
-    /// The channel whose events are to be predicted, if any are.
-    fn channel<'a>(&self, likelihood: &'a AnalysisLikelihood) -> Result<Option<&'a str>> {
-        if self.predictive.is_none() {
-            return Ok(None);
-        }
-        let start = likelihood.values(&Point::new())?;
-        require!(
-            likelihood.gradient_variance(&start)?.is_none(),
-            "--predictive draws unweighted events, which do not describe weighted data"
-        );
-        let mut channels = likelihood.channels();
-        channels.retain(|name| likelihood.events(name).is_some());
-        match (&self.channel, &channels[..]) {
-            (Some(name), _) => match channels.iter().find(|known| *known == name) {
-                Some(found) => Ok(Some(found)),
-                None => Err(Error::unknown("channel of events", name, &channels)),
-            },
-            (None, [only]) => Ok(Some(only)),
-            (None, []) => {
-                Err(Error::input("--predictive needs a channel with events, and these only count"))
-            }
-            (None, _) => Err(Error::input(format!(
-                "--predictive needs --channel, with one of {}",
-                quoted(&channels)
-            ))),
-        }
+        PosteriorResult::check_plotted(&self.region, free)
+            .map_err(|error| error.within("--region"))?;
+        PosteriorResult::check_plotted(&self.show, free).map_err(|error| error.within("--show"))
     }
 }
 

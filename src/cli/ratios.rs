@@ -1,12 +1,12 @@
 //! `ratio`, `classify` and `reweight`.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
-use super::events::{check_table_output, start_result};
+use super::events::{check_table_output, result_table};
 use super::outcome::Outcome;
-use super::target::Plot;
+use super::target::{Plot, read_events};
 use super::validation::read_simulation;
-use crate::error::{Result, require};
+use crate::error::{Error, Result, require};
 use crate::{Axis, LikelihoodRatio, Model, Point, RatioScan, Table};
 
 /// Show how each observable's histogram changes with the parameters
@@ -141,9 +141,8 @@ impl Classify {
         )?;
         let mut warnings = Vec::new();
         let mut read = |path: &PathBuf, weight: Option<&str>| -> Result<(Table, Table)> {
-            let columns: Vec<&str> = model.observables().into_iter().chain(weight).collect();
-            let mut events = Table::read_columns(path, &columns)?;
-            let (result, dropped) = start_result(&model, &mut events, self.drop_outside)?;
+            let mut events = read_events(&model, path, weight)?;
+            let (result, dropped) = result_table(&model, &mut events, self.drop_outside)?;
             warnings.extend(dropped);
             Ok((events, result))
         };
@@ -153,7 +152,7 @@ impl Classify {
             [first, second] => {
                 ratio.roc_of(&read(first, weight)?.0, &read(second, weight)?.0, weight)?
             }
-            _ => return Err(crate::Error::input("--samples takes two files, once")),
+            _ => return Err(Error::input("--samples takes two files, once")),
         };
         self.plot.draw(|| Ok(roc.figure()))?;
         let mut outcome = Outcome::of(&roc)?;
@@ -170,7 +169,7 @@ impl Classify {
     }
 }
 
-fn wrote(outcome: Outcome, table: &Table, path: &std::path::Path) -> Outcome {
+fn wrote(outcome: Outcome, table: &Table, path: &Path) -> Outcome {
     outcome
         .headed(format_args!("wrote {} events to {}", table.rows(), path.display()))
         .with("events", table.rows())
@@ -221,9 +220,8 @@ impl Reweight {
             "the ratio of the learned rates is {factor}; a point is too far from the trained range"
         );
         let weight = self.weight.as_deref();
-        let columns: Vec<&str> = model.observables().into_iter().chain(weight).collect();
-        let mut events = Table::read_columns(&self.data, &columns)?;
-        let (mut table, dropped) = start_result(&model, &mut events, self.drop_outside)?;
+        let mut events = read_events(&model, &self.data, weight)?;
+        let (mut table, dropped) = result_table(&model, &mut events, self.drop_outside)?;
         let mut result =
             LikelihoodRatio::new(&model, self.to, self.from)?.reweight(&events, weight)?;
         result.warnings.extend(dropped);

@@ -3,12 +3,9 @@
 use std::path::{Path, PathBuf};
 
 use super::outcome::Outcome;
-use crate::error::{Result, require};
+use crate::error::{Error, Result, require};
 use crate::likelihood::analysis_file;
-use crate::{
-    Analysis, AnalysisLikelihood, Channel, Component, Figure, Fit, Likelihood, Model, Point, Table,
-    output,
-};
+use crate::{Analysis, AnalysisLikelihood, Channel, Figure, Fit, Model, Point, Table, output};
 
 /// `MODEL DATA`, or one analysis file.
 #[derive(clap::Args)]
@@ -39,7 +36,6 @@ pub(super) struct Target {
 pub(super) struct Loaded {
     pub likelihood: AnalysisLikelihood,
     pub inputs: Vec<PathBuf>,
-    asimov: Option<Point>,
 }
 
 impl Target {
@@ -66,36 +62,22 @@ impl Target {
         if self.drop_outside {
             analysis = analysis.drop_outside(true);
         }
-        let built = analysis.feature_memory(self.feature_memory.saturating_mul(1 << 20)).build();
+        let in_file =
+            |error: Error| if is_analysis { error.within(self.source.display()) } else { error };
         let mut likelihood =
-            built.map_err(
-                |error| {
-                    if is_analysis { error.within(self.source.display()) } else { error }
-                },
-            )?;
-        let mut asimov = None;
+            analysis.feature_memory(self.feature_memory).build().map_err(in_file)?;
         if let Some(point) = &self.asimov {
-            let values = likelihood.values(point).map_err(|error| error.within("--asimov"))?;
-            asimov = Some(
-                likelihood
-                    .parameters()
-                    .iter()
-                    .map(|parameter| parameter.name())
-                    .zip(values)
-                    .collect(),
-            );
+            likelihood.values(point).map_err(|error| error.within("--asimov"))?;
             likelihood = likelihood.asimov_at(point)?;
         }
-        Ok(Loaded { likelihood, inputs, asimov })
+        Ok(Loaded { likelihood, inputs })
     }
 
     fn shape(&self) -> Result<Analysis> {
         let model = Model::load(&self.source)?;
-        let mut channel = Channel::new("data").component(Component::new("model").shape(&model));
+        let mut channel = Channel::of_shape(&model);
         if let Some(data) = &self.data {
-            let columns: Vec<&str> =
-                model.observables().into_iter().chain(self.weight.as_deref()).collect();
-            channel = channel.events(Table::read_columns(data, &columns)?);
+            channel = channel.data(read_events(&model, data, self.weight.as_deref())?);
         }
         require!(self.events != Some(0), "--events must be at least 1");
         let channel = self.weight.iter().fold(channel, Channel::weight);
@@ -103,21 +85,22 @@ impl Target {
     }
 }
 
+/// Reads the model's observables, and the weights.
+pub(super) fn read_events(model: &Model, path: &Path, weight: Option<&str>) -> Result<Table> {
+    let columns: Vec<&str> = model.observables().into_iter().chain(weight).collect();
+    Table::read_columns(path, &columns)
+}
+
 impl Loaded {
     /// Says so where the result is an expected one.
     pub fn label(&self, outcome: Outcome) -> Outcome {
-        match &self.asimov {
+        match &self.likelihood.asimov {
             Some(point) => {
                 outcome.with("asimov", point).headed(format_args!("Asimov dataset at {point}"))
             }
             None => outcome,
         }
     }
-}
-
-/// Refuses, before long work, an output that cannot be written or that is one of the inputs.
-pub(super) fn check_output(path: &Path, inputs: &[PathBuf]) -> Result<()> {
-    output::check(path, &inputs.iter().map(PathBuf::as_path).collect::<Vec<_>>())
 }
 
 /// How the best fit is looked for.
@@ -149,14 +132,14 @@ impl FitOptions {
 pub(super) struct Plot {
     /// Draw the result to an .svg or .png file
     #[arg(long, value_name = "FILE")]
-    plot: Option<PathBuf>,
+    pub plot: Option<PathBuf>,
 }
 
 impl Plot {
     pub fn check(&self, inputs: &[PathBuf]) -> Result<()> {
-        self.plot
-            .iter()
-            .try_for_each(|path| Figure::check_path(path).and_then(|()| check_output(path, inputs)))
+        self.plot.iter().try_for_each(|path| {
+            Figure::check_path(path).and_then(|()| output::check(path, inputs))
+        })
     }
 
     pub fn is_wanted(&self) -> bool {
@@ -177,7 +160,8 @@ pub(super) struct Levels {
 }
 
 impl Levels {
-    pub fn get(&self) -> Vec<f64> {
-        if self.cl.is_empty() { vec![crate::ONE_SIGMA, 0.95] } else { self.cl.clone() }
+    /// Passes the levels, if any are given, to a builder's method.
+    pub fn apply<B>(&self, builder: B, method: fn(B, Vec<f64>) -> B) -> B {
+        if self.cl.is_empty() { builder } else { method(builder, self.cl.clone()) }
     }
 }

@@ -1,14 +1,13 @@
 //! `validate`, `interpolation` and `goodness`.
 
 use std::path::{Path, PathBuf};
-use std::str::FromStr;
 
 use super::outcome::Outcome;
-use super::target::{FitOptions, Plot, Target, check_output};
-use crate::error::{Error, Result};
+use super::target::{FitOptions, Plot, Target, read_events};
+use crate::error::Result;
 use crate::{
     Analysis, Axis, Fit, GoodnessOfFit, Interpolation, Model, Point, RatioScan, SimulatedEvents,
-    Table, Training, Validation, ValidationReport,
+    Table, Training, Validation, ValidationReport, output,
 };
 
 /// Reads the observables, the parameters that `at` leaves open, and the weights.
@@ -41,14 +40,14 @@ struct Verdict {
     /// Exit with 1 if the model fails
     #[arg(long)]
     strict: bool,
-    /// The seed of all random numbers
+    /// The seed of the checks; a training keeps its file's
     #[arg(long, default_value_t = 0)]
     seed: u64,
 }
 
 impl Verdict {
     fn validation(&self, inputs: &[PathBuf]) -> Result<Validation> {
-        (self.report.iter()).try_for_each(|path| check_output(path, inputs))?;
+        (self.report.iter()).try_for_each(|path| output::check(path, inputs))?;
         let validation = self.tolerance.into_iter().fold(Validation::new(), Validation::tolerance);
         Ok(self.dataset_size.into_iter().fold(validation, Validation::dataset_size).seed(self.seed))
     }
@@ -60,24 +59,6 @@ impl Verdict {
         }
         outcome = outcome.with("warnings", report.warnings());
         Ok(if self.strict { outcome.with("valid", report.passed()) } else { outcome })
-    }
-}
-
-/// `NAME` or `NAME=VALUE`.
-#[derive(Clone)]
-struct LeftOut(Interpolation);
-
-impl FromStr for LeftOut {
-    type Err = Error;
-
-    fn from_str(text: &str) -> Result<Self> {
-        if !text.contains('=') {
-            return Ok(Self(Interpolation::new(text.trim())));
-        }
-        match text.parse::<Point>()?.iter().collect::<Vec<_>>()[..] {
-            [(name, value)] => Ok(Self(Interpolation::new(name).value(value))),
-            _ => Err(Error::input("one value of one parameter is left out at a time")),
-        }
     }
 }
 
@@ -109,8 +90,8 @@ pub(super) struct Validate {
     #[arg(long, value_name = "TRAINING.toml", requires = "leave_out")]
     training: Option<PathBuf>,
     /// The parameter value that it leaves out; by default the middle one
-    #[arg(long, value_name = "NAME[=VALUE]", requires = "training")]
-    leave_out: Option<LeftOut>,
+    #[arg(long, value_name = "NAME[=VALUE]", requires = "training", value_parser = Interpolation::parse)]
+    leave_out: Option<Interpolation>,
     /// Add a ratio scan from this point
     #[arg(long, value_name = "POINT", requires = "over")]
     reference: Option<Point>,
@@ -130,10 +111,8 @@ impl Validate {
         let model = Model::load(&self.model)?;
         let at = self.at.unwrap_or_default();
         let simulation = read_simulation(&model, &self.simulation, at, self.weight.as_deref())?;
-        let bind = |path| {
-            Analysis::of_shape(&model, Table::read_columns(path, &model.observables())?).build()
-        };
-        let likelihood = self.data.as_ref().map(bind).transpose()?;
+        let bind = |path| Analysis::of_shape(&model, read_events(&model, path, None)?).build();
+        let likelihood = self.data.as_deref().map(bind).transpose()?;
 
         let scan = |reference| {
             RatioScan::new(reference, self.over).simulation(simulation.clone()).seed(seed)
@@ -147,7 +126,7 @@ impl Validate {
             errors = Fit::new().model_errors(likelihood, &found.fit)?;
         }
         let interpolation = (self.leave_out.zip(training))
-            .map(|(LeftOut(check), training)| check.validation(validation).run(&training))
+            .map(|(check, training)| check.validation(validation).run(&training))
             .transpose()?;
 
         let mut report = ValidationReport::new(&result);
@@ -172,8 +151,8 @@ pub(super) struct InterpolationCommand {
     #[arg(value_name = "TRAINING.toml")]
     training: PathBuf,
     /// The parameter value to leave out; by default the middle one
-    #[arg(long, value_name = "NAME[=VALUE]")]
-    leave_out: LeftOut,
+    #[arg(long, value_name = "NAME[=VALUE]", value_parser = Interpolation::parse)]
+    leave_out: Interpolation,
     #[command(flatten)]
     verdict: Verdict,
 }
@@ -182,7 +161,7 @@ impl InterpolationCommand {
     pub fn run(self) -> Result<Outcome> {
         let training = Training::from_file(&self.training)?;
         let inputs = [training.input_files(), vec![self.training]].concat();
-        let check = self.leave_out.0.validation(self.verdict.validation(&inputs)?);
+        let check = self.leave_out.validation(self.verdict.validation(&inputs)?);
         let result = check.run(&training)?;
         let report = ValidationReport::of_interpolation(&result);
         self.verdict.conclude(Outcome::of(&result)?, &report)

@@ -13,8 +13,7 @@ pub(super) fn describe(options: &Options) -> Result<Analysis> {
             let accepted = format!("model data weight events {COMMON}");
             options.accept("the likelihood of a model", &accepted)?;
             require!(options.get("events")? != Some(0_usize), "`events` must be at least 1");
-            let channel = Channel::new("data").component(Component::new("model").shape(&model));
-            let channel = options.apply(channel, "events", Channel::size)?;
+            let channel = options.apply(Channel::of_shape(&model), "events", Channel::size)?;
             Analysis::new().channel(with_data(channel, options, Some(&model))?)
         }
         None => {
@@ -36,9 +35,7 @@ pub(super) fn describe(options: &Options) -> Result<Analysis> {
         analysis = analysis.channel(channel);
     }
     analysis = options.apply(analysis, "drop_outside", Analysis::drop_outside)?;
-    options.apply(analysis, "feature_memory", |analysis, mebibytes: usize| {
-        analysis.feature_memory(mebibytes.saturating_mul(1 << 20))
-    })
+    options.apply(analysis, "feature_memory", Analysis::feature_memory)
 }
 
 pub(super) fn parameter(options: &Options) -> Result<Parameter> {
@@ -78,7 +75,7 @@ fn with_data(channel: Channel, options: &Options, model: Option<&Model>) -> Resu
     let mut columns = model.map(Model::observables).unwrap_or_default();
     columns.extend(options.text("weight"));
     let events = options.table("data", &columns)?;
-    let channel = events.into_iter().fold(channel, Channel::events);
+    let channel = events.into_iter().fold(channel, Channel::data);
     options.apply::<_, String>(channel, "weight", Channel::weight)
 }
 
@@ -98,7 +95,7 @@ fn component(options: &Options) -> Result<(Component, Option<Model>)> {
         (Component::new(options.needed::<String>("name")?), options.model("model")?);
     component = options.apply::<_, String>(component, "yield", Component::yields)?;
     if model.is_some() || options.has("rename") || options.has("fix") {
-        component = component.shape(shape(options, model.as_ref())?);
+        component = component.model(shape(options, model.as_ref())?);
     }
     let variation = |options: &Options| {
         let shape = shape(options, options.model("model")?.as_ref())?;

@@ -5,8 +5,8 @@ use std::sync::Arc;
 use super::likelihood::{LikelihoodHandle, calculate};
 use super::options::Options;
 use super::result::ResultHandle;
-use crate::error::{Error, Result};
-use crate::{Contour, Fit, FitResult, Impacts, ModelErrors, Posterior, Scan};
+use crate::error::Result;
+use crate::{Contour, Fit, FitResult, Impacts, ModelErrors, Posterior, PosteriorResult, Scan};
 
 /// The best fit that every calculation starts from. `own` are the calculation's other options.
 pub(super) fn best_fit(options: &Options, calculation: &str, own: &str) -> Result<Fit> {
@@ -30,10 +30,15 @@ pub unsafe extern "C" fn densfit_fit(
 fn fit(own: &LikelihoodHandle, options: &Options) -> Result<ResultHandle> {
     let fit = best_fit(options, "a fit", "intervals model_errors")?;
     let fit = options.apply(fit, "intervals", Fit::intervals)?;
+    let wanted: Option<bool> = options.get("model_errors")?;
+    if wanted == Some(true) {
+        own.analysis().map_err(|error| error.within("option `model_errors`"))?;
+    }
     let (mut found, analysis) = (fit.run(&*own.inner)?, own.analysis().cloned());
-    let wanted = found.valid && options.get("model_errors")?.unwrap_or(true);
     let errors = match &analysis {
-        Ok(analysis) if wanted => fit.model_errors(analysis, &found)?,
+        Ok(analysis) if found.valid && wanted != Some(false) => {
+            fit.model_errors(analysis, &found)?
+        }
         _ => None,
     };
     let result = match errors {
@@ -141,38 +146,46 @@ fn posterior(own: &LikelihoodHandle, options: &Options) -> Result<ResultHandle> 
     let shown: Vec<String> = options.list("show")?;
     let region = options.has("region").then(|| options.exactly("region"));
     let region: Option<[String; 2]> = region.transpose()?;
-    let mut named = shown.iter().chain(region.iter().flatten());
-    if let Some(name) = named.find(|name| !free.contains(name)) {
-        return Err(Error::unknown("free parameter", name, &free));
+    PosteriorResult::check_plotted(&shown, &free)?;
+    region.iter().try_for_each(|pair| PosteriorResult::check_plotted(pair, &free))?;
+    let mut predicted = None;
+    if options.has("predict") || options.has("datasets") {
+        let analysis = own.analysis()?;
+        predicted = Some((analysis, analysis.predicted_channel(options.text("predict"))?));
     }
-    let predicts = options.has("predict") || options.has("datasets");
-    let analysis = predicts.then(|| own.analysis()).transpose()?;
 
-    let found = Arc::new(posterior.run(&*own.inner)?);
-    let mut result = ResultHandle::of(&*found)?.table("draws", found.table()?);
-    if let Some([x, y]) = region {
-        let regions = found.regions(&x, &y)?;
-        result = ResultHandle::new(&*found, format_args!("{found}\n\n{regions}"))?
-            .table("draws", found.table()?)
+    let found = posterior.run(&*own.inner)?;
+    let mut result = match region.map(|[x, y]| found.regions(&x, &y)).transpose()? {
+        Some(regions) => ResultHandle::new(&found, format_args!("{found}\n\n{regions}"))?
             .with("over", &regions.over)?
-            .with("regions", &regions.regions)?;
-    }
-    if let Some(analysis) = analysis {
-        let channel = options.text("predict").unwrap_or(analysis.channels()[0]);
+            .with("regions", &regions.regions)?,
+        None => ResultHandle::of(&found)?,
+    };
+    result = result.table("draws", found.table()?);
+    if let Some((analysis, channel)) = predicted {
         let datasets = options.get("datasets")?.unwrap_or(100);
         let events = found.predictive(analysis, channel, datasets, options.seed()?)?;
         result = result.table("predictive", events);
     }
+    Ok(with_posterior_files(result, found, &shown))
+}
+
+fn with_posterior_files(
+    mut result: ResultHandle,
+    found: PosteriorResult,
+    shown: &[String],
+) -> ResultHandle {
+    let found = Arc::new(found);
     for name in ["plot", "trace", "draws"] {
-        let (found, shown) = (found.clone(), shown.clone());
+        let (found, shown) = (found.clone(), shown.to_vec());
         result = result.file(name, move |path| {
             let shown: Vec<&str> = shown.iter().map(String::as_str).collect();
             match name {
-                "plot" => found.corner(&shown)?.save(path),
-                "trace" => found.trace(&shown)?.save(path),
+                "plot" => found.corner_figure(&shown)?.save(path),
+                "trace" => found.trace_figure(&shown)?.save(path),
                 _ => found.write(path),
             }
         });
     }
-    Ok(result)
+    result
 }

@@ -3,7 +3,6 @@
 use std::sync::Arc;
 
 use super::calculations::best_fit;
-use super::catalogue::{key_and_value, parse};
 use super::likelihood::{LikelihoodHandle, calculate};
 use super::model::{ModelHandle, examine};
 use super::options::{Options, Threads, missing};
@@ -154,11 +153,7 @@ pub unsafe extern "C" fn densfit_interpolation(
     let options = unsafe { Options::from_pointer(options) };
     let work = || {
         let training = training::describe(options, &format!("leave_out {VERDICT}"))?;
-        let left_out: String = options.needed("leave_out")?;
-        let check = match key_and_value(&left_out) {
-            Ok((name, value)) => Interpolation::new(name).value(parse(value, "a number")?),
-            Err(_) => Interpolation::new(left_out.trim()),
-        };
+        let check = Interpolation::parse(&options.needed::<String>("leave_out")?)?;
         let found = check.validation(verdict(options)?).run(&training)?;
         let warnings = ValidationReport::of_interpolation(&found).warnings();
         let result = ResultHandle::of(&found)?.with("warnings", &warnings)?;

@@ -47,22 +47,17 @@ struct Setting {
 
 impl LikelihoodHandle {
     fn of(analysis: AnalysisLikelihood, threads: Threads) -> Self {
-        let analysis = Arc::new(analysis);
-        Self { inner: analysis.clone(), analysis: Some(analysis), threads, asimov: None }
+        let (asimov, analysis) = (analysis.asimov.clone(), Arc::new(analysis));
+        Self { inner: analysis.clone(), analysis: Some(analysis), threads, asimov }
     }
 
     fn build(options: &Options) -> Result<Self> {
         let threads = Threads { count: options.get("threads")?, is_serial: false };
-        let analysis = analysis::describe(options)?.build()?;
-        if !options.has("asimov") {
-            return Ok(Self::of(analysis, threads));
+        let mut analysis = analysis::describe(options)?.build()?;
+        if options.has("asimov") {
+            analysis = analysis.asimov_at(&options.point("asimov")?)?;
         }
-        let point = options.point("asimov")?;
-        let names = analysis.parameters().iter().map(Parameter::name);
-        Ok(Self {
-            asimov: Some(names.zip(analysis.values(&point)?).collect()),
-            ..Self::of(analysis.asimov_at(&point)?, threads)
-        })
+        Ok(Self::of(analysis, threads))
     }
 
     pub(super) fn analysis(&self) -> Result<&Arc<AnalysisLikelihood>> {
@@ -247,8 +242,7 @@ pub unsafe extern "C" fn densfit_likelihood_events(
     unsafe {
         create(table, || {
             let analysis = handle(likelihood, "likelihood")?.analysis()?;
-            let (name, mut channels) = (string(channel, "channel")?, analysis.channels());
-            channels.retain(|channel| analysis.events(channel).is_some());
+            let (name, channels) = (string(channel, "channel")?, analysis.channels_with_events());
             let events = analysis.events(name).cloned().map(TableHandle::new);
             events.ok_or_else(|| Error::unknown("channel of events", name, channels))
         })

@@ -36,6 +36,7 @@ pub struct Analysis {
     pub(super) constraints: Vec<Constraint>,
     pub(super) channels: Vec<Channel>,
     pub(super) drop_outside: bool,
+    /// In bytes.
     pub(super) feature_memory: Option<usize>,
 }
 
@@ -47,9 +48,7 @@ impl Analysis {
 
     /// The plainest analysis: the shape of one model, and the observed events.
     pub fn of_shape(model: &Model, events: impl Into<Arc<Table>>) -> Self {
-        Self::new().channel(
-            Channel::new("data").events(events).component(Component::new("model").shape(model)),
-        )
+        Self::new().channel(Channel::of_shape(model).data(events))
     }
 
     /// Reads an analysis file, with the models and the data that it names.
@@ -81,9 +80,9 @@ impl Analysis {
         self
     }
 
-    /// The memory for cached features, 1 GiB by default. Features past it are recomputed, with the same result.
-    pub fn feature_memory(mut self, bytes: usize) -> Self {
-        self.feature_memory = Some(bytes);
+    /// The memory for cached features, 1,024 MiB by default. Features past it are recomputed, with the same result.
+    pub fn feature_memory(mut self, mebibytes: usize) -> Self {
+        self.feature_memory = Some(mebibytes.saturating_mul(1 << 20));
         self
     }
 
@@ -91,10 +90,18 @@ impl Analysis {
     pub fn build(&self) -> Result<AnalysisLikelihood> {
         AnalysisLikelihood::new(self)
     }
+
+    /// Each component's shape, followed by its variations.
+    pub(super) fn shapes(&self) -> impl Iterator<Item = &Shape> {
+        let components = self.channels.iter().flat_map(|channel| &channel.components);
+        components.flat_map(|component| {
+            component.shape.iter().chain(component.variations.iter().map(|(shape, _)| shape))
+        })
+    }
 }
 
 /// One dataset, and the components whose sum describes it.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug)]
 pub struct Channel {
     pub(super) name: String,
     pub(super) events: Option<Arc<Table>>,
@@ -107,11 +114,17 @@ pub struct Channel {
 impl Channel {
     /// A channel without data, which can already give toys and Asimov datasets.
     pub fn new(name: impl Into<String>) -> Self {
-        Self { name: name.into(), ..Self::default() }
+        let (name, components) = (name.into(), Vec::new());
+        Self { name, events: None, weight: None, count: None, size: None, components }
+    }
+
+    /// The channel of [`Analysis::of_shape`], still without data.
+    pub(crate) fn of_shape(model: &Model) -> Self {
+        Self::new("data").component(Component::new("model").model(model))
     }
 
     /// The observed events.
-    pub fn events(mut self, events: impl Into<Arc<Table>>) -> Self {
+    pub fn data(mut self, events: impl Into<Arc<Table>>) -> Self {
         self.events = Some(events.into());
         self
     }
@@ -122,7 +135,7 @@ impl Channel {
         self
     }
 
-    /// The observed count, where the components have no shapes.
+    /// The observed count, where the components have no models.
     pub fn count(mut self, count: f64) -> Self {
         self.count = Some(count);
         self
@@ -142,7 +155,7 @@ impl Channel {
 }
 
 /// One process in a channel.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug)]
 pub struct Component {
     pub(super) name: String,
     pub(super) formula: Option<String>,
@@ -151,9 +164,9 @@ pub struct Component {
 }
 
 impl Component {
-    /// A component with neither a yield nor a shape yet.
+    /// A component with neither a yield nor a model yet.
     pub fn new(name: impl Into<String>) -> Self {
-        Self { name: name.into(), ..Self::default() }
+        Self { name: name.into(), formula: None, shape: None, variations: Vec::new() }
     }
 
     /// The expected number of events, as a formula in the parameters. `rate` is the model's learned rate.
@@ -163,8 +176,8 @@ impl Component {
     }
 
     /// The density of the component's events: a [`Model`], or a [`Shape`] made from one.
-    pub fn shape(mut self, shape: impl Into<Shape>) -> Self {
-        self.shape = Some(shape.into());
+    pub fn model(mut self, model: impl Into<Shape>) -> Self {
+        self.shape = Some(model.into());
         self
     }
 
@@ -200,10 +213,32 @@ impl Shape {
         self.fixed.set(parameter, value);
         self
     }
+
+    /// The role of each of the model's parameters.
+    pub(super) fn roles(&self) -> Vec<Role<'_>> {
+        let role = |name| match self.fixed.get(name) {
+            Some(value) => Role::Fixed(value),
+            None => Role::Named(self.renamed.get(name).map_or(name, String::as_str)),
+        };
+        self.model.parameters().into_iter().map(role).collect()
+    }
 }
 
 impl From<&Model> for Shape {
     fn from(model: &Model) -> Self {
         Self::new(model)
+    }
+}
+
+/// What one of a model's parameters is in an analysis.
+#[derive(Clone, Copy)]
+pub(super) enum Role<'a> {
+    Named(&'a str),
+    Fixed(f64),
+}
+
+impl<'a> Role<'a> {
+    pub fn name(self) -> Option<&'a str> {
+        if let Self::Named(name) = self { Some(name) } else { None }
     }
 }

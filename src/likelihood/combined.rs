@@ -3,18 +3,14 @@
 use std::path::Path;
 use std::sync::{Arc, Mutex, PoisonError};
 
-use nalgebra::{DMatrix, DVector};
-
 use super::channel_nll::{Evaluation, ProcessState};
-use super::datasets::Source;
 use super::density::Slot;
 use super::observed::Observed;
 use super::structure::Structure;
-use super::{Analysis, Likelihood, Parameter, analysis_file};
+use super::{Analysis, Channel, Likelihood, Parameter, analysis_file};
 use crate::density::selection::kept_rows;
 use crate::error::{Error, Result, require};
 use crate::point::Point;
-use crate::random::{self, Stream};
 use crate::table::Table;
 
 /// Per channel, per process.
@@ -27,50 +23,44 @@ pub struct AnalysisLikelihood {
     /// Each constraint's measured values.
     pub(super) measured: Vec<Vec<f64>>,
     pub(super) data_warnings: Vec<String>,
-    /// The weights of an Asimov dataset are expected counts, which call for no correction of errors.
-    pub(super) is_asimov: bool,
+    /// The point of an Asimov dataset. Its weights are expected counts, which call for no
+    /// correction of errors.
+    pub(crate) asimov: Option<Point>,
     /// Each channel's number of events, for toys of a shape without a yield.
-    sizes: Vec<Option<f64>>,
+    pub(super) sizes: Vec<Option<f64>>,
     workspaces: Mutex<Vec<Workspace>>,
 }
 
 impl AnalysisLikelihood {
     pub(super) fn new(analysis: &Analysis) -> Result<Self> {
         let (structure, measured) = Structure::new(analysis)?;
-        let (mut observed, mut sizes, mut data_warnings) =
-            (Vec::new(), Vec::new(), structure.warnings.clone());
+        let (mut observed, mut sizes, mut warnings) = (Vec::new(), Vec::new(), Vec::new());
         for (index, channel) in analysis.channels.iter().enumerate() {
-            let data = Observed::new(&structure, index, channel, &mut data_warnings)
-                .map_err(|error| structure.in_channel(index, error))?;
-            let seen = if let Observed::Events(events) = &data { Some(events.count) } else { None };
-            sizes.push(channel.size.or(seen).map(|size| size as f64));
+            let in_channel = |error| structure.in_channel(index, error);
+            let data =
+                Observed::new(&structure, index, channel, &mut warnings).map_err(in_channel)?;
+            sizes.push(toy_size(channel, &data, &mut warnings).map_err(in_channel)?);
             observed.push(data);
         }
-        Ok(Self {
-            structure: structure.into(),
-            observed,
-            measured,
-            data_warnings,
-            is_asimov: false,
-            sizes,
-            workspaces: Mutex::default(),
-        })
+        let mut likelihood = Self::with_data(structure.into(), observed, measured, sizes);
+        likelihood.data_warnings.extend(warnings);
+        Ok(likelihood)
+    }
+
+    pub(super) fn with_data(
+        structure: Arc<Structure>,
+        observed: Vec<Observed>,
+        measured: Vec<Vec<f64>>,
+        sizes: Vec<Option<f64>>,
+    ) -> Self {
+        let (data_warnings, workspaces) = (structure.warnings.clone(), Mutex::default());
+        Self { structure, observed, measured, data_warnings, asimov: None, sizes, workspaces }
     }
 
     /// -ln L at a point. Parameters that it does not name are at their starting values.
     pub fn nll(&self, point: &Point) -> Result<f64> {
         let values = self.values(point)?;
         self.nll_and_gradient(&values, &mut values.clone())
-    }
-
-    /// As [`Likelihood::draw_toy`], by name, for a toy whose events can be read or saved.
-    pub fn toy_at(&self, point: &Point, seed: u64) -> Result<Self> {
-        self.toy(&self.values(point)?, seed, |source, stream| source.toy(stream))
-    }
-
-    /// As [`Likelihood::asimov`], by name.
-    pub fn asimov_at(&self, point: &Point) -> Result<Self> {
-        self.expected(&self.values(point)?)
     }
 
     /// The channels' names.
@@ -86,10 +76,15 @@ impl AnalysisLikelihood {
         }
     }
 
+    /// The names of the channels that have [`AnalysisLikelihood::events`].
+    pub(crate) fn channels_with_events(&self) -> Vec<&str> {
+        self.channels().into_iter().filter(|name| self.events(name).is_some()).collect()
+    }
+
     /// Writes `analysis.toml`, the models and the data into a new folder, where any command can read them.
     pub fn save(&self, folder: impl AsRef<Path>) -> Result<()> {
         require!(
-            !self.is_asimov,
+            self.asimov.is_none(),
             "an Asimov dataset cannot be saved; make it again from its point"
         );
         let mut analysis = self.structure.description.clone();
@@ -117,14 +112,7 @@ impl AnalysisLikelihood {
             .collect()
     }
 
-    fn is_weighted(&self) -> bool {
-        !self.is_asimov
-            && self.observed.iter().any(
-                |observed| matches!(observed, Observed::Events(events) if events.weights.is_some()),
-            )
-    }
-
-    fn require_length(&self, values: &[f64]) -> Result<()> {
+    pub(super) fn require_length(&self, values: &[f64]) -> Result<()> {
         let count = self.parameters().len();
         require!(
             values.len() == count,
@@ -132,65 +120,6 @@ impl AnalysisLikelihood {
             values.len()
         );
         Ok(())
-    }
-
-    /// The same likelihood on other data, which `channel_data` makes for each channel.
-    fn remade(
-        &self,
-        point: &[f64],
-        measured: Vec<Vec<f64>>,
-        mut channel_data: impl FnMut(&mut Source<'_>) -> Result<Observed>,
-    ) -> Result<Self> {
-        let structure = &*self.structure;
-        let mut observed = Vec::new();
-        for (channel, processes) in structure.channels.iter().enumerate() {
-            let mut states = Vec::new();
-            let Some(evaluation) = Evaluation::new(processes, &mut states, point) else {
-                return Err(Error::input(format!(
-                    "no data can be drawn: {}",
-                    self.yield_warnings(point).join("; ")
-                )));
-            };
-            let mut source = Source { structure, channel, evaluation, size: self.sizes[channel] };
-            observed.push(
-                channel_data(&mut source).map_err(|error| structure.in_channel(channel, error))?,
-            );
-        }
-        let (structure, sizes, data_warnings) =
-            (self.structure.clone(), self.sizes.clone(), structure.warnings.clone());
-        Ok(Self {
-            structure,
-            observed,
-            measured,
-            data_warnings,
-            is_asimov: false,
-            sizes,
-            workspaces: Mutex::default(),
-        })
-    }
-
-    fn toy(
-        &self,
-        point: &[f64],
-        seed: u64,
-        mut draw: impl FnMut(&Source<'_>, &mut Stream) -> Result<Observed>,
-    ) -> Result<Self> {
-        self.require_length(point)?;
-        require!(!self.is_weighted(), "toys are unweighted, so they do not describe weighted data");
-        let mut stream = random::stream(seed, "toy", &[]);
-        let measured = self
-            .structure
-            .constraints
-            .iter()
-            .map(|term| term.draw(point, &mut stream))
-            .collect::<Result<_>>()?;
-        self.remade(point, measured, |source| draw(source, &mut stream))
-    }
-
-    fn expected(&self, point: &[f64]) -> Result<Self> {
-        self.require_length(point)?;
-        let measured = self.structure.constraints.iter().map(|term| term.expected(point)).collect();
-        Ok(Self { is_asimov: true, ..self.remade(point, measured, |source| source.asimov())? })
     }
 
     fn evaluate(
@@ -229,19 +158,19 @@ impl AnalysisLikelihood {
         gradient.fill(0.0);
         Ok(f64::INFINITY)
     }
+}
 
-    /// The one channel that simulated events can stand for.
-    fn channel_of_events(&self) -> Result<usize> {
-        let channels: Vec<usize> = (0..self.observed.len())
-            .filter(|&channel| self.structure.leading_model(channel).is_some())
-            .collect();
-        require!(
-            channels.len() == 1,
-            "simulated events need exactly one channel with a model, and there are {}",
-            channels.len()
-        );
-        Ok(channels[0])
+/// The number of events in a toy of a shape without a yield.
+fn toy_size(channel: &Channel, data: &Observed, warnings: &mut Vec<String>) -> Result<Option<f64>> {
+    require!(channel.size != Some(0), "`size` must be at least 1");
+    let seen = if let Observed::Events(events) = data { Some(events.count) } else { None };
+    if let Some((size, seen)) = channel.size.zip(seen).filter(|(size, seen)| size != seen) {
+        warnings.push(format!(
+            "all {seen} observed events are used, but toys have {size}, so their p-values and \
+             thresholds do not hold for these data"
+        ));
     }
+    Ok(channel.size.or(seen).map(|size| size as f64))
 }
 
 impl Likelihood for AnalysisLikelihood {
@@ -265,10 +194,8 @@ impl Likelihood for AnalysisLikelihood {
     }
 
     fn kinks(&self, parameter: usize) -> Vec<f64> {
-        let densities =
-            self.structure.channels.iter().flatten().flat_map(|process| &process.density);
         let mut kinks = Vec::new();
-        for factor in densities.flat_map(|density| &density.factors) {
+        for factor in self.structure.factors() {
             let own = (0..factor.slots.len())
                 .filter(|&own| factor.slots[own] == Slot::Parameter(parameter));
             kinks.extend(own.flat_map(|own| factor.model.kinks(own)));
@@ -294,23 +221,17 @@ impl Likelihood for AnalysisLikelihood {
         seed: u64,
         simulate: &mut dyn FnMut(usize) -> Result<Table>,
     ) -> Result<Box<dyn Likelihood>> {
-        self.channel_of_events()?;
+        self.simulated_channel()?;
         Ok(Box::new(
             self.toy(point, seed, |source, stream| source.simulated_toy(stream, simulate))?,
         ))
     }
 
     fn rows_in_range(&self, events: &Table) -> Result<Vec<usize>> {
-        let selection = self
-            .structure
-            .leading_model(self.channel_of_events()?)
-            .map(|model| model.select(events))
-            .transpose()?;
-        Ok(kept_rows(
-            events.rows(),
-            &selection.map(|selection| selection.outside()).unwrap_or_default(),
-        )
-        .collect())
+        let model = self.structure.leading_model(self.simulated_channel()?);
+        let selection = model.map(|model| model.select(events)).transpose()?;
+        let outside = selection.map(|selection| selection.outside()).unwrap_or_default();
+        Ok(kept_rows(events.rows(), &outside).collect())
     }
 
     fn asimov(&self, point: &[f64]) -> Result<Box<dyn Likelihood>> {
@@ -319,33 +240,7 @@ impl Likelihood for AnalysisLikelihood {
 
     fn gradient_variance(&self, point: &[f64]) -> Result<Option<Vec<f64>>> {
         self.require_length(point)?;
-        if !self.is_weighted() {
-            return Ok(None);
-        }
-        let (mut variance, mut score) =
-            (DMatrix::zeros(point.len(), point.len()), DVector::zeros(point.len()));
-        for (term, measured) in self.structure.constraints.iter().zip(&self.measured) {
-            term.add_variance(measured, point, &mut variance);
-        }
-        for (processes, observed) in self.structure.channels.iter().zip(&self.observed) {
-            match (observed, Evaluation::new(processes, &mut Vec::new(), point)) {
-                (Observed::Count(count), Some(evaluation)) if *count > 0.0 => {
-                    score.fill(0.0);
-                    evaluation
-                        .add_yield_gradient(1.0 / evaluation.total_yield(), score.as_mut_slice());
-                    variance.ger(*count, &score, &score, 1.0);
-                }
-                (Observed::Events(events), Some(mut evaluation)) => {
-                    evaluation.share_out(events, |_, _| {});
-                    for event in 0..events.count {
-                        evaluation.score(event, score.as_mut_slice());
-                        variance.ger(events.weight(event).powi(2), &score, &score, 1.0);
-                    }
-                }
-                _ => {}
-            }
-        }
-        Ok(Some(variance.data.into()))
+        Ok(self.is_weighted().then(|| self.score_variance(point)))
     }
 
     fn warnings(&self, point: &[f64]) -> Vec<String> {
@@ -357,6 +252,6 @@ impl Likelihood for AnalysisLikelihood {
     }
 
     fn fingerprint(&self) -> Vec<(String, String)> {
-        self.digests(&self.sizes)
+        self.digests()
     }
 }

@@ -38,7 +38,7 @@ pub(crate) struct Binned {
 impl<'a> Expectation<'a> {
     pub fn new(likelihood: &'a AnalysisLikelihood, point: &[f64], seed: u64) -> Result<Self> {
         require!(
-            !likelihood.is_asimov,
+            likelihood.asimov.is_none(),
             "goodness of fit needs observed data, and an Asimov dataset has no noise"
         );
         let sample = |(channel, observed): (usize, &Observed)| {

@@ -6,6 +6,7 @@ use super::AnalysisLikelihood;
 use super::observed::{Events, Observed};
 use crate::binning::Binning;
 use crate::density::selection::kept_rows;
+use crate::density::variable::Variable;
 use crate::error::Result;
 use crate::point::Point;
 
@@ -87,7 +88,7 @@ impl AnalysisLikelihood {
             .leading_model(channel)
             .map(|model| model.variables())
             .unwrap_or_default();
-        let histogram = |(index, variable): (usize, &crate::density::variable::Variable)| {
+        let histogram = |(index, variable): (usize, &Variable)| {
             let pooled = drawn
                 .iter()
                 .flat_map(|(_, _, columns)| &columns[index][..DRAWS / 10])
@@ -100,10 +101,10 @@ impl AnalysisLikelihood {
                     .enumerate()
                     .map(|(event, row)| (column[row], events.weight(event)))
             };
-            let squares = binning.fill(
-                entries()
-                    .map(|(x, weight)| (x, if self.is_asimov { weight } else { weight * weight })),
-            );
+            // An Asimov dataset shows the errors that observed events would have.
+            let variance =
+                |weight: f64| if self.asimov.is_some() { weight } else { weight * weight };
+            let squares = binning.fill(entries().map(|(x, weight)| (x, variance(weight))));
             let expected = drawn.iter().map(|(name, weight, columns)| {
                 (name.to_string(), binning.fill(columns[index].iter().map(|&x| (x, *weight))))
             });

@@ -7,9 +7,8 @@ use crate::error::Result;
 impl AnalysisLikelihood {
     /// The size of the smallest ensemble among the models, if there is any.
     pub(crate) fn members(&self) -> Option<usize> {
-        let processes = self.structure.channels.iter().flatten();
-        let factors = processes.flat_map(|process| &process.density).flat_map(|own| &own.factors);
-        factors.map(|factor| factor.model.members()).filter(|&size| size > 1).min()
+        let sizes = self.structure.factors().map(|factor| factor.model.members());
+        sizes.filter(|&size| size > 1).min()
     }
 
     /// Every ensemble is replaced at once. They were trained apart, so their variances add.
@@ -40,7 +39,7 @@ impl AnalysisLikelihood {
             };
         }
         likelihood.measured.clone_from(&self.measured);
-        likelihood.is_asimov = self.is_asimov;
+        likelihood.asimov.clone_from(&self.asimov);
         Ok(likelihood)
     }
 }

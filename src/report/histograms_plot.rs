@@ -100,7 +100,7 @@ fn panels(histogram: &Histogram, axis: Axis, names: &[&String]) -> [Panel; 2] {
     let relative = |values: &[f64]| {
         values.iter().zip(&totals).map(|(value, total)| value / total).collect::<Vec<_>>()
     };
-    let (x, axis) = (centres(edges), axis.range(edges[0], edges[edges.len() - 1]));
+    let (x, axis) = (centres(edges), axis.spanning(edges));
     let mut sorted_errors = relative(errors);
     sorted_errors.sort_by(f64::total_cmp);
     let reach = (5.0 * sorted_errors[sorted_errors.len() / 2]).clamp(0.1, 0.9);

@@ -21,7 +21,6 @@ impl fmt::Display for DatasetLimit {
 impl fmt::Display for ModelInfo {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         let record = &self.training;
-        let range = |[lower, upper]: [f64; 2]| format!("[{}, {}]", lower as f32, upper as f32);
         write!(
             formatter,
             "densfit model, format {}, checksum {:.12}",
@@ -30,7 +29,31 @@ impl fmt::Display for ModelInfo {
         if self.members > 1 {
             write!(formatter, ", an ensemble of {}", self.members)?;
         }
-        let mut observables = TextTable::new([
+        writeln!(formatter, "\n{}", self.observable_table())?;
+        if !self.parameters.is_empty() {
+            writeln!(formatter, "{}", self.parameter_table())?;
+        }
+        write!(
+            formatter,
+            "\n{} events ({:.0} effective, {} held out, {} dropped), seed {}, held-out loss {:.4}{}",
+            record.events,
+            record.effective_events,
+            record.validation_events,
+            record.dropped_events,
+            record.seed,
+            record.validation_loss,
+            if self.has_rate { ", with a rate" } else { "" }
+        )?;
+        if let Some(limit) = &record.dataset_limit {
+            write!(formatter, "\nclosure: {limit}")?;
+        }
+        record.notes.iter().try_for_each(|note| write!(formatter, "\nnote: {note}"))
+    }
+}
+
+impl ModelInfo {
+    fn observable_table(&self) -> TextTable {
+        let mut table = TextTable::new([
             "observable",
             "kind",
             "range",
@@ -40,7 +63,7 @@ impl fmt::Display for ModelInfo {
             "loss",
         ]);
         for (index, observable) in self.observables.iter().enumerate() {
-            let curve = record.curves.get(index);
+            let curve = self.training.curves.get(index);
             let loss =
                 curve.and_then(|curve| curve.validation_loss.get(curve.best_epoch.wrapping_sub(1)));
             let cells = [
@@ -60,42 +83,28 @@ impl fmt::Display for ModelInfo {
                 (!observable.depends_on.is_empty())
                     .then(|| format!("depends on {}", observable.depends_on.join(", "))),
             ];
-            observables.row_with_remark(
+            table.row_with_remark(
                 cells,
                 remarks.into_iter().flatten().collect::<Vec<_>>().join("; "),
             );
         }
-        writeln!(formatter, "\n{observables}")?;
-        if !self.parameters.is_empty() {
-            let mut parameters = TextTable::new(["parameter", "range", "trained range"]);
-            for parameter in &self.parameters {
-                let kinks: Vec<String> =
-                    parameter.kinks.iter().map(|kink| format!("kink at {kink}")).collect();
-                parameters.row_with_remark(
-                    [
-                        parameter.name.clone(),
-                        range(parameter.range),
-                        range(parameter.trained_range),
-                    ],
-                    kinks.join("; "),
-                );
-            }
-            writeln!(formatter, "{parameters}")?;
-        }
-        write!(
-            formatter,
-            "\n{} events ({:.0} effective, {} held out, {} dropped), seed {}, held-out loss {:.4}{}",
-            record.events,
-            record.effective_events,
-            record.validation_events,
-            record.dropped_events,
-            record.seed,
-            record.validation_loss,
-            if self.has_rate { ", with a rate" } else { "" }
-        )?;
-        if let Some(limit) = &record.dataset_limit {
-            write!(formatter, "\nclosure: {limit}")?;
-        }
-        record.notes.iter().try_for_each(|note| write!(formatter, "\nnote: {note}"))
+        table
     }
+
+    fn parameter_table(&self) -> TextTable {
+        let mut table = TextTable::new(["parameter", "range", "trained range"]);
+        for parameter in &self.parameters {
+            let kinks: Vec<String> =
+                parameter.kinks.iter().map(|kink| format!("kink at {kink}")).collect();
+            table.row_with_remark(
+                [parameter.name.clone(), range(parameter.range), range(parameter.trained_range)],
+                kinks.join("; "),
+            );
+        }
+        table
+    }
+}
+
+fn range([lower, upper]: [f64; 2]) -> String {
+    format!("[{}, {}]", lower as f32, upper as f32)
 }

@@ -16,7 +16,7 @@ impl Rounding {
 
     /// The Particle Data Group's rule: an error that starts with 100 to 354 keeps two digits, and
     /// any other one. None if the error is zero or not finite.
-    pub fn to_error(error: f64) -> Option<Self> {
+    fn to_error(error: f64) -> Option<Self> {
         let error = Some(error.abs()).filter(|error| error.is_normal())?;
         let magnitude = error.log10().floor() as i32;
         let leading = (error / 10_f64.powi(magnitude - 2)).round();
@@ -35,6 +35,12 @@ impl Rounding {
         let largest = sizes.iter().copied().fold(0.0, f64::max);
         let smallest = sizes.into_iter().filter(|size| *size > 0.1 * largest).reduce(f64::min);
         Self::to_error(smallest.unwrap_or(1e-3 * value)).unwrap_or(Self::decimals(0))
+    }
+
+    /// Enough digits to tell the nodes of an axis apart.
+    pub fn of_nodes(nodes: &[f64]) -> Self {
+        let spacing = (nodes[nodes.len() - 1] - nodes[0]) / nodes.len() as f64;
+        Self::of(nodes[0], [0.1 * spacing])
     }
 
     pub fn show(self, value: f64) -> String {
@@ -56,6 +62,12 @@ impl Rounding {
         let text = self.show(value);
         if text.starts_with('-') { text } else { format!("+{text}") }
     }
+}
+
+/// As `0.8 ± 0.4`.
+pub(crate) fn with_error(value: f64, error: f64) -> String {
+    let rounding = Rounding::of(value, [error]);
+    format!("{} ± {}", rounding.show(value), rounding.show(error))
 }
 
 /// A confidence level, as `68.27 %` or `95 %`.

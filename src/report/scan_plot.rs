@@ -42,7 +42,7 @@ impl ScanResult {
     fn curve(&self) -> Panel {
         let nodes = &self.grid.axes[0];
         let outermost = self.regions.iter().map(|set| set.threshold).fold(1.0, f64::max);
-        let x = Axis::new(&self.grid.names[0]).range(nodes[0], nodes[nodes.len() - 1]);
+        let x = Axis::new(&self.grid.names[0]).spanning(nodes);
         let mut panel = Panel::new(x, Axis::new(Q_LABEL).range(0.0, self.ceiling(outermost)));
         let mut sets: Vec<&IntervalSet> = self.regions.iter().collect();
         sets.sort_by(|a, b| a.cl.total_cmp(&b.cl));
@@ -70,8 +70,7 @@ impl ScanResult {
         let outermost = regions.iter().map(|region| region.threshold).fold(1.0, f64::max);
         let colors = ColorScale::sequential(0.0, self.ceiling(outermost));
         let edges = [0, 1].map(|i| cell_edges(&grid.axes[i]));
-        let [x, y] = [0, 1]
-            .map(|i| Axis::new(&grid.names[i]).range(edges[i][0], edges[i][edges[i].len() - 1]));
+        let [x, y] = [0, 1].map(|i| Axis::new(&grid.names[i]).spanning(&edges[i]));
         let cell = |column: usize, row: usize| q(column * rows + row).unwrap_or(f64::NAN);
         let best_fit = best_fit_mark(&self.fit, &grid.names);
         Panel::new(x, y)

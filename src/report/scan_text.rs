@@ -20,8 +20,21 @@ pub(crate) fn intervals_text(intervals: &[Interval]) -> String {
     }
 }
 
+/// How far rings reach in each of their two parameters.
+pub(crate) fn spans_text(rings: &[Vec<[f64; 2]>]) -> [String; 2] {
+    [0, 1].map(|coordinate| {
+        let values = || rings.iter().flatten().map(|point| point[coordinate]);
+        intervals_text(&[Interval {
+            lower: values().fold(f64::INFINITY, f64::min),
+            upper: values().fold(f64::NEG_INFINITY, f64::max),
+            lower_is_bound: false,
+            upper_is_bound: false,
+        }])
+    })
+}
+
 /// One row for each region: its extent in both parameters, and its shape.
-pub(crate) fn regions_table(names: &[String], regions: &[Region]) -> TextTable {
+fn regions_table(names: &[String], regions: &[Region]) -> TextTable {
     let mut table =
         TextTable::new(["level", "q"].into_iter().chain(names.iter().map(String::as_str)));
     for region in regions {
@@ -30,15 +43,7 @@ pub(crate) fn regions_table(names: &[String], regions: &[Region]) -> TextTable {
             table.row_with_remark(cells, "NONE in the scanned range");
             continue;
         }
-        for coordinate in 0..2 {
-            let values = || region.rings.iter().flatten().map(|point| point[coordinate]);
-            cells.push(intervals_text(&[Interval {
-                lower: values().fold(f64::INFINITY, f64::min),
-                upper: values().fold(f64::NEG_INFINITY, f64::max),
-                lower_is_bound: false,
-                upper_is_bound: false,
-            }]));
-        }
+        cells.extend(spans_text(&region.rings));
         table.row_with_remark(cells, shape(region));
     }
     table
@@ -73,11 +78,8 @@ fn heading(
 impl fmt::Display for ScanResult {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         heading(formatter, &self.fit, &self.over, self.valid)?;
-        let rounding = |nodes: &Vec<f64>| {
-            let spacing = (nodes[nodes.len() - 1] - nodes[0]) / nodes.len() as f64;
-            Rounding::of(nodes[0], [0.1 * spacing])
-        };
-        let roundings: Vec<Rounding> = self.grid.axes.iter().map(rounding).collect();
+        let roundings: Vec<Rounding> =
+            self.grid.axes.iter().map(|nodes| Rounding::of_nodes(nodes)).collect();
         let mut table = TextTable::new(self.over.iter().map(String::as_str).chain(["nll", "q"]));
         for (node, ((point, nll), q)) in self.points.iter().zip(&self.nll).zip(&self.q).enumerate()
         {

@@ -8,6 +8,7 @@ use super::training::Training;
 use crate::density::SimulatedEvents;
 use crate::density::simulation::levels;
 use crate::error::{Error, Result, require};
+use crate::point::Point;
 use crate::table::Table;
 use crate::validate::{Validation, ValidationResult};
 
@@ -50,6 +51,17 @@ impl Interpolation {
     /// A check that leaves out this parameter's middle value.
     pub fn new(parameter: impl Into<String>) -> Self {
         Self { parameter: parameter.into(), value: None, validation: Validation::new() }
+    }
+
+    /// From `NAME` or `NAME=VALUE`.
+    pub(crate) fn parse(text: &str) -> Result<Self> {
+        if !text.contains('=') {
+            return Ok(Self::new(text.trim()));
+        }
+        match text.parse::<Point>()?.iter().collect::<Vec<_>>()[..] {
+            [(name, value)] => Ok(Self::new(name).value(value)),
+            _ => Err(Error::input("one value of one parameter is left out at a time")),
+        }
     }
 
     /// Leaves out this value. Where the values differ in every row, a tenth of the range around it goes.

@@ -6,10 +6,10 @@ use serde_json::json;
 
 use super::options::SimulationOptions;
 use crate::cli::outcome::Outcome;
-use crate::cli::target::{Target, check_output};
+use crate::cli::target::Target;
 use crate::error::{Result, require};
 use crate::table::TableWriter;
-use crate::{AnalysisLikelihood, Likelihood, Point, Simulation, Table, ToySource};
+use crate::{AnalysisLikelihood, Likelihood, Point, Simulation, Table, ToySource, output};
 
 #[derive(Clone, Copy, clap::ValueEnum)]
 #[value(rename_all = "snake_case")]
@@ -54,7 +54,7 @@ impl Draw {
         let model_toy = || likelihood.toy_at(&self.at, self.seed.wrapping_add(self.index as u64));
         let mut warnings = Vec::new();
         if TableWriter::check_path(path).is_ok() {
-            check_output(path, &loaded.inputs)?;
+            output::check(path, &loaded.inputs)?;
             let events = match self.simulation.read()? {
                 Some(simulation) => Some(self.simulated(likelihood, &simulation)?),
                 None => model_toy()?.events(likelihood.channels()[0]).cloned(),

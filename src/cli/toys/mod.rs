@@ -64,9 +64,9 @@ impl NeymanCommand {
         );
         let loaded = common.load(self.simulation.file())?;
         let neyman = Neyman::new(self.over, common.toys(self.toys))
-            .levels(self.levels.get())
             .fit(common.fit())
             .adaptive(self.adaptive);
+        let neyman = self.levels.apply(neyman, Neyman::levels);
         let neyman = self.simulation.read()?.into_iter().fold(neyman, Neyman::simulation);
         common.run(&loaded, || neyman.job(&loaded.likelihood))
     }
@@ -143,8 +143,8 @@ impl CoverageCommand {
         let coverage = Coverage::new(self.at.unwrap_or_default(), common.toys(self.toys))
             .over(self.over)
             .tested(self.poi)
-            .levels(self.levels.get())
             .fit(common.fit());
+        let coverage = self.levels.apply(coverage, Coverage::levels);
         let coverage = self.simulation.read()?.into_iter().fold(coverage, Coverage::simulation);
         common.run(&loaded, || coverage.job(&loaded.likelihood))
     }

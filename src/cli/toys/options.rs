@@ -3,11 +3,11 @@
 use std::path::{Path, PathBuf};
 
 use crate::cli::outcome::Outcome;
-use crate::cli::target::{FitOptions, Loaded, Plot, Target, check_output};
+use crate::cli::target::{FitOptions, Loaded, Plot, Target};
 use crate::error::{Result, require};
 use crate::infer::{Job, Team, with_team};
 use crate::table::TableWriter;
-use crate::{Fit, Runtime, Shard, Simulation, Table, Toys, runtime};
+use crate::{Fit, Runtime, Shard, Simulation, Table, Toys, output, runtime};
 
 #[derive(clap::Args)]
 pub(super) struct Common {
@@ -38,7 +38,7 @@ impl Common {
                 "{}: toys are kept as JSON lines, not as a table; use a name such as run.toys",
                 path.display()
             );
-            check_output(path, &loaded.inputs)?;
+            output::check(path, &loaded.inputs)?;
         }
         self.plot.check(&[&loaded.inputs[..], self.output.as_slice()].concat())?;
         Ok(loaded)

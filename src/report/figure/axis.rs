@@ -44,6 +44,11 @@ impl Axis {
         self.min(low).max(high)
     }
 
+    /// Runs from the first of some nodes or edges to the last.
+    pub(crate) fn spanning(self, values: &[f64]) -> Self {
+        Self { low: values.first().copied(), high: values.last().copied(), ..self }
+    }
+
     /// Fixes the lower end.
     pub(crate) fn min(mut self, low: f64) -> Self {
         self.low = Some(low);

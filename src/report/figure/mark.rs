@@ -148,11 +148,7 @@ impl Mark {
 
     /// A pale strip up the panel.
     pub(crate) fn vertical_strip(low: f64, high: f64) -> Self {
-        Self::strip(X, [low, high])
-    }
-
-    fn strip(coordinate: usize, ends: [f64; 2]) -> Self {
-        Self::new(Shape::Strip { coordinate, ends }).opacity(0.2)
+        Self::new(Shape::Strip { coordinate: X, ends: [low, high] }).opacity(0.2)
     }
 
     /// Cells coloured by `value(x_bin, y_bin)`. NaN leaves a cell empty.

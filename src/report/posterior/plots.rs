@@ -1,7 +1,7 @@
 //! Corner and trace plots.
 
-use crate::error::{Result, require};
-use crate::infer::{CredibleRegions, PosteriorResult, Region};
+use crate::error::{Error, Result, require};
+use crate::infer::{CredibleRegions, PosteriorResult, Region, evenly_spaced};
 use crate::report::contour_plot::{filled_regions, shade};
 use crate::report::figure::{Axis, Color, Figure, Mark, Marker, Panel};
 use crate::report::rounding::percent;
@@ -15,7 +15,7 @@ const TRACED_DRAWS: usize = 1000;
 impl PosteriorResult {
     /// A corner plot of these parameters, or of the first twelve if none is named: histograms with
     /// the highest-density intervals, and the credible regions of each pair.
-    pub fn corner(&self, parameters: &[&str]) -> Result<Figure> {
+    pub fn corner_figure(&self, parameters: &[&str]) -> Result<Figure> {
         let names = self.shown(parameters)?;
         let mut cells = Vec::new();
         for (row, y) in names.iter().enumerate() {
@@ -30,7 +30,7 @@ impl PosteriorResult {
     }
 
     /// Each chain's draws in order, beside their histogram, for these parameters or the first twelve.
-    pub fn trace(&self, parameters: &[&str]) -> Result<Figure> {
+    pub fn trace_figure(&self, parameters: &[&str]) -> Result<Figure> {
         let mut cells = Vec::new();
         for name in self.shown(parameters)? {
             cells.extend(self.trace_panels(name)?);
@@ -40,19 +40,22 @@ impl PosteriorResult {
     }
 
     fn shown<'a>(&'a self, parameters: &[&'a str]) -> Result<Vec<&'a str>> {
-        Self::check_plotted(parameters.len())?;
+        require_few(parameters.len())?;
         Ok(match parameters {
             [] => self.names().take(MOST_PARAMETERS).collect(),
             named => named.to_vec(),
         })
     }
 
-    pub(crate) fn check_plotted(parameters: usize) -> Result<()> {
-        require!(
-            parameters <= MOST_PARAMETERS,
-            "a plot shows at most {MOST_PARAMETERS} parameters, not {parameters}"
-        );
-        Ok(())
+    /// Refuses, before the chains run, names that a plot or a region would refuse.
+    pub(crate) fn check_plotted(names: &[String], free: &[String]) -> Result<()> {
+        for (index, name) in names.iter().enumerate() {
+            if !free.contains(name) {
+                return Err(Error::unknown("free parameter", name, free));
+            }
+            require!(!names[..index].contains(name), "`{name}` is named twice");
+        }
+        require_few(names.len())
     }
 
     fn flagged(&self, figure: Figure) -> Figure {
@@ -150,6 +153,14 @@ impl CredibleRegions {
     }
 }
 
+fn require_few(parameters: usize) -> Result<()> {
+    require!(
+        parameters <= MOST_PARAMETERS,
+        "a plot shows at most {MOST_PARAMETERS} parameters, not {parameters}"
+    );
+    Ok(())
+}
+
 /// The marks of confidence regions, with labels that say they are credible ones.
 fn region_marks(regions: &[Region]) -> Vec<Mark> {
     let mut levels: Vec<f64> = regions.iter().map(|region| region.cl).collect();
@@ -173,8 +184,7 @@ fn span(values: &[f64]) -> (f64, f64) {
 
 fn edges(values: &[f64]) -> Vec<f64> {
     let (low, high) = span(values);
-    let edge = |index: usize| low + (high - low) * index as f64 / BINS as f64;
-    (0..=BINS).map(edge).collect()
+    evenly_spaced(low, high, BINS + 1)
 }
 
 /// The share of the draws in each bin.

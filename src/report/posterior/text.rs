@@ -4,7 +4,7 @@ use std::fmt;
 
 use crate::infer::{CredibleRegions, Marginal, PosteriorResult};
 use crate::point::Point;
-use crate::report::rounding::{Rounding, percent};
+use crate::report::rounding::{Rounding, percent, with_error};
 use crate::report::scan_text::intervals_text;
 use crate::report::text_table::TextTable;
 
@@ -94,11 +94,6 @@ impl PosteriorResult {
         }
         table
     }
-}
-
-fn with_error(value: f64, error: f64) -> String {
-    let rounding = Rounding::of(value, [error]);
-    format!("{} ± {}", rounding.show(value), rounding.show(error))
 }
 
 impl fmt::Display for CredibleRegions {

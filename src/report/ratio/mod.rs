@@ -2,5 +2,3 @@
 
 mod plots;
 mod text;
-
-pub(super) use text::with_error;

@@ -1,10 +1,10 @@
 //! The grid of ratio panels, and the ROC curve.
 
-use super::text::with_error;
 use crate::binning::centres;
 use crate::error::{Result, require};
 use crate::infer::{RatioHistogram, RatioScanResult, Ratios, Roc};
 use crate::report::figure::{Axis, Color, Corner, Figure, Mark, Marker, Panel};
+use crate::report::rounding::with_error;
 
 const MOST_PANELS: usize = 600;
 const MOST_COLUMNS: usize = 15;
@@ -89,7 +89,7 @@ impl RatioScanResult {
     fn panel(&self, node: usize, observable: usize, shown: Shown, [low, high]: [f64; 2]) -> Panel {
         let point = &self.points[node];
         let histogram @ RatioHistogram { edges, .. } = &point.histograms[observable];
-        let x = Axis::new(&histogram.observable).range(edges[0], edges[edges.len() - 1]);
+        let x = Axis::new(&histogram.observable).spanning(edges);
         let y = Axis::new(if shown == Shown::Ratios { "Ratio" } else { "Double ratio" });
         let [line, markers] = series(histogram, shown);
         let color = if point.covered { Color::BLACK } else { Color::ORANGE };

@@ -3,7 +3,7 @@
 use std::fmt;
 
 use crate::infer::{RatioPoint, RatioScanResult, Reweighting, Roc};
-use crate::report::rounding::Rounding;
+use crate::report::rounding::with_error;
 use crate::report::text_table::TextTable;
 
 impl RatioPoint {
@@ -67,9 +67,4 @@ impl fmt::Display for Reweighting {
             self.effective_events, self.mean_ratio
         )
     }
-}
-
-pub(in crate::report) fn with_error(value: f64, error: f64) -> String {
-    let rounding = Rounding::of(value, [error]);
-    format!("{} ± {}", rounding.show(value), rounding.show(error))
 }

@@ -39,7 +39,7 @@ impl NeymanResult {
         let mut regions: Vec<&NeymanRegion> = self.regions.iter().collect();
         regions.sort_by(|a, b| a.cl.total_cmp(&b.cl));
         let floor = 0.1 * regions.last().map_or(0.05, |region| 1.0 - region.cl);
-        let x = Axis::new(&self.over[0]).range(nodes[0], nodes[nodes.len() - 1]);
+        let x = Axis::new(&self.over[0]).spanning(nodes);
         let mut panel = Panel::new(x, Axis::new("p-value").log().range(floor, 1.2));
         for (rank, region) in regions.iter().enumerate().rev() {
             let label =
@@ -74,9 +74,7 @@ impl NeymanResult {
         let regions = |part: fn(&NeymanRegion) -> &Extent| -> Vec<Region> {
             self.regions.iter().filter_map(|own| region(own.cl, part(own))).collect()
         };
-        let [x, y] = [0, 1].map(|i| {
-            Axis::new(&self.over[i]).range(self.axes[i][0], self.axes[i][self.axes[i].len() - 1])
-        });
+        let [x, y] = [0, 1].map(|i| Axis::new(&self.over[i]).spanning(&self.axes[i]));
         let band = |own: &NeymanRegion| {
             let rings = own.outer.rings().iter().chain(own.inner.rings());
             Mark::rings(rings).color(Color::BLACK).opacity(0.25).label("error of the toys")

@@ -4,18 +4,13 @@ use std::fmt;
 
 use super::methods;
 use crate::infer::{
-    CoverageLevel, CoverageResult, Extent, Interval, LimitResult, Merged, NeymanResult,
-    ShardResult, ToySet, ToySource,
+    CoverageLevel, CoverageResult, Extent, LimitResult, Merged, NeymanResult, ShardResult, ToySet,
+    ToySource,
 };
 use crate::point::Point;
-use crate::report::rounding::{Rounding, percent};
-use crate::report::scan_text::intervals_text;
+use crate::report::rounding::{Rounding, percent, with_error};
+use crate::report::scan_text::{intervals_text, spans_text};
 use crate::report::text_table::TextTable;
-
-fn with_error(value: f64, error: f64) -> String {
-    let rounding = Rounding::of(value, [error]);
-    format!("{} ± {}", rounding.show(value), rounding.show(error))
-}
 
 /// Four digits, which tell nodes and limits apart.
 pub(super) fn short(value: f64) -> String {
@@ -44,22 +39,13 @@ fn toys_line(sets: &[ToySet], is_valid: bool) -> String {
 }
 
 fn extent_text(extent: &Extent) -> String {
-    let span = |coordinate: usize| {
-        let values = || extent.rings().iter().flatten().map(|point| point[coordinate]);
-        intervals_text(&[Interval {
-            lower: values().fold(f64::INFINITY, f64::min),
-            upper: values().fold(f64::NEG_INFINITY, f64::max),
-            lower_is_bound: false,
-            upper_is_bound: false,
-        }])
-    };
     match extent {
         Extent::Nodes { nodes } => format!("{} nodes", nodes.len()),
         Extent::Rings { rings, on_boundary } if !rings.is_empty() => {
             let count =
                 if rings.len() > 1 { format!(", {} rings", rings.len()) } else { String::new() };
             let cut = if on_boundary.iter().flatten().any(|cut| *cut) { ", CUT" } else { "" };
-            format!("{} × {}{count}{cut}", span(0), span(1))
+            format!("{}{count}{cut}", spans_text(rings).join(" × "))
         }
         _ => intervals_text(extent.intervals()),
     }
@@ -76,8 +62,7 @@ impl fmt::Display for NeymanResult {
         )?;
         writeln!(formatter, "Best fit: {}", point_text(&self.best_fit, &self.over))?;
         if let [nodes] = &self.axes[..] {
-            let spacing = (nodes[nodes.len() - 1] - nodes[0]) / nodes.len() as f64;
-            let rounding = Rounding::of(nodes[0], [0.1 * spacing]);
+            let rounding = Rounding::of_nodes(nodes);
             let mut table = TextTable::new([&self.over[0], "q", "p-value", "toys", "failed"]);
             for (node, &value) in nodes.iter().enumerate() {
                 table.row([

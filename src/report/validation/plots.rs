@@ -33,10 +33,6 @@ fn in_a_grid(panels: Vec<Panel>) -> Figure {
     Figure::grid(columns, panels).panel_size(width, 0.6 * width).shared_legend()
 }
 
-fn spanning(label: &str, edges: &[f64]) -> Axis {
-    Axis::new(label).range(edges[0], edges[edges.len() - 1])
-}
-
 fn simulated(edges: &[f64], values: &[f64]) -> Mark {
     Mark::points(&centres(edges), values).marker(Marker::Circle, 3.5).width(1.0)
 }
@@ -60,7 +56,7 @@ fn marginal(marginal: &MarginalCheck) -> [Panel; 2] {
     };
     let peak = model.iter().copied().fold(0.0, f64::max);
     let is_steep = 3 * model.iter().filter(|&&share| share < 0.02 * peak).count() > model.len();
-    let (x, y) = (spanning(&marginal.observable, edges), Axis::new("Share"));
+    let (x, y) = (Axis::new(&marginal.observable).spanning(edges), Axis::new("Share"));
     let shares = Panel::new(x.clone(), if is_steep { y.log() } else { y.min(0.0) })
         .with(Mark::histogram(edges, model).label("model"))
         .with(simulated(edges, simulation).y_errors(errors).label("simulation"));
@@ -91,7 +87,8 @@ fn pull_map(map: &PullMap, colors: ColorScale) -> Panel {
         [[0, 0], [1, 0], [1, 1], [0, 1]].map(|[right, up]| [x[column + right], y[row + up]])
     };
     let stray = map.stray_bins.iter().filter(|&&[column, row]| map.pulls[column][row].is_none());
-    Panel::new(spanning(&map.observables[0], x), spanning(&map.observables[1], y))
+    let [across, up] = map.observables.each_ref().map(Axis::new);
+    Panel::new(across.spanning(x), up.spanning(y))
         .with(Mark::heat_map(x, y, colors, |column, row| {
             map.pulls[column][row].unwrap_or(f64::NAN)
         }))
@@ -101,9 +98,12 @@ fn pull_map(map: &PullMap, colors: ColorScale) -> Panel {
 pub(super) fn transforms(result: &ValidationResult) -> Figure {
     let panels = result.conditionals.iter().map(|own| {
         let edges = evenly_spaced(0.0, 1.0, own.transform.len() + 1);
-        Panel::new(spanning(&format!("P({})", own.observable), &edges), Axis::new("Density"))
-            .with(Mark::horizontal_line(1.0))
-            .with(simulated(&edges, &own.transform).y_errors(&own.errors))
+        Panel::new(
+            Axis::new(format!("P({})", own.observable)).spanning(&edges),
+            Axis::new("Density"),
+        )
+        .with(Mark::horizontal_line(1.0))
+        .with(simulated(&edges, &own.transform).y_errors(&own.errors))
     });
     in_a_grid(panels.collect())
 }
@@ -117,7 +117,7 @@ pub(super) fn latent_mixtures(result: &ValidationResult) -> Option<Figure> {
         let component = |shares: &Vec<f64>| {
             Mark::line(&x, shares).color(Color::ORANGE).width(0.9).label("components")
         };
-        let axis = spanning(&format!("latent {}", own.observable), &latent.edges);
+        let axis = Axis::new(format!("latent {}", own.observable)).spanning(&latent.edges);
         let panel = Panel::new(axis, Axis::new("Share").min(0.0))
             .with_all(latent.components.iter().map(component))
             .with(Mark::line(&x, &total).label("model"));

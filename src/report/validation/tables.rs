@@ -2,12 +2,11 @@
 
 use std::fmt;
 
-use crate::report::ratio::with_error;
-use crate::report::rounding::Rounding;
+use crate::report::rounding::{Rounding, with_error};
 use crate::report::text_table::TextTable;
 use crate::validate::{
-    Check, CheckKind, Closure, ClosurePoint, GoodnessOfFitResult, ModelErrors, PullFrequencies,
-    ValidationResult,
+    Bias, Check, CheckKind, Closure, ClosurePoint, GoodnessOfFitResult, ModelErrors,
+    PullFrequencies, PullMap, ValidationResult,
 };
 
 /// Cells of plain text, the header first.
@@ -104,7 +103,7 @@ pub(super) fn frequencies(pulls: &PullFrequencies) -> Rows {
 /// The pairs with the most events where the simulation has none, beyond those of chance.
 pub(super) fn strays(result: &ValidationResult) -> Rows {
     let mut maps: Vec<_> = result.maps.iter().collect();
-    let excess = |map: &crate::PullMap| map.stray_share - map.stray_share_by_chance;
+    let excess = |map: &PullMap| map.stray_share - map.stray_share_by_chance;
     maps.sort_by(|a, b| excess(b).total_cmp(&excess(a)));
     let rows = maps.into_iter().take(5).map(|map| {
         [
@@ -133,7 +132,7 @@ pub(super) fn biases(closure: &Closure, most: usize) -> Rows {
     let all =
         closure.points.iter().flat_map(|point| point.biases.iter().map(move |bias| (point, bias)));
     let mut ranked: Vec<_> = all.enumerate().collect();
-    let pull = |bias: &crate::Bias| (bias.bias / bias.error).abs();
+    let pull = |bias: &Bias| (bias.bias / bias.error).abs();
     ranked.sort_by(|(_, a), (_, b)| pull(b.1).total_cmp(&pull(a.1)));
     ranked.truncate(most);
     ranked.sort_by_key(|(place, _)| *place);

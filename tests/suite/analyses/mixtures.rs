@@ -11,9 +11,9 @@ use crate::simulated::{
 };
 
 fn peak_on_background(channel: Channel) -> Analysis {
-    let signal = Component::new("signal").shape(&*PEAK).yields("mu * rate");
+    let signal = Component::new("signal").model(&*PEAK).yields("mu * rate");
     let background = Component::new("background")
-        .shape(Shape::new(&BROAD).rename("stretch", "width"))
+        .model(Shape::new(&BROAD).rename("stretch", "width"))
         .yields("400 * k");
     let analysis = Analysis::new()
         .parameter(Parameter::new("mu").range(0.0, 9.0))
@@ -24,7 +24,7 @@ fn peak_on_background(channel: Channel) -> Analysis {
 #[test]
 fn the_extended_likelihood_is_the_sum_over_the_mixed_density() {
     let events = normal_events(0.2, 2.5, 600, 1);
-    let likelihood = peak_on_background(Channel::new("sr").events(events.clone())).build().unwrap();
+    let likelihood = peak_on_background(Channel::new("sr").data(events.clone())).build().unwrap();
     let (signal, background) = (1.5 * (100.0 + 10.0 + 12.5), 400.0 * 0.9);
     let [peak, broad] = [
         PEAK.log_density(&events, &at("mean", 0.5)),
@@ -47,7 +47,7 @@ fn the_extended_likelihood_is_the_sum_over_the_mixed_density() {
 fn an_event_is_far_out_only_if_no_component_has_seen_its_like() {
     let warnings = |x: f64| {
         let likelihood =
-            peak_on_background(Channel::new("sr").events(table(["x"], [[x]]))).build().unwrap();
+            peak_on_background(Channel::new("sr").data(table(["x"], [[x]]))).build().unwrap();
         likelihood.warnings(&[1.0, 1.0, 0.0, 0.0]).join("\n")
     };
     assert!(!warnings(12.0).contains("far outside") && warnings(40.0).contains("far outside"));
@@ -55,8 +55,7 @@ fn an_event_is_far_out_only_if_no_component_has_seen_its_like() {
 
 #[test]
 fn no_events_leave_the_yield() {
-    let likelihood =
-        peak_on_background(Channel::new("sr").events(table(["x"], []))).build().unwrap();
+    let likelihood = peak_on_background(Channel::new("sr").data(table(["x"], []))).build().unwrap();
     assert_near(likelihood.nll(&"mu=2,k=1,mean=0".parse().unwrap()).unwrap(), 600.0, 1e-9);
 }
 
@@ -86,16 +85,28 @@ fn an_asimov_fit_lands_on_its_point_with_the_errors_of_toys() {
 
 #[test]
 fn the_expected_error_of_a_mean_is_one_over_root_n() {
-    let channel = Channel::new("data").size(400).component(Component::new("peak").shape(&*PEAK));
+    let channel = Channel::new("data").size(400).component(Component::new("peak").model(&*PEAK));
     let asimov =
         Analysis::new().channel(channel).build().unwrap().asimov_at(&at("mean", 0.3)).unwrap();
     // The model's slope is known to about 1 %.
     assert_near(estimate(&asimov, "mean").error, 0.05, 0.002);
 }
 
+#[test]
+fn toys_of_another_size_than_the_data_get_a_warning() {
+    let warnings = |size| {
+        let channel = Channel::new("data").data(table(["x"], [[0.1], [0.4]])).size(size);
+        let channel = channel.component(Component::new("peak").model(&*PEAK));
+        Analysis::new().channel(channel).build().map(|own| own.warnings(&[0.0]).join("\n"))
+    };
+    assert_mentions(warnings(5).unwrap(), &["2 observed events", "toys have 5"]);
+    assert!(!warnings(2).unwrap().contains("toys have"));
+    assert_mentions(warnings(0).unwrap_err(), &["`size`", "at least 1"]);
+}
+
 fn varied(events: Table) -> impl Likelihood {
-    let component = Component::new("background").shape(&*BROAD).variation(&*PEAK, at("mean", 0.0));
-    Analysis::new().channel(Channel::new("sr").events(events).component(component)).build().unwrap()
+    let component = Component::new("background").model(&*BROAD).variation(&*PEAK, at("mean", 0.0));
+    Analysis::new().channel(Channel::new("sr").data(events).component(component)).build().unwrap()
 }
 
 #[test]
@@ -131,10 +142,10 @@ fn a_model_times_a_variation_is_normalised_and_its_toys_follow_it() {
 fn a_variation_of_the_model_itself_is_exact() {
     let events = normal_events(0.4, 1.0, 5_000, 3);
     let component = Component::new("peak")
-        .shape(Shape::new(&PEAK).fix("mean", 0.0))
+        .model(Shape::new(&PEAK).fix("mean", 0.0))
         .variation(&*PEAK, at("mean", 0.0));
     let varied = Analysis::new()
-        .channel(Channel::new("sr").events(events.clone()).component(component))
+        .channel(Channel::new("sr").data(events.clone()).component(component))
         .build()
         .unwrap();
     let direct = Analysis::of_shape(&PEAK, events).build().unwrap();
@@ -159,12 +170,12 @@ fn components_may_differ_in_order_but_not_in_observables_or_ranges() {
     let event = table(["x", "y"], [[0.3, 4.5]]);
     let beside_first = |other: &Model| {
         let components = [("first", &first), ("other", other)]
-            .map(|(name, model)| Component::new(name).shape(model).yields("1"));
+            .map(|(name, model)| Component::new(name).model(model).yields("1"));
         Analysis::new()
             .channel(
                 components
                     .into_iter()
-                    .fold(Channel::new("sr").events(event.clone()), Channel::component),
+                    .fold(Channel::new("sr").data(event.clone()), Channel::component),
             )
             .build()
     };

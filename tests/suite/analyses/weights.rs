@@ -9,11 +9,11 @@ use super::estimate;
 use crate::simulated::{PEAK, assert_mentions, assert_near, normal_events, normals, table};
 
 fn weighted(events: Table, component: Component) -> Analysis {
-    Analysis::new().channel(Channel::new("data").events(events).weight("w").component(component))
+    Analysis::new().channel(Channel::new("data").data(events).weight("w").component(component))
 }
 
 fn peak() -> Component {
-    Component::new("peak").shape(&*PEAK)
+    Component::new("peak").model(&*PEAK)
 }
 
 #[test]
@@ -52,7 +52,7 @@ fn uneven_weights_get_the_error_of_a_weighted_mean() {
 #[test]
 fn a_hundred_events_of_weight_two_give_200_give_or_take_20() {
     let events = table(["x", "w"], normals(0.0, 1.0, 100, 4).map(|x| [x, 2.0]));
-    let component = Component::new("peak").shape(Shape::new(&PEAK).fix("mean", 0.0)).yields("n");
+    let component = Component::new("peak").model(Shape::new(&PEAK).fix("mean", 0.0)).yields("n");
     let likelihood = weighted(events, component)
         .parameter(Parameter::new("n").range(0.0, 1000.0))
         .build()
@@ -73,7 +73,7 @@ fn a_row_out_of_range_takes_its_weight_with_it() {
         .run()
         .unwrap();
     let analysis = |rows: &[[f64; 2]]| {
-        weighted(table(["x", "w"], rows.to_vec()), Component::new("only").shape(&model))
+        weighted(table(["x", "w"], rows.to_vec()), Component::new("only").model(&model))
     };
     let with_stray = analysis(&[[0.1, 2.0], [7.0, 50.0], [-1.0, 3.0]]);
     assert_mentions(with_stray.build().err().unwrap(), &["row 2", "`x` is 7", "[-5, 5]"]);

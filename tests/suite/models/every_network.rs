@@ -120,7 +120,7 @@ fn a_fit_finds_the_parameter() {
 
 #[test]
 fn neither_threads_nor_the_memory_budget_nor_saving_change_a_result() {
-    let events = simulate(5_000, 4, Some(1.2));
+    let events = simulate(17_000, 4, Some(1.2));
     for model in MODELS.iter() {
         let results = |model: &Model, threads, memory| {
             Runtime::new().threads(threads).run(|| {
@@ -143,14 +143,12 @@ fn neither_threads_nor_the_memory_budget_nor_saving_change_a_result() {
             })
         };
         let (expected, reloaded) =
-            (results(model, 1, 1 << 30), Model::from_bytes(&model.to_bytes().unwrap()).unwrap());
-        for (model, threads, memory) in
-            [(model, 3, 1 << 30), (model, 2, 300_000), (&reloaded, 1, 0)]
-        {
+            (results(model, 1, 1024), Model::from_bytes(&model.to_bytes().unwrap()).unwrap());
+        for (model, threads, memory) in [(model, 3, 1024), (model, 2, 1), (&reloaded, 1, 0)] {
             assert!(results(model, threads, memory) == expected);
         }
         let sum: f64 = model.log_density(&events, &at("slope", 0.9)).unwrap().iter().sum();
-        assert_near(-sum, expected.0, 1e-3);
+        assert_near(-sum, expected.0, 2e-7 * events.rows() as f64);
     }
 }
 

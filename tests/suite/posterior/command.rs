@@ -53,6 +53,7 @@ fn disagreeing_chains_exit_with_1_and_bad_input_with_2() {
         ("--prior mu=cauchy(0,1)", 2),
         ("--fix k=1 --region mu,k", 2),
         ("--predictive events.csv", 2),
+        ("--plot same.svg --trace-plot same.svg", 2),
         ("-o saved/analysis.toml", 2),
     ] {
         let folder = tempfile::tempdir().unwrap();

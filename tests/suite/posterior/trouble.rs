@@ -44,7 +44,7 @@ fn chains_that_disagree_within_a_mode_are_invalid() {
     assert!(!result.valid && result.tree_depth_hits > 0);
     assert_warns(&result, "disagree within a mode");
     assert!(result.to_string().starts_with("INVALID"));
-    assert!(result.trace(&[]).unwrap().to_svg().contains("INVALID"));
+    assert!(result.trace_figure(&[]).unwrap().to_svg().contains("INVALID"));
 }
 
 #[test]

@@ -78,11 +78,11 @@ fn inference_warns_past_the_stored_size() {
     assert_mentions(model.info(), &["closure", "at least"]);
     let warnings = |events: usize, share: &str| {
         let channel = Channel::new("c")
-            .events(normal_events(0.0, 1.0, events, 1))
-            .component(Component::new("peak").shape(&model).yields(share))
+            .data(normal_events(0.0, 1.0, events, 1))
+            .component(Component::new("peak").model(&model).yields(share))
             .component(
                 Component::new("rest")
-                    .shape(densfit::Shape::new(&model).fix("mean", 0.0))
+                    .model(densfit::Shape::new(&model).fix("mean", 0.0))
                     .yields("1000"),
             );
         Analysis::new().channel(channel).build().unwrap().warnings(&[0.0])

@@ -54,10 +54,10 @@ fn the_model_error_is_the_noise_of_the_training_events() {
     let model = training.set("members", 8).unwrap().run().unwrap();
     let shape = Analysis::of_shape(&model, normal_events(0.0, 1.0, 4000, 45));
     let channel = Channel::new("c")
-        .events(normal_events(0.0, 1.0, 4000, 45))
-        .component(Component::new("peak").shape(&model).yields("4000 * k"))
+        .data(normal_events(0.0, 1.0, 4000, 45))
+        .component(Component::new("peak").model(&model).yields("4000 * k"))
         .component(
-            Component::new("rest").shape(Shape::new(&BROAD).fix("stretch", 0.0)).yields("1"),
+            Component::new("rest").model(Shape::new(&BROAD).fix("stretch", 0.0)).yields("1"),
         );
     let extended = Analysis::new().constraint(Constraint::normal("k", 1.0, 0.1)).channel(channel);
     for likelihood in [shape, extended].map(|analysis| analysis.build().unwrap()) {

@@ -1,11 +1,10 @@
-//! What an analysis says about itself: warnings at a point, and digests of its parts.
+//! What a reader should know about an analysis at a point.
 
 use super::AnalysisLikelihood;
 use super::density::Factor;
 use super::normaliser::Integral;
 use super::observed::Observed;
 use super::process::{Process, Yield};
-use crate::container::hex_digest;
 use crate::density::simulation::effective_events;
 
 /// A normalisation whose error moves nll by more than this gets a warning.
@@ -124,75 +123,13 @@ impl AnalysisLikelihood {
         let expected: f64 = processes.iter().map(|own| own.yield_at(point).value).sum();
         let events = match &self.observed[channel] {
             Observed::Events(events) => match &events.weights {
-                Some(weights) if !self.is_asimov => effective_events(weights.iter().copied()),
+                Some(weights) if self.asimov.is_none() => effective_events(weights.iter().copied()),
                 _ => events.total,
             },
             _ => (self.structure.description.channels[channel].size)
                 .map_or(expected, |size| size as f64),
         };
         events * process.yield_at(point).value / expected
-    }
-
-    /// Digests of the models, of the rest of the description, and of the data.
-    pub(super) fn digests(&self, sizes: &[Option<f64>]) -> Vec<(String, String)> {
-        let description = &self.structure.description;
-        let (mut models, mut settings) = (String::new(), Vec::<serde_json::Value>::new());
-        for parameter in &description.parameters {
-            settings.push(serde_json::json!([
-                parameter.name(),
-                parameter.bounds(),
-                parameter.initial(),
-                parameter.scale(),
-                parameter.is_fixed()
-            ]));
-        }
-        settings.extend(
-            description
-                .constraints
-                .iter()
-                .map(|constraint| serde_json::json!([constraint.parameters, constraint.widths()])),
-        );
-        for (channel, component) in description
-            .channels
-            .iter()
-            .flat_map(|channel| channel.components.iter().map(move |own| (channel, own)))
-        {
-            settings.push(serde_json::json!([channel.name, component.name, component.formula]));
-            let variations =
-                component.variations.iter().map(|(shape, reference)| (shape, Some(reference)));
-            for (shape, reference) in
-                component.shape.iter().map(|shape| (shape, None)).chain(variations)
-            {
-                models.push_str(shape.model.checksum());
-                settings.push(serde_json::json!([shape.renamed, shape.fixed, reference]));
-            }
-        }
-        let numbers: Vec<f64> =
-            self.measured.iter().flatten().chain(sizes.iter().flatten()).copied().collect();
-        let mut data: Vec<&[f64]> = vec![&numbers];
-        for (channel, observed) in self.observed.iter().enumerate() {
-            match (observed, self.structure.leading_model(channel)) {
-                (Observed::Count(count), _) => data.push(std::slice::from_ref(count)),
-                (Observed::Events(events), Some(model)) => {
-                    data.extend(
-                        model
-                            .observables()
-                            .into_iter()
-                            .filter_map(|name| events.table.column(name).ok()),
-                    );
-                    data.extend(events.weights.as_deref());
-                }
-                _ => {}
-            }
-        }
-        let data: Vec<&[u8]> = data.into_iter().map(bytemuck::cast_slice).collect();
-        let settings = serde_json::Value::from(settings).to_string();
-        let digests = [
-            ("model", hex_digest(&[models.as_bytes()])),
-            ("analysis", hex_digest(&[settings.as_bytes()])),
-            ("dataset", hex_digest(&data)),
-        ];
-        digests.into_iter().map(|(what, digest)| (what.to_owned(), digest)).collect()
     }
 }
 
