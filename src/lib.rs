@@ -24,6 +24,7 @@ mod likelihood;
 mod limits;
 mod normal;
 mod output;
+mod panics;
 mod point;
 mod random;
 mod report;

@@ -10,6 +10,7 @@ use rayon::ThreadPool;
 use rayon::prelude::*;
 
 use crate::error::{Error, ErrorKind, Result};
+use crate::panics;
 
 /// How far a long calculation has come.
 #[derive(Clone, Copy, Debug)]
@@ -126,11 +127,11 @@ pub(crate) fn for_each_chunk<T: Send>(
     let run = |threads: usize, (index, chunk): (usize, &mut [T])| {
         Runtime::new().threads(threads).run(|| work(index, chunk));
     };
-    let threads = threads();
+    let (threads, is_caught) = (threads(), panics::are_caught());
     match (threads > 1 && items.len() > length).then(|| pool(threads)).flatten() {
         Some(pool) => pool.install(|| {
             let chunks = items.par_chunks_mut(length).enumerate().with_max_len(1);
-            chunks.for_each(|chunk| run(1, chunk));
+            chunks.for_each(|chunk| panics::with_caught(is_caught, || run(1, chunk)));
         }),
         None => items.chunks_mut(length).enumerate().for_each(|chunk| run(threads, chunk)),
     }

@@ -13,6 +13,7 @@ use super::tape::{Tape, event_inputs};
 use crate::kernel::{self, Affine, Component, MIN_LOG_WIDTH, Row, Scored, padded, resized};
 use crate::normal::LN_SQRT_TAU;
 
+#[derive(Clone)]
 pub(crate) struct Conditional {
     pub network: Network,
     pub weights: Vec<f32>,

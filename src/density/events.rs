@@ -38,14 +38,13 @@ impl BoundEvents {
     ) -> Self {
         let variables = model.variables();
         Self::from_latents(model, count, budget, |first, latents, log_jacobians| {
-            let mut values = vec![0.0; variables.len()];
-            for (lane, log_jacobian) in log_jacobians.iter_mut().enumerate() {
-                event(first + lane, &mut values);
-                for (index, variable) in variables.iter().enumerate() {
-                    let (latent, term) = variable.project(values[index], &values);
-                    latents[index][lane] = latent;
-                    *log_jacobian += term;
-                }
+            let mut events = vec![0.0; log_jacobians.len() * variables.len()];
+            for (lane, values) in events.chunks_exact_mut(variables.len()).enumerate() {
+                event(first + lane, values);
+            }
+            for (index, variable) in variables.iter().enumerate() {
+                let events = events.chunks_exact(variables.len());
+                latents[index] = variable.project_block(index, events, log_jacobians);
             }
         })
     }

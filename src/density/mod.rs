@@ -8,7 +8,7 @@ pub(crate) mod events;
 mod file;
 pub(crate) mod head;
 mod info;
-mod member;
+
 pub(crate) mod model;
 pub(crate) mod network;
 pub(crate) mod predict;

@@ -20,12 +20,14 @@ use crate::table::Table;
 #[derive(Clone)]
 pub struct Model(pub(super) Arc<Contents>);
 
+#[derive(Clone)]
 pub(super) struct Contents {
     pub parts: Parts,
     pub checksum: OnceLock<String>,
 }
 
 /// Everything that a model file holds.
+#[derive(Clone)]
 pub(crate) struct Parts {
     pub variables: Vec<Variable>,
     pub parameters: Vec<TrainedParameter>,
@@ -38,6 +40,20 @@ pub(crate) struct Parts {
 impl Model {
     pub(crate) fn new(parts: Parts) -> Self {
         Self(Arc::new(Contents { parts, checksum: OnceLock::new() }))
+    }
+
+    /// The model with other parts, which `change` makes of its own.
+    pub(crate) fn changed(self, change: impl FnOnce(&mut Parts)) -> Self {
+        let mut parts = Arc::unwrap_or_clone(self.0).parts;
+        change(&mut parts);
+        Self::new(parts)
+    }
+
+    /// One member of an ensemble, as a model of its own.
+    pub(crate) fn member(&self, member: usize) -> Self {
+        let count = self.variables().len();
+        let own = self.conditionals()[member * count..][..count].to_vec();
+        self.clone().changed(|parts| parts.conditionals = own)
     }
 
     /// The observables' names, in the model's order.

@@ -7,6 +7,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::spline::Spline;
+use crate::kernel::{BLOCK, Row};
 
 /// A cumulative distribution that is broader than the data.
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
@@ -39,6 +40,7 @@ impl Reference {
 
     /// The cumulative value, and the slope as a factor and the log of another factor, since it
     /// underflows far in a tail.
+    #[inline]
     pub fn evaluate(&self, x: f64) -> (f64, f64, f64) {
         match *self {
             Self::Linear { lower, width } => ((x - lower) / width, 1.0 / width, 0.0),
@@ -54,15 +56,23 @@ impl Reference {
         }
     }
 
-    fn invert(&self, level: f64) -> f64 {
-        match *self {
-            Self::Linear { lower, width } => lower + level * width,
-            Self::Tailed { centre, scale, sharpness, lower, width } => {
-                let level = (lower + level * width).clamp(1e-16, 1.0 - 1e-16);
-                centre
-                    + scale * ((level / (1.0 - level)).ln() / sharpness).clamp(-300.0, 300.0).sinh()
-            }
+    /// Replaces cumulative values by the observable's.
+    fn invert(&self, values: &mut [f64]) {
+        let (Self::Linear { lower, width } | Self::Tailed { lower, width, .. }) = *self;
+        values.iter_mut().for_each(|level| *level = lower + *level * width);
+        let Self::Tailed { centre, scale, sharpness, .. } = *self else {
+            return;
+        };
+        for value in values.iter_mut() {
+            let level = value.clamp(1e-16, 1.0 - 1e-16);
+            *value = (level / (1.0 - level)).ln();
         }
+        values
+            .iter_mut()
+            .for_each(|value| *value = (*value / sharpness).clamp(-300.0, 300.0).exp());
+        values
+            .iter_mut()
+            .for_each(|value| *value = centre + 0.5 * scale * (*value - value.recip()));
     }
 
     fn is_valid(&self) -> bool {
@@ -99,30 +109,58 @@ impl Projection {
     /// The latent value, and the log of the factor that turns the head's result into a density of `x`.
     pub fn project(&self, x: f64) -> (f32, f64) {
         let (level, factor, log_factor) = self.reference.evaluate(x);
+        let (latent, slope) = self.latent(level, self.spline.interval(level));
+        (latent, (slope * factor).ln() + log_factor)
+    }
+
+    /// As [`Self::project`] for up to [`BLOCK`] values, whose logs are added to `log_jacobians`.
+    ///
+    /// Each step has a short loop of its own, in which the processor overlaps many events.
+    pub fn project_block(&self, values: &[f64], log_jacobians: &mut [f64]) -> Row {
+        let (mut levels, mut factors) = ([0.0; BLOCK], [0.0; BLOCK]);
+        for (lane, &x) in values.iter().enumerate() {
+            let (level, factor, log_factor) = self.reference.evaluate(x);
+            (levels[lane], factors[lane]) = (level, factor);
+            log_jacobians[lane] += log_factor;
+        }
+        let levels = &levels[..values.len()];
+        let (intervals, mut latents) = (self.spline.intervals(levels), Row::ZERO);
+        for (lane, &level) in levels.iter().enumerate() {
+            let (latent, slope) = self.latent(level, intervals[lane]);
+            (latents[lane], factors[lane]) = (latent, slope * factors[lane]);
+        }
+        log_jacobians.iter_mut().zip(factors).for_each(|(sum, factor)| *sum += factor.ln());
+        latents
+    }
+
+    /// The latent value and the slope at a level of the reference, in that `interval` of the spline.
+    #[inline]
+    fn latent(&self, level: f64, interval: usize) -> (f32, f64) {
         let (low, high) = self.spline.domain();
-        let (latent, slope) = if level < low {
+        if level < low {
             (-self.edge(), 1.0 / low)
         } else if level > high {
             (self.edge(), 1.0 / (1.0 - high))
         } else {
-            let (latent, slope) = self.spline.evaluate(level);
+            let (latent, slope) = self.spline.evaluate_in(interval, level);
             let inner = self.edge().next_down();
             ((latent as f32).clamp(-inner, inner), slope)
-        };
-        (latent, (slope * factor).ln() + log_factor)
+        }
     }
 
-    /// The observable for a draw from the mixture. `uniform` places it within an edge cell.
-    pub fn restore(&self, latent: f64, uniform: impl FnOnce() -> f64) -> f64 {
+    /// Replaces draws from the mixture by the observable. `uniform` places one within an edge cell.
+    pub fn restore(&self, values: &mut [f64], mut uniform: impl FnMut() -> f64) {
         let (low, high) = self.spline.domain();
         let edge = f64::from(self.edge());
-        self.reference.invert(if latent <= -edge {
-            low * uniform()
-        } else if latent >= edge {
-            high + (1.0 - high) * uniform()
-        } else {
-            self.spline.invert(latent)
-        })
+        let invert = self.spline.inverse();
+        for value in values.iter_mut() {
+            *value = match *value {
+                latent if latent <= -edge => low * uniform(),
+                latent if latent >= edge => high + (1.0 - high) * uniform(),
+                latent => invert(latent),
+            };
+        }
+        self.reference.invert(values);
     }
 
     /// The probability below `x`, from that of the mixture below a latent value.

@@ -6,7 +6,7 @@ use rand::RngExt;
 use rand_distr::{Open01, StandardNormal};
 
 use super::conditional::{Block, Collapsed};
-use super::head::{Head, Mixture};
+use super::head::Mixture;
 use super::model::Model;
 use super::workspace::{Workspace, with_collapsed, with_workspace};
 use crate::error::{Error, Result};
@@ -17,6 +17,12 @@ use crate::runtime;
 /// Events that share a random stream.
 pub(crate) const SAMPLE_CHUNK: usize = 4096;
 
+/// The places of one chunk's events in each column.
+struct Destination<'a> {
+    columns: Vec<&'a mut [f64]>,
+    is_finite: bool,
+}
+
 impl Model {
     /// The events `rows` of the sequence that `seed` names, one column per observable.
     /// `rows` starts on a multiple of [`SAMPLE_CHUNK`].
@@ -26,34 +32,25 @@ impl Model {
         rows: Range<usize>,
         seed: u64,
     ) -> Result<Vec<Vec<f64>>> {
-        let observables = self.variables().len();
-        let mut events = vec![0.0; rows.len() * observables];
-        with_collapsed(
-            self,
-            theta,
-            |_| true,
-            |collapsed| {
-                runtime::for_each_chunk(
-                    &mut events,
-                    SAMPLE_CHUNK * observables,
-                    |index, events| {
-                        let mut stream = random::stream(
-                            seed,
-                            "sample",
-                            &[(rows.start / SAMPLE_CHUNK + index) as u64],
-                        );
-                        with_workspace(|workspace| {
-                            self.sample_chunk(collapsed, events, &mut stream, workspace)
-                        });
-                    },
-                );
-            },
-        );
-        if !events.iter().all(|value| value.is_finite()) {
-            return Err(self.overflow(theta));
+        let mut columns: Vec<_> = self.variables().iter().map(|_| vec![0.0; rows.len()]).collect();
+        let mut chunks: Vec<Destination<'_>> = (0..rows.len().div_ceil(SAMPLE_CHUNK))
+            .map(|_| Destination { columns: Vec::new(), is_finite: true })
+            .collect();
+        for column in &mut columns {
+            for (chunk, part) in chunks.iter_mut().zip(column.chunks_mut(SAMPLE_CHUNK)) {
+                chunk.columns.push(part);
+            }
         }
-        let column = |index| events.iter().skip(index).step_by(observables).copied().collect();
-        Ok((0..observables).map(column).collect())
+        let fill = |collapsed: &[Collapsed]| {
+            runtime::for_each(&mut chunks, |index, chunk| {
+                let number = rows.start / SAMPLE_CHUNK + index;
+                let stream = &mut random::stream(seed, "sample", &[number as u64]);
+                with_workspace(|workspace| self.sample_chunk(collapsed, chunk, stream, workspace));
+            });
+        };
+        with_collapsed(self, theta, |_| true, fill);
+        let is_finite = chunks.iter().all(|chunk| chunk.is_finite);
+        if is_finite { Ok(columns) } else { Err(self.overflow(theta)) }
     }
 
     pub(crate) fn overflow(&self, theta: &[f64]) -> Error {
@@ -66,78 +63,74 @@ impl Model {
     fn sample_chunk(
         &self,
         collapsed: &[Collapsed],
-        events: &mut [f64],
+        chunk: &mut Destination<'_>,
         stream: &mut Stream,
         workspace: &mut Workspace,
     ) {
         let (observables, members) = (self.variables().len(), self.members());
-        let mut by_member: Vec<Vec<&mut [f64]>> = (0..members).map(|_| Vec::new()).collect();
-        for event in events.chunks_exact_mut(observables) {
-            by_member[if members > 1 { stream.random_range(0..members) } else { 0 }].push(event);
+        let mut rows_by_member = vec![Vec::new(); members];
+        for row in 0..chunk.columns[0].len() {
+            rows_by_member[if members > 1 { stream.random_range(0..members) } else { 0 }].push(row);
         }
-        let mut latents = vec![Row::ZERO; observables];
-        for (member, events) in by_member.iter_mut().enumerate() {
-            for events in events.chunks_mut(BLOCK) {
-                for index in 0..observables {
+        let (mut latents, mut events) = (vec![Row::ZERO; observables], Vec::new());
+        for (member, rows) in rows_by_member.iter().enumerate() {
+            for rows in rows.chunks(BLOCK) {
+                let width = rows.len();
+                events.resize(width * observables, 0.0);
+                for (index, column) in chunk.columns.iter_mut().enumerate() {
                     let slot = member * observables + index;
                     let (conditional, earlier) = (&self.conditionals()[slot], &latents[..index]);
-                    let features =
-                        conditional.features(earlier, events.len(), &mut workspace.event);
-                    let block = Block { earlier, features, width: events.len() };
-                    let (outputs, spare) =
+                    let features = conditional.features(earlier, width, &mut workspace.event);
+                    let block = Block { earlier, features, width };
+                    let outputs =
                         conditional.outputs(&collapsed[slot], &block, &mut workspace.trunk);
-                    latents[index] = self.draw(
-                        index,
-                        &conditional.network.head,
-                        (outputs, spare),
-                        events,
-                        stream,
-                    );
+                    let logits = conditional.network.head.logits();
+                    latents[index] = self.draw(index, logits, outputs, &mut events, stream);
+                    for (&row, event) in rows.iter().zip(events.chunks_exact(observables)) {
+                        column[row] = event[index];
+                        chunk.is_finite &= event[index].is_finite();
+                    }
                 }
             }
         }
     }
 
-    /// Draws observable `index` for a block of events, and returns its latent values.
+    /// Draws observable `index` for a block of events, which lie one after the other, and returns
+    /// its latent values.
     fn draw(
         &self,
         index: usize,
-        head: &Head,
+        logits: usize,
         (outputs, spare): (&[Row], &mut [Row]),
-        events: &mut [&mut [f64]],
+        events: &mut [f64],
         stream: &mut Stream,
     ) -> Row {
-        let variable = &self.variables()[index];
-        let mut latents = Row::ZERO;
-        latents[..events.len()].fill_with(|| stream.sample(Open01));
-        let picks = kernel::pick(&outputs[..head.logits()], &latents, spare, events.len());
-        for (lane, event) in events.iter_mut().enumerate() {
-            let value = match &variable.projection {
-                None => variable.domain.range().0 + f64::from(picks[lane]),
-                Some(projection) => {
-                    let mixture = Mixture {
-                        components: head.logits(),
-                        output: |row: usize| outputs[row][lane],
-                    };
-                    let [_, mean, width] = mixture.component(picks[lane] as usize);
-                    let latent = mean + width * stream.sample::<f64, _>(StandardNormal);
-                    latents[lane] = (latent as f32).clamp(-projection.edge(), projection.edge());
-                    let (origin, unit) = variable.domain.frame(event);
-                    origin + unit * projection.restore(latent, || stream.sample(Open01))
-                }
-            };
-            let (lower, upper) = variable.domain.bounds(event);
-            // Unlike `max` and `min`, these keep a NaN for the caller to find.
-            event[index] = if value < lower {
-                lower
-            } else if value > upper {
-                upper
-            } else {
-                value
-            };
-            if variable.projection.is_none() {
+        let (variable, observables) = (&self.variables()[index], self.variables().len());
+        let width = events.len() / observables;
+        let (mut uniforms, mut latents) = (Row::ZERO, Row::ZERO);
+        uniforms[..width].fill_with(|| stream.sample(Open01));
+        let picks = kernel::pick(&outputs[..logits], &uniforms, spare, width);
+        let events = events.chunks_exact_mut(observables);
+        let Some(projection) = &variable.projection else {
+            for (lane, event) in events.enumerate() {
+                let value = variable.domain.range().0 + f64::from(picks[lane]);
+                event[index] = variable.domain.confine(value, event);
                 latents[lane] = variable.project(event[index], event).0;
             }
+            return latents;
+        };
+        let (values, edge) = (&mut [0.0; BLOCK][..width], projection.edge());
+        values.fill_with(|| stream.sample(StandardNormal));
+        for (lane, value) in values.iter_mut().enumerate() {
+            let mixture = Mixture { components: logits, output: |row: usize| outputs[row][lane] };
+            let [_, mean, width] = mixture.component(picks[lane] as usize);
+            *value = mean + width * *value;
+            latents[lane] = (*value as f32).clamp(-edge, edge);
+        }
+        projection.restore(values, || stream.sample(Open01));
+        for (event, value) in events.zip(values) {
+            let (origin, unit) = variable.domain.frame(event);
+            event[index] = variable.domain.confine(origin + unit * *value, event);
         }
         latents
     }

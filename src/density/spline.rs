@@ -2,6 +2,8 @@
 
 use serde::{Deserialize, Serialize};
 
+use crate::kernel::BLOCK;
+
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Spline {
     pub inputs: Vec<f64>,
@@ -48,13 +50,39 @@ impl Spline {
     }
 
     /// The first and the last input.
+    #[inline]
     pub fn domain(&self) -> (f64, f64) {
         (self.inputs[0], self.inputs[self.inputs.len() - 1])
     }
 
     /// The value and the slope.
     pub fn evaluate(&self, input: f64) -> (f64, f64) {
-        let piece = self.piece(interval(&self.inputs, input));
+        self.evaluate_in(self.interval(input), input)
+    }
+
+    /// The interval between knots that holds `input`, or the nearest one.
+    pub fn interval(&self, input: f64) -> usize {
+        interval(&self.inputs, input)
+    }
+
+    /// As [`Self::interval`] for up to [`BLOCK`] inputs, whose searches advance in step.
+    pub fn intervals(&self, inputs: &[f64]) -> [usize; BLOCK] {
+        let (mut intervals, mut candidates) = ([0; BLOCK], self.inputs.len() - 1);
+        while candidates > 1 {
+            let half = candidates / 2;
+            for (first, input) in intervals.iter_mut().zip(inputs) {
+                let is_above = self.inputs[*first + half] <= *input;
+                *first = std::hint::select_unpredictable(is_above, *first + half, *first);
+            }
+            candidates -= half;
+        }
+        intervals
+    }
+
+    /// As [`Self::evaluate`], where the input's interval is known.
+    #[inline]
+    pub fn evaluate_in(&self, interval: usize, input: f64) -> (f64, f64) {
+        let piece = self.piece(interval);
         let t = (input - piece.input) / piece.width;
         let (middle, rest) = (t * (1.0 - t), 1.0 - t);
         let scale = 1.0 / (1.0 + (piece.first_slope + piece.last_slope - 2.0) * middle);
@@ -63,20 +91,23 @@ impl Spline {
         (piece.output + piece.rise * share, slope * scale * scale * piece.rise / piece.width)
     }
 
-    pub fn invert(&self, output: f64) -> f64 {
-        // A projection's outputs are evenly spaced, so this guess usually saves the search.
+    /// The function from outputs to inputs.
+    pub fn inverse(&self) -> impl Fn(f64) -> f64 {
         let (knots, last) = (&self.outputs, self.outputs.len() - 1);
-        let guess =
-            (((output - knots[0]) / (knots[last] - knots[0]) * last as f64) as usize).min(last - 1);
-        let is_right = (knots[guess]..knots[guess + 1]).contains(&output);
-        let piece = self.piece(if is_right { guess } else { interval(knots, output) });
-        let share = (output - piece.output) / piece.rise;
-        let linear = piece.first_slope - share * (piece.first_slope + piece.last_slope - 2.0);
-        let discriminant = (linear * linear + 4.0 * (1.0 - linear) * share).max(0.0);
-        piece.input + piece.width * 2.0 * share / (linear + discriminant.sqrt())
+        let knots_per_unit = last as f64 / (knots[last] - knots[0]);
+        move |output| {
+            // A projection's outputs are evenly spaced, so this guess usually saves the search.
+            let guess = (((output - knots[0]) * knots_per_unit) as u32 as usize).min(last - 1);
+            let is_right = (knots[guess]..knots[guess + 1]).contains(&output);
+            let piece = self.piece(if is_right { guess } else { interval(knots, output) });
+            let share = (output - piece.output) / piece.rise;
+            let linear = piece.first_slope - share * (piece.first_slope + piece.last_slope - 2.0);
+            let discriminant = (linear * linear + 4.0 * (1.0 - linear) * share).max(0.0);
+            piece.input + piece.width * 2.0 * share / (linear + discriminant.sqrt())
+        }
     }
 
-    #[inline]
+    #[inline(always)]
     fn piece(&self, k: usize) -> Piece {
         let width = self.inputs[k + 1] - self.inputs[k];
         let rise = self.outputs[k + 1] - self.outputs[k];
@@ -119,7 +150,9 @@ mod tests {
             let (low, high) = spline.domain();
             let input = random.random_range(low..high);
             let (output, slope) = spline.evaluate(input);
-            assert!((spline.invert(output) - input).abs() * slope.min(1.0) < 1e-9);
+            let probes = [low - 1.0, low, input, spline.inputs[count / 2], high, high + 1.0];
+            assert_eq!(spline.intervals(&probes)[..6], probes.map(|probe| spline.interval(probe)));
+            assert!((spline.inverse()(output) - input).abs() * slope.min(1.0) < 1e-9);
             let difference = spline.evaluate(input + 1e-7).0 - spline.evaluate(input - 1e-7).0;
             assert!((difference / 2e-7 - slope).abs() < 1e-6 + 1e-4 * slope);
         }

@@ -1,9 +1,12 @@
 //! One observable of a model: its bounds, and its way to and from the latent space.
 
+use std::slice::ChunksExact;
+
 use serde::{Deserialize, Serialize};
 
 use super::head::Head;
 use super::projection::Projection;
+use crate::kernel::{BLOCK, Row};
 
 /// Half the paper's latent range. Integer observables are spread evenly over the whole of it.
 pub(crate) const LATENT_HALF_RANGE: f32 = 5.0;
@@ -28,6 +31,7 @@ impl Domain {
     }
 
     /// The range in an event whose earlier observables are known.
+    #[inline]
     pub fn bounds(&self, event: &[f64]) -> (f64, f64) {
         let (lower, upper) = self.range();
         (
@@ -37,11 +41,22 @@ impl Domain {
     }
 
     /// `x` if it is inside the bounds. A value that single precision rounded past one is moved onto it.
+    #[inline]
     pub fn admit(&self, x: f64, event: &[f64]) -> Option<f64> {
         let (lower, upper) = self.bounds(event);
         let nearest = x.max(lower).min(upper);
         let slack = if self.integer { 0.0 } else { f64::from(f32::EPSILON) * nearest.abs() };
         ((x - nearest).abs() <= slack).then_some(nearest)
+    }
+
+    /// `x`, or the bound that it is past. Unlike `max` and `min`, this keeps a NaN.
+    #[inline]
+    pub fn confine(&self, x: f64, event: &[f64]) -> f64 {
+        match self.bounds(event) {
+            (lower, _) if x < lower => lower,
+            (_, upper) if x > upper => upper,
+            _ => x,
+        }
     }
 
     /// The range of the coordinate that is projected.
@@ -58,6 +73,7 @@ impl Domain {
     }
 
     /// The origin and the unit of the projected coordinate, which keep moving bounds in place.
+    #[inline]
     pub fn frame(&self, event: &[f64]) -> (f64, f64) {
         if self.at_least.is_none() && self.at_most.is_none() {
             return (0.0, 1.0);
@@ -123,6 +139,32 @@ impl Variable {
         let (origin, unit) = self.domain.frame(event);
         let (latent, log_jacobian) = projection.project((x - origin) / unit);
         (latent, if unit == 1.0 { log_jacobian } else { log_jacobian - unit.ln() })
+    }
+
+    /// As [`Self::project`] for a block of `events`, in which this is observable number `index`.
+    /// The log Jacobians are added.
+    pub fn project_block(
+        &self,
+        index: usize,
+        events: ChunksExact<'_, f64>,
+        log_jacobians: &mut [f64],
+    ) -> Row {
+        let Some(projection) = &self.projection else {
+            let mut latents = Row::ZERO;
+            for (latent, event) in latents.iter_mut().zip(events) {
+                *latent = self.project(event[index], event).0;
+            }
+            return latents;
+        };
+        let coordinates = &mut [0.0; BLOCK][..events.len()];
+        for (lane, event) in events.enumerate() {
+            let (origin, unit) = self.domain.frame(event);
+            coordinates[lane] = (event[index] - origin) / unit;
+            if unit != 1.0 {
+                log_jacobians[lane] -= unit.ln();
+            }
+        }
+        projection.project_block(coordinates, log_jacobians)
     }
 
     /// This observable's head, as one of `variables`.

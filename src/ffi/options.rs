@@ -137,9 +137,9 @@ impl Options {
         &self,
         builder: B,
         name: &str,
-        method: impl FnMut(B, T) -> B,
+        method: impl FnOnce(B, T) -> B,
     ) -> Result<B> {
-        Ok(self.get(name)?.into_iter().fold(builder, method))
+        Ok(if self.text(name).is_some() { method(builder, self.needed(name)?) } else { builder })
     }
 
     /// Passes the option `cl`, if it is set, to a builder's method.
@@ -210,10 +210,6 @@ pub(super) struct Threads {
 
 impl Threads {
     pub fn runtime(self, default: usize) -> Runtime {
-        /// A forked child inherits the pools but not their threads, and would wait for ever.
-        static POOLS_OWNER: LazyLock<u32> = LazyLock::new(std::process::id);
-        let count = self.count.unwrap_or(default);
-        let is_alone = count == 1 || self.is_serial || *POOLS_OWNER != std::process::id();
-        Runtime::new().threads(if is_alone { 1 } else { count })
+        Runtime::new().threads(if self.is_serial { 1 } else { self.count.unwrap_or(default) })
     }
 }

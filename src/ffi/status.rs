@@ -1,13 +1,11 @@
 //! Status codes and messages, and the guard that keeps panics on this side.
 
-use std::any::Any;
-use std::cell::{Cell, RefCell};
+use std::cell::RefCell;
 use std::ffi::{CString, c_char};
-use std::panic::{self, AssertUnwindSafe};
-use std::sync::Once;
 
 use super::pointers::c_text;
 use crate::error::{ErrorKind, Result};
+use crate::panics;
 
 /// The version of this interface, and of the shared library's name. Additions leave it alone.
 pub const DENSFIT_ABI_VERSION: i32 = 1;
@@ -27,7 +25,6 @@ pub const DENSFIT_INTERNAL_ERROR: i32 = 5;
 
 thread_local! {
     static MESSAGE: RefCell<CString> = RefCell::default();
-    static IS_GUARDED: Cell<bool> = const { Cell::new(false) };
 }
 
 /// The library's DENSFIT_ABI_VERSION, which must equal the header's.
@@ -51,14 +48,12 @@ pub extern "C" fn densfit_last_error() -> *const c_char {
 
 /// Runs the body of an exported function, and turns its error or its panic into a status.
 pub(super) fn guard(body: impl FnOnce() -> Result<()>) -> i32 {
-    silence_guarded_panics();
-    let was_guarded = IS_GUARDED.replace(true);
-    let outcome = panic::catch_unwind(AssertUnwindSafe(body));
-    IS_GUARDED.set(was_guarded);
-    let (status, message) = match outcome {
+    let (status, message) = match panics::catch(body) {
         Ok(Ok(())) => return DENSFIT_OK,
         Ok(Err(error)) => (status(error.kind()), error.to_string()),
-        Err(payload) => (DENSFIT_INTERNAL_ERROR, panic_message(&*payload)),
+        Err(cause) => {
+            (DENSFIT_INTERNAL_ERROR, format!("a fault in densfit, please report it: {cause}"))
+        }
     };
     // The message is gone only while the thread ends.
     _ = MESSAGE.try_with(|slot| slot.replace(c_text(&message)));
@@ -72,28 +67,6 @@ fn status(kind: ErrorKind) -> i32 {
         ErrorKind::NoResult => DENSFIT_NO_RESULT,
         ErrorKind::Cancelled => DENSFIT_CANCELLED,
     }
-}
-
-fn panic_message(payload: &(dyn Any + Send)) -> String {
-    let owned = payload.downcast_ref::<String>().map(String::as_str);
-    let cause = owned.or(payload.downcast_ref::<&str>().copied());
-    format!("a fault in densfit, please report it: {}", cause.unwrap_or("no cause is known"))
-}
-
-/// A worker's panic travels to the guard too. Any other still reaches the earlier hook.
-fn silence_guarded_panics() {
-    static INSTALL: Once = Once::new();
-    if std::thread::panicking() {
-        return;
-    }
-    INSTALL.call_once(|| {
-        let earlier = panic::take_hook();
-        panic::set_hook(Box::new(move |info| {
-            if !IS_GUARDED.get() && rayon::current_thread_index().is_none() {
-                earlier(info);
-            }
-        }));
-    });
 }
 
 #[cfg(test)]

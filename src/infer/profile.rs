@@ -16,6 +16,9 @@ const MOST_STEPS_OUTWARDS: usize = 16;
 /// How many of the other minima are followed as well, where the profiled parameters differ.
 const MOST_BRANCHES: usize = 3;
 
+/// A valley whose own minimum is this far above a point of the profile has nothing lower to offer.
+const OUT_OF_REACH: f64 = 10.0;
+
 /// What turned up while profiling.
 #[derive(Default)]
 pub(crate) struct Findings {
@@ -63,10 +66,13 @@ impl<'a> Profile<'a> {
     pub fn lowest(&mut self, values: &[f64], near: &Minimum) -> Result<Minimum> {
         let mut lowest = self.follow(values, near)?;
         let optimum = self.optimum;
-        if optimum.others.is_empty() || self.minimiser.free().next().is_none() {
+        let ceiling = lowest.nll + OUT_OF_REACH * self.minimiser.unit();
+        let within_reach = optimum.others.iter().take_while(|other| other.nll < ceiling).count();
+        if within_reach == 0 || self.minimiser.free().next().is_none() {
             return Ok(lowest);
         }
-        for branch in [&optimum.best].into_iter().chain(optimum.others.iter().take(MOST_BRANCHES)) {
+        let others = &optimum.others[..within_reach.min(MOST_BRANCHES)];
+        for branch in [&optimum.best].into_iter().chain(others) {
             let found = self.follow(values, branch)?;
             if found.beats(&lowest, self.minimiser.unit()) {
                 lowest = found;

@@ -140,8 +140,8 @@ impl Sample {
     }
 
     /// Parameter values that hold for every event. The others are read from columns.
-    pub fn at(mut self, point: Point) -> Self {
-        self.at = point;
+    pub fn at(mut self, point: impl Into<Point>) -> Self {
+        self.at = point.into();
         self
     }
 

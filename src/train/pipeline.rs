@@ -8,12 +8,10 @@ use super::design::Design;
 use super::job::Job;
 use super::objective::{Backend, Choice, Problem, device_failure};
 use super::options::Architecture;
-
 use super::recipe::Recipe;
 use super::survey::Survey;
 use super::training::{Settings, Training};
 use super::{closure, pilot, rate_fit, record, scheduler, variables};
-
 use crate::density::basis::TrainedParameter;
 use crate::density::conditional::Conditional;
 use crate::density::model::Parts;
@@ -117,11 +115,9 @@ pub(super) fn train(training: &Training) -> Result<Model> {
     record.warnings.extend(choices.plan.warnings.iter().cloned());
 
     let conditionals = train_networks(&stage, &choices, (earlier, path), &mut record)?;
-    let model =
-        Model::new(Parts { variables, parameters, conditionals, rate, record: record.clone() });
-    record.dataset_limit =
-        closure::dataset_limit(&model, &data.validation, survey.points.is_some())?;
-    Ok(model.rebuilt(model.conditionals(), record))
+    let model = Model::new(Parts { variables, parameters, conditionals, rate, record });
+    let limit = closure::dataset_limit(&model, &data.validation, survey.points.is_some())?;
+    Ok(model.changed(|parts| parts.record.dataset_limit = limit))
 }
 
 /// Trains every member's networks, from the `earlier` state if there is one, with checkpoints at `path`.
