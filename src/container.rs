@@ -3,12 +3,13 @@
 //! The metadata key `densfit` holds one JSON object. Its `checksum` is the SHA-256 of the whole
 //! file, taken while the checksum's own digits are all `0`.
 
+use std::borrow::Cow;
 use std::collections::HashMap;
 use std::io::Read;
+use std::ops::RangeInclusive;
 use std::path::Path;
 
-use safetensors::tensor::TensorView;
-use safetensors::{Dtype, SafeTensors};
+use safetensors::{Dtype, SafeTensors, View};
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
@@ -18,6 +19,8 @@ use crate::limits;
 
 const KEY: &str = "densfit";
 const BLANK_CHECKSUM: [u8; 64] = [b'0'; 64];
+/// The lengths that safetensors allows its header, as given by a file's first eight bytes.
+const HEADER_BYTES: RangeInclusive<u64> = 2..=100_000_000;
 
 /// What a container holds, and the newest version of that.
 #[derive(Clone, Copy)]
@@ -32,6 +35,24 @@ pub(crate) struct NamedTensor {
     pub values: Vec<f32>,
 }
 
+impl View for &NamedTensor {
+    fn dtype(&self) -> Dtype {
+        Dtype::F32
+    }
+
+    fn shape(&self) -> &[usize] {
+        &self.shape
+    }
+
+    fn data(&self) -> Cow<'_, [u8]> {
+        self.values.iter().flat_map(|value| value.to_le_bytes()).collect()
+    }
+
+    fn data_len(&self) -> usize {
+        size_of_val(self.values.as_slice())
+    }
+}
+
 #[derive(Serialize, Deserialize)]
 struct Envelope<T> {
     checksum: String,
@@ -40,13 +61,18 @@ struct Envelope<T> {
     contents: T,
 }
 
+/// The bytes for [`open`]. Of a file that is no container, and may be huge, only the first few.
 pub(crate) fn read(path: &Path) -> Result<Vec<u8>> {
     let failed = |cause| Error::io(path, cause);
     let file = std::fs::File::open(path).map_err(failed)?;
     let (size, most) = (file.metadata().map_err(failed)?.len(), limits::CONTAINER_BYTES);
     require!(size <= most, "{}: {size} bytes is past the limit of {most}", path.display());
     let mut bytes = Vec::new();
-    file.take(most).read_to_end(&mut bytes).map_err(failed)?;
+    (&file).take(8).read_to_end(&mut bytes).map_err(failed)?;
+    if bytes.first_chunk().is_some_and(|start| HEADER_BYTES.contains(&u64::from_le_bytes(*start))) {
+        bytes.try_reserve_exact(size as usize).map_err(|cause| failed(cause.into()))?;
+        file.take(most).read_to_end(&mut bytes).map_err(failed)?;
+    }
     Ok(bytes)
 }
 
@@ -66,16 +92,7 @@ pub(crate) fn seal(
         contents,
     };
     let text = serde_json::to_string(&envelope).map_err(|cause| failed(&cause))?;
-    let data: Vec<Vec<u8>> = tensors
-        .iter()
-        .map(|tensor| tensor.values.iter().flat_map(|value| value.to_le_bytes()).collect())
-        .collect();
-    let mut views = Vec::new();
-    for (tensor, data) in tensors.iter().zip(&data) {
-        let view = TensorView::new(Dtype::F32, tensor.shape.clone(), data)
-            .map_err(|cause| failed(&cause))?;
-        views.push((tensor.name.as_str(), view));
-    }
+    let views = tensors.iter().map(|tensor| (tensor.name.as_str(), tensor));
     let metadata = HashMap::from([(KEY.to_owned(), text)]);
     let mut bytes =
         safetensors::serialize(views, Some(metadata)).map_err(|cause| failed(&cause))?;

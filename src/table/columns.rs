@@ -105,10 +105,23 @@ impl Table {
     }
 
     /// Adds the rows of a table with the same columns.
-    pub(super) fn extend(&mut self, batch: Self) {
-        self.origin.extend(batch.origin, self.rows());
+    pub(super) fn extend(&mut self, batch: Self) -> Result<()> {
+        let rows = self.rows();
+        self.origin.extend(batch.origin, rows);
         for (column, values) in self.columns.iter_mut().zip(batch.columns) {
+            require!(
+                column.try_reserve(values.len()).is_ok(),
+                "{}: the system refuses the memory for more than {rows} rows; read fewer, or allow more",
+                self.origin.name().unwrap_or("the table")
+            );
             column.extend(values);
         }
+        Ok(())
+    }
+
+    /// Gives back the room that [`Table::extend`] kept for more rows.
+    pub(super) fn shrunk(mut self) -> Self {
+        self.columns.iter_mut().for_each(Vec::shrink_to_fit);
+        self
     }
 }

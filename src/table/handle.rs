@@ -5,13 +5,17 @@ use std::io::{self, Read, Seek, SeekFrom};
 use std::path::Path;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
+use super::guard::damaged;
 use super::paths::is_standard_stream;
+use crate::error::{Error, ErrorKind};
 
 /// A file, or the temporary copy of as much of a stream as anyone has asked for.
 struct Contents {
     file: File,
     length: u64,
     stream: Option<Box<dyn Read + Send>>,
+    /// A copy that failed has lost bytes, so it must never go on.
+    failure: Option<io::Error>,
 }
 
 impl Contents {
@@ -19,13 +23,19 @@ impl Contents {
         let missing = end.saturating_sub(self.length);
         if let Some(stream) = self.stream.as_mut().filter(|_| missing > 0) {
             self.file.seek(SeekFrom::End(0))?;
-            let copied = io::copy(&mut stream.take(missing), &mut self.file);
-            self.length = self.file.stream_position()?;
-            if copied? < missing {
-                self.stream = None;
+            match io::copy(&mut stream.take(missing), &mut self.file) {
+                Ok(copied) if copied == missing => {}
+                outcome => {
+                    self.stream = None;
+                    self.failure = outcome.err().map(blame_temporary_folder);
+                }
             }
+            self.length = self.file.stream_position()?;
         }
-        Ok(())
+        match &self.failure {
+            Some(cause) => Err(io::Error::new(cause.kind(), cause.to_string())),
+            None => Ok(()),
+        }
     }
 }
 
@@ -57,7 +67,8 @@ impl Handle {
     }
 
     pub(super) fn of_stream(stream: impl Read + Send + 'static) -> io::Result<Self> {
-        Ok(Self::new(tempfile::tempfile()?, 0, Some(Box::new(stream))))
+        let copy = tempfile::tempfile().map_err(no_temporary_copy)?;
+        Ok(Self::new(copy, 0, Some(Box::new(stream))))
     }
 
     /// Kept for the whole run, since training reads its input more than once.
@@ -71,7 +82,7 @@ impl Handle {
     }
 
     fn new(file: File, length: u64, stream: Option<Box<dyn Read + Send>>) -> Self {
-        let contents = Contents { file, length, stream };
+        let contents = Contents { file, length, stream, failure: None };
         Self { contents: Arc::new(Mutex::new(contents)), position: 0 }
     }
 
@@ -120,4 +131,30 @@ pub(super) fn read_up_to(reader: impl Read, count: u64) -> io::Result<Vec<u8>> {
     let mut bytes = Vec::new();
     reader.take(count).read_to_end(&mut bytes)?;
     Ok(bytes)
+}
+
+/// The error for a failed read, which means damage unless a temporary copy failed.
+pub(super) fn unreadable(cause: io::Error) -> Error {
+    match cause.kind() {
+        io::ErrorKind::StorageFull => Error::new(ErrorKind::Io, cause.to_string()),
+        _ => damaged(cause),
+    }
+}
+
+/// Only the writing half of a copy can run out of room.
+fn blame_temporary_folder(cause: io::Error) -> io::Error {
+    use io::ErrorKind::{FileTooLarge, QuotaExceeded, StorageFull};
+    // Without a code, it comes from a stream inside this one and is explained already.
+    match (cause.kind(), cause.raw_os_error()) {
+        (StorageFull | QuotaExceeded | FileTooLarge, Some(_)) => no_temporary_copy(cause),
+        _ => cause,
+    }
+}
+
+fn no_temporary_copy(cause: io::Error) -> io::Error {
+    let message = format!(
+        "cannot keep a copy in {}: {cause}; set TMPDIR to a folder with room",
+        std::env::temp_dir().display()
+    );
+    io::Error::new(io::ErrorKind::StorageFull, message)
 }

@@ -1,6 +1,7 @@
 //! Event tables, in memory and in files.
 
 mod columns;
+mod format;
 mod guard;
 mod handle;
 mod names;

@@ -1,5 +1,7 @@
 //! Finding columns by name.
 
+use std::collections::HashMap;
+
 use crate::error::{Error, Result, quoted, require};
 
 /// The position of `name`: as it is written, or else up to letter case and outer spaces.
@@ -28,13 +30,20 @@ pub(super) fn find<S: AsRef<str>>(names: &[S], name: &str) -> Result<usize> {
 
 /// The position of each of `wanted`, no two of which may settle for the same column.
 pub(super) fn find_all<S: AsRef<str>>(names: &[S], wanted: &[String]) -> Result<Vec<usize>> {
-    let mut positions = Vec::new();
+    // A search for each name would take minutes in the widest tables.
+    let mut unique = HashMap::new();
+    for (position, name) in names.iter().enumerate() {
+        unique.entry(name.as_ref()).and_modify(|twice| *twice = None).or_insert(Some(position));
+    }
+    let (mut positions, mut owners) = (Vec::new(), HashMap::new());
     for name in wanted {
-        let position = find(names, name)?;
-        if let Some(rival) = positions.iter().position(|&taken| taken == position) {
+        let position = match unique.get(name.as_str()) {
+            Some(&Some(position)) => position,
+            _ => find(names, name)?,
+        };
+        if let Some(rival) = owners.insert(position, name) {
             return Err(Error::input(format!(
-                "`{}` and `{name}` need a column each, and there is only `{}`",
-                wanted[rival],
+                "`{rival}` and `{name}` need a column each, and there is only `{}`",
                 names[position].as_ref()
             )));
         }

@@ -5,8 +5,8 @@ use std::path::Path;
 use indexmap::IndexSet;
 
 use super::origin::Origin;
-use super::source::{self, Column, Source};
-use super::{Table, names, paths};
+use super::source::Source;
+use super::{Table, format, names, paths};
 use crate::error::{Error, Result, quoted, require};
 
 impl Table {
@@ -17,20 +17,17 @@ impl Table {
     pub fn read(path: impl AsRef<Path>) -> Result<Self> {
         let path = path.as_ref();
         let files = paths::expand(path)?;
-        let mut first = source::open(&files[0], &[])?;
+        let mut first = format::open(&files[0], &[])?;
         let names = numeric_names(first.as_ref());
         let names = names.map_err(|error| error.within(paths::label(&files[0])))?;
         let mut table = without_rows(path, &names);
-        let mut keep = |batch| {
-            table.extend(batch);
-            Ok(())
-        };
+        let mut keep = |batch| table.extend(batch);
         read_source(first.as_mut(), &files[0], &names, &mut keep)?;
         for file in &files[1..] {
-            let mut source = source::open(file, &names)?;
+            let mut source = format::open(file, &names)?;
             read_source(source.as_mut(), file, &names, &mut keep)?;
         }
-        Ok(table)
+        Ok(table.shrunk())
     }
 
     /// Reads these columns alone, under these names and in this order.
@@ -40,11 +37,8 @@ impl Table {
     pub fn read_columns(path: impl AsRef<Path>, columns: &[impl AsRef<str>]) -> Result<Self> {
         let names = distinct(columns);
         let mut table = without_rows(path.as_ref(), &names);
-        read_batches(path.as_ref(), &names, |batch| {
-            table.extend(batch);
-            Ok(())
-        })?;
-        Ok(table)
+        read_batches(path.as_ref(), &names, |batch| table.extend(batch))?;
+        Ok(table.shrunk())
     }
 }
 
@@ -56,7 +50,7 @@ pub(crate) fn read_batches(
 ) -> Result<()> {
     let names = distinct(columns);
     for file in paths::expand(path)? {
-        let mut source = source::open(&file, &names)?;
+        let mut source = format::open(&file, &names)?;
         read_source(source.as_mut(), &file, &names, &mut |batch| {
             for name in &names {
                 batch.finite_column(name)?;
@@ -67,17 +61,13 @@ pub(crate) fn read_batches(
     Ok(())
 }
 
-fn named(source: &dyn Source) -> impl Iterator<Item = &Column> {
-    let columns = source.columns().iter();
-    columns.filter(|column| !column.name.is_empty())
-}
-
 fn numeric_names(source: &dyn Source) -> Result<Vec<String>> {
     require!(
         !source.is_positional(),
         "the array has no column names; name the columns to read, or save a structured array"
     );
-    let numeric = named(source).filter(|column| column.numeric);
+    let numeric =
+        source.columns().iter().filter(|column| column.numeric && !column.name.is_empty());
     let names: Vec<String> = numeric.map(|column| column.name.clone()).collect();
     require!(!names.is_empty(), "no column holds numbers");
     Ok(names)

@@ -79,6 +79,21 @@ fn a_stream_can_be_read_again_and_from_its_end() {
 }
 
 #[test]
+fn a_stream_that_failed_never_looks_whole() {
+    struct FullDisk;
+    impl Read for FullDisk {
+        fn read(&mut self, _: &mut [u8]) -> std::io::Result<usize> {
+            Err(std::io::ErrorKind::StorageFull.into())
+        }
+    }
+    let handle = Handle::of_stream(b"abc".chain(FullDisk)).unwrap();
+    for _ in 0..2 {
+        let error = handle::unreadable(handle.length().unwrap_err());
+        assert_eq!(error.kind(), crate::ErrorKind::Io);
+    }
+}
+
+#[test]
 fn a_decoder_that_panics_gives_an_error() {
     let outcome = guard::decode(|| -> Result<(), String> { panic!("out of bounds") });
     assert!(outcome.unwrap_err().to_string().contains("damaged"));

@@ -4,7 +4,7 @@
 //! a killed run leaves at worst half a line, and reading stops there.
 
 use std::fs::{File, TryLockError};
-use std::io::{BufRead, BufReader, Write};
+use std::io::{BufRead, BufReader, Read, Write};
 use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Deserializer, Serialize};
@@ -18,6 +18,7 @@ use crate::output;
 const FORMAT: &str = "densfit toys";
 const VERSION: u32 = 1;
 const OPENING: &[u8] = br#"{"crc32":""#;
+const LONGEST_LINE: u64 = 512 << 20;
 
 #[derive(Serialize, Deserialize)]
 struct Header<P> {
@@ -93,7 +94,8 @@ impl Run {
         let start = reader.fill_buf().map_err(unreadable)?;
         require!(start.iter().zip(OPENING).all(|(a, b)| a == b), "{FOREIGN}");
         let mut text = Vec::new();
-        reader.read_until(b'\n', &mut text).map_err(unreadable)?;
+        (&mut reader).take(LONGEST_LINE).read_until(b'\n', &mut text).map_err(unreadable)?;
+        require!((text.len() as u64) < LONGEST_LINE, "its first line is over 512 MiB long");
         if !text.ends_with(b"\n") {
             return Ok(None);
         }
@@ -117,7 +119,7 @@ impl Run {
         let (mut text, mut length) = (Vec::new(), 0);
         loop {
             text.clear();
-            reader.read_until(b'\n', &mut text).map_err(unreadable)?;
+            (&mut reader).take(LONGEST_LINE).read_until(b'\n', &mut text).map_err(unreadable)?;
             if !is_intact(&text)
                 || !serde_json::from_slice(&text).is_ok_and(|block| self.accept(block))
             {

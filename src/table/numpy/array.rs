@@ -12,7 +12,7 @@ use crate::table::handle::read_up_to;
 use crate::table::source::check_column_count;
 
 const LONGEST_HEADER: u64 = 1 << 20;
-const LONGEST_RECORD: usize = 4 << 20;
+pub(super) const LONGEST_RECORD: usize = 4 << 20;
 
 /// Takes one number from the start of each `stride` bytes.
 type Gather = fn(bytes: &[u8], stride: usize) -> Vec<f64>;
@@ -117,10 +117,12 @@ fn read_header(mut input: impl Read) -> Result<(NpyHeader, u64)> {
     Ok((header, 8 + length_bytes + length))
 }
 
-/// The header's parser recurses, and its time grows exponentially with the depth.
+/// The header's parser recurses, and its time for a letter doubles with each level.
 fn check_nesting(header: &str) -> Result<()> {
     const DEEPEST: usize = 8;
-    let (mut depth, mut quote) = (0_usize, None);
+    /// Enough for the longest header of a structured array, whose fields are three levels deep.
+    const MOST_EFFORT: u64 = LONGEST_HEADER << 3;
+    let (mut depth, mut effort, mut quote) = (0_usize, 0_u64, None);
     let mut letters = header.chars();
     while let Some(letter) = letters.next() {
         match (quote, letter) {
@@ -131,7 +133,11 @@ fn check_nesting(header: &str) -> Result<()> {
             (None, ')' | ']' | '}') => depth = depth.saturating_sub(1),
             _ => {}
         }
-        require!(depth <= DEEPEST, "the array's type is nested too deeply");
+        effort += if quote.is_none() { 1 << depth } else { 0 };
+        require!(
+            depth <= DEEPEST && effort <= MOST_EFFORT,
+            "the array's type is nested too deeply"
+        );
     }
     Ok(())
 }

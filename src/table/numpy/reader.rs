@@ -5,9 +5,9 @@ use std::io::{self, Read};
 
 use zip::ZipArchive;
 
-use super::array::{Array, Field};
+use super::array::{Array, Field, LONGEST_RECORD};
 use crate::error::{Error, Result, require};
-use crate::table::guard::{damaged, decode};
+use crate::table::guard::decode;
 use crate::table::handle::Handle;
 use crate::table::origin::Origin;
 use crate::table::source::{
@@ -16,8 +16,12 @@ use crate::table::source::{
 
 const BATCH_BYTES: usize = 16 << 20;
 
-pub(in crate::table) fn open_npy(file: &str, handle: Handle) -> Result<Box<dyn Source>> {
-    let array = Array::read(handle.clone(), handle.length().map_err(damaged)?)?;
+pub(in crate::table) fn open_npy(
+    file: &str,
+    handle: Handle,
+    length: u64,
+) -> Result<Box<dyn Source>> {
+    let array = Array::read(handle.clone(), length)?;
     let mut source = NumpySource::new(file, Container::Plain(handle));
     source.add_only_array(0, array)?;
     Ok(Box::new(source))
@@ -98,8 +102,9 @@ impl NumpySource {
     fn add_only_array(&mut self, entry: usize, array: Array) -> Result<()> {
         require!(
             array.fields.iter().any(|field| field.gather.is_some()),
-            "the array is no table; it needs a row per event and at most {MOST_COLUMNS} columns \
-             of integers or floats, with no Python objects"
+            "the array is no table; it needs a row per event, with at most {MOST_COLUMNS} columns \
+             of integers or floats in at most {} MiB, and no Python objects",
+            LONGEST_RECORD >> 20
         );
         self.positional = !array.structured;
         self.add_fields(entry, array);

@@ -35,8 +35,8 @@ pub(super) struct Chunks {
 }
 
 impl Chunks {
-    pub(super) fn new(handle: Handle) -> Result<Self> {
-        Ok(Self { length: handle.length()?, handle, largest_page: None })
+    pub(super) fn new(handle: Handle, length: u64) -> Self {
+        Self { handle, length, largest_page: None }
     }
 
     /// The pages of one column in one row group.
@@ -77,7 +77,10 @@ impl ChunkReader for Chunks {
     fn get_bytes(&self, start: u64, length: usize) -> Result<Bytes> {
         let is_inside = length as u64 <= self.length.saturating_sub(start);
         ensure(is_inside, "data lies past the end of the file")?;
-        let mut bytes = vec![0; length];
+        ensure(length <= LARGEST_PAGE, "a page or the footer claims more than 1 GiB")?;
+        let mut bytes = Vec::new();
+        ensure(bytes.try_reserve_exact(length).is_ok(), "a page or the footer exceeds the memory")?;
+        bytes.resize(length, 0);
         self.handle.at(start).read_exact(&mut bytes)?;
         Ok(bytes.into())
     }

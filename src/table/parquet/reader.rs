@@ -19,8 +19,8 @@ use crate::table::source::{
 const MOST_ROWS: i64 = 1 << 40;
 
 /// Reads the footer.
-pub(in crate::table) fn open(file: &str, handle: Handle) -> Result<Box<dyn Source>> {
-    let chunks = decode(|| Chunks::new(handle))?;
+pub(in crate::table) fn open(file: &str, handle: Handle, length: u64) -> Result<Box<dyn Source>> {
+    let chunks = Chunks::new(handle, length);
     let metadata = decode(|| ParquetMetaDataReader::new().parse_and_finish(&chunks))?;
     decode(|| check_row_counts(&metadata))?;
     let schema = metadata.file_metadata().schema_descr();

@@ -6,7 +6,7 @@ use encoding_rs::{UTF_16BE, UTF_16LE};
 use encoding_rs_io::DecodeReaderBytesBuilder;
 
 use crate::error::{Error, Result, require};
-use crate::table::guard::damaged;
+use crate::table::handle::unreadable;
 
 const LONGEST_LINE: usize = 4 << 20;
 
@@ -115,7 +115,7 @@ impl Lines {
         let before = text.len();
         self.count += 1;
         loop {
-            let buffer = self.input.fill_buf().map_err(damaged)?;
+            let buffer = self.input.fill_buf().map_err(unreadable)?;
             if std::mem::take(&mut self.after_carriage_return) && buffer.first() == Some(&b'\n') {
                 self.input.consume(1);
                 continue;

@@ -14,6 +14,8 @@ use crate::table::source::{BATCH_ROWS, Column, Consumer, Source};
 
 /// The layout is judged from this many lines, not counting comments.
 const PROBED_LINES: usize = 200;
+/// Each comment among the probed lines is tried as the header, which takes memory.
+const PROBED_COMMENTS: usize = 100_000;
 const BLOCK_BYTES: usize = 16 << 20;
 const LINES_PER_TASK: usize = 1024;
 
@@ -25,11 +27,7 @@ pub(in crate::table) fn open(
     wanted: &[String],
 ) -> Result<Box<dyn Source>> {
     let mut lines = Lines::new(input, start);
-    let mut block = Block::default();
-    let mut probed = 0;
-    while probed < PROBED_LINES && block.bytes() < BLOCK_BYTES && lines.read_into(&mut block)? {
-        probed += usize::from(comment(block.line(block.len() - 1)).is_none());
-    }
+    let block = probe(&mut lines)?;
     let layout = Layout::detect(&block, wanted)?;
     let surveys = survey(&block, &layout);
     let columns = layout.names.iter().zip(&surveys).map(|(name, survey)| Column {
@@ -44,6 +42,23 @@ pub(in crate::table) fn open(
         lines,
         block,
     }))
+}
+
+/// The first lines.
+fn probe(lines: &mut Lines) -> Result<Block> {
+    let (mut block, mut comments) = (Block::default(), 0);
+    while block.len() - comments < PROBED_LINES
+        && comments <= PROBED_COMMENTS
+        && block.bytes() < BLOCK_BYTES
+        && lines.read_into(&mut block)?
+    {
+        comments += usize::from(comment(block.line(block.len() - 1)).is_some());
+    }
+    require!(
+        comments <= PROBED_COMMENTS,
+        "over {PROBED_COMMENTS} comment lines stand above or among the first rows; remove them"
+    );
+    Ok(block)
 }
 
 /// What the first cells of a column hold.

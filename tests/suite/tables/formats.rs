@@ -88,6 +88,7 @@ fn absurd_numpy_headers_are_refused() {
         (array("'<f8'", "(4294967296, 4294967296)"), "damaged"),
         (array("'<f8'", "(0, 1000000000000)"), "at most 100000 columns"),
         (array(&"[".repeat(10_000), "(1,)"), "nested too deeply"),
+        (array(&format!("[[[[[[{}]]]]]]", "1,".repeat(400_000)), "(1,)"), "nested too deeply"),
     ];
     for (bytes, expected) in cases {
         assert_refused(with_file("a.npy", bytes, |path| Table::read(path)), expected);

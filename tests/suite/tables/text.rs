@@ -161,3 +161,14 @@ fn names_stay_text_for_spreadsheets() {
         assert_eq!(Table::read(path).unwrap().names(), names);
     });
 }
+
+#[test]
+fn the_widest_table_is_read_and_one_more_column_is_refused() {
+    let read = |columns: usize| {
+        let names: Vec<String> = (0..columns).map(|index| format!("c{index}")).collect();
+        let text = format!("{}\n{}\n", names.join(","), vec!["1"; columns].join(","));
+        with_file("wide.csv", text, |path| Table::read(path))
+    };
+    assert_eq!(read(100_000).unwrap().column("c99999").unwrap(), [1.0]);
+    assert_refused(read(100_001), "the limit is 100000");
+}
