@@ -2,9 +2,12 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::error::{Result, require};
+use crate::error::{Error, Result, require};
 use crate::limits;
 use crate::point::Point;
+
+/// The most for any key that is a width.
+const WIDEST: usize = 4096;
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -84,6 +87,7 @@ pub(super) struct TrainingOptions {
     pub weight_decay: Option<f64>,
 }
 
+/// Checks a value that is given. `key` is a key of the file, or a phrase.
 pub(super) fn within<T: PartialOrd + std::fmt::Display>(
     key: &str,
     value: Option<T>,
@@ -91,9 +95,10 @@ pub(super) fn within<T: PartialOrd + std::fmt::Display>(
     most: T,
 ) -> Result<()> {
     let Some(value) = value else { return Ok(()) };
+    let mark = if key.contains(' ') { "" } else { "`" };
     require!(
         least <= value && value <= most,
-        "`{key}` is {value}; it must be from {least} to {most}"
+        "{mark}{key}{mark} is {value}; it must be from {least} to {most}"
     );
     Ok(())
 }
@@ -107,58 +112,81 @@ impl ProjectionOptions {
     }
 }
 
+/// A key of `[network]`, its value, and the least and the most that it may be.
+type Size = (&'static str, Option<usize>, usize, usize);
+
 impl NetworkOptions {
     pub fn check(&self) -> Result<()> {
-        let factorised = [
-            ("width", self.width, 1, 4096),
+        within("network.components", self.components, 1, 256)?;
+        for (key, value, least, most) in
+            self.factorised_sizes().into_iter().chain(self.paper_sizes())
+        {
+            within(&format!("network.{key}"), value, least, most)?;
+        }
+        for (key, value) in self.paper_scales() {
+            within(&format!("network.{key}"), value, 1e-6, 100.0)?;
+        }
+        let widths = self.categorical_widths.as_deref().unwrap_or_default();
+        within(
+            "the length of `network.categorical_widths`",
+            Some(widths.len()),
+            0,
+            limits::LAYERS,
+        )?;
+        for &width in widths {
+            within("network.categorical_widths", Some(width), 1, WIDEST)?;
+        }
+        self.check_architecture()
+    }
+
+    /// Refuses a key that the chosen architecture would ignore.
+    fn check_architecture(&self) -> Result<()> {
+        let given =
+            |sizes: &[Size]| sizes.iter().find_map(|&(key, value, ..)| value.and(Some(key)));
+        let (unused, architecture) = match self.architecture {
+            Architecture::Paper => (given(&self.factorised_sizes()), "\"auto\" or \"factorised\""),
+            _ => {
+                let scale =
+                    self.paper_scales().into_iter().find_map(|(key, value)| value.and(Some(key)));
+                let widths = self.categorical_widths.as_ref().map(|_| "categorical_widths");
+                (given(&self.paper_sizes()).or(scale).or(widths), "\"paper\"")
+            }
+        };
+        match unused {
+            Some(key) => {
+                Err(Error::input(format!("`network.{key}` needs architecture = {architecture}")))
+            }
+            None => Ok(()),
+        }
+    }
+
+    fn factorised_sizes(&self) -> [Size; 4] {
+        [
+            ("width", self.width, 1, WIDEST),
             ("depth", self.depth, 1, limits::LAYERS),
             ("features", self.features, 1, 256),
             ("rank", self.rank, 1, 128),
-        ];
-        let paper = [
-            ("a1", self.a1, 1, 4096),
-            ("a2", self.a2, 0, 4096),
-            ("b1", self.b1, 1, 4096),
-            ("b2", self.b2, 0, 4096),
+        ]
+    }
+
+    fn paper_sizes(&self) -> [Size; 6] {
+        [
+            ("a1", self.a1, 1, WIDEST),
+            ("a2", self.a2, 0, WIDEST),
+            ("b1", self.b1, 1, WIDEST),
+            ("b2", self.b2, 0, WIDEST),
             ("c", self.c, 0, limits::LAYERS),
             ("d", self.d, 1, 64),
-        ];
-        let scales = [
+        ]
+    }
+
+    fn paper_scales(&self) -> [(&'static str, Option<f64>); 4] {
+        [
             ("s_f", self.s_f),
             ("s_mu", self.s_mu),
             ("s_sigma", self.s_sigma),
             ("f_sigma", self.f_sigma),
-        ];
-        within("network.components", self.components, 1, 256)?;
-        for (key, value, least, most) in factorised.into_iter().chain(paper) {
-            within(&format!("network.{key}"), value, least, most)?;
-        }
-        for (key, value) in scales {
-            within(&format!("network.{key}"), value, 1e-6, 100.0)?;
-        }
-        let widths = self.categorical_widths.as_deref().unwrap_or_default();
-        within("the length of network.categorical_widths", Some(widths.len()), 0, limits::LAYERS)?;
-        widths
-            .iter()
-            .try_for_each(|&width| within("network.categorical_widths", Some(width), 1, 4096))?;
-
-        let given = |sizes: &[(&'static str, Option<usize>, usize, usize)]| {
-            sizes.iter().find(|size| size.1.is_some()).map(|size| size.0)
-        };
-        let (unused, architecture) = match self.architecture {
-            Architecture::Paper => (given(&factorised), "\"auto\" or \"factorised\""),
-            _ => {
-                let scale = scales.iter().find(|scale| scale.1.is_some()).map(|scale| scale.0);
-                let widths = self.categorical_widths.as_ref().map(|_| "categorical_widths");
-                (given(&paper).or(scale).or(widths), "\"paper\"")
-            }
-        };
-        require!(
-            unused.is_none(),
-            "`network.{}` needs architecture = {architecture}",
-            unused.unwrap_or_default()
-        );
-        Ok(())
+        ]
     }
 }
 
