@@ -126,6 +126,7 @@ impl Normaliser {
         count: usize,
         seed: u64,
     ) -> Result<Vec<Vec<f64>>> {
+        crate::limits::require_in_memory(count, factors[0].columns.len())?;
         let log_ratios = |bound: &[BoundFactor]| {
             let logs =
                 bound.iter().zip(&factors[1..]).map(|(bound, factor)| bound.logs(factor, point));

@@ -47,6 +47,8 @@ impl Dataset {
         seed: u64,
     ) -> Result<Self> {
         let total = survey.total.count;
+        let bytes = total * (variables.len() + parameters.len() + 1) * size_of::<f32>();
+        crate::limits::require_memory(bytes, format_args!("training on {total} events"))?;
         let mut to_hold_out = ((total as f64 * validation_fraction).round() as usize).max(1);
         let mut sets = [total - to_hold_out, to_hold_out]
             .map(|count| Events::with_capacity(count, variables.len(), parameters.len()));

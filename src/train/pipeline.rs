@@ -60,6 +60,11 @@ impl<'a> Stage<'a> {
             limits::WEIGHTS,
             limits::LAYER_WIDTH
         );
+        let copies = self.settings.training.members.unwrap_or(1).saturating_sub(member);
+        limits::require_memory(
+            design.network.weight_count() * copies * limits::BYTES_PER_TRAINED_WEIGHT,
+            format_args!("training the network of `{}`", variable.domain.name),
+        )?;
         let problem = Problem {
             network: design.network.clone(),
             observable,

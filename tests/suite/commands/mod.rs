@@ -1,6 +1,8 @@
 //! The command, run as a user runs it.
 
 mod faults;
+#[cfg(target_os = "linux")]
+mod limits;
 mod results;
 
 use std::path::PathBuf;
