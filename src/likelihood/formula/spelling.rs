@@ -60,7 +60,7 @@ pub(super) fn respell(text: &str) -> Result<(String, Vec<String>)> {
             _ => {}
         }
         require!(
-            (1..=DEEPEST).contains(&in_exponent.len()),
+            (1..=1 + DEEPEST).contains(&in_exponent.len()),
             "the parentheses do not match, or are nested over {DEEPEST} deep"
         );
         spelled.push_str(match symbol {
