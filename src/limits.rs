@@ -31,7 +31,7 @@ pub(crate) fn require_in_memory(events: usize, columns: usize) -> Result<()> {
         values <= DRAWN_VALUES,
         "{events} events of {columns} values each are too many to hold; the limit is {DRAWN_VALUES} values"
     );
-    // The events are held twice while they are sorted into columns.
+    // As much again is left for the work on the events.
     let bytes = values.saturating_mul(2 * size_of::<f64>());
     require_memory(bytes, format_args!("drawing {events} events"))
 }
