@@ -622,7 +622,7 @@ int32_t densfit_result_table(const struct densfit_result *result,
 
 /**
  * Writes a file: the "plot" as SVG or PNG, a posterior's "trace" or "draws", a ratio scan's
- * "double_ratio", or a validation's "report" as HTML.
+ * "double_ratio", or a validation's "report" as HTML or "model" with its dataset size.
  */
 int32_t densfit_result_save(const struct densfit_result *result,
                             const char *name,

@@ -118,6 +118,11 @@ pub(crate) fn open(bytes: &[u8], format: Format) -> Result<Opened<'_>> {
             "the file is cut off or damaged, or it is no {name} file at all (safetensors: {cause})"
         ))
     };
+    // The header's length takes eight bytes, and the header is a JSON object.
+    require!(
+        bytes.get(8).is_none_or(|byte| *byte == b'{'),
+        "this is no {name} file, or its start is damaged; `densfit train` writes those, in the safetensors format"
+    );
     let (_, metadata) = SafeTensors::read_metadata(bytes).map_err(damaged)?;
     let Some(text) = metadata.metadata().as_ref().and_then(|entries| entries.get(KEY)) else {
         return Err(Error::input(format!("this safetensors file is not a densfit {name}")));

@@ -85,10 +85,13 @@ impl std::error::Error for Error {}
 pub(crate) fn closest<'a, S: AsRef<str>>(name: &str, known: &'a [S]) -> Option<&'a str> {
     let name = name.to_lowercase();
     let allowed = (name.chars().count() / 3).max(1);
+    // As `fixed` is for `fix`.
+    let is_inflected =
+        |stem: &str| stem.len() >= 3 && name.starts_with(stem) && name.len() <= stem.len() + 2;
     known
         .iter()
         .map(|k| (strsim::osa_distance(&name, &k.as_ref().to_lowercase()), k))
-        .filter(|(distance, _)| *distance <= allowed)
+        .filter(|(distance, k)| *distance <= allowed || is_inflected(k.as_ref()))
         .min_by_key(|(distance, _)| *distance)
         .map(|(_, k)| k.as_ref())
 }

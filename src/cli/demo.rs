@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use serde_json::json;
 
 use super::outcome::{Outcome, say};
+use super::target::count;
 use crate::error::{Error, Result, require};
 use crate::{Analysis, Axis, Contour, ContourPlot, Point, ToyModel, Training, output};
 
@@ -42,7 +43,7 @@ pub(super) struct Demo {
     #[arg(long, value_name = "DIR", default_value = "densfit-demo")]
     out: PathBuf,
     /// Simulated events at each of the 81 points
-    #[arg(short = 'n', long, value_name = "N", default_value_t = 25_000)]
+    #[arg(short = 'n', long, value_name = "N", default_value_t = 25_000, value_parser = count)]
     events: usize,
     /// The seed of all random numbers
     #[arg(long, default_value_t = 0)]

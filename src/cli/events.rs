@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use serde_json::json;
 
 use super::outcome::Outcome;
-use super::target::read_events;
+use super::target::{count, read_events};
 use crate::density::sample::SAMPLE_CHUNK;
 use crate::density::selection::kept_rows;
 use crate::error::Result;
@@ -56,7 +56,7 @@ pub(super) struct Toy {
     #[arg(long)]
     grid: Option<Grid>,
     /// Events at each point
-    #[arg(short = 'n', long, value_name = "N")]
+    #[arg(short = 'n', long, value_name = "N", value_parser = count)]
     events: usize,
     /// The table to write
     #[arg(short, long, value_name = "FILE")]
@@ -97,7 +97,7 @@ pub(super) struct Sample {
     #[arg(long, value_name = "POINT", default_value = "", hide_default_value = true)]
     at: Point,
     /// The number of events
-    #[arg(short = 'n', long, value_name = "N")]
+    #[arg(short = 'n', long, value_name = "N", value_parser = count)]
     events: usize,
     /// The table to write; - is standard output
     #[arg(short, long, value_name = "FILE")]

@@ -76,7 +76,7 @@ pub(super) struct ScanCommand {
     #[command(flatten)]
     common: Common,
     /// A parameter to scan; the others are profiled
-    #[arg(long, value_name = "AXIS", required = true, num_args = 1..)]
+    #[arg(long, value_name = "AXIS", required = true, num_args = 1.., value_delimiter = ',')]
     over: Vec<Axis>,
     #[command(flatten)]
     levels: Levels,
@@ -105,7 +105,7 @@ pub(super) struct ContourCommand {
     #[command(flatten)]
     common: Common,
     /// One of the two parameters; the others are profiled
-    #[arg(long, value_name = "AXIS", required = true, num_args = 1..)]
+    #[arg(long, value_name = "AXIS", required = true, num_args = 1.., value_delimiter = ',')]
     over: Vec<Axis>,
     #[command(flatten)]
     levels: Levels,

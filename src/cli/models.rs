@@ -90,12 +90,12 @@ fn describe(model: &Model) -> Result<Outcome> {
 
 /// Describe a model and its training
 #[derive(clap::Args)]
-#[command(after_help = "Example:\n  densfit info model.safetensors --at c_x=0,c_y=1")]
+#[command(after_help = "Example:\n  densfit info model.safetensors")]
 pub(super) struct Info {
     /// The model file
     model: PathBuf,
     /// Also give the learned rate at this point
-    #[arg(long, value_name = "POINT")]
+    #[arg(long, value_name = "POINT", num_args = 0..=1, default_missing_value = "")]
     at: Option<Point>,
 }
 
@@ -109,10 +109,11 @@ impl Info {
             model.rate(&point)?,
             [model.record().warnings.clone(), model.warnings(&point, None)?].concat(),
         );
+        let place = if point.is_empty() { String::new() } else { format!(" at {point}") };
         Ok(describe(&model)?
             .with("rate", rate)
             .with("warnings", warnings)
-            .headed(format_args!("rate at {point}: {rate}\n")))
+            .headed(format_args!("rate{place}: {rate}\n")))
     }
 }
 

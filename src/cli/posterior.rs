@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use super::outcome::Outcome;
-use super::target::{FitOptions, Loaded, Plot, Target};
+use super::target::{FitOptions, Loaded, Plot, Target, count};
 use crate::error::{Result, require};
 use crate::table::TableWriter;
 use crate::{Figure, Posterior, PosteriorResult, Prior, Table, output};
@@ -57,10 +57,10 @@ struct Sampling {
     #[arg(long, value_name = "N")]
     chains: Option<usize>,
     /// Draws to keep of each chain [default: 1000]
-    #[arg(long, value_name = "N")]
+    #[arg(long, value_name = "N", value_parser = count)]
     draws: Option<usize>,
     /// Warm-up draws of each chain [default: 200]
-    #[arg(long, value_name = "N")]
+    #[arg(long, value_name = "N", value_parser = count)]
     warmup: Option<usize>,
     /// The acceptance rate to aim at; raise it against divergences [default: 0.8]
     #[arg(long, value_name = "RATE")]

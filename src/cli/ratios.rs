@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use super::events::{check_table_output, result_table};
 use super::outcome::Outcome;
-use super::target::{Plot, read_events};
+use super::target::{Plot, count, read_events};
 use super::validation::read_simulation;
 use crate::error::{Error, Result, require};
 use crate::{Axis, LikelihoodRatio, Model, Point, RatioScan, Table};
@@ -12,7 +12,7 @@ use crate::{Axis, LikelihoodRatio, Model, Point, RatioScan, Table};
 /// Show how each observable's histogram changes with the parameters
 #[derive(clap::Args)]
 #[command(
-    after_help = "Example:\n  densfit ratio model.safetensors --reference c_x=0,c_y=0 --over c_x=-0.5:0.5:5 --plot ratios.svg"
+    after_help = "Example:\n  densfit ratio model.safetensors --reference c_x=0,c_y=0 --over c_x=-0.5:0.5:5 \\\n      --plot ratios.svg"
 )]
 pub(super) struct RatioCommand {
     /// The model file
@@ -21,7 +21,7 @@ pub(super) struct RatioCommand {
     #[arg(long, value_name = "POINT")]
     reference: Point,
     /// A parameter to scan; without a range it takes the simulated values, or five steps
-    #[arg(long, value_name = "AXIS", required = true, num_args = 1..)]
+    #[arg(long, value_name = "AXIS", required = true, num_args = 1.., value_delimiter = ',')]
     over: Vec<Axis>,
     /// Simulated events, with columns for the parameters, to compare with
     #[arg(long, value_name = "FILE")]
@@ -33,7 +33,7 @@ pub(super) struct RatioCommand {
     #[arg(long, value_name = "NAME", value_delimiter = ',')]
     observable: Vec<String>,
     /// The number of events to draw
-    #[arg(short = 'n', long, value_name = "N", default_value_t = 100_000)]
+    #[arg(short = 'n', long, value_name = "N", default_value_t = 100_000, value_parser = count)]
     events: usize,
     /// The number of bins
     #[arg(long, value_name = "N", default_value_t = 20)]
@@ -82,7 +82,7 @@ impl RatioCommand {
 /// Tell two points or two models apart by their log likelihood ratio; --plot draws the ROC curve
 #[derive(clap::Args)]
 #[command(
-    after_help = "Example:\n  densfit classify model.safetensors observed.csv --at c_x=1,c_y=0 --against c_x=0,c_y=0 -o ratios.csv"
+    after_help = "Example:\n  densfit classify model.safetensors observed.csv --at c_x=1,c_y=0 --against c_x=0,c_y=0 \\\n      -o ratios.csv"
 )]
 pub(super) struct Classify {
     /// The model of the numerator
@@ -117,7 +117,8 @@ pub(super) struct Classify {
         long,
         value_name = "N",
         default_value_t = 100_000,
-        conflicts_with = "samples"
+        conflicts_with = "samples",
+        value_parser = count
     )]
     events: usize,
     #[command(flatten)]
@@ -180,7 +181,7 @@ fn wrote(outcome: Outcome, table: &Table, path: &Path) -> Outcome {
 /// Write the weights that move your own events from one point to another
 #[derive(clap::Args)]
 #[command(
-    after_help = "Example:\n  densfit reweight model.safetensors events.csv --from c_x=0,c_y=0 --to c_x=0.5,c_y=0 -o weights.csv"
+    after_help = "Example:\n  densfit reweight model.safetensors events.csv --from c_x=0,c_y=0 --to c_x=0.5,c_y=0 \\\n      -o weights.csv"
 )]
 pub(super) struct Reweight {
     /// The model file

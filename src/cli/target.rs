@@ -25,7 +25,7 @@ pub(super) struct Target {
     #[arg(long, value_name = "POINT", num_args = 0..=1, default_missing_value = "")]
     asimov: Option<Point>,
     /// Events per toy or Asimov dataset, after a model [default: as many as in DATA]
-    #[arg(long, value_name = "N")]
+    #[arg(long, value_name = "N", value_parser = count)]
     events: Option<usize>,
     /// Memory for cached features; past it they are recomputed
     #[arg(long, value_name = "MIB", default_value_t = 1024)]
@@ -83,6 +83,13 @@ impl Target {
         let channel = self.weight.iter().fold(channel, Channel::weight);
         Ok(Analysis::new().channel(self.events.into_iter().fold(channel, Channel::size)))
     }
+}
+
+/// A number of events, toys or draws, which may be written as `1e6`.
+pub(super) fn count(text: &str) -> std::result::Result<usize, &'static str> {
+    let is_whole = |number: &f64| number.fract() == 0.0 && (0.0..=1e15).contains(number);
+    let as_float = || text.parse().ok().filter(is_whole).map(|number| number as usize);
+    text.parse().ok().or_else(as_float).ok_or("it must be a whole number, 0 or more")
 }
 
 /// Reads the model's observables, and the weights.

@@ -3,8 +3,8 @@
 use std::path::{Path, PathBuf};
 
 use super::outcome::Outcome;
-use super::target::{FitOptions, Plot, Target, read_events};
-use crate::error::Result;
+use super::target::{FitOptions, Plot, Target, count, read_events};
+use crate::error::{Result, require};
 use crate::{
     Analysis, Axis, Fit, GoodnessOfFit, Interpolation, Model, Point, RatioScan, SimulatedEvents,
     Table, Training, Validation, ValidationReport, output,
@@ -80,11 +80,14 @@ pub(super) struct Validate {
     weight: Option<String>,
     #[command(flatten)]
     verdict: Verdict,
+    /// Write a copy of the model that warns by this validation's dataset size
+    #[arg(long, value_name = "FILE")]
+    save_model: Option<PathBuf>,
     /// Add the goodness of fit of these observed events, and an ensemble's model errors
     #[arg(long, value_name = "FILE")]
     data: Option<PathBuf>,
     /// Toys for the goodness of fit [default: 500]
-    #[arg(long, value_name = "N", requires = "data")]
+    #[arg(long, value_name = "N", requires = "data", value_parser = count)]
     toys: Option<usize>,
     /// Add an interpolation check, which trains again from this file
     #[arg(long, value_name = "TRAINING.toml", requires = "leave_out")]
@@ -96,7 +99,7 @@ pub(super) struct Validate {
     #[arg(long, value_name = "POINT", requires = "over")]
     reference: Option<Point>,
     /// A parameter of the ratio scan
-    #[arg(long, value_name = "AXIS", requires = "reference")]
+    #[arg(long, value_name = "AXIS", requires = "reference", value_delimiter = ',')]
     over: Vec<Axis>,
 }
 
@@ -108,7 +111,12 @@ impl Validate {
         let inputs: Vec<PathBuf> =
             named.cloned().chain(training.iter().flat_map(Training::input_files)).collect();
         let (validation, seed) = (self.verdict.validation(&inputs)?, self.verdict.seed);
+        self.save_model.iter().try_for_each(|path| output::check(path, &inputs))?;
         let model = Model::load(&self.model)?;
+        require!(
+            self.save_model.is_none() || !model.parameters().is_empty(),
+            "--save-model stores a dataset size, which a model without parameters does not have"
+        );
         let at = self.at.unwrap_or_default();
         let simulation = read_simulation(&model, &self.simulation, at, self.weight.as_deref())?;
         let bind = |path| Analysis::of_shape(&model, read_events(&model, path, None)?).build();
@@ -134,11 +142,15 @@ impl Validate {
         report = goodness.iter().fold(report, ValidationReport::goodness_of_fit);
         report = errors.iter().fold(report, ValidationReport::model_errors);
         report = interpolation.iter().fold(report, ValidationReport::interpolation);
-        let outcome = Outcome::new(&result, &report)?
+        let mut outcome = Outcome::new(&result, &report)?
             .with("ratios", &ratios)
             .with("goodness_of_fit", &goodness)
             .with("model_errors", &errors)
             .with("interpolation", &interpolation);
+        if let Some(path) = &self.save_model {
+            result.closure.store_in(&model)?.save(path)?;
+            outcome = outcome.wrote(path);
+        }
         self.verdict.conclude(outcome, &report)
     }
 }
@@ -177,7 +189,7 @@ pub(super) struct Goodness {
     #[command(flatten)]
     target: Target,
     /// The number of toys
-    #[arg(long, value_name = "N", default_value_t = 500)]
+    #[arg(long, value_name = "N", default_value_t = 500, value_parser = count)]
     toys: usize,
     #[command(flatten)]
     options: FitOptions,

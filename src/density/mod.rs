@@ -26,4 +26,5 @@ mod workspace;
 pub use info::{ModelInfo, ObservableInfo, ParameterInfo};
 pub use model::Model;
 pub use record::{DatasetLimit, TrainingCurve, TrainingRecord};
+pub(crate) use record::{TOLERATED_BIAS, rounded_size};
 pub use simulation::SimulatedEvents;

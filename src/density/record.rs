@@ -2,6 +2,9 @@
 
 use serde::{Deserialize, Serialize};
 
+/// The bias, in statistical errors, that a dataset may reach.
+pub(crate) const TOLERATED_BIAS: f64 = 0.3;
+
 /// The history that a model file keeps of its training.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 #[non_exhaustive]
@@ -23,7 +26,8 @@ pub struct TrainingRecord {
     /// The mean of -ln p on the held-out events, in the data's own units.
     pub validation_loss: f64,
     /// How large a dataset the model fits without bias, from closure on the held-out events.
-    /// `None` without parameters, and with too few events.
+    /// `None` without parameters, and with too few events. See also
+    /// [`Closure::store_in`](crate::Closure::store_in).
     pub dataset_limit: Option<DatasetLimit>,
     /// One entry per observable, and for an ensemble per member in turn.
     pub curves: Vec<TrainingCurve>,
@@ -48,11 +52,15 @@ pub struct DatasetLimit {
 }
 
 impl DatasetLimit {
-    /// The size to two significant digits, which is more than it is known to.
     pub(crate) fn rounded(&self) -> f64 {
-        let unit = 10_f64.powf(self.events.log10().floor() - 1.0).max(1.0);
-        ((self.events / unit).round() * unit).max(1.0)
+        rounded_size(self.events)
     }
+}
+
+/// A dataset size to two significant digits, which is more than it is known to.
+pub(crate) fn rounded_size(events: f64) -> f64 {
+    let unit = 10_f64.powf(events.log10().floor() - 1.0).max(1.0);
+    ((events / unit).round() * unit).max(1.0)
 }
 
 /// One network's mean -ln p after each epoch, in the data's own units.

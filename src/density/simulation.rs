@@ -27,8 +27,8 @@ impl SimulatedEvents {
     }
 
     /// Parameter values that hold for every event. The others are read from columns.
-    pub fn at(mut self, point: Point) -> Self {
-        self.at = point;
+    pub fn at(mut self, point: impl Into<Point>) -> Self {
+        self.at = point.into();
         self
     }
 

@@ -138,7 +138,10 @@ pub unsafe extern "C" fn densfit_validate(
         let found = verdict(options)?.run(model, &simulation)?;
         let report = ValidationReport::new(&found);
         let result = ResultHandle::new(&found, &report)?.with("warnings", &report.warnings())?;
-        Ok(result.file("report", move |path| ValidationReport::new(&found).save(path)))
+        let (closure, model) = (found.closure.clone(), model.clone());
+        Ok(result
+            .file("report", move |path| ValidationReport::new(&found).save(path))
+            .file("model", move |path| closure.store_in(&model)?.save(path)))
     };
     unsafe { examine(model, options, result, work) }
 }

@@ -255,7 +255,7 @@ pub unsafe extern "C" fn densfit_result_table(
 }
 
 /// Writes a file: the "plot" as SVG or PNG, a posterior's "trace" or "draws", a ratio scan's
-/// "double_ratio", or a validation's "report" as HTML.
+/// "double_ratio", or a validation's "report" as HTML or "model" with its dataset size.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn densfit_result_save(
     result: *const ResultHandle,

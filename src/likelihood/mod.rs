@@ -20,6 +20,7 @@ mod parameter;
 mod process;
 mod redraw;
 mod resolve;
+mod sizes;
 mod structure;
 mod warnings;
 mod weighted;

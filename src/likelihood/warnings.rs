@@ -1,17 +1,15 @@
 //! What a reader should know about an analysis at a point.
 
 use super::AnalysisLikelihood;
-use super::density::Factor;
 use super::normaliser::Integral;
 use super::observed::Observed;
 use super::process::{Process, Yield};
-use crate::density::simulation::effective_events;
 
 /// A normalisation whose error moves nll by more than this gets a warning.
 const NORMALISATION_TOLERANCE: f64 = 0.25;
 
 impl AnalysisLikelihood {
-    fn processes(&self) -> impl Iterator<Item = (usize, &Process)> {
+    pub(super) fn processes(&self) -> impl Iterator<Item = (usize, &Process)> {
         let channels = self.structure.channels.iter().enumerate();
         channels.flat_map(|(channel, processes)| {
             processes.iter().map(move |process| (channel, process))
@@ -78,24 +76,25 @@ impl AnalysisLikelihood {
         warnings
     }
 
+    /// `text`, after the name of its component unless there is only one.
+    pub(super) fn about(&self, channel: usize, process: &Process, text: String) -> String {
+        match self.processes().count() {
+            1 => text,
+            _ => format!("{}: {text}", self.label(channel, process)),
+        }
+    }
+
     pub(super) fn density_warnings(&self, point: &[f64]) -> Vec<String> {
-        let mut warnings = Vec::new();
-        let is_alone = self.processes().count() == 1;
+        let mut warnings = self.size_warnings(point);
         for (channel, process) in self.processes() {
             let Some(density) = &process.density else {
                 continue;
             };
             let label = self.label(channel, process);
             for factor in &density.factors {
-                let extrapolations =
-                    factor.model.extrapolations(&factor.theta(point).collect::<Vec<_>>());
-                let too_large = size_warning(factor, self.own_events(channel, process, point));
-                warnings.extend(
-                    extrapolations
-                        .into_iter()
-                        .chain(too_large)
-                        .map(|text| if is_alone { text } else { format!("{label}: {text}") }),
-                );
+                let theta: Vec<f64> = factor.theta(point).collect();
+                let texts = factor.model.extrapolations(&theta).into_iter();
+                warnings.extend(texts.map(|text| self.about(channel, process, text)));
             }
             let Some(normaliser) = &density.normaliser else {
                 continue;
@@ -116,36 +115,4 @@ impl AnalysisLikelihood {
         }
         warnings
     }
-
-    /// A component's share of the effective events in its channel.
-    fn own_events(&self, channel: usize, process: &Process, point: &[f64]) -> f64 {
-        let processes = &self.structure.channels[channel];
-        let expected: f64 = processes.iter().map(|own| own.yield_at(point).value).sum();
-        let events = match &self.observed[channel] {
-            Observed::Events(events) => match &events.weights {
-                Some(weights) if self.asimov.is_none() => effective_events(weights.iter().copied()),
-                _ => events.total,
-            },
-            _ => (self.structure.description.channels[channel].size)
-                .map_or(expected, |size| size as f64),
-        };
-        events * process.yield_at(point).value / expected
-    }
-}
-
-/// For a model with parameters in the analysis that describes more events than closure allows.
-fn size_warning(factor: &Factor, events: f64) -> Option<String> {
-    let limit = factor.model.record().dataset_limit.as_ref()?;
-    let (size, name) = (limit.rounded(), &limit.parameter);
-    let is_fitted = factor.slots.iter().any(|slot| slot.index().is_some());
-    (is_fitted && events > limit.events.max(size)).then(|| match limit.is_lower_limit {
-        true => format!(
-            "the dataset is larger than the {size} events up to which the model is known to be unbiased; no bias \
-             was seen, but its held-out simulation is too small to exclude 0.3σ here (see `densfit validate`)"
-        ),
-        false => format!(
-            "the dataset is larger than the {size} events at which the model's bias in `{name}` reaches 0.3σ, \
-             so the statistical errors understate the uncertainty; train on more events"
-        ),
-    })
 }

@@ -88,5 +88,30 @@ fn oddities(index: usize, domain: &Domain, survey: &Survey) -> Vec<String> {
             warnings.push(format!("`{name}` reaches {extreme:e}, though nearly all of it lies in [{low}, {high}]; check for stray values"));
         }
     }
+    let (lower, upper) = domain.range();
+    let cut_below = domain.at_least.is_none() && is_cut(values.iter(), lower);
+    let cut_above = domain.at_most.is_none() && is_cut(values.iter().rev(), upper);
+    for (_, extreme) in
+        [cut_below, cut_above].iter().zip(survey.extremes[index]).filter(|end| *end.0)
+    {
+        warnings.push(format!(
+            "`{name}` stops abruptly at {}, inside its range [{lower}, {upper}]; if that is a cut, end \
+             the range there, since a smooth density spills over it",
+            extreme as f32
+        ));
+    }
     warnings
+}
+
+/// Whether values, sorted from one end inwards, start at full density well short of their `bound`.
+fn is_cut<'a>(values: impl ExactSizeIterator<Item = &'a f64>, bound: f64) -> bool {
+    const OUTER: usize = 50;
+    const INNER: usize = 10 * OUTER;
+    if values.len() < 5 * INNER {
+        return false;
+    }
+    let values: Vec<f64> = values.take(INNER + 1).copied().collect();
+    let [outer, inner] = [OUTER, INNER].map(|rank| (values[rank] - values[0]).abs());
+    // The ratio is 0.1 for a step, and 0.3 for a density that rises from zero in a straight line.
+    0.0 < outer && outer < 0.15 * inner && (values[0] - bound).abs() > inner
 }

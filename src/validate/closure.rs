@@ -7,13 +7,11 @@ use serde::Serialize;
 use super::discrepancy::Discrepancy;
 use super::layout::{Group, Layout, Piece, count, extent};
 use crate::density::events::BoundEvents;
-use crate::density::{DatasetLimit, Model};
-use crate::error::Result;
+use crate::density::{DatasetLimit, Model, TOLERATED_BIAS};
+use crate::error::{Error, Result, require};
 use crate::normal;
 use crate::point::Point;
 
-/// The bias, in statistical errors, that a dataset may reach.
-pub(crate) const TOLERATED_BIAS: f64 = 0.3;
 /// The chance that a model without any bias is given a measured dataset size.
 const FALSE_ALARM: f64 = 0.003;
 /// With fewer effective events, the mean of the scores is far from normal.
@@ -151,6 +149,26 @@ fn off_kinks(model: &Model, theta: &[f64]) -> Vec<f64> {
 }
 
 impl Closure {
+    /// A copy of the `model` that was validated, which stores this dataset size in place of the one
+    /// from its training. Inference then warns by it, wherever in the parameters' ranges a fit lands.
+    pub fn store_in(&self, model: &Model) -> Result<Model> {
+        let limit = self.dataset_limit.clone().ok_or_else(|| {
+            Error::input("there is no dataset size to store, since no bias could be measured")
+        })?;
+        let name = limit.parameter.as_str();
+        require!(model.parameters().contains(&name), "the model has no parameter `{name}`");
+        const NOTE: &str = "the dataset size is from a later validation at";
+        let note = match &self.points[..] {
+            [only] => format!("{NOTE} {}", only.point),
+            points => format!("{NOTE} {} points", points.len()),
+        };
+        Ok(model.clone().changed(|parts| {
+            parts.record.notes.retain(|earlier| !earlier.starts_with(NOTE));
+            parts.record.notes.push(note);
+            parts.record.dataset_limit = Some(limit);
+        }))
+    }
+
     pub(crate) fn measure(layout: &Layout<'_>) -> Result<Self> {
         let names = layout.model.parameters();
         if names.is_empty() {

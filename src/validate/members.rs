@@ -2,7 +2,7 @@
 
 use serde::{Serialize, Serializer};
 
-use super::closure::TOLERATED_BIAS;
+use crate::density::TOLERATED_BIAS;
 use crate::error::Result;
 use crate::infer::statistics::variance;
 use crate::infer::{Fit, FitResult, in_batches};

@@ -2,9 +2,9 @@
 
 use serde::Serialize;
 
-use super::closure::TOLERATED_BIAS;
 use super::discrepancy::Discrepancy;
 use super::validation::ValidationResult;
+use crate::density::TOLERATED_BIAS;
 
 /// The chance, over all checks together, of failing a model that is just within the tolerances.
 const FALSE_ALARM: f64 = 1e-3;

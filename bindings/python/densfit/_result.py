@@ -76,7 +76,7 @@ class Result(Handle):
         return Table._from(_raw.densfit_result_table, self, encoded(name))
 
     def save(self, name: str, path: FilePath) -> None:
-        """Writes the "plot", or the "trace", "draws", "double_ratio" or "report"."""
+        """Writes the "plot", or the "trace", "draws", "double_ratio", "report" or "model"."""
         check(_raw.densfit_result_save(self, encoded(name), encoded(path)))
 
     def __repr__(self) -> str:

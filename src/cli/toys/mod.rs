@@ -8,6 +8,7 @@ use std::path::PathBuf;
 use self::options::{Common, SimulationOptions};
 use super::outcome::Outcome;
 use super::target::{Levels, Plot};
+use crate::cli::target::count;
 use crate::error::{Result, require};
 use crate::{Axis, Coverage, Limit, Neyman, Point, merge};
 
@@ -35,16 +36,16 @@ impl Command {
 /// Find Feldman-Cousins regions, whose thresholds come from toys
 #[derive(clap::Args)]
 #[command(
-    after_help = "Example:\n  densfit neyman model.safetensors observed.csv --over c_x --over c_y --toys 1000 --adaptive --plot region.svg"
+    after_help = "Example:\n  densfit neyman model.safetensors observed.csv --over c_x --over c_y --toys 1000 \\\n      --adaptive --plot region.svg"
 )]
 pub(super) struct NeymanCommand {
     #[command(flatten)]
     common: Common,
     /// A tested parameter; the others are profiled
-    #[arg(long, value_name = "AXIS", required = true, num_args = 1..)]
+    #[arg(long, value_name = "AXIS", required = true, num_args = 1.., value_delimiter = ',')]
     over: Vec<Axis>,
     /// Toys at each node
-    #[arg(long, value_name = "N")]
+    #[arg(long, value_name = "N", value_parser = count)]
     toys: usize,
     /// Stop early at nodes that are clearly inside or outside
     #[arg(long, conflicts_with = "simulation")]
@@ -82,7 +83,7 @@ pub(super) struct LimitCommand {
     #[arg(long, value_name = "NAME")]
     poi: Axis,
     /// Toys at each tested value [default: the asymptotic formulas]
-    #[arg(long, value_name = "N")]
+    #[arg(long, value_name = "N", value_parser = count)]
     toys: Option<usize>,
     /// The confidence level
     #[arg(long, value_name = "LEVEL", default_value_t = 0.95)]
@@ -113,7 +114,7 @@ impl LimitCommand {
 /// Measure how often Wilks and Neyman regions hold the true point; needs no DATA
 #[derive(clap::Args)]
 #[command(
-    after_help = "Example:\n  densfit coverage model.safetensors --at c_x=0,c_y=0 --events 400 --toys 4000 --simulation held_out.parquet"
+    after_help = "Example:\n  densfit coverage model.safetensors --at c_x=0,c_y=0 --events 400 --toys 4000 \\\n      --simulation held_out.parquet"
 )]
 pub(super) struct CoverageCommand {
     #[command(flatten)]
@@ -122,13 +123,13 @@ pub(super) struct CoverageCommand {
     #[arg(long, value_name = "POINT", required_unless_present = "over")]
     at: Option<Point>,
     /// Repeat the study along NAME=LOW:HIGH:NODES
-    #[arg(long, value_name = "AXIS", num_args = 1..)]
+    #[arg(long, value_name = "AXIS", num_args = 1.., value_delimiter = ',')]
     over: Vec<Axis>,
     /// The parameters of the regions [default: those in --at and --over]
     #[arg(long, value_name = "NAME", value_delimiter = ',')]
     poi: Vec<String>,
     /// Datasets to test at each point; each kind of threshold gets as many again
-    #[arg(long, value_name = "N")]
+    #[arg(long, value_name = "N", value_parser = count)]
     toys: usize,
     #[command(flatten)]
     levels: Levels,

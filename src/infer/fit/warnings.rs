@@ -10,6 +10,9 @@ use crate::likelihood::Likelihood;
 /// Another minimum is worth a warning up to this q, which is two standard deviations.
 const RIVAL: f64 = 4.0;
 
+/// A parameter this many widths from its constraint is worth one too.
+const STRAINED: f64 = 4.0;
+
 /// Messages in the order of their first appearance, each once.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Warnings(IndexSet<String>);
@@ -54,6 +57,7 @@ impl Warnings {
                  errors are rough; use the profile intervals",
             );
         }
+        warnings.extend(strained(likelihood, optimum));
         match unconstrained(optimum, intervals) {
             Some(message) => warnings.push(message),
             None => warnings.extend(rival(optimum)),
@@ -83,6 +87,21 @@ fn unconstrained(optimum: &Optimum, intervals: &[Option<Interval>]) -> Option<St
              fix some or give them constraints"
         )),
     }
+}
+
+fn strained(likelihood: &dyn Likelihood, optimum: &Optimum) -> Vec<String> {
+    let warning = |i: usize| {
+        let (nominal, width) = likelihood.constraint(i)?;
+        let pull = (optimum.best.point[i] - nominal).abs() / width;
+        let name = optimum.minimiser.parameters()[i].name();
+        (pull > STRAINED).then(|| {
+            format!(
+                "the data pull `{name}` {pull:.1} widths from its constraint, so the two disagree; \
+                 check the yields and the constraint"
+            )
+        })
+    };
+    optimum.minimiser.free().filter_map(warning).collect()
 }
 
 fn rival(optimum: &Optimum) -> Option<String> {

@@ -4,7 +4,8 @@ use rand::RngExt;
 use rand::seq::SliceRandom;
 
 use super::Minimiser;
-use crate::likelihood::Parameter;
+use crate::error::Result;
+use crate::likelihood::{Likelihood, Parameter};
 use crate::random;
 
 impl Minimiser {
@@ -21,6 +22,21 @@ impl Minimiser {
             }
         }
         starts
+    }
+
+    /// The free parameters that have no effect while the others are as in `point`, as a bump's
+    /// place has none without a bump.
+    pub fn idle(&self, likelihood: &dyn Likelihood, point: &[f64]) -> Result<Vec<usize>> {
+        let mut idle: Vec<usize> = self.free().collect();
+        let mut is_tested = false;
+        for point in self.spread(point, 2, 0).iter().map(Vec::as_slice).chain([point]) {
+            let mut gradient = vec![0.0; point.len()];
+            if !idle.is_empty() && likelihood.nll_and_gradient(point, &mut gradient)?.is_finite() {
+                idle.retain(|&i| gradient[i] == 0.0);
+                is_tested = true;
+            }
+        }
+        Ok(if is_tested { idle } else { Vec::new() })
     }
 }
 

@@ -115,22 +115,12 @@ impl Fitter {
                 self.rivals.push(point);
             }
         }
-        if self.unmirrored_rivals >= RUGGED_VALLEYS || self.has_idle_parameter(pilot)? {
+        if self.unmirrored_rivals >= RUGGED_VALLEYS
+            || !self.conditional.idle(pilot, &self.start)?.is_empty()
+        {
             self.spread_starts = RUGGED_STARTS;
         }
         Ok(())
-    }
-
-    /// Whether a profiled parameter has no effect here, as a bump's place has none without a bump.
-    fn has_idle_parameter(&self, pilot: &dyn Likelihood) -> Result<bool> {
-        let mut idle: Vec<usize> = self.conditional.free().collect();
-        for point in self.conditional.spread(&self.start, 2, 0).iter().chain([&self.start]) {
-            let mut gradient = vec![0.0; point.len()];
-            if !idle.is_empty() && pilot.nll_and_gradient(point, &mut gradient)?.is_finite() {
-                idle.retain(|&i| gradient[i] == 0.0);
-            }
-        }
-        Ok(!idle.is_empty())
     }
 
     pub fn set_spread_starts(&mut self, starts: usize) {

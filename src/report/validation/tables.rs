@@ -34,11 +34,7 @@ pub(super) fn percentage(share: f64, decimals: usize) -> String {
 
 /// A p-value from toys, of which none may have been as bad as the data.
 pub(super) fn toy_p_value(p_value: f64, error: f64, toys: usize) -> String {
-    match (p_value > 0.0, error > 0.0) {
-        (false, _) => format!("< 1/{toys}"),
-        (true, true) => with_error(p_value, error),
-        (true, false) => p_value.to_string(),
-    }
+    if p_value > 0.0 { with_error(p_value, error) } else { format!("< 1/{toys}") }
 }
 
 impl Check {

@@ -163,3 +163,16 @@ fn unknown_and_unconstrained_parameters_are_named() {
         );
     }
 }
+
+#[test]
+fn a_constraint_that_the_data_contradict_gets_a_warning() {
+    let warnings = |count: f64| {
+        let background = Component::new("background").yields("10000 * k");
+        let analysis = Analysis::new()
+            .constraint(Constraint::normal("k", 1.0, 0.1))
+            .channel(Channel::new("all").count(count).component(background));
+        densfit::Fit::new().run(&analysis.build().unwrap()).unwrap().warnings.concat()
+    };
+    assert_eq!(warnings(13_000.0), "");
+    assert!(warnings(15_000.0).contains("`k` 4.9 widths"), "{}", warnings(15_000.0));
+}

@@ -198,3 +198,14 @@ fn components_may_differ_in_order_but_not_in_observables_or_ranges() {
         &["`y`", "[0, 10]", "[-inf, inf]"],
     );
 }
+
+#[test]
+fn an_asymptotic_limit_names_a_parameter_that_only_the_signal_has() {
+    let channel = Channel::new("sr").data(normal_events(0.0, 3.0, 400, 1));
+    let likelihood = peak_on_background(channel).build().unwrap();
+    let limit = densfit::Limit::new(densfit::Axis::new("mu"));
+    let warnings = |limit: densfit::Limit| limit.run(&likelihood).unwrap().warnings.concat();
+    assert_mentions(warnings(limit.clone()), &["nothing depends on `mean`, so", "use toys"]);
+    let fixed = limit.fit(Fit::new().fix(at("mean", 0.0)));
+    assert!(!warnings(fixed).contains("nothing depends"));
+}

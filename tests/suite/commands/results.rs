@@ -155,3 +155,17 @@ fn every_command_shows_an_example() {
         );
     }
 }
+
+#[test]
+fn a_validation_saves_a_model_with_its_dataset_size() {
+    let folder = Folder::new();
+    assert!(
+        folder.run("sample peak.safetensors --at mean=0.3 -n 6e4 -o more.npz").status.success()
+    );
+    let validate = "validate peak.safetensors more.npz --at mean=0.3 --save-model";
+    assert_eq!(folder.run(&format!("{validate} peak.safetensors")).status.code(), Some(2));
+    let found = folder.json(&format!("{validate} checked.safetensors"));
+    let stored = densfit::Model::load(folder.path("checked.safetensors")).unwrap();
+    let size = stored.record().dataset_limit.as_ref().unwrap().events;
+    assert_eq!(found["closure"]["dataset_limit"]["events"], size);
+}

@@ -120,3 +120,19 @@ fn faulty_settings_are_named() {
         assert_mentions(training.run().unwrap_err(), &[cause]);
     }
 }
+
+#[test]
+fn a_cut_inside_the_range_gets_a_warning() {
+    let warnings = |lower: f64, shape: fn(f64) -> Option<f64>| {
+        let events = table(["x"], normals(0.0, 1.0, 10_000, 6).filter_map(shape).map(|x| [x]));
+        let training = Training::new().observable(Observable::new("x").range(lower, 30.0));
+        let training = training.sample(Sample::table(events)).set("training.epochs", 1).unwrap();
+        training.run().unwrap().record().warnings.concat()
+    };
+    let cut = |x: f64| (x > -1.0).then_some(x);
+    assert_mentions(warnings(-5.0, cut), &["`x` stops abruptly at -0.99", "[-5, 30]"]);
+    assert!(!warnings(-1.0, cut).contains("abruptly"));
+    assert!(!warnings(-5.0, Some).contains("abruptly"));
+    // This density rises from zero in a straight line.
+    assert!(!warnings(-5.0, |x| Some(x.abs().sqrt())).contains("abruptly"));
+}

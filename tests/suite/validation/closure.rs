@@ -93,6 +93,41 @@ fn inference_warns_past_the_stored_size() {
 }
 
 #[test]
+fn a_larger_validation_can_replace_the_stored_size() {
+    let warnings = |model: &Model| {
+        let likelihood = Analysis::of_shape(model, normal_events(0.0, 1.0, 500, 1)).build();
+        likelihood.unwrap().warnings(&[0.0])
+    };
+    assert_mentions(warnings(&PEAK).concat(), &["larger than", "--save-model"]);
+    let events = PEAK.sample(&at("mean", 0.0), 100_000, 3).unwrap();
+    let closure = validate(&PEAK, &SimulatedEvents::new(events).at(at("mean", 0.0))).closure;
+    let stored = Model::from_bytes(&closure.store_in(&PEAK).unwrap().to_bytes().unwrap()).unwrap();
+    assert_eq!(stored.record().dataset_limit, closure.dataset_limit);
+    assert_eq!(warnings(&stored), [""; 0]);
+    assert_mentions(stored.info(), &["a later validation at mean=0"]);
+}
+
+#[test]
+fn a_background_from_a_small_simulation_gets_a_warning_in_a_mixture() {
+    let sample = Sample::table(normal_events(0.0, 3.0, 2000, 5));
+    let model = Training::new().observable(Observable::new("x")).sample(sample).run().unwrap();
+    let warnings = |events: usize, has_signal: bool| {
+        let peak = densfit::Shape::new(&PEAK).fix("mean", 0.0);
+        let mut channel = Channel::new("c")
+            .data(normal_events(0.0, 2.0, events, 1))
+            .component(Component::new("background").model(&model).yields("100 * k"));
+        if has_signal {
+            channel = channel.component(Component::new("peak").model(peak).yields("1"));
+        }
+        let analysis = Analysis::new().parameter(densfit::Parameter::new("k").range(0.5, 2.0));
+        analysis.channel(channel).build().unwrap().warnings(&[1.0]).concat()
+    };
+    // 0.3² of 2,000 events are 180.
+    assert_mentions(warnings(200, true), &["`background`", "2000 effective", "180"]);
+    assert_eq!([warnings(170, true), warnings(200, false)], ["", ""]);
+}
+
+#[test]
 fn the_interpolation_check_finds_a_bump_between_the_samples() {
     for bump in [0.0, 0.5] {
         let training = training_of_x("mean", |mean, seed| {

@@ -2,7 +2,7 @@
 
 use super::dataset::Dataset;
 use super::{BANDS, Limit, LimitResult};
-use crate::error::Result;
+use crate::error::{Result, quoted};
 use crate::infer::fit::{Fit, in_batches};
 use crate::infer::grid::evenly_spaced;
 use crate::likelihood::{Likelihood, Parameter};
@@ -48,6 +48,7 @@ pub(super) fn run(limit: &Limit, observed: &Dataset) -> Result<LimitResult> {
              are rough; use toys",
         );
     }
+    warnings.extend(idle_parameters(observed)?);
     let mut result = LimitResult {
         valid,
         poi: limit.axis.name().to_owned(),
@@ -73,6 +74,19 @@ pub(super) fn run(limit: &Limit, observed: &Dataset) -> Result<LimitResult> {
     let (_, upper) = observed.range();
     result.warn_of_reach(upper, "widen its range, or check that the data depend on it");
     Ok(result)
+}
+
+/// The formulas assume that the data fix every nuisance parameter, with or without a signal.
+fn idle_parameters(observed: &Dataset) -> Result<Option<String>> {
+    let minimiser = observed.optimum.minimiser.holding(&[observed.interest]);
+    let idle = minimiser.idle(observed.likelihood, &observed.background)?;
+    let names = quoted(idle.iter().map(|&i| minimiser.parameters()[i].name()));
+    Ok((!idle.is_empty()).then(|| {
+        format!(
+            "without a signal nothing depends on {names}, so the asymptotic formulas do not hold, and \
+             the significance lacks the look-elsewhere effect; fix the value, or use toys"
+        )
+    }))
 }
 
 fn observed_ln_cls(q: f64, expected_q: f64) -> f64 {

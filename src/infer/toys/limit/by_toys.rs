@@ -220,12 +220,12 @@ impl LimitStudy {
                 nodes[beside].background_toys
             ));
         }
-        let needed = (FEW_TOYS / (size * normal::cdf(BANDS[1]))).ceil();
-        if (plan.toys as f64) < needed {
-            warnings.push(format!(
-                "the lower expected limits are rough with {} toys; use at least {needed}",
-                plan.toys
-            ));
+        let needed = |band: usize| (FEW_TOYS / (size * normal::cdf(BANDS[band]))).ceil();
+        let rough = [(1, "the lower expected limits are"), (0, "the expected limit at -2σ is")];
+        if let Some((band, which)) = rough.iter().find(|(band, _)| needed(*band) > plan.toys as f64)
+        {
+            let (toys, needed) = (plan.toys, needed(*band));
+            warnings.push(format!("{which} rough with {toys} toys; use at least {needed}"));
         }
         if observed.min(lowest_expected) < self.values[0] {
             warnings.push(

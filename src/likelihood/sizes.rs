@@ -1,0 +1,88 @@
+//! Whether a dataset is too large for the simulation behind its models.
+
+use indexmap::IndexSet;
+
+use super::AnalysisLikelihood;
+use super::density::Factor;
+use super::observed::Observed;
+use super::process::Process;
+use crate::density::simulation::effective_events;
+use crate::density::{DatasetLimit, TOLERATED_BIAS, rounded_size};
+
+const UNCONFIRMED: &str = "no bias was seen, but too few events were held out to exclude 0.3σ here; \
+                           check with more (`densfit validate --save-model`)";
+
+impl AnalysisLikelihood {
+    pub(super) fn size_warnings(&self, point: &[f64]) -> Vec<String> {
+        let (mut warnings, mut unconfirmed) = (Vec::new(), IndexSet::new());
+        for (channel, process) in self.processes() {
+            let Some(density) = &process.density else {
+                continue;
+            };
+            let events = self.own_events(channel, process, point);
+            let is_alone = self.processes().count() == 1;
+            let whose = if is_alone { String::new() } else { format!(" of `{}`", process.name) };
+            let mut texts = Vec::new();
+            for limit in density.factors.iter().filter_map(|factor| passed_limit(factor, events)) {
+                let (size, name) = (limit.rounded(), &limit.parameter);
+                match limit.is_lower_limit {
+                    true => _ = unconfirmed.insert(format!("{size} events{whose}")),
+                    false => texts.push(format!(
+                        "the dataset is larger than the {size} events at which the model's bias in \
+                         `{name}` reaches 0.3σ, so the statistical errors understate the \
+                         uncertainty; train on more events"
+                    )),
+                }
+            }
+            // By itself, a shape without parameters is a constant factor of the likelihood.
+            if self.structure.channels[channel].len() > 1 || density.factors.len() > 1 {
+                texts.extend(noise_warning(&density.factors[0], events));
+            }
+            warnings.extend(texts.into_iter().map(|text| self.about(channel, process, text)));
+        }
+        if !unconfirmed.is_empty() {
+            let sizes = Vec::from_iter(unconfirmed).join(" and the ");
+            warnings.push(format!(
+                "the dataset is larger than the {sizes} up to which the model is known to be \
+                 unbiased; {UNCONFIRMED}"
+            ));
+        }
+        warnings
+    }
+
+    /// A component's share of the effective events in its channel.
+    fn own_events(&self, channel: usize, process: &Process, point: &[f64]) -> f64 {
+        let processes = &self.structure.channels[channel];
+        let expected: f64 = processes.iter().map(|own| own.yield_at(point).value).sum();
+        let events = match &self.observed[channel] {
+            Observed::Events(events) => match &events.weights {
+                Some(weights) if self.asimov.is_none() => effective_events(weights.iter().copied()),
+                _ => events.total,
+            },
+            _ => (self.structure.description.channels[channel].size)
+                .map_or(expected, |size| size as f64),
+        };
+        events * process.yield_at(point).value / expected
+    }
+}
+
+/// The size from closure, if the analysis fits a parameter of this model to more events than that.
+fn passed_limit(factor: &Factor, events: f64) -> Option<&DatasetLimit> {
+    let is_fitted = factor.slots.iter().any(|slot| slot.index().is_some());
+    let limit = factor.model.record().dataset_limit.as_ref();
+    limit.filter(|limit| is_fitted && events > limit.events.max(limit.rounded()))
+}
+
+/// A shape learned from N events is as noisy as a histogram of them. In a mixture, that moves a fit
+/// to n of its events by up to √(n / N) errors, which closure cannot show.
+fn noise_warning(factor: &Factor, events: f64) -> Option<String> {
+    let simulated = factor.model.record().effective_events;
+    let size = rounded_size(TOLERATED_BIAS.powi(2) * simulated);
+    (events > size).then(|| {
+        format!(
+            "its model was learned from {simulated:.0} effective events, whose noise can move a fit \
+             to more than {size} by over 0.3σ, and can fake a signal; simulate more, or measure \
+             that error with an ensemble (`densfit train --members`)"
+        )
+    })
+}
