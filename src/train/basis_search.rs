@@ -24,7 +24,6 @@ pub(super) struct Evidence<'a> {
 /// A basis under construction.
 pub(super) struct Selection {
     pub terms: Vec<Term>,
-
     span: Span,
     /// The description length, from that of a constant.
     pub cost: f64,

@@ -4,7 +4,8 @@ use rand::RngExt;
 use rand::seq::SliceRandom;
 use rand_distr::Poisson;
 
-use super::survey::{Survey, point_key, read_rows};
+use super::rows::{point_key, read_rows};
+use super::survey::Survey;
 use super::training::Training;
 use crate::density::basis::TrainedParameter;
 use crate::density::variable::{Domain, Variable};

@@ -9,7 +9,7 @@ use candle_nn::ops::log_softmax;
 
 use super::dataset::{Dataset, Events, GROUP};
 use super::objective::{NEGATIVE_WEIGHT_FLOOR, Objective, Problem};
-use crate::density::head::{FORBIDDEN, Head};
+use crate::density::head::{CategoryBound, FORBIDDEN, Head};
 use crate::density::network::{
     Activation, INPUT_SCALE, Junction, LEAK, Layer, PAPER_MIN_WIDTH, paper_mean,
 };
@@ -110,23 +110,35 @@ impl<'a> Graph<'a> {
         match network.head {
             Head::Mixture { edge, .. } => mixture(&outputs, &targets, edge.into()),
             Head::Categorical { count, first, last } => {
-                let mut logits = outputs;
-                for (bound, outward) in [(first, -1.0), (last, 1.0)] {
-                    let Some(bound) = bound else { continue };
-                    let limit = columns
-                        .narrow(0, bound.observable, 1)?
-                        .affine(bound.scale.into(), bound.offset.into())?;
-                    let forbidden = (self.ladder.broadcast_sub(&limit)? * outward)?.gt(0.5)?;
-                    logits = forbidden
-                        .where_cond(&(logits.zeros_like()? + f64::from(FORBIDDEN))?, &logits)?;
-                }
-                let scale = (count - 1) as f64 / f64::from(2.0 * LATENT_HALF_RANGE);
-                let indices = targets.affine(scale, f64::from(LATENT_HALF_RANGE) * scale)?;
-                let chosen =
-                    self.ladder.broadcast_sub(&indices)?.abs()?.lt(0.5)?.to_dtype(DType::F32)?;
-                (log_softmax(&logits, 0)? * chosen)?.sum_keepdim(0)
+                self.categorical(&self.restrict(outputs, columns, [first, last])?, &targets, count)
             }
         }
+    }
+
+    /// Forbids the categories below the first bound and above the second.
+    fn restrict(
+        &self,
+        mut logits: Tensor,
+        columns: &Tensor,
+        bounds: [Option<CategoryBound>; 2],
+    ) -> Result<Tensor> {
+        for (bound, outward) in bounds.into_iter().zip([-1.0, 1.0]) {
+            let Some(bound) = bound else { continue };
+            let limit = columns
+                .narrow(0, bound.observable, 1)?
+                .affine(bound.scale.into(), bound.offset.into())?;
+            let forbidden = (self.ladder.broadcast_sub(&limit)? * outward)?.gt(0.5)?;
+            logits =
+                forbidden.where_cond(&(logits.zeros_like()? + f64::from(FORBIDDEN))?, &logits)?;
+        }
+        Ok(logits)
+    }
+
+    fn categorical(&self, logits: &Tensor, targets: &Tensor, count: usize) -> Result<Tensor> {
+        let scale = (count - 1) as f64 / f64::from(2.0 * LATENT_HALF_RANGE);
+        let indices = targets.affine(scale, f64::from(LATENT_HALF_RANGE) * scale)?;
+        let chosen = self.ladder.broadcast_sub(&indices)?.abs()?.lt(0.5)?.to_dtype(DType::F32)?;
+        (log_softmax(logits, 0)? * chosen)?.sum_keepdim(0)
     }
 
     fn basis(&self, columns: &Tensor) -> Result<Option<Tensor>> {

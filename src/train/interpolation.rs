@@ -3,7 +3,8 @@
 use serde::Serialize;
 
 use super::inputs::Sample;
-use super::survey::{as_written, read_rows};
+use super::rows::{as_written, read_rows};
+use super::survey::MOST_LEVELS;
 use super::training::Training;
 use crate::density::SimulatedEvents;
 use crate::density::simulation::levels;
@@ -12,8 +13,7 @@ use crate::point::Point;
 use crate::table::Table;
 use crate::validate::{Validation, ValidationResult};
 
-/// A parameter with more values than this is continuous, and loses this share of its range.
-const MOST_LEVELS: usize = 64;
+/// The share of its range that a parameter with many values loses.
 const GAP: f64 = 0.1;
 
 /// Trains again without one inner value of a parameter, and validates that model at the value.

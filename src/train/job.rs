@@ -37,6 +37,29 @@ pub(super) struct History {
     pub diverged: bool,
 }
 
+impl History {
+    /// Takes an epoch's losses, and returns whether it is the best so far.
+    fn add_epoch(&mut self, training: f64, validation: f64, recipe: &Recipe) -> bool {
+        let lowest = |losses: &[f64]| losses.iter().copied().fold(f64::INFINITY, f64::min);
+        let gain = lowest(&self.validation_loss) - validation;
+        let on_plateau =
+            recipe.schedule == Schedule::Plateau && training >= lowest(&self.training_loss);
+        self.training_loss.push(training);
+        self.validation_loss.push(validation);
+        if gain > 0.0 {
+            self.best_epoch = self.validation_loss.len();
+        }
+        self.epochs_without_gain =
+            if gain > recipe.stopping_tolerance { 0 } else { self.epochs_without_gain + 1 };
+        self.finished |= self.epochs_without_gain >= recipe.stopping_patience;
+        self.epochs_on_plateau = if on_plateau { self.epochs_on_plateau + 1 } else { 0 };
+        if self.epochs_on_plateau >= recipe.plateau_patience {
+            (self.epochs_on_plateau, self.reductions) = (0, self.reductions + 1);
+        }
+        gain > 0.0
+    }
+}
+
 pub(super) struct Job<'a> {
     pub problem: Problem<'a>,
     pub history: History,
@@ -154,12 +177,7 @@ impl<'a> Job<'a> {
         self.epoch_sum = (&self.epoch_sum + sum)?;
         let mut ascent = times(&ascent, &(self.usual_norm.ones_like()? / events)?)?;
         if recipe.steadied {
-            let norm = (times(&ascent, &ascent)?.sum_all()?.sqrt()? + 1e-20)?;
-            let allowed =
-                if step == 0 { norm.clone() } else { norm.minimum(&(&self.usual_norm * CLIP)?)? };
-            ascent = times(&ascent, &(&allowed / norm)?)?;
-            self.usual_norm =
-                blend(&self.usual_norm, &allowed, (1.0 / (step + 1) as f64).max(0.05))?;
+            ascent = clipped(&ascent, &mut self.usual_norm, step)?;
         }
         if let Some(penalties) = &self.penalties {
             ascent = weighted_sum(
@@ -216,21 +234,8 @@ impl<'a> Job<'a> {
             (history.finished, history.diverged) = (true, true);
             return Ok(());
         }
-        let lowest = |losses: &[f64]| losses.iter().copied().fold(f64::INFINITY, f64::min);
-        let gain = lowest(&history.validation_loss) - validation;
-        let on_plateau =
-            recipe.schedule == Schedule::Plateau && training >= lowest(&history.training_loss);
-        history.training_loss.push(training);
-        history.validation_loss.push(validation);
-        if gain > 0.0 {
-            (self.best, history.best_epoch) = (self.average.clone(), history.validation_loss.len());
-        }
-        history.epochs_without_gain =
-            if gain > recipe.stopping_tolerance { 0 } else { history.epochs_without_gain + 1 };
-        history.finished |= history.epochs_without_gain >= recipe.stopping_patience;
-        history.epochs_on_plateau = if on_plateau { history.epochs_on_plateau + 1 } else { 0 };
-        if history.epochs_on_plateau >= recipe.plateau_patience {
-            (history.epochs_on_plateau, history.reductions) = (0, history.reductions + 1);
+        if history.add_epoch(training, validation, recipe) {
+            self.best = self.average.clone();
         }
         if history.finished && recipe.steadied {
             self.prefer_last_weights(&log_densities)?;
@@ -253,6 +258,14 @@ impl<'a> Job<'a> {
         }
         Ok(())
     }
+}
+
+/// The gradient, cut to [`CLIP`] times the `usual_norm`, which then follows it.
+fn clipped(gradient: &Tensor, usual_norm: &mut Tensor, step: usize) -> Result<Tensor> {
+    let norm = (times(gradient, gradient)?.sum_all()?.sqrt()? + 1e-20)?;
+    let allowed = if step == 0 { norm.clone() } else { norm.minimum(&(&*usual_norm * CLIP)?)? };
+    *usual_norm = blend(usual_norm, &allowed, (1.0 / (step + 1) as f64).max(0.05))?;
+    times(gradient, &(&allowed / norm)?)
 }
 
 /// `old`, moved a `share` of the way to `new`.

@@ -24,12 +24,15 @@ mod projection_fit;
 mod rate_fit;
 mod recipe;
 mod record;
+mod rows;
 mod scheduler;
+mod settings;
 mod span;
 mod survey;
 #[cfg(test)]
 mod tests;
 mod training;
+mod trial;
 mod variables;
 
 pub use inputs::{Observable, Sample, SimulatedParameter};

@@ -45,12 +45,12 @@ pub(super) enum Backend {
 }
 
 /// A device by the name that the user gave.
-pub(super) struct Choice {
+pub(super) struct DeviceChoice {
     device: Device,
     fused: bool,
 }
 
-impl Choice {
+impl DeviceChoice {
     pub fn new(name: &str) -> crate::Result<Self> {
         let (kind, number) = name.split_once(':').unwrap_or((name, "0"));
         let unknown =

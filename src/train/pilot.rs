@@ -4,18 +4,16 @@
 use serde::{Deserialize, Serialize};
 
 use super::architecture::Architect;
-use super::basis_search::{Evidence, Kink, base_terms};
-use super::cells::Cells;
+use super::basis_search::{Kink, base_terms};
 use super::design::Design;
-use super::evidence::{self, Mean};
-use super::job::Job;
+use super::evidence::Mean;
+use super::kinks;
 use super::objective::device_failure;
 use super::options::Architecture;
 use super::pipeline::Stage;
-use super::recipe::Recipe;
+use super::rows::key_point;
 use super::span::Points;
-use super::survey::key_point;
-use super::{kinks, scheduler};
+use super::trial::{Trial, run_pilots, try_designs};
 use crate::density::basis::{Term, TrainedParameter, monomials};
 use crate::error::{Result, quoted};
 use crate::runtime;
@@ -24,9 +22,6 @@ use crate::runtime;
 const JOINT_MARGIN: f64 = 0.02;
 /// A pilot is this many nats from converged in ways that can pass for a dependence.
 const PILOT_ERROR: f64 = 3e-4;
-
-/// Its estimates of `φ` are no better than those of this many events, however many there are.
-const PILOT_RESOLUTION: f64 = 1e6;
 
 /// Neighbouring grid values may be this many nats apart: a normal peak that moves by 1.5 widths.
 const WIDEST_SEPARATION: f64 = 1.125;
@@ -37,16 +32,6 @@ pub(super) struct Plan {
     pub designs: Vec<Design>,
     pub notes: Vec<String>,
     pub warnings: Vec<String>,
-}
-
-/// One observable that may depend on the parameters.
-struct Trial<'a> {
-    job: Job<'a>,
-    evidence: Evidence<'a>,
-    /// Per parameter of the model.
-    influences: Vec<Mean>,
-    separations: Vec<f64>,
-    parameters: Vec<usize>,
 }
 
 pub(super) fn plan(stage: &Stage<'_>) -> Result<Plan> {
@@ -79,27 +64,12 @@ pub(super) fn plan(stage: &Stage<'_>) -> Result<Plan> {
     let mut trials = try_designs(stage, varying, &dependence)?;
     drop_idle_parameters(stage, &mut trials, &mut plan);
     plan.warnings.extend(coarse_grids(stage, &trials));
-
-    let searches: Vec<_> = trials
-        .iter()
-        .map(|trial| (&trial.evidence, &trial.parameters, stage.highest_degrees(&trial.parameters)))
-        .collect();
-    let bases = runtime::map(trials.len(), |index| {
-        let (evidence, parameters, highest) = &searches[index];
-        choose_basis(&points, evidence, parameters, &kinks, highest)
-    });
     let mut rivals = Vec::new();
-    for (trial, basis) in trials.iter().zip(bases) {
-        let observable = trial.job.problem.observable;
-        // The factorised form cannot miss more than the whole effect of the parameters.
-        let effect: f64 = trial.influences.iter().map(|influence| influence.value).sum();
-        if settings.network.architecture == Architecture::Auto && effect > 10.0 * JOINT_MARGIN {
-            let inputs = monomials(&trial.parameters, 1, usize::MAX).into_iter();
-            let kinks =
-                basis.iter().filter(|term| term.degree() == 1 && term.0[0].kink.is_some()).cloned();
-            rivals.push((trial, architect.joint(observable, inputs.chain(kinks).collect())));
+    for (trial, basis) in trials.iter().zip(choose_bases(stage, &points, &trials, &kinks)) {
+        if settings.network.architecture == Architecture::Auto {
+            rivals.extend(joint_rival(&architect, trial, &basis).map(|design| (trial, design)));
         }
-        plan.designs[observable] = architect.factorised(observable, basis);
+        plan.designs[trial.observable()] = architect.factorised(trial.observable(), basis);
     }
     compare_with_joint(stage, &rivals, &mut plan)?;
     Ok(plan)
@@ -130,69 +100,13 @@ fn design_points<'a>(stage: &Stage<'a>) -> Points<'a> {
     }
 }
 
-fn run_pilots<'a, 'b>(
-    stage: &Stage<'a>,
-    name: &str,
-    designs: impl Iterator<Item = (usize, &'b Design)>,
-) -> Result<Vec<Job<'a>>> {
-    let recipe = Recipe::pilot(&stage.data.training);
-    let job = |(observable, design)| {
-        stage.job(observable, design, &stage.data.training.weights, recipe.clone(), 0)
-    };
-    let mut jobs = designs.map(job).collect::<Result<Vec<_>>>()?;
-    scheduler::run(name, &mut jobs, |_| Ok(()))?;
-    Ok(jobs)
-}
-
-fn try_designs<'a, 'b>(
-    stage: &Stage<'a>,
-    designs: impl Iterator<Item = (usize, &'b Design)>,
-    dependence: &[Vec<usize>],
-) -> Result<Vec<Trial<'a>>> {
-    let jobs = run_pilots(stage, "pilot", designs)?;
-    let Some(first) = jobs.first() else {
-        return Ok(Vec::new());
-    };
-    let cells =
-        Cells::new(&stage.data.training, first.recipe.groups, stage.survey.points.is_some());
-    let trained = jobs
-        .iter()
-        .map(|job| Ok((&job.problem, job.best_weights()?)))
-        .collect::<candle_core::Result<Vec<_>>>();
-    let (trained, levels) = (trained.map_err(device_failure)?, &stage.survey.levels);
-    let findings = runtime::map(trained.len(), |index| {
-        let (problem, weights) = &trained[index];
-        let evidence = evidence::of_factors(problem, weights, &cells);
-        let variance = evidence.events() / PILOT_RESOLUTION;
-        let influences = (0..levels.len())
-            .map(|parameter| evidence::influence(problem, weights, &cells, parameter));
-        let separation = |(parameter, levels): (usize, &Option<Vec<f64>>)| {
-            levels.as_ref().map_or(0.0, |levels| {
-                evidence::separation(problem, weights, &cells, parameter, levels)
-            })
-        };
-        (
-            evidence.blurred(variance),
-            influences.collect(),
-            levels.iter().enumerate().map(separation).collect(),
-        )
-    });
-    let trial = |(job, (evidence, influences, separations)): (Job<'a>, _)| Trial {
-        parameters: dependence[job.problem.observable].clone(),
-        job,
-        evidence,
-        influences,
-        separations,
-    };
-    Ok(jobs.into_iter().zip(findings).map(trial).collect())
-}
-
 /// A dependence that is only noise lets any mismatch with real data pull on the parameter. It is
 /// dropped where it cannot be seen and other observables say far more, unless the user asked for it.
 fn drop_idle_parameters(stage: &Stage<'_>, trials: &mut [Trial<'_>], plan: &mut Plan) {
     let mut dropped = vec![Vec::new(); trials.len()];
     for (parameter, trained) in stage.parameters.iter().enumerate() {
-        let tests: Vec<Mean> = trials.iter().map(|trial| trial.influences[parameter]).collect();
+        let tests: Vec<Mean> =
+            trials.iter().map(|trial| trial.findings.influences[parameter]).collect();
         let total: f64 = tests.iter().map(|test| test.value).sum();
         if tests.iter().all(|test| test.value <= 3.0 * test.error) {
             plan.warnings.push(format!(
@@ -203,8 +117,7 @@ fn drop_idle_parameters(stage: &Stage<'_>, trials: &mut [Trial<'_>], plan: &mut 
         }
         for ((trial, test), dropped) in trials.iter_mut().zip(tests).zip(&mut dropped) {
             let reach = 3.0 * test.error + PILOT_ERROR;
-            let asked =
-                stage.settings.observables[trial.job.problem.observable].depends_on.is_some();
+            let asked = stage.settings.observables[trial.observable()].depends_on.is_some();
             if !asked && test.value < reach && total > 50.0 * reach {
                 trial.parameters.retain(|&index| index != parameter);
                 dropped.push(&trained.name);
@@ -212,7 +125,7 @@ fn drop_idle_parameters(stage: &Stage<'_>, trials: &mut [Trial<'_>], plan: &mut 
         }
     }
     for (trial, names) in trials.iter().zip(dropped).filter(|(_, names)| !names.is_empty()) {
-        let name = &stage.variables[trial.job.problem.observable].domain.name;
+        let name = &stage.variables[trial.observable()].domain.name;
         plan.notes.push(format!("`{name}` shows no dependence on {} and is modelled without; `depends_on` overrides this", quoted(names)));
     }
 }
@@ -220,11 +133,12 @@ fn drop_idle_parameters(stage: &Stage<'_>, trials: &mut [Trial<'_>], plan: &mut 
 /// No loss on the simulated points can show an error between them, so a coarse grid gets a warning.
 fn coarse_grids(stage: &Stage<'_>, trials: &[Trial<'_>]) -> Vec<String> {
     let warning = |(index, parameter): (usize, &TrainedParameter)| {
-        let widest =
-            trials.iter().max_by(|a, b| a.separations[index].total_cmp(&b.separations[index]))?;
+        let widest = trials.iter().max_by(|a, b| {
+            a.findings.separations[index].total_cmp(&b.findings.separations[index])
+        })?;
         let (name, observable) =
-            (&parameter.name, &stage.variables[widest.job.problem.observable].domain.name);
-        (widest.separations[index] > WIDEST_SEPARATION).then(|| format!(
+            (&parameter.name, &stage.variables[widest.observable()].domain.name);
+        (widest.findings.separations[index] > WIDEST_SEPARATION).then(|| format!(
             "from one simulated value of `{name}` to the next, `{observable}` changes by more than its width, so the model may be \
              wrong between them; simulate more values, or measure the error with `densfit interpolation`"
         ))
@@ -232,19 +146,39 @@ fn coarse_grids(stage: &Stage<'_>, trials: &[Trial<'_>]) -> Vec<String> {
     stage.parameters.iter().enumerate().filter_map(warning).collect()
 }
 
-/// The terms that the evidence asks for, in rising degree.
-fn choose_basis(
+/// For each trial, the terms that its evidence asks for, in rising degree.
+fn choose_bases(
+    stage: &Stage<'_>,
     points: &Points<'_>,
-    evidence: &Evidence<'_>,
-    parameters: &[usize],
+    trials: &[Trial<'_>],
     kinks: &[Kink],
-    highest: &[usize],
-) -> Vec<Term> {
-    let base = base_terms(parameters, kinks);
-    let selected = evidence.select(&base, kinks, highest).terms;
-    let mut terms = points.independent(base.into_iter().chain(selected));
-    terms.sort_by_key(Term::degree);
-    terms
+) -> Vec<Vec<Term>> {
+    // A trial's job cannot be shared between threads.
+    let searches: Vec<_> = trials
+        .iter()
+        .map(|Trial { findings, parameters, .. }| {
+            (&findings.evidence, base_terms(parameters, kinks), stage.highest_degrees(parameters))
+        })
+        .collect();
+    runtime::map(searches.len(), |index| {
+        let (evidence, base, highest) = &searches[index];
+        let selected = evidence.select(base, kinks, highest).terms;
+        let mut terms = points.independent(base.iter().cloned().chain(selected));
+        terms.sort_by_key(Term::degree);
+        terms
+    })
+}
+
+/// The joint network to try against the factorised one with this `basis`, if it could win.
+fn joint_rival(architect: &Architect<'_>, trial: &Trial<'_>, basis: &[Term]) -> Option<Design> {
+    // The factorised form cannot miss more than the whole effect of the parameters.
+    let effect: f64 = trial.findings.influences.iter().map(|influence| influence.value).sum();
+    (effect > 10.0 * JOINT_MARGIN).then(|| {
+        let mut inputs = monomials(&trial.parameters, 1, usize::MAX);
+        let is_kink = |term: &&Term| term.degree() == 1 && term.0[0].kink.is_some();
+        inputs.extend(basis.iter().filter(is_kink).cloned());
+        architect.joint(trial.observable(), inputs)
+    })
 }
 
 fn compare_with_joint(
@@ -252,7 +186,7 @@ fn compare_with_joint(
     rivals: &[(&Trial<'_>, Design)],
     plan: &mut Plan,
 ) -> Result<()> {
-    let designs = rivals.iter().map(|(trial, design)| (trial.job.problem.observable, design));
+    let designs = rivals.iter().map(|(trial, design)| (trial.observable(), design));
     let weights = &stage.data.validation.weights;
     for (job, (trial, design)) in run_pilots(stage, "joint pilot", designs)?.iter().zip(rivals) {
         let (joint, factorised) = (

@@ -6,11 +6,12 @@ use super::checkpoint::{self, Checkpoint, Choices, Identity};
 use super::dataset::Dataset;
 use super::design::Design;
 use super::job::Job;
-use super::objective::{Backend, Choice, Problem, device_failure};
+use super::objective::{Backend, DeviceChoice, Problem, device_failure};
 use super::options::Architecture;
 use super::recipe::Recipe;
+use super::settings::Settings;
 use super::survey::Survey;
-use super::training::{Settings, Training};
+use super::training::Training;
 use super::{closure, pilot, rate_fit, record, scheduler, variables};
 use crate::density::basis::TrainedParameter;
 use crate::density::conditional::Conditional;
@@ -79,7 +80,7 @@ impl<'a> Stage<'a> {
 
 pub(super) fn train(training: &Training) -> Result<Model> {
     let (settings, options) = (&training.settings, &training.settings.training);
-    let device = Choice::new(options.device.as_deref().unwrap_or("cpu"))?;
+    let device = DeviceChoice::new(options.device.as_deref().unwrap_or("cpu"))?;
     let domains = settings.domains()?;
     let survey = Survey::take(training, &domains)?;
     let mut record = record::start(settings, &survey)?;

@@ -8,6 +8,7 @@ use crate::density::projection::{Projection, Reference};
 use crate::density::spline::Spline;
 use crate::error::{Result, require};
 use crate::normal;
+use crate::weights::WeightSums;
 
 /// The share of the response in each edge cell.
 const EDGE_SHARE: f64 = 5e-4;
@@ -52,15 +53,14 @@ struct Quantiles {
 impl Quantiles {
     fn new(mut points: Vec<(f64, f64)>) -> Self {
         points.sort_by(|a, b| a.0.total_cmp(&b.0));
-        let (total, squares) =
-            points.iter().fold((0.0, 0.0), |(sum, squares), (_, w)| (sum + w, squares + w * w));
+        let sums: WeightSums = points.iter().map(|&(_, weight)| weight).collect();
         let (mut sum, mut highest) = (0.0, 0.0f64);
         for (_, weight) in &mut points {
             sum += *weight;
-            highest = highest.max(sum / total);
+            highest = highest.max(sum / sums.sum);
             *weight = highest;
         }
-        Self { points, effective: total * total / squares }
+        Self { points, effective: sums.effective() }
     }
 
     fn at(&self, level: f64) -> f64 {

@@ -2,9 +2,10 @@
 
 use nalgebra::{DMatrix, DVector};
 
+use super::rows::key_point;
+use super::settings::Settings;
 use super::span::Span;
-use super::survey::{Survey, key_point};
-use super::training::Settings;
+use super::survey::Survey;
 use crate::density::TrainingRecord;
 use crate::density::basis::{Term, TrainedParameter, monomials};
 use crate::density::rate::Rate;

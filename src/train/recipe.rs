@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use super::dataset::{Events, GROUP};
 use super::options::{Architecture, Method, Schedule};
-use super::training::Settings;
+use super::settings::Settings;
 
 #[derive(Clone, Serialize, Deserialize)]
 pub(super) struct Recipe {

@@ -1,11 +1,11 @@
 //! Writes the training record.
 
 use super::job::Job;
-use super::survey::{Survey, key_point};
-use super::training::Settings;
+use super::rows::key_point;
+use super::settings::Settings;
+use super::survey::Survey;
 use crate::density::{TrainingCurve, TrainingRecord};
 use crate::error::{Error, Result};
-use crate::point::Point;
 use crate::weights::WeightSums;
 
 /// What is known once the samples have been read.
@@ -38,10 +38,7 @@ fn uneven_weights(settings: &Settings, survey: &Survey) -> Option<String> {
         .flatten()
         .filter(|(key, sums)| !key.is_empty() && sums.is_well_filled());
     let (place, sums) = match points.min_by(|a, b| share(a.1).total_cmp(&share(b.1))) {
-        Some((key, sums)) => {
-            let point: Point = settings.parameter_names().into_iter().zip(key_point(key)).collect();
-            (format!(" at {point}"), sums)
-        }
+        Some((key, sums)) => (format!(" at {}", settings.point(key_point(key))), sums),
         None => (String::new(), &survey.total),
     };
     sums.unevenness().map(|text| format!("the weights{place} are very uneven: {text}"))

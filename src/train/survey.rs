@@ -4,78 +4,22 @@ use indexmap::IndexMap;
 use rand::RngExt;
 use sha2::{Digest, Sha256};
 
+use super::rows::{SampleRow, as_written, key_point, point_key, read_rows};
 use super::training::Training;
 use crate::density::basis::TrainedParameter;
-use crate::density::selection::Selection;
 use crate::density::variable::Domain;
 use crate::error::{Error, Result, require};
 use crate::weights::WeightSums;
-use crate::{limits, random, runtime};
+use crate::{limits, random};
 
 const LEAST_EVENTS: usize = 50;
 /// With more distinct points than this, the parameters count as different in every row.
 const MOST_POINTS: usize = 4096;
 /// The same for one parameter's values.
-const MOST_LEVELS: usize = 64;
+pub(super) const MOST_LEVELS: usize = 64;
 /// The random subset holds this many events, or fewer where they are wide.
 const SUBSET_EVENTS: usize = 200_000;
 const SUBSET_VALUES: usize = 2_000_000;
-
-/// One row of a sample.
-pub(super) struct Simulated<'a> {
-    pub sample: usize,
-    /// The observables, or nothing where one is out of range.
-    pub event: Option<&'a [f64]>,
-    pub theta: &'a [f64],
-    pub weight: f64,
-}
-
-/// Visits every row of every sample. Returns where and why the first row out of range is so.
-pub(super) fn read_rows(
-    training: &Training,
-    domains: &[Domain],
-    mut visit: impl FnMut(Simulated<'_>),
-) -> Result<Option<String>> {
-    let (settings, mut first_outside) = (&training.settings, None);
-    let names = settings.parameter_names();
-    let mut event = vec![0.0; domains.len()];
-    for (index, sample) in settings.samples.iter().enumerate() {
-        let given = sample.at.align(&names)?;
-        let read: Vec<usize> = (0..names.len()).filter(|&index| given[index].is_none()).collect();
-        let mut theta: Vec<f64> = given.iter().map(|value| value.unwrap_or_default()).collect();
-        let mut columns: Vec<String> = domains.iter().map(|domain| domain.name.clone()).collect();
-        columns.extend(read.iter().map(|&index| names[index].to_owned()));
-        columns.extend(sample.weight.clone().filter(|name| !columns.contains(name)));
-        sample.read(&training.folder, &columns, |table| {
-            runtime::report("reading", index as u64, settings.samples.len() as u64)?;
-            let selection = Selection::new(table, domains)?;
-            let weights =
-                sample.weight.as_ref().map(|name| table.finite_column(name)).transpose()?;
-            let values = read
-                .iter()
-                .map(|&index| table.finite_column(names[index]))
-                .collect::<Result<Vec<_>>>()?;
-            for row in 0..table.rows() {
-                read.iter()
-                    .zip(&values)
-                    .for_each(|(&index, column)| theta[index] = column[row] + 0.0);
-                let inside = selection.read(row, &mut event).is_ok();
-                if !inside && first_outside.is_none() {
-                    first_outside = Some(selection.explain(row));
-                }
-                let weight = weights.map_or(1.0, |weights| weights[row]);
-                visit(Simulated {
-                    sample: index,
-                    event: inside.then_some(&event),
-                    theta: &theta,
-                    weight,
-                });
-            }
-            Ok(())
-        })?;
-    }
-    Ok(first_outside)
-}
 
 #[derive(Clone, Default)]
 pub(super) struct SampleSums {
@@ -107,7 +51,7 @@ impl Subset {
         })
     }
 
-    fn offer(&mut self, event: &[f64], row: &Simulated<'_>, stream: &mut random::Stream) {
+    fn offer(&mut self, event: &[f64], row: &SampleRow<'_>, stream: &mut random::Stream) {
         let values = event.iter().chain(row.theta).chain([&row.weight]);
         let capacity = SUBSET_EVENTS.min(SUBSET_VALUES / self.stride);
         self.offered += 1;
@@ -149,22 +93,8 @@ impl Survey {
         let reference =
             settings.projection.reference.as_ref().map(|point| point.align(&names)).transpose();
         let reference = reference.map_err(|error| error.within("`projection.reference`"))?;
-        let subset = || Subset {
-            observables: domains.len(),
-            stride: domains.len() + names.len() + 1,
-            ..Subset::default()
-        };
-        let mut survey = Self {
-            total: WeightSums::default(),
-            samples: vec![SampleSums::default(); settings.samples.len()],
-            points: Some(IndexMap::new()),
-            levels: vec![Some(Vec::new()); names.len()],
-            extremes: vec![[f64::INFINITY, f64::NEG_INFINITY]; domains.len() + names.len()],
-            projected: subset(),
-            everywhere: reference.as_ref().map(|_| subset()),
-            first_outside: None,
-            digest: String::new(),
-        };
+        let mut survey =
+            Self::empty(settings.samples.len(), domains.len(), names.len(), reference.is_some());
         // The projection does not depend on the seed, so that models of several seeds share it.
         let mut stream = random::stream(0, "survey", &[]);
         let (mut key, mut hash) = (Vec::new(), Sha256::new());
@@ -193,11 +123,27 @@ impl Survey {
         Ok(survey)
     }
 
+    fn empty(samples: usize, observables: usize, parameters: usize, has_reference: bool) -> Self {
+        let subset =
+            || Subset { observables, stride: observables + parameters + 1, ..Subset::default() };
+        Self {
+            total: WeightSums::default(),
+            samples: vec![SampleSums::default(); samples],
+            points: Some(IndexMap::new()),
+            levels: vec![Some(Vec::new()); parameters],
+            extremes: vec![[f64::INFINITY, f64::NEG_INFINITY]; observables + parameters],
+            projected: subset(),
+            everywhere: has_reference.then(subset),
+            first_outside: None,
+            digest: String::new(),
+        }
+    }
+
     pub fn everywhere(&self) -> &Subset {
         self.everywhere.as_ref().unwrap_or(&self.projected)
     }
 
-    fn count(&mut self, event: &[f64], row: &Simulated<'_>, key: &mut Vec<u64>) {
+    fn count(&mut self, event: &[f64], row: &SampleRow<'_>, key: &mut Vec<u64>) {
         self.total.add(row.weight);
         let sample = &mut self.samples[row.sample];
         if sample.kept.count == 0 {
@@ -254,8 +200,7 @@ impl Survey {
             self.projected.offered
         );
         for (key, sums) in self.points.iter().flatten().filter(|(_, sums)| sums.is_well_filled()) {
-            let point: crate::Point =
-                training.settings.parameter_names().into_iter().zip(key_point(key)).collect();
+            let point = training.settings.point(key_point(key));
             require!(
                 sums.sum > 0.0,
                 "the weights at {point} sum to {}; the sum must be positive",
@@ -289,24 +234,5 @@ impl Survey {
             parameters.push(TrainedParameter { name, lower, upper, span, logarithmic });
         }
         Ok(parameters)
-    }
-}
-
-pub(super) fn point_key(theta: &[f64], key: &mut Vec<u64>) {
-    key.clear();
-    key.extend(theta.iter().map(|value| (value + 0.0).to_bits()));
-}
-
-pub(super) fn key_point(key: &[u64]) -> Vec<f64> {
-    key.iter().map(|&bits| as_written(f64::from_bits(bits))).collect()
-}
-
-/// The 0.2 that a single-precision column holds as 0.200000003.
-pub(super) fn as_written(value: f64) -> f64 {
-    let single = value as f32;
-    if f64::from(single) == value && value.fract() != 0.0 {
-        single.to_string().parse().unwrap_or(value)
-    } else {
-        value
     }
 }

@@ -9,7 +9,7 @@ use super::basis_search::base_terms;
 use super::dataset::{Dataset, GROUP};
 use super::design::Design;
 use super::graph::{DeviceData, Graph};
-use super::objective::{Backend, Choice, Problem};
+use super::objective::{Backend, DeviceChoice, Problem};
 use super::span::Points;
 use super::survey::Survey;
 use super::variables;
@@ -134,7 +134,7 @@ fn assert_close(found: &[f32], expected: &[f32], tolerance: f32) {
 
 fn fused_kernels_match(device: &str) {
     let bench = Bench::new();
-    let reference = Choice::new(device).unwrap().backend(&bench.data).unwrap();
+    let reference = DeviceChoice::new(device).unwrap().backend(&bench.data).unwrap();
     for (observable, (design, weights)) in
         bench.architectures().iter().flat_map(|networks| networks.iter().enumerate())
     {

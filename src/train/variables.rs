@@ -2,8 +2,8 @@
 
 use super::options::{Architecture, within};
 use super::projection_fit;
+use super::settings::Settings;
 use super::survey::Survey;
-use super::training::Settings;
 use crate::density::TrainingRecord;
 use crate::density::variable::{Domain, Variable};
 use crate::error::Result;

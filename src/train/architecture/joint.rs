@@ -56,34 +56,34 @@ impl Architect<'_> {
             &head,
             (Activation::LeakyRelu, paper_start),
         );
-        let inputs = stacks[2][0].0.inputs;
-        match (&head, stacks[2].last_mut()) {
-            (Head::Mixture { .. }, Some((last, _))) => {
-                let [logit_scale, mean_scale, width_scale] =
-                    [options.s_f, options.s_mu, options.s_sigma]
-                        .map(|scale| scale.unwrap_or(0.01) as f32);
-                let width = options.f_sigma.unwrap_or(0.25) * f64::from(2.0 * LATENT_HALF_RANGE)
-                    / components as f64;
-                let width_offset = (width + (-(-width).exp_m1()).ln()) as f32;
-                last.activation =
-                    Activation::PaperMixture { logit_scale, mean_scale, width_scale, width_offset };
-            }
-            _ => {
-                let widths = options.categorical_widths.clone().unwrap_or(vec![300, 200]);
-                stacks[2] = chain(
-                    inputs,
-                    widths.into_iter().chain([head.inputs()]),
-                    Activation::LeakyRelu,
-                    |layer, _| paper_start(layer, false),
-                );
-                stacks[2]
-                    .iter_mut()
-                    .rev()
-                    .take(1)
-                    .for_each(|(last, _)| last.activation = Activation::Linear);
-            }
+        let [.., trunk] = &mut stacks;
+        let activation = if matches!(head, Head::Mixture { .. }) {
+            self.paper_mixture(components)
+        } else {
+            let widths = options.categorical_widths.clone().unwrap_or(vec![300, 200]);
+            *trunk = chain(
+                trunk[0].0.inputs,
+                widths.into_iter().chain([head.inputs()]),
+                Activation::LeakyRelu,
+                |layer, _| paper_start(layer, false),
+            );
+            Activation::Linear
+        };
+        if let Some((last, _)) = trunk.last_mut() {
+            last.activation = activation;
         }
         assemble(basis, stacks, Junction::Concatenation, head)
+    }
+
+    fn paper_mixture(&self, components: usize) -> Activation {
+        let options = self.options;
+        let [logit_scale, mean_scale, width_scale] =
+            [options.s_f, options.s_mu, options.s_sigma].map(|scale| scale.unwrap_or(0.01) as f32);
+        let width = options.f_sigma.unwrap_or(0.25) * f64::from(2.0 * LATENT_HALF_RANGE)
+            / components as f64;
+        // The inverse of the softplus, so that the components start at this width.
+        let width_offset = (width + (-(-width).exp_m1()).ln()) as f32;
+        Activation::PaperMixture { logit_scale, mean_scale, width_scale, width_offset }
     }
 
     fn joint_stacks(
