@@ -32,10 +32,6 @@ pub(super) fn describe(options: &Options, own: &str) -> Result<Training> {
     if let Some(seed) = options.text("seed") {
         training = training.set("training.seed", seed)?;
     }
-    require!(
-        options.has("checkpoint") || options.get("resume")? != Some(true),
-        "`resume` needs a `checkpoint`"
-    );
     training = options.apply::<_, String>(training, "checkpoint", Training::checkpoint)?;
     options.apply(training, "resume", Training::resume)
 }

@@ -51,6 +51,12 @@ impl Dataset {
         let bytes = total * (variables.len() + parameters.len() + 1) * size_of::<f32>();
         crate::limits::require_memory(bytes, format_args!("training on {total} events"))?;
         let mut to_hold_out = ((total as f64 * validation_fraction).round() as usize).max(1);
+        // A pilot trains on half of the groups.
+        require!(
+            total - to_hold_out > GROUP,
+            "only {} of {total} events are left to train on; lower `training.validation_fraction`",
+            total - to_hold_out
+        );
         let mut sets = [total - to_hold_out, to_hold_out]
             .map(|count| Events::with_capacity(count, variables.len(), parameters.len()));
         let (mut stream, mut left, mut key) =

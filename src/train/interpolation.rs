@@ -76,7 +76,7 @@ impl Interpolation {
         self
     }
 
-    /// Runs the check, with all of the training's events in memory.
+    /// Runs the check, with all of the training's events in memory and without its checkpoint.
     pub fn run(&self, training: &Training) -> Result<InterpolationResult> {
         self.validation.check()?;
         training.settings.check()?;
@@ -90,7 +90,7 @@ impl Interpolation {
         let (inside, outside): (Vec<usize>, Vec<usize>) =
             (0..values.len()).partition(|&row| (low..=high).contains(&values[row]));
         let held_out = SimulatedEvents::new(events.take_rows(&inside)).weight(&weight);
-        let mut reduced = Training { checkpoint: None, ..training.clone() };
+        let mut reduced = Training { checkpoint: None, resume: false, ..training.clone() };
         reduced.settings.samples = vec![Sample::table(events.take_rows(&outside)).weight(weight)];
         drop(events);
         reduced.settings.projection.reference.take_if(|point| {

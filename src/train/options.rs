@@ -204,4 +204,22 @@ impl TrainingOptions {
         within("training.stopping_tolerance", self.stopping_tolerance, 0.0, 1.0)?;
         within("training.weight_decay", self.weight_decay, 0.0, 1.0)
     }
+
+    /// Refuses a key that the schedule would ignore.
+    pub fn check_schedule(&self, schedule: Schedule) -> Result<()> {
+        if schedule == Schedule::Plateau {
+            return Ok(());
+        }
+        for (key, is_given) in [
+            ("plateau_factor", self.plateau_factor.is_some()),
+            ("plateau_patience", self.plateau_patience.is_some()),
+        ] {
+            require!(!is_given, "`training.{key}` needs schedule = \"plateau\"");
+        }
+        require!(
+            self.stopping_tolerance.is_none() || self.stopping_patience.is_some(),
+            "`training.stopping_tolerance` needs `stopping_patience`, or schedule = \"plateau\""
+        );
+        Ok(())
+    }
 }

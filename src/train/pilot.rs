@@ -48,7 +48,7 @@ pub(super) fn plan(stage: &Stage<'_>) -> Result<Plan> {
         .collect::<Result<Vec<_>>>()?;
     let each = dependence.iter().enumerate();
     let mut plan = Plan::default();
-    if settings.network.architecture == Architecture::Paper {
+    if settings.is_paper() {
         plan.designs = each.map(|(index, parameters)| architect.paper(index, parameters)).collect();
         return Ok(plan);
     }

@@ -9,7 +9,7 @@ use super::survey::Survey;
 use crate::density::TrainingRecord;
 use crate::density::basis::{Term, TrainedParameter, monomials};
 use crate::density::rate::Rate;
-use crate::error::{Result, require};
+use crate::error::{Result, quoted, require};
 
 const HIGHEST_DEGREE: usize = 6;
 const MOST_TERMS: usize = 256;
@@ -33,7 +33,8 @@ pub(super) fn fit(
     parameters: &[TrainedParameter],
     record: &mut TrainingRecord,
 ) -> Result<Option<Rate>> {
-    let points = if settings.samples.iter().any(|sample| sample.rate.is_some()) {
+    let is_given = settings.samples.iter().any(|sample| sample.rate.is_some());
+    let points = if is_given {
         given_rates(settings, survey)?
     } else if settings.samples.iter().all(|sample| sample.weight.is_some()) {
         summed_weights(survey)
@@ -43,6 +44,29 @@ pub(super) fn fit(
     let Some(best) = choose(&points, parameters) else {
         return Ok(None);
     };
+    if is_given {
+        record.warnings.extend(unknown_dependence(&best.rate, parameters));
+    }
+    record.warnings.extend(worst_miss(&points, &best));
+    Ok(Some(best.rate))
+}
+
+/// A warning about the parameters that the samples with a `rate` do not vary.
+fn unknown_dependence(rate: &Rate, parameters: &[TrainedParameter]) -> Option<String> {
+    let is_unknown = |index: &usize| !rate.terms.iter().any(|(_, term)| term.involves(*index));
+    let names: Vec<&String> =
+        (0..parameters.len()).filter(is_unknown).map(|index| &parameters[index].name).collect();
+    (!names.is_empty()).then(|| {
+        format!(
+            "the samples with a `rate` do not show how it depends on {}, so the learned rate does \
+             not; give a `rate` at more points",
+            quoted(names)
+        )
+    })
+}
+
+/// A warning where the fit misses a point by more than its error allows, and by enough to matter.
+fn worst_miss(points: &[Measured], best: &Candidate) -> Option<String> {
     let is_missed = |(point, (residual, _)): &(&Measured, &(f64, f64))| {
         point.rate > 0.0 && point.error.is_some_and(|error| residual.abs() > 4.0 * error)
     };
@@ -52,12 +76,8 @@ pub(super) fn fit(
         .filter(is_missed)
         .map(|(point, (residual, _))| (residual / point.rate).abs());
     let worst = misses.fold(0.0, f64::max);
-    if worst > 0.01 {
-        record
-            .warnings
-            .push(format!("the smooth rate misses a sample's rate by {:.1} %", 100.0 * worst));
-    }
-    Ok(Some(best.rate))
+    (worst > 0.01)
+        .then(|| format!("the smooth rate misses a sample's rate by {:.1} %", 100.0 * worst))
 }
 
 fn given_rates(settings: &Settings, survey: &Survey) -> Result<Vec<Measured>> {
@@ -79,6 +99,10 @@ fn given_rates(settings: &Settings, survey: &Survey) -> Result<Vec<Measured>> {
         // The rate is that of the whole sample, and the model describes the part in range.
         let (kept, dropped) = (sums.kept, sums.dropped);
         let total = kept.sum + dropped.sum;
+        require!(
+            total > 0.0,
+            "the weights of sample {number} sum to {total}; with a `rate` the sum must be positive"
+        );
         let spread =
             (kept.squares * dropped.sum.powi(2) + dropped.squares * kept.sum.powi(2)).sqrt();
         points.push(Measured {

@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::dataset::{Events, GROUP};
-use super::options::{Architecture, Method, Schedule};
+use super::options::{Method, Schedule};
 use super::settings::Settings;
 
 #[derive(Clone, Serialize, Deserialize)]
@@ -28,8 +28,7 @@ pub(super) struct Recipe {
 impl Recipe {
     /// The user's options, over the paper's recipe for its network and ours otherwise.
     pub fn new(settings: &Settings, events: &Events) -> Self {
-        let (options, paper) =
-            (&settings.training, settings.network.architecture == Architecture::Paper);
+        let (options, paper) = (&settings.training, settings.is_paper());
         let (groups, root) = (events.groups(), (events.weights.len() as f64).sqrt());
         let batch = options.batch_size.unwrap_or(if paper {
             500
@@ -38,8 +37,7 @@ impl Recipe {
         });
         let batch_groups = ((batch + GROUP / 2) / GROUP).clamp(1, groups);
         let steps = (20.0 * root).clamp(600.0, 8000.0);
-        let schedule =
-            options.schedule.unwrap_or(if paper { Schedule::Plateau } else { Schedule::Linear });
+        let schedule = settings.schedule();
         let epochs = match schedule {
             Schedule::Plateau => 200,
             Schedule::Linear => (steps as usize).div_ceil(groups.div_ceil(batch_groups)).max(3),

@@ -3,7 +3,9 @@
 use serde::{Deserialize, Serialize};
 
 use super::inputs::{Kind, Observable, Sample, SimulatedParameter};
-use super::options::{NetworkOptions, ProjectionOptions, TrainingOptions, within};
+use super::options::{
+    Architecture, NetworkOptions, ProjectionOptions, Schedule, TrainingOptions, within,
+};
 use crate::density::variable::Domain;
 use crate::error::{Error, Result, require};
 use crate::limits;
@@ -32,6 +34,15 @@ impl Settings {
     /// Names one value for each parameter.
     pub fn point(&self, theta: Vec<f64>) -> Point {
         self.parameter_names().into_iter().zip(theta).collect()
+    }
+
+    pub fn is_paper(&self) -> bool {
+        self.network.architecture == Architecture::Paper
+    }
+
+    pub fn schedule(&self) -> Schedule {
+        let default = if self.is_paper() { Schedule::Plateau } else { Schedule::Linear };
+        self.training.schedule.unwrap_or(default)
     }
 
     pub fn to_toml(&self) -> Result<String> {
@@ -64,7 +75,19 @@ impl Settings {
         self.domains()?;
         self.projection.check()?;
         self.network.check()?;
-        self.training.check()
+        self.training.check()?;
+        self.training.check_schedule(self.schedule())?;
+        self.check_kinks_are_used()
+    }
+
+    fn check_kinks_are_used(&self) -> Result<()> {
+        for SimulatedParameter { name, kinks, .. } in &self.parameters {
+            require!(
+                !self.is_paper() || kinks.as_ref().is_none_or(Vec::is_empty),
+                "the `kinks` of `{name}` need architecture = \"auto\" or \"factorised\""
+            );
+        }
+        Ok(())
     }
 
     fn check_names(&self) -> Result<()> {
@@ -131,6 +154,7 @@ fn domain(observable: &Observable, earlier: &[Domain]) -> Result<Domain> {
         "the range [{lower}, {upper}] of an integer observable needs whole numbers"
     );
     within("f", observable.f, 0.0, 1.0)?;
+    require!(!integer || observable.f.is_none(), "an integer has no projection; remove its `f`");
     let names = || earlier.iter().map(|domain| &domain.name);
     let link = |name: &String| {
         names()

@@ -7,7 +7,7 @@ use serde::Serialize;
 use super::inputs::{Observable, Sample, SimulatedParameter};
 use super::settings::Settings;
 use crate::density::Model;
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, require};
 use crate::settings_file;
 
 /// What to learn, and from which events.
@@ -85,6 +85,7 @@ impl Training {
 
     /// Sets an option of the training file, such as `training.seed` or `network.architecture`.
     /// The value is written as in TOML; a plain word needs no quotes.
+    /// `projection.reference.NAME` sets one value of that point.
     pub fn set(mut self, key: &str, value: impl ToString) -> Result<Self> {
         let (table, name) = key.split_once('.').unwrap_or(("training", key));
         let (settings, value) = (&mut self.settings, value.to_string());
@@ -111,7 +112,8 @@ impl Training {
         self
     }
 
-    /// Goes on from the checkpoint if there is one. The model is that of an unbroken run.
+    /// Goes on from the [checkpoint](Self::checkpoint) if its file exists. The model is that of an
+    /// unbroken run.
     pub fn resume(mut self, resume: bool) -> Self {
         self.resume = resume;
         self
@@ -124,6 +126,7 @@ impl Training {
 
     /// Trains the model.
     pub fn run(&self) -> Result<Model> {
+        require!(!self.resume || self.checkpoint.is_some(), "`resume` needs a `checkpoint`");
         self.settings.check()?;
         super::pipeline::train(self)
     }
@@ -136,6 +139,16 @@ fn with_option<T: Serialize + serde::de::DeserializeOwned>(
 ) -> Result<T> {
     let failed = |cause: toml::ser::Error| Error::input(format!("option `{name}`: {cause}"));
     let mut table = toml::Table::try_from(options).map_err(failed)?;
-    table.insert(name.to_owned(), value.parse().unwrap_or_else(|_| toml::Value::from(value)));
+    let value = value.parse().unwrap_or_else(|_| toml::Value::from(value));
+    match name.split_once('.') {
+        None => table.insert(name.to_owned(), value),
+        // One value of a point, as in `reference.mass`.
+        Some((key, parameter)) => {
+            let earlier = table.get(key).and_then(toml::Value::as_table);
+            let mut point = earlier.cloned().unwrap_or_default();
+            point.insert(parameter.to_owned(), value);
+            table.insert(key.to_owned(), point.into())
+        }
+    };
     settings_file::parse(&toml::to_string(&table).map_err(failed)?, &format!("option `{name}`"))
 }

@@ -106,6 +106,24 @@ fn faulty_settings_are_named() {
             "observable = [{ name = 'x' }]\nnetwork = { s_f = 0.1 }",
             "`network.s_f` needs architecture",
         ),
+        ("observable = [{ name = 'x', kind = 'integer', f = 0.5 }]", "remove its `f`"),
+        (
+            "observable = [{ name = 'x' }]\nparameter = [{ name = 'a', kinks = [0] }]\n\
+             network = { architecture = 'paper' }",
+            "`kinks` of `a` need architecture",
+        ),
+        (
+            "observable = [{ name = 'x' }]\ntraining = { plateau_factor = 0.1 }",
+            "`training.plateau_factor` needs schedule",
+        ),
+        (
+            "observable = [{ name = 'x' }]\ntraining = { stopping_tolerance = 0.1 }",
+            "needs `stopping_patience`",
+        ),
+        (
+            "observable = [{ name = 'x' }]\ntraining = { validation_fraction = 0.9 }",
+            "only 10 of 100 events",
+        ),
         ("observable = [{ name = 'x' }]\ntraining = { epochs = 0 }", "`training.epochs` is 0"),
         ("observable = [{ name = 'x' }]\ntraining = { device = 'tpu' }", "no device `tpu`"),
         (
@@ -119,6 +137,12 @@ fn faulty_settings_are_named() {
             .sample(Sample::table(normal_events(0.0, 1.0, 100, 8)));
         assert_mentions(training.run().unwrap_err(), &[cause]);
     }
+}
+
+#[test]
+fn resuming_needs_a_checkpoint() {
+    let training = plain(normal_events(0.0, 1.0, 100, 8)).resume(true);
+    assert_mentions(training.run().unwrap_err(), &["`resume` needs a `checkpoint`"]);
 }
 
 #[test]

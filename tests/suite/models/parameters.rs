@@ -134,6 +134,29 @@ fn a_quadratic_rate_is_exact_from_rates_and_from_weights() {
 }
 
 #[test]
+fn a_rate_that_is_given_at_one_value_of_a_parameter_gets_a_warning() {
+    let model = rate_model(&[[0.0, 0.0], [1.0, 0.0], [0.0, 1.0]], |[a, b], events| {
+        if b == 0.0 { Sample::table(events).rate(10.0 + a) } else { Sample::table(events) }
+    });
+    assert_mentions(model.record().warnings.concat(), &["how it depends on `b`, so"]);
+}
+
+#[test]
+fn the_reference_point_is_set_value_by_value() {
+    let training = Training::from_toml("observable = [{ name = 'x' }]").unwrap();
+    let training =
+        ["a", "b"].map(SimulatedParameter::new).into_iter().fold(training, Training::parameter);
+    let sample = |[a, b]: [f64; 2]| {
+        Sample::table(normal_events(a, 1.0, 100, 1)).at(Point::from([("a", a), ("b", b)]))
+    };
+    let training = training.sample(sample([0.0, 1.0])).sample(sample([1.0, 0.0]));
+    // Either value alone would match a sample.
+    let training = training.set("projection.reference.a", 0).unwrap();
+    let error = training.set("projection.reference.b", 0).unwrap().run().unwrap_err();
+    assert_mentions(error, &["only 0 events", "`projection.reference`"]);
+}
+
+#[test]
 fn a_steeply_falling_rate_is_followed() {
     let rate = |[a, b]: [f64; 2]| 1e4 * (-1.5 * a + 0.3 * b).exp();
     let points: Vec<[f64; 2]> =
