@@ -103,6 +103,11 @@ inline Result interpolation(const Options &options) {
     return Result(detail::made, densfit_interpolation, options.get());
 }
 
+/// Simulates the exact toy model. Options: `events`, `at` or `grid`, and `seed`.
+inline Table toy_events(const Options &options) {
+    return Table(detail::made, densfit_table_from_toy_model, options.get());
+}
+
 inline std::string version() { return densfit_version(); }
 
 } // namespace densfit

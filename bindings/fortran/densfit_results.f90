@@ -95,14 +95,18 @@ contains
     character(*), intent(in) :: path
     integer, intent(out), optional :: status
     real(c_double), allocatable :: matrix(:, :), flat(:)
-    integer :: count
+    character(11) :: position
+    integer :: count, i
+    allocate (matrix(0, 0))
     count = self%length(path, status)
-    if (count == 0) then
-      allocate (matrix(0, 0))
-      return
-    end if
+    if (count == 0) return
     flat = self%numbers(path, status)
-    if (mod(size(flat), count) /= 0) error stop "densfit: the lists at this path differ in length"
+    if (size(flat) == 0) return
+    do i = 0, count - 1
+      write (position, "(i0)") i
+      if (count*size(self%numbers(trim(path)//"."//position)) /= size(flat)) &
+        error stop "densfit: the lists at this path differ in length"
+    end do
     matrix = reshape(flat, [size(flat)/count, count])
   end function
 

@@ -38,6 +38,8 @@ static void events(const Model &model) {
     EXPECT(model.parameters() == Names{"c_x", "c_y"} && table.values(table.names()) == drawn);
     EXPECT(throws<Error>([&] { Table(model.observables(), {1, 2, 3}); }));
 
+    EXPECT(toy_events(Options().set("events", 7).set("at", "c_x=0,c_y=0")).rows() == 7);
+
     const Likelihood likelihood(model, table);
     double sum = 0;
     for (double log : model.log_density(at, drawn)) sum += log;

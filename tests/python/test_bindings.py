@@ -169,6 +169,24 @@ def test_bad_input_is_refused(model, likelihood):
         copy.copy(model)
 
 
+def test_no_entry_of_a_list_is_lost(likelihood):
+    with pytest.raises(package.InputError, match="pattern"):
+        package.Model.train(observable={"name": "x"}, sample={"file": ["a.csv", "b.csv"]})
+    with pytest.raises(package.InputError, match="`cl` takes no list"):
+        likelihood.scan("mean", cl=["0.68", "0.95"])
+
+
+def test_tables_of_a_training_file_may_be_empty_or_nested():
+    options = {"network": {}, "projection": {"reference": {"mean": 1}}, "training": {"epochs": 1}}
+    model = package.Model.train(**training([-1, 1], 1000), **options)
+    assert "[projection.reference]\nmean = 1.0" in model.info().text("training.configuration")
+
+
+def test_tables_and_results_iterate_over_their_names(likelihood):
+    assert list(likelihood.events()) == ["x", "n"] and "y" not in likelihood.events()
+    assert list(likelihood.info()) == ["parameters", "channels", "warnings"]
+
+
 def test_own_terms_priors_and_simulators(likelihood):
     def parabola(values):
         return 50 * values[0] ** 2, 100 * values
@@ -184,7 +202,7 @@ def test_own_terms_priors_and_simulators(likelihood):
     def shifted(point, seed, count):
         return simulate(point["mean"] + 0.4, seed, count)
 
-    simulator = package.Simulator(["x", "n"], shifted, "shifted")
+    simulator = package.Simulator("shifted", ["x", "n"], shifted)
     study = likelihood.coverage({"mean": 0}, 100, simulator=simulator)
     assert study["bias"]["mean"] == pytest.approx(0.4, abs=0.08)
 

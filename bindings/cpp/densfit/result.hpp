@@ -19,9 +19,6 @@ class Table : public detail::Handle<densfit_table, densfit_table_free> {
         return Table(detail::made, densfit_table_read, path.c_str(), detail::pointers(names).data(),
                      names.size());
     }
-    static Table from_toy_model(const Options &options) {
-        return Table(detail::made, densfit_table_from_toy_model, options.get());
-    }
 
     void write(const std::string &path) const {
         detail::call(densfit_table_write, get(), path.c_str());

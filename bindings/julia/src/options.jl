@@ -53,6 +53,9 @@ end
 
 const SECTIONS =
     ("channel", "component", "constraint", "observable", "parameter", "sample", "variation")
+const SETTINGS = ("network", "projection", "training")
+# Setting one of these again adds to it. Of any other, only a list's last entry would count.
+const LISTS = ("depends_on", "over", "parameters", "poi", "prior", "region", "rename", "show")
 
 function options(keywords)
     made = make(address -> densfit_options_new(address), Options)
@@ -64,23 +67,31 @@ end
 
 set!(own, name, value::Nothing) = nothing
 set!(own, name, value::AbstractString) = check(densfit_options_set_text(own, name, value))
-set!(own, name, value::Union{Integer,Symbol}) = set!(own, name, string(value))
+set!(own, name, value::Symbol) = set!(own, name, string(value))
+# As text, which keeps every digit of a seed.
+set!(own, name, value::Integer) = set!(own, name, string(value))
 set!(own, name, value::Real) = check(densfit_options_set_number(own, name, value))
 set!(own, name, value::Table) = check(densfit_options_set_table(own, name, value))
 set!(own, name, value::Model) = check(densfit_options_set_model(own, name, value))
 
 function set!(own, name, value::Union{AbstractDict,NamedTuple})
     name in SECTIONS && return check(densfit_options_add_section(own, name, options(value)))
+    # An empty point still counts: `asimov = (;)` asks for the expected data.
+    isempty(value) && !(name in SETTINGS) && return set!(own, name, "")
     for (key, entry) in pairs(value)
         set!(own, "$name.$key", entry)
     end
 end
 
 function set!(own, name, values::Union{AbstractVector,Tuple})
-    isempty(values) && return name in SECTIONS ? nothing : set!(own, name, "")
-    all(value -> value isa Real, values) || return foreach(value -> set!(own, name, value), values)
-    numbers = Float64[value for value in values]
-    check(densfit_options_set_numbers(own, name, numbers, length(numbers)))
+    if !(name in SECTIONS) && all(value -> value isa Real, values)
+        reals = Float64[value for value in values]
+        return check(densfit_options_set_numbers(own, name, reals, length(reals)))
+    end
+    if length(values) > 1 && !(name in SECTIONS || name in LISTS)
+        throw(ArgumentError("option `$name` takes no list such as $values"))
+    end
+    foreach(value -> set!(own, name, value), values)
 end
 
 function set!(own, name, progress::Function)

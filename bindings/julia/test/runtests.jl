@@ -38,6 +38,7 @@ end
     GC.gc()
     @test_throws DomainError Densfit.fit(failing)
     @test_throws DensfitError Densfit.fit(counting; fix = (nothing_like_it = 1,))
+    @test_throws ArgumentError Densfit.train(sample = (file = ["a.csv", "b.csv"],))
     stop(stage, done, total) = false
     @test_throws DensfitError Densfit.coverage(counting; at = (mu = 1,), toys = 20, progress = stop)
 end

@@ -14,6 +14,9 @@ from ._table import Table, matrix
 
 _TABLES = {"data", "denominator", "numerator", "simulation"}
 _SECTIONS = {"channel", "component", "constraint", "observable", "parameter", "sample", "variation"}
+_SETTINGS = {"network", "projection", "training"}
+# Setting one of these again adds to it. Of any other, only a list's last entry would count.
+_LISTS = {"depends_on", "over", "parameters", "poi", "prior", "region", "rename", "show"}
 
 
 @dataclass(frozen=True)
@@ -31,9 +34,9 @@ class Simulator:
     `simulate(point, seed, count)` returns `count` events that depend on nothing else.
     """
 
+    label: str
     columns: Sequence[str]
     simulate: Callable[[dict[str, float], int, int], Any]
-    label: str
 
 
 def _data_columns(options: Mapping[str, Any]) -> list[str] | None:
@@ -89,16 +92,23 @@ class Options(Handle):
             self._set(name, str(value).lower())
         elif isinstance(value, numbers.Real):
             check(_raw.densfit_options_set_number(self, key, float(value)))
-        elif len(value) == 0 and "." not in name:
+        else:
+            self._set_collection(name, value)
+
+    def _set_collection(self, name: str, value: Any) -> None:
+        if len(value) == 0 and "." not in name and name not in _SETTINGS:
             self._set(name, "")
         elif isinstance(value, Mapping):
             for entry, own in value.items():
                 self._set(f"{name}.{entry}", own)
-        elif any(isinstance(entry, str | Prior | Mapping) for entry in value):
+        elif any(isinstance(entry, str | os.PathLike | Prior | Mapping) for entry in value):
+            if len(value) > 1 and name not in _LISTS:
+                hint = "; a pattern names several files" if name == "file" else ""
+                raise InputError(f"option `{name}` takes no list such as {value!r}{hint}")
             for entry in value:
                 self._set(name, entry)
         else:
-            values = doubles(value)
+            key, values = encoded(name), doubles(value)
             check(_raw.densfit_options_set_numbers(self, key, address(values), values.size))
 
     def _set_table(self, name: str, value: Any) -> None:

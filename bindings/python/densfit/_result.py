@@ -2,7 +2,7 @@
 
 import ctypes
 import json
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import cached_property
 from typing import Any
 
@@ -33,8 +33,8 @@ class Result(Handle):
     def __getitem__(self, name: str) -> Any:
         return self._fields[name]
 
-    def __contains__(self, name: str) -> bool:
-        return name in self._fields
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._fields)
 
     def keys(self, path: str = "") -> list[str]:
         """The names of the fields, or of those at a path."""

@@ -1,7 +1,7 @@
 """Events as named columns, from whatever holds them."""
 
 import os
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -102,6 +102,9 @@ class Table(Handle):
         """The columns' names."""
         columns = range(size_pair(_raw.densfit_table_size, self)[1])
         return [text_output(_raw.densfit_table_name, self, column) for column in columns]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self.keys())
 
     def __getitem__(self, name: str) -> Array:
         column = np.empty(len(self))
