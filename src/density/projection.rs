@@ -148,15 +148,16 @@ impl Projection {
         }
     }
 
-    /// Replaces draws from the mixture by the observable. `uniform` places one within an edge cell.
-    pub fn restore(&self, values: &mut [f64], mut uniform: impl FnMut() -> f64) {
+    /// Replaces draws from the mixture by the observable. One in an edge cell takes its
+    /// place there, from 0 to 1.
+    pub fn restore(&self, values: &mut [f64], places: &[f64]) {
         let (low, high) = self.spline.domain();
         let edge = f64::from(self.edge());
         let invert = self.spline.inverse();
-        for value in values.iter_mut() {
+        for (value, place) in values.iter_mut().zip(places) {
             *value = match *value {
-                latent if latent <= -edge => low * uniform(),
-                latent if latent >= edge => high + (1.0 - high) * uniform(),
+                latent if latent <= -edge => low * place,
+                latent if latent >= edge => high + (1.0 - high) * place,
                 latent => invert(latent),
             };
         }

@@ -120,14 +120,17 @@ impl Model {
             return latents;
         };
         let (values, edge) = (&mut [0.0; BLOCK][..width], projection.edge());
-        values.fill_with(|| stream.sample(StandardNormal));
+        let mut places = [0.0; BLOCK];
         for (lane, value) in values.iter_mut().enumerate() {
             let mixture = Mixture { components: logits, output: |row: usize| outputs[row][lane] };
             let [_, mean, width] = mixture.component(picks[lane] as usize);
-            *value = mean + width * *value;
+            *value = mean + width * stream.sample::<f64, _>(StandardNormal);
             latents[lane] = (*value as f32).clamp(-edge, edge);
+            if value.abs() >= f64::from(edge) {
+                places[lane] = stream.sample(Open01);
+            }
         }
-        projection.restore(values, || stream.sample(Open01));
+        projection.restore(values, &places);
         for (event, value) in events.zip(values) {
             let (origin, unit) = variable.domain.frame(event);
             event[index] = variable.domain.confine(origin + unit * *value, event);
