@@ -23,6 +23,7 @@ mod kernel;
 mod likelihood;
 mod limits;
 mod normal;
+mod numbers;
 mod output;
 mod panics;
 mod point;

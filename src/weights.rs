@@ -32,6 +32,11 @@ impl WeightSums {
     }
 }
 
+/// See [`WeightSums::effective`].
+pub(crate) fn effective_events(weights: impl IntoIterator<Item = f64>) -> f64 {
+    WeightSums::from_iter(weights).effective()
+}
+
 impl FromIterator<f64> for WeightSums {
     fn from_iter<I: IntoIterator<Item = f64>>(weights: I) -> Self {
         let mut sums = Self::default();

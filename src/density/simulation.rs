@@ -103,13 +103,6 @@ impl Model {
     }
 }
 
-/// `(Σw)² / Σw²`, and 0 unless the sum is positive.
-pub(crate) fn effective_events(weights: impl IntoIterator<Item = f64>) -> f64 {
-    let add = |(sum, squares), weight: f64| (sum + weight, squares + weight * weight);
-    let (sum, squares) = weights.into_iter().fold((0.0, 0.0), add);
-    if sum > 0.0 { sum * sum / squares } else { 0.0 }
-}
-
 /// The distinct `values`, rising, unless there are more than `most`.
 pub(crate) fn levels(values: impl IntoIterator<Item = f64>, most: usize) -> Option<Vec<f64>> {
     let mut levels: Vec<f64> = Vec::new();

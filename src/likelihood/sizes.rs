@@ -6,8 +6,8 @@ use super::AnalysisLikelihood;
 use super::density::Factor;
 use super::observed::Observed;
 use super::process::Process;
-use crate::density::simulation::effective_events;
 use crate::density::{DatasetLimit, TOLERATED_BIAS, rounded_size};
+use crate::weights::effective_events;
 
 const UNCONFIRMED: &str = "no bias was seen, but too few events were held out to exclude 0.3σ here; \
                            check with more (`densfit validate --save-model`)";

@@ -4,8 +4,9 @@
 //! that it leaves, plus the cost of stating its coefficients. That cost grows with their size, so of
 //! two bases that both fit a coarse grid, the one that converges faster wins.
 
-use super::span::{Points, Remainder, Span, dot};
+use super::span::{Points, Remainder, Span};
 use crate::density::basis::{Factor, Term, monomials};
+use crate::numbers::dot;
 
 const MOST_TERMS: usize = 96;
 const HIGHEST_DEGREE: usize = 7;

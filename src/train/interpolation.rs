@@ -3,12 +3,13 @@
 use serde::Serialize;
 
 use super::inputs::Sample;
-use super::rows::{as_written, read_rows};
+use super::rows::read_rows;
 use super::survey::MOST_LEVELS;
 use super::training::Training;
 use crate::density::SimulatedEvents;
 use crate::density::simulation::levels;
 use crate::error::{Error, Result, require};
+use crate::numbers::as_written;
 use crate::point::Point;
 use crate::table::Table;
 use crate::validate::{Validation, ValidationResult};

@@ -9,8 +9,8 @@ use super::basis_search::{Evidence, Kink, base_terms};
 use super::cells::Cells;
 use super::dataset::Events;
 use super::pipeline::Stage;
-use super::rows::as_written;
 use super::span::{Span, principal_axes};
+use crate::numbers::as_written;
 
 const MOST_MOMENTS: usize = 160;
 const COVARIANCE_EVENTS: usize = 20_000;

@@ -7,7 +7,7 @@ use super::dataset::Dataset;
 use super::design::Design;
 use super::job::Job;
 use super::objective::{Backend, DeviceChoice, Problem, device_failure};
-use super::options::Architecture;
+
 use super::recipe::Recipe;
 use super::settings::Settings;
 use super::survey::Survey;
@@ -94,8 +94,8 @@ pub(super) fn train(training: &Training) -> Result<Model> {
     let earlier = earlier.map(|path| Checkpoint::load(path, &identity, &fresh)).transpose()?;
     let variables = earlier.as_ref().map_or(fresh, |earlier| earlier.choices.variables.clone());
 
-    let is_paper = settings.network.architecture == Architecture::Paper;
-    let held_out = options.validation_fraction.unwrap_or(if is_paper { 0.4 } else { 0.1 });
+    let held_out =
+        options.validation_fraction.unwrap_or(if settings.is_paper() { 0.4 } else { 0.1 });
     let data = Dataset::read(training, &survey, (&variables, &parameters), held_out, record.seed)?;
     record.validation_events = data.validation.count as u64;
     let backend = device.backend(&data).map_err(device_failure)?;

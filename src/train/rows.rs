@@ -4,6 +4,7 @@ use super::training::Training;
 use crate::density::selection::Selection;
 use crate::density::variable::Domain;
 use crate::error::Result;
+use crate::numbers::as_written;
 use crate::runtime;
 
 pub(super) struct SampleRow<'a> {
@@ -70,14 +71,4 @@ pub(super) fn point_key(theta: &[f64], key: &mut Vec<u64>) {
 /// The values behind a [`point_key`].
 pub(super) fn key_point(key: &[u64]) -> Vec<f64> {
     key.iter().map(|&bits| as_written(f64::from_bits(bits))).collect()
-}
-
-/// The 0.2 that a single-precision column holds as 0.200000003.
-pub(super) fn as_written(value: f64) -> f64 {
-    let single = value as f32;
-    if f64::from(single) == value && value.fract() != 0.0 {
-        single.to_string().parse().unwrap_or(value)
-    } else {
-        value
-    }
 }

@@ -3,6 +3,7 @@
 use nalgebra::{DMatrix, DVector};
 
 use crate::density::basis::{Term, TrainedParameter};
+use crate::numbers::dot;
 
 /// Parameter points in scaled units, each with the square root of its weight.
 pub(super) struct Points<'a> {
@@ -75,10 +76,6 @@ impl Remainder {
         let length = self.square()?.sqrt();
         Some(self.values.iter().map(|value| value / length).collect())
     }
-}
-
-pub(super) fn dot(left: &[f64], right: &[f64]) -> f64 {
-    left.iter().zip(right).map(|(a, b)| a * b).sum()
 }
 
 /// The eigenvalues of a covariance that are not negligible, the largest first, with their vectors.

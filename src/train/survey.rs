@@ -4,11 +4,12 @@ use indexmap::IndexMap;
 use rand::RngExt;
 use sha2::{Digest, Sha256};
 
-use super::rows::{SampleRow, as_written, key_point, point_key, read_rows};
+use super::rows::{SampleRow, key_point, point_key, read_rows};
 use super::training::Training;
 use crate::density::basis::TrainedParameter;
 use crate::density::variable::Domain;
 use crate::error::{Error, Result, require};
+use crate::numbers::as_written;
 use crate::weights::WeightSums;
 use crate::{limits, random};
 
@@ -220,6 +221,12 @@ impl Survey {
                 let value = span[0];
                 return Err(Error::input(format!(
                     "parameter `{name}` is {value} in every event; simulate a second value, or remove it"
+                )));
+            }
+            let mut kinks = parameter.kinks.iter().flatten();
+            if let Some(kink) = kinks.find(|kink| !(span[0]..=span[1]).contains(kink)) {
+                return Err(Error::input(format!(
+                    "the kink of `{name}` at {kink} lies outside the simulated values, {span:?}"
                 )));
             }
             let mut values = self.levels[index]

@@ -1,6 +1,6 @@
 //! Settles each observable's range and projection from the survey.
 
-use super::options::{Architecture, within};
+use super::options::within;
 use super::projection_fit;
 use super::settings::Settings;
 use super::survey::Survey;
@@ -21,8 +21,7 @@ pub(super) fn settle(
         let variable = if domain.integer {
             integer(domain, seen, &variables, record)
         } else {
-            let default =
-                if settings.network.architecture == Architecture::Paper { 0.5 } else { 0.7 };
+            let default = if settings.is_paper() { 0.5 } else { 0.7 };
             let f = settings.observables[index].f.or(settings.projection.f).unwrap_or(default);
             let coordinate = |(event, _, weight): (&[f64], _, f64)| {
                 let (origin, unit) = domain.frame(event);

@@ -7,10 +7,10 @@ use super::conditionals::{self, ConditionalCheck};
 use super::layout::{Layout, extent};
 use super::marginals::{ALL_PAIRS, MarginalCheck, NEIGHBOURS, PullFrequencies, PullMap, Samples};
 use super::verdict::{self, Check};
-use crate::density::simulation::effective_events;
 use crate::density::{Model, SimulatedEvents, TrainingCurve};
 use crate::error::{Result, require};
 use crate::runtime;
+use crate::weights::effective_events;
 
 const LEAST_EFFECTIVE: f64 = 100.0;
 

@@ -1,7 +1,8 @@
 //! A weak Wolfe line search that copes with kinks, noisy values and invalid points.
 
-use super::objective::{NOISE, Objective, Piece, Sample, dot};
+use super::objective::{NOISE, Objective, Piece, Sample};
 use crate::error::Result;
+use crate::numbers::dot;
 
 const MOST_TRIALS: usize = 40;
 

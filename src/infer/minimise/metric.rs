@@ -2,7 +2,8 @@
 
 use nalgebra::{DMatrix, DVector};
 
-use super::objective::{Piece, Sample, difference, dot};
+use super::objective::{Piece, Sample, difference};
+use crate::numbers::dot;
 
 /// A positive definite estimate of the Hessian, which one fit hands to the next.
 ///

@@ -10,6 +10,7 @@ use super::urn::Urn;
 use crate::container::hex_digest;
 use crate::error::{Error, Result, require};
 use crate::likelihood::{Likelihood, Parameter};
+use crate::numbers::as_written;
 use crate::point::Point;
 use crate::random;
 use crate::table::Table;
@@ -31,15 +32,6 @@ pub(crate) struct Pool {
 /// Whether two values of a parameter differ by rounding alone, perhaps to single precision.
 pub(super) fn is_same(first: f64, second: f64, parameter: &Parameter) -> bool {
     first as f32 == second as f32 || (first - second).abs() < 1e-9 * parameter.scale()
-}
-
-/// 0.8 for the single-precision number that stands for it.
-fn as_written(value: f64) -> f64 {
-    let single = value as f32;
-    match f64::from(single) == value {
-        true => single.to_string().parse().unwrap_or(value),
-        false => value,
-    }
 }
 
 /// A warning for each column that looks like a weight.
