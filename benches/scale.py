@@ -1,9 +1,9 @@
 """Time the command, and take its peak memory, as datasets grow.
 
-Usage: scale.py DENSFIT FOLDER. The folder needs 2 GB.
+Usage: scale.py DENSFIT FOLDER. It takes a quarter of an hour, and the folder needs 2 GB.
 """
 
-import os
+import json
 import subprocess
 import sys
 import time
@@ -14,6 +14,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 BATCH = 250_000
+FITS = [(10**4, 1024), (10**5, 1024), (10**6, 1024), (10**7, 4096), (10**7, 1024)]
 TRAININGS = [(10**6, 4), (10**6, 12), (10**6, 40), (10**7, 4), (10**7, 12), (10**7, 40)]
 
 
@@ -47,24 +48,39 @@ def write_chain(folder: Path, events: int, observables: int) -> Path:
     return folder / "chain.toml"
 
 
-def main() -> None:
-    """Print two tables in Markdown."""
-    densfit, folder = sys.argv[1], Path(sys.argv[2])
+def print_fits(densfit: str, folder: Path) -> None:
+    """The whole `fit` command on the toy, with eight starts and both intervals."""
     measure(densfit, "demo", "--out", folder, "-n", "3000")
-    print("| events fitted | table, MB | seconds | peak, MB |\n| --- | --- | --- | --- |")
-    for power in range(4, 8):
-        data, count = folder / "data.parquet", 10**power
-        measure(densfit, "toy", "--at", "c_x=0.8,c_y=0.8", "-n", str(count), "-o", data)
-        cells = measure(densfit, "fit", folder / "model.safetensors", data)
-        print(f"| {count:,} | {count * 4 * 8 / 1e6:g} | {cells} |", flush=True)
-    print("\n| events trained | observables | table, MB | seconds | peak, MB |")
+    print("| events fitted | table, MB | feature budget, MiB | seconds | peak, MB |")
     print("| --- | --- | --- | --- | --- |")
+    model, data = folder / "model.safetensors", folder / "data.parquet"
+    for count, budget in FITS:
+        measure(densfit, "toy", "--at", "c_x=0.8,c_y=0.8", "-n", str(count), "-o", data)
+        cells = measure(densfit, "fit", model, data, "--feature-memory", str(budget))
+        print(f"| {count:,} | {count * 4 * 8 / 1e6:g} | {budget:,} | {cells} |", flush=True)
+    data.unlink()
+
+
+def print_trainings(densfit: str, folder: Path) -> None:
+    """The whole `train` command, with its pilots and one epoch."""
+    print("| events trained | observables | weights | table, MB | seconds | peak, MB |")
+    print("| --- | --- | --- | --- | --- | --- |")
     for count, observables in TRAININGS:
         settings, model = write_chain(folder, count, observables), folder / "chain.safetensors"
         cells = measure(densfit, "train", settings, "-o", model, "--set", "training.epochs=1")
+        info = json.loads(subprocess.check_output([densfit, "info", str(model), "--json"]))
+        weights = sum(observable["weights"] for observable in info["observables"])
         size = count * (observables + 1) * 4 / 1e6
-        print(f"| {count:,} | {observables} | {size:g} | {cells} |", flush=True)
-    os.remove(folder / "chain.parquet")
+        print(f"| {count:,} | {observables} | {weights:,} | {size:g} | {cells} |", flush=True)
+    (folder / "chain.parquet").unlink()
+
+
+def main() -> None:
+    """Print two tables in Markdown."""
+    densfit, folder = sys.argv[1], Path(sys.argv[2])
+    print_fits(densfit, folder)
+    print()
+    print_trainings(densfit, folder)
 
 
 if __name__ == "__main__":
