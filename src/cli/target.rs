@@ -119,7 +119,7 @@ pub(super) struct FitOptions {
     /// Start from these values
     #[arg(long, value_name = "POINT")]
     start: Vec<Point>,
-    /// Starting points to try
+    /// Starting points to try [default: as many as keep finding new minima]
     #[arg(long, value_name = "N")]
     starts: Option<usize>,
     /// The seed of all random numbers

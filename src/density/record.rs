@@ -29,6 +29,9 @@ pub struct TrainingRecord {
     /// `None` without parameters, and with too few events. See also
     /// [`Closure::store_in`](crate::Closure::store_in).
     pub dataset_limit: Option<DatasetLimit>,
+    /// The parameters whose simulated values are too far apart for the model to be trusted between them.
+    #[serde(default)]
+    pub coarse_parameters: Vec<String>,
     /// One entry per observable, and for an ensemble per member in turn.
     pub curves: Vec<TrainingCurve>,
     /// What training chose by itself.

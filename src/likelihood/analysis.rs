@@ -182,8 +182,8 @@ impl Component {
     }
 
     /// Multiplies the density by `p(x | ν) / p(x | reference)` of another model, and normalises the product.
-    pub fn variation(mut self, shape: impl Into<Shape>, reference: Point) -> Self {
-        self.variations.push((shape.into(), reference));
+    pub fn variation(mut self, shape: impl Into<Shape>, reference: impl Into<Point>) -> Self {
+        self.variations.push((shape.into(), reference.into()));
         self
     }
 }

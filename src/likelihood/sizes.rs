@@ -9,29 +9,25 @@ use super::process::Process;
 use crate::density::{DatasetLimit, TOLERATED_BIAS, rounded_size};
 use crate::weights::effective_events;
 
-const UNCONFIRMED: &str = "no bias was seen, but too few events were held out to exclude 0.3σ here; \
-                           check with more (`densfit validate --save-model`)";
-
 impl AnalysisLikelihood {
     pub(super) fn size_warnings(&self, point: &[f64]) -> Vec<String> {
-        let (mut warnings, mut unconfirmed) = (Vec::new(), IndexSet::new());
+        let (mut warnings, mut lower_limits, mut is_unconfirmed) =
+            (Vec::new(), IndexSet::new(), false);
         for (channel, process) in self.processes() {
             let Some(density) = &process.density else {
                 continue;
             };
-            let events = self.own_events(channel, process, point);
-            let is_alone = self.processes().count() == 1;
-            let whose = if is_alone { String::new() } else { format!(" of `{}`", process.name) };
-            let mut texts = Vec::new();
-            for limit in density.factors.iter().filter_map(|factor| passed_limit(factor, events)) {
-                let (size, name) = (limit.rounded(), &limit.parameter);
-                match limit.is_lower_limit {
-                    true => _ = unconfirmed.insert(format!("{size} events{whose}")),
-                    false => texts.push(format!(
-                        "the dataset is larger than the {size} events at which the model's bias in \
-                         `{name}` reaches 0.3σ, so the statistical errors understate the \
-                         uncertainty; train on more events"
-                    )),
+            let (events, mut texts) = (self.own_events(channel, process, point), Vec::new());
+            for limit in density.factors.iter().filter_map(fitted_limit) {
+                let is_passed = events > limit.events.max(limit.rounded());
+                if limit.is_lower_limit {
+                    lower_limits.insert(match self.processes().count() {
+                        1 => format!("{} events", limit.rounded()),
+                        _ => format!("{} events of `{}`", limit.rounded(), process.name),
+                    });
+                    is_unconfirmed |= is_passed;
+                } else if is_passed {
+                    texts.push(bias_warning(limit));
                 }
             }
             // By itself, a shape without parameters is a constant factor of the likelihood.
@@ -40,13 +36,15 @@ impl AnalysisLikelihood {
             }
             warnings.extend(texts.into_iter().map(|text| self.about(channel, process, text)));
         }
-        if !unconfirmed.is_empty() {
-            let sizes = Vec::from_iter(unconfirmed).join(" and the ");
-            warnings.push(format!(
-                "the dataset is larger than the {sizes} up to which the model is known to be \
-                 unbiased; {UNCONFIRMED}"
-            ));
-        }
+        // One text names every model, so that it is the same at every point.
+        warnings.extend(is_unconfirmed.then(|| {
+            format!(
+                "the dataset is larger than closure vouches for ({}); no bias was seen, but too few \
+                 events were held out to exclude 0.3σ here; check with more (`densfit validate \
+                 --save-model`)",
+                Vec::from_iter(lower_limits).join(", ")
+            )
+        }));
         warnings
     }
 
@@ -66,11 +64,18 @@ impl AnalysisLikelihood {
     }
 }
 
-/// The size from closure, if the analysis fits a parameter of this model to more events than that.
-fn passed_limit(factor: &Factor, events: f64) -> Option<&DatasetLimit> {
+/// The size from closure, if the analysis fits a parameter of this model.
+fn fitted_limit(factor: &Factor) -> Option<&DatasetLimit> {
     let is_fitted = factor.slots.iter().any(|slot| slot.index().is_some());
-    let limit = factor.model.record().dataset_limit.as_ref();
-    limit.filter(|limit| is_fitted && events > limit.events.max(limit.rounded()))
+    factor.model.record().dataset_limit.as_ref().filter(|_| is_fitted)
+}
+
+fn bias_warning(limit: &DatasetLimit) -> String {
+    let (size, name) = (limit.rounded(), &limit.parameter);
+    format!(
+        "the dataset is larger than the {size} events at which the model's bias in `{name}` reaches \
+         0.3σ, so the statistical errors understate the uncertainty; train on more events"
+    )
 }
 
 /// A shape learned from N events is as noisy as a histogram of them. In a mixture, that moves a fit

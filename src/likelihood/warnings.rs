@@ -1,6 +1,7 @@
 //! What a reader should know about an analysis at a point.
 
 use super::AnalysisLikelihood;
+use super::density::Factor;
 use super::normaliser::Integral;
 use super::observed::Observed;
 use super::process::{Process, Yield};
@@ -93,7 +94,8 @@ impl AnalysisLikelihood {
             let label = self.label(channel, process);
             for factor in &density.factors {
                 let theta: Vec<f64> = factor.theta(point).collect();
-                let texts = factor.model.extrapolations(&theta).into_iter();
+                let texts =
+                    factor.model.extrapolations(&theta).into_iter().chain(coarse_grids(factor));
                 warnings.extend(texts.map(|text| self.about(channel, process, text)));
             }
             let Some(normaliser) = &density.normaliser else {
@@ -115,4 +117,17 @@ impl AnalysisLikelihood {
         }
         warnings
     }
+}
+
+/// A warning for each of the model's parameters that is fitted, and was simulated in wide steps.
+fn coarse_grids(factor: &Factor) -> impl Iterator<Item = String> {
+    let coarse = &factor.model.record().coarse_parameters;
+    let parameters = factor.model.trained_parameters().iter().zip(&factor.slots);
+    parameters.filter(|(own, slot)| slot.index().is_some() && coarse.contains(&own.name)).map(|(own, _)| {
+        format!(
+            "the simulated values of `{}` are far apart, so the model may be wrong between them, \
+             which no error includes; simulate more values",
+            own.name
+        )
+    })
 }

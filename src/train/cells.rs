@@ -60,6 +60,11 @@ impl Cells {
         self.split(high, columns, depth + 1);
     }
 
+    /// The groups of the events that were sorted.
+    pub fn groups(&self) -> Vec<u32> {
+        (self.rows.start / GROUP..self.rows.end / GROUP).map(|group| group as u32).collect()
+    }
+
     /// Each cell's mean position, weighted by its effective events.
     pub fn points<'a>(&self, events: &Events, parameters: &'a [TrainedParameter]) -> Points<'a> {
         let mut scaled = vec![vec![0.0; parameters.len()]; self.weights.len()];

@@ -9,13 +9,8 @@ use super::fused::Pass;
 use super::objective::Problem;
 use crate::kernel::{self, BLOCK, Row};
 
-/// The events in the tests of one parameter's influence and of the separation of its values.
+/// The events in the test of one parameter's influence.
 const INFLUENCE_EVENTS: usize = 200_000;
-const SEPARATION_EVENTS: usize = 10_000;
-
-fn groups(cells: &Cells) -> Vec<u32> {
-    (cells.rows.start / GROUP..cells.rows.end / GROUP).map(|group| group as u32).collect()
-}
 
 /// An estimate of `φ` in each cell.
 ///
@@ -32,7 +27,7 @@ pub(super) fn of_factors<'a>(
         DMatrix::<f64>::zeros(rank, cells.weights.len()),
     );
     let (mut information, mut pass) = (DMatrix::<f64>::zeros(rank, rank), Pass::default());
-    for (groups, of_event) in groups(cells).chunks(BLOCK / GROUP).zip(cells.of_event.chunks(BLOCK))
+    for (groups, of_event) in cells.groups().chunks(BLOCK / GROUP).zip(cells.of_event.chunks(BLOCK))
     {
         pass.load(problem, events, &events.weights, groups);
         let event_weights: Row = pass.weights;
@@ -87,32 +82,6 @@ impl Mean {
     }
 }
 
-/// The nats that events lose when `change` alters their scaled values of one parameter.
-fn loss_from(
-    problem: &Problem<'_>,
-    weights: &[f32],
-    cells: &Cells,
-    (parameter, events): (usize, usize),
-    change: impl Fn(&mut [f32]),
-) -> Mean {
-    if !problem.network.depends_on(parameter) {
-        return Mean::default();
-    }
-    let (training, mut pass, mut losses) = (&problem.data.training, Pass::default(), Vec::new());
-    for groups in groups(cells).chunks(BLOCK / GROUP).take(events / BLOCK) {
-        pass.load(problem, training, &training.weights, groups);
-        pass.forward(problem, weights);
-        let right = pass.log_density;
-        change(&mut pass.scaled[parameter][..pass.width]);
-        pass.forward(problem, weights);
-        // One event in a sharp tail would otherwise swamp both the mean and its error.
-        losses.extend((0..pass.width).map(|lane| {
-            ((right[lane] - pass.log_density[lane]).clamp(-5.0, 5.0), pass.weights[lane])
-        }));
-    }
-    Mean::of(losses.into_iter())
-}
-
 /// The nats lost when each event is given another event's value of the parameter. A dependence that
 /// the network made up loses nothing on average.
 pub(super) fn influence(
@@ -121,29 +90,20 @@ pub(super) fn influence(
     cells: &Cells,
     parameter: usize,
 ) -> Mean {
-    loss_from(problem, weights, cells, (parameter, INFLUENCE_EVENTS), |values| {
-        values.rotate_left(1)
-    })
-}
-
-/// The nats lost when each event is given a neighbouring one of the parameter's simulated `levels`.
-pub(super) fn separation(
-    problem: &Problem<'_>,
-    weights: &[f32],
-    cells: &Cells,
-    parameter: usize,
-    levels: &[f64],
-) -> f64 {
-    let scaled: Vec<f32> =
-        levels.iter().map(|&level| problem.parameters[parameter].scaled(level).0 as f32).collect();
-    let neighbour = |value: f32| {
-        scaled
-            .iter()
-            .find(|&&level| level > value + 1e-5)
-            .copied()
-            .unwrap_or(scaled[scaled.len() - 2])
-    };
-    let change =
-        |values: &mut [f32]| values.iter_mut().for_each(|value| *value = neighbour(*value));
-    loss_from(problem, weights, cells, (parameter, SEPARATION_EVENTS), change).value
+    if !problem.network.depends_on(parameter) {
+        return Mean::default();
+    }
+    let (training, mut pass, mut losses) = (&problem.data.training, Pass::default(), Vec::new());
+    for groups in cells.groups().chunks(BLOCK / GROUP).take(INFLUENCE_EVENTS / BLOCK) {
+        pass.load(problem, training, &training.weights, groups);
+        pass.forward(problem, weights);
+        let right = pass.log_density;
+        pass.scaled[parameter][..pass.width].rotate_left(1);
+        pass.forward(problem, weights);
+        // One event in a sharp tail would otherwise swamp both the mean and its error.
+        losses.extend((0..pass.width).map(|lane| {
+            ((right[lane] - pass.log_density[lane]).clamp(-5.0, 5.0), pass.weights[lane])
+        }));
+    }
+    Mean::of(losses.into_iter())
 }

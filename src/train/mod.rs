@@ -6,6 +6,7 @@ mod basis_search;
 mod cells;
 mod checkpoint;
 mod closure;
+mod coarseness;
 mod dataset;
 mod design;
 mod evidence;

@@ -23,15 +23,14 @@ const JOINT_MARGIN: f64 = 0.02;
 /// A pilot is this many nats from converged in ways that can pass for a dependence.
 const PILOT_ERROR: f64 = 3e-4;
 
-/// Neighbouring grid values may be this many nats apart: a normal peak that moves by 1.5 widths.
-const WIDEST_SEPARATION: f64 = 1.125;
-
 /// The outcome, with one design per observable.
 #[derive(Clone, Default, Serialize, Deserialize)]
 pub(super) struct Plan {
     pub designs: Vec<Design>,
     pub notes: Vec<String>,
     pub warnings: Vec<String>,
+    #[serde(default)]
+    pub coarse_parameters: Vec<String>,
 }
 
 pub(super) fn plan(stage: &Stage<'_>) -> Result<Plan> {
@@ -63,7 +62,7 @@ pub(super) fn plan(stage: &Stage<'_>) -> Result<Plan> {
     let varying = plan.designs.iter().enumerate().filter(|(_, design)| design.network.rank() > 0);
     let mut trials = try_designs(stage, varying, &dependence)?;
     drop_idle_parameters(stage, &mut trials, &mut plan);
-    plan.warnings.extend(coarse_grids(stage, &trials));
+    note_coarse_grids(stage, &trials, &mut plan);
     let mut rivals = Vec::new();
     for (trial, basis) in trials.iter().zip(choose_bases(stage, &points, &trials, &kinks)) {
         if settings.network.architecture == Architecture::Auto {
@@ -130,20 +129,19 @@ fn drop_idle_parameters(stage: &Stage<'_>, trials: &mut [Trial<'_>], plan: &mut 
     }
 }
 
-/// No loss on the simulated points can show an error between them, so a coarse grid gets a warning.
-fn coarse_grids(stage: &Stage<'_>, trials: &[Trial<'_>]) -> Vec<String> {
-    let warning = |(index, parameter): (usize, &TrainedParameter)| {
-        let widest = trials.iter().max_by(|a, b| {
-            a.findings.separations[index].total_cmp(&b.findings.separations[index])
-        })?;
-        let (name, observable) =
-            (&parameter.name, &stage.variables[widest.observable()].domain.name);
-        (widest.findings.separations[index] > WIDEST_SEPARATION).then(|| format!(
-            "from one simulated value of `{name}` to the next, `{observable}` changes by more than its width, so the model may be \
-             wrong between them; simulate more values, or measure the error with `densfit interpolation`"
-        ))
-    };
-    stage.parameters.iter().enumerate().filter_map(warning).collect()
+fn note_coarse_grids(stage: &Stage<'_>, trials: &[Trial<'_>], plan: &mut Plan) {
+    for (index, TrainedParameter { name, .. }) in stage.parameters.iter().enumerate() {
+        let Some(trial) = trials.iter().find(|trial| trial.findings.is_coarse[index]) else {
+            continue;
+        };
+        let observable = &stage.variables[trial.observable()].domain.name;
+        plan.coarse_parameters.push(name.clone());
+        plan.warnings.push(format!(
+            "from one simulated value of `{name}` to the next, `{observable}` changes by more than its \
+             width or that of a feature in it, so the model may be wrong between them; simulate more \
+             values, or measure the error with `densfit interpolation`"
+        ));
+    }
 }
 
 /// For each trial, the terms that its evidence asks for, in rising degree.

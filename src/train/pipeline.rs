@@ -119,6 +119,7 @@ pub(super) fn train(training: &Training) -> Result<Model> {
     };
     record.notes.extend(choices.plan.notes.iter().cloned());
     record.warnings.extend(choices.plan.warnings.iter().cloned());
+    record.coarse_parameters.clone_from(&choices.plan.coarse_parameters);
 
     let conditionals = train_networks(&stage, &choices, (earlier, path), &mut record)?;
     let model = Model::new(Parts { variables, parameters, conditionals, rate, record });

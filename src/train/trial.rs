@@ -2,6 +2,7 @@
 
 use super::basis_search::Evidence;
 use super::cells::Cells;
+use super::coarseness::is_coarse;
 use super::design::Design;
 use super::evidence::{self, Mean};
 use super::job::Job;
@@ -28,7 +29,7 @@ pub(super) struct Findings<'a> {
     pub evidence: Evidence<'a>,
     /// Both per parameter of the model.
     pub influences: Vec<Mean>,
-    pub separations: Vec<f64>,
+    pub is_coarse: Vec<bool>,
 }
 
 impl Trial<'_> {
@@ -47,15 +48,15 @@ impl<'a> Findings<'a> {
         let evidence = evidence::of_factors(problem, weights, cells);
         let variance = evidence.events() / PILOT_RESOLUTION;
         let influence = |parameter| evidence::influence(problem, weights, cells, parameter);
-        let separation = |(parameter, levels): (usize, &Option<Vec<f64>>)| {
-            levels.as_ref().map_or(0.0, |levels| {
-                evidence::separation(problem, weights, cells, parameter, levels)
-            })
+        let judge = |(parameter, levels): (usize, &Option<Vec<f64>>)| {
+            levels
+                .as_ref()
+                .is_some_and(|levels| is_coarse(problem, weights, cells, (parameter, levels)))
         };
         Self {
             evidence: evidence.blurred(variance),
             influences: (0..levels.len()).map(influence).collect(),
-            separations: levels.iter().enumerate().map(separation).collect(),
+            is_coarse: levels.iter().enumerate().map(judge).collect(),
         }
     }
 }

@@ -3,16 +3,18 @@
 mod covariance;
 mod optimum;
 mod result;
+mod search;
 mod warnings;
 
 pub(crate) use optimum::Optimum;
 pub use result::{Estimate, FitResult, LocalMinimum};
 pub(crate) use warnings::Warnings;
 
+use self::search::Starts;
 use super::grid::Interval;
 use super::minimise::Minimiser;
 use super::profile::Profile;
-use crate::error::{Result, require};
+use crate::error::{Error, Result};
 use crate::likelihood::{Likelihood, Parameter};
 use crate::point::Point;
 use crate::runtime;
@@ -52,12 +54,14 @@ pub struct Fit {
     fixed: Point,
     start: Point,
     starts: Option<usize>,
+    least_starts: Option<usize>,
     seed: u64,
     skips_intervals: bool,
 }
 
 impl Fit {
-    /// A fit of every free parameter from eight starts, with profile intervals.
+    /// A fit of every free parameter with profile intervals. It takes eight starts, and more for
+    /// as long as they keep finding new minima.
     pub fn new() -> Self {
         Self::default()
     }
@@ -74,7 +78,7 @@ impl Fit {
         self
     }
 
-    /// Starts from this many points. All but the first are spread over the parameters' ranges.
+    /// Starts from exactly this many points. All but the first are spread over the parameters' ranges.
     pub fn starts(mut self, starts: usize) -> Self {
         self.starts = Some(starts);
         self
@@ -112,18 +116,22 @@ impl Fit {
         likelihood: &dyn Likelihood,
         parameters: Vec<Parameter>,
     ) -> Result<Optimum> {
-        let starts = self.starts.unwrap_or(DEFAULT_STARTS);
-        require!(
-            (1..=MOST_STARTS).contains(&starts),
-            "a fit needs 1 to {MOST_STARTS} starts, not {starts}"
-        );
+        let starts = match self.starts {
+            Some(count @ 1..=MOST_STARTS) => Starts::Exactly(count),
+            Some(count) => {
+                return Err(Error::input(format!(
+                    "a fit needs 1 to {MOST_STARTS} starts, not {count}"
+                )));
+            }
+            None => Starts::AtLeast(self.least_starts.unwrap_or(DEFAULT_STARTS)),
+        };
         let minimiser = Minimiser::new(likelihood, parameters)?;
         Optimum::find(likelihood, minimiser, starts, self.seed)
     }
 
-    /// Uses this many starts unless a number was chosen.
+    /// Uses at least this many starts, unless a number was chosen.
     pub(crate) fn starts_by_default(mut self, starts: usize) -> Self {
-        self.starts.get_or_insert(starts);
+        self.least_starts = Some(starts);
         self
     }
 

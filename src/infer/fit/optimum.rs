@@ -1,9 +1,10 @@
-//! The search for the global minimum from several starts.
+//! The global minimum, chosen and confirmed among those that a search found.
 
 use super::covariance::{Covariance, first_unit};
 use super::in_batches;
+use super::search::{Search, Starts, are_separate, distinct, nll};
 use crate::error::{Error, Result};
-use crate::infer::minimise::{Minimiser, Minimum, NOISE};
+use crate::infer::minimise::{Minimiser, Minimum};
 use crate::likelihood::Likelihood;
 use crate::point::Point;
 
@@ -24,27 +25,22 @@ pub(crate) struct Optimum {
     pub others: Vec<Minimum>,
     pub covariance: Covariance,
     pub evaluations: usize,
+    /// Whether the starts were enough for the number of valleys that they found.
+    pub is_thorough: bool,
 }
 
 impl Optimum {
     pub(super) fn find(
         likelihood: &dyn Likelihood,
         minimiser: Minimiser,
-        starts: usize,
+        starts: Starts,
         seed: u64,
     ) -> Result<Self> {
         let first = valid_start(likelihood, &minimiser, seed)?;
         let unit = first_unit(likelihood, &minimiser, &first)?;
         let minimiser = minimiser.with_unit(unit);
-        let spread = if minimiser.free().next().is_some() { starts - 1 } else { 0 };
-        let mut points = vec![first.clone()];
-        points.extend(minimiser.spread(&first, spread, seed));
-        let local = minimiser.clone().local();
-        let found = in_batches("fit", points.len(), |index| {
-            local.explore(likelihood, &towards_valid(likelihood, &points[index], &first)?)
-        })?;
-        let evaluations = found.iter().map(|minimum| minimum.evaluations).sum();
-        Self::choose(likelihood, minimiser, found, evaluations)
+        let search = Search::run(likelihood, &minimiser, &first, (starts, seed))?;
+        Self::choose(likelihood, minimiser, search)
     }
 
     /// The optimum once a lower point has turned up.
@@ -52,7 +48,9 @@ impl Optimum {
         let found = self.minimiser.explore(likelihood, lower)?;
         let evaluations = self.evaluations + found.evaluations;
         let minima = [found, self.best].into_iter().chain(self.others).collect();
-        Self::choose(likelihood, self.minimiser, minima, evaluations)
+        let valleys = distinct(likelihood, minima, self.minimiser.unit())?;
+        let search = Search { valleys, evaluations, is_thorough: self.is_thorough };
+        Self::choose(likelihood, self.minimiser, search)
     }
 
     /// `values` by name.
@@ -68,14 +66,13 @@ impl Optimum {
         2.0 * (nll - self.best.nll) / self.covariance.scale(parameters, &offset)
     }
 
-    /// Confirms each distinct minimum among `rough`, and polishes the lowest.
+    /// Confirms the minimum of each valley, and polishes the lowest.
     fn choose(
         likelihood: &dyn Likelihood,
         mut minimiser: Minimiser,
-        rough: Vec<Minimum>,
-        mut evaluations: usize,
+        search: Search,
     ) -> Result<Self> {
-        let mut rough = distinct(likelihood, rough, minimiser.unit())?;
+        let Search { valleys: mut rough, mut evaluations, is_thorough } = search;
         if let Some(lowest) = rough.first().filter(|_| minimiser.unit() != 1.0) {
             let (minimum, curvature) = minimiser.settle(likelihood, lowest.clone())?;
             let covariance = Covariance::new(likelihood, &minimiser, &minimum.point, &curvature)?;
@@ -108,13 +105,9 @@ impl Optimum {
             minimiser,
             best,
             others,
+            is_thorough,
         })
     }
-}
-
-fn nll(likelihood: &dyn Likelihood, point: &[f64]) -> Result<f64> {
-    let nll = likelihood.nll_and_gradient(point, &mut vec![0.0; point.len()])?;
-    Ok(if nll.is_finite() { nll } else { f64::INFINITY })
 }
 
 /// The parameters' own start if the likelihood is defined there, or else some other such point.
@@ -143,66 +136,4 @@ fn nowhere_defined(likelihood: &dyn Likelihood, minimiser: &Minimiser) -> Error 
         message = format!("{message}; {reason}");
     }
     Error::no_result(message)
-}
-
-/// `start`, moved towards `valid` until the likelihood is defined.
-fn towards_valid(likelihood: &dyn Likelihood, start: &[f64], valid: &[f64]) -> Result<Vec<f64>> {
-    let mut point = start.to_vec();
-    for _ in 0..10 {
-        if point == valid || nll(likelihood, &point)?.is_finite() {
-            break;
-        }
-        point = between(&point, valid, 0.5);
-    }
-    Ok(point)
-}
-
-fn between(from: &[f64], to: &[f64], share: f64) -> Vec<f64> {
-    from.iter().zip(to).map(|(a, b)| a + share * (b - a)).collect()
-}
-
-/// One result for each valley, the best first. A failed one is kept only if it is the lowest.
-fn distinct(
-    likelihood: &dyn Likelihood,
-    mut minima: Vec<Minimum>,
-    unit: f64,
-) -> Result<Vec<Minimum>> {
-    minima.retain(|minimum| minimum.nll.is_finite());
-    // Among equals the earliest start wins, so that a symmetric fit ends on the side it began.
-    let lowest = minima.iter().map(|minimum| minimum.nll).fold(f64::INFINITY, f64::min);
-    let rank = |minimum: &Minimum| {
-        let handicap = if minimum.is_valid() { 0.0 } else { NOISE };
-        ((minimum.nll - lowest) / unit + handicap).max(1e-4)
-    };
-    minima.sort_by(|a, b| rank(a).total_cmp(&rank(b)));
-    let mut kept: Vec<Minimum> = Vec::new();
-    'candidates: for candidate in minima {
-        for known in &kept {
-            if !candidate.is_valid() || !are_separate(likelihood, known, &candidate, unit)? {
-                continue 'candidates;
-            }
-        }
-        kept.push(candidate);
-    }
-    Ok(kept)
-}
-
-/// Whether the straight line between two minima rises above both.
-fn are_separate(
-    likelihood: &dyn Likelihood,
-    first: &Minimum,
-    second: &Minimum,
-    unit: f64,
-) -> Result<bool> {
-    let is_near = |i: usize| (first.point[i] - second.point[i]).abs() < 0.1 * first.metric.width(i);
-    if (0..first.point.len()).all(is_near) {
-        return Ok(false);
-    }
-    let barrier = first.nll.max(second.nll) + 0.3 * NOISE * unit;
-    for share in [0.5, 0.75, 0.9, 0.97, 0.25] {
-        if nll(likelihood, &between(&first.point, &second.point, share))? > barrier {
-            return Ok(true);
-        }
-    }
-    Ok(false)
 }

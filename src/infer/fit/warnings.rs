@@ -10,6 +10,9 @@ use crate::likelihood::Likelihood;
 /// Another minimum is worth a warning up to this q, which is two standard deviations.
 const RIVAL: f64 = 4.0;
 
+/// Several minima up to this q are the sign of a rugged likelihood, as in a bump hunt.
+const RUGGED: f64 = 25.0;
+
 /// A parameter this many widths from its constraint is worth one too.
 const STRAINED: f64 = 4.0;
 
@@ -55,6 +58,12 @@ impl Warnings {
             warnings.push(
                 "the nll does not curve upwards in every direction at the best fit, so the \
                  errors are rough; use the profile intervals",
+            );
+        }
+        if !optimum.is_thorough && height(optimum, 1).is_some_and(|q| q < RUGGED) {
+            warnings.push(
+                "the starts kept finding new minima of like height, so a lower one may have been \
+                 missed; give more (--starts)",
             );
         }
         warnings.extend(strained(likelihood, optimum));
@@ -104,9 +113,14 @@ fn strained(likelihood: &dyn Likelihood, optimum: &Optimum) -> Vec<String> {
     optimum.minimiser.free().filter_map(warning).collect()
 }
 
+/// The q of one of the other minima, counted from the lowest.
+fn height(optimum: &Optimum, other: usize) -> Option<f64> {
+    let rise = optimum.others.get(other)?.nll - optimum.best.nll;
+    Some((2.0 * rise / optimum.minimiser.unit()).max(0.0))
+}
+
 fn rival(optimum: &Optimum) -> Option<String> {
-    let rise = optimum.others.first()?.nll - optimum.best.nll;
-    let q = (2.0 * rise / optimum.minimiser.unit()).max(0.0);
+    let q = height(optimum, 0)?;
     (q < RIVAL).then(|| {
         format!(
             "another minimum lies only q = {q:.2} above the best fit; errors and a fit's \

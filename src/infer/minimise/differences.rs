@@ -9,6 +9,9 @@ const MOST_ROUNDS: usize = 12;
 /// The distance, in errors, of the nearest nodes.
 const FINE: f64 = 0.05;
 
+/// Over one error the objective bends up by a half. Past this, the error was guessed far too large.
+const MOST_BEND: f64 = 4.0;
+
 /// One column of the Hessian.
 pub(super) struct Column {
     pub entries: Vec<f64>,
@@ -135,15 +138,21 @@ impl<'a> Probe<'a> {
     }
 
     fn measure_one_side(&mut self, step: f64) -> Result<Option<Column>> {
-        let i = self.parameter;
+        let (i, grip) = (self.parameter, self.centre.gradient[self.parameter].abs());
         let nodes = [0.0, 0.5, 1.0, 0.9 / FINE].map(|n| n * step);
-        Ok(self.slopes(nodes)?.map(|[near, next, far]| Column {
-            entries: if agree(near[i], next[i]) && near[i] != 0.0 {
-                blend(1.5, &near, &next)
-            } else {
-                far
-            },
-            grip: self.centre.gradient[i].abs(),
+        Ok(self.slopes(nodes)?.map(|[near, next, far]| {
+            // A skewed likelihood flattens far from its minimum, which would confirm a huge error.
+            let inner = blend(0.5, &near, &next);
+            let [_, _, close, distant] = nodes.map(f64::abs);
+            // The bend at the last node, if the slope turns once, and if it keeps turning.
+            let bends = [inner[i] * close, 0.5 * near[i].min(next[i]) * distant];
+            let is_too_wide = bends.iter().any(|bend| bend * distant > MOST_BEND);
+            let entries = match agree(near[i], next[i]) && near[i] != 0.0 {
+                true => blend(1.5, &near, &next),
+                false if is_too_wide => inner,
+                false => far,
+            };
+            Column { entries, grip }
         }))
     }
 

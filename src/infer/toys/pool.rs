@@ -35,7 +35,7 @@ pub(super) fn is_same(first: f64, second: f64, parameter: &Parameter) -> bool {
 }
 
 /// A warning for each column that looks like a weight.
-fn unused_weights(table: &Table) -> Vec<String> {
+fn unused_weights(table: &Table, parameters: &[Parameter]) -> Vec<String> {
     let is_weight = |name: &&String| ["w", "weight", "weights"].contains(&&*name.to_lowercase());
     let warning = |name| {
         format!(
@@ -43,7 +43,8 @@ fn unused_weights(table: &Table) -> Vec<String> {
              (--simulation-weight) if it is one"
         )
     };
-    table.names().iter().filter(is_weight).map(warning).collect()
+    let is_free = |name: &&String| parameters.iter().all(|own| own.name() != *name);
+    table.names().iter().filter(is_weight).filter(is_free).map(warning).collect()
 }
 
 impl Pool {
@@ -91,7 +92,7 @@ impl Pool {
             parameters: parameters.to_vec(),
             columns,
             groups: groups.into_iter().map(shuffled).collect(),
-            warnings: if weight.is_none() { unused_weights(table) } else { Vec::new() },
+            warnings: if weight.is_none() { unused_weights(table, parameters) } else { Vec::new() },
         })
     }
 

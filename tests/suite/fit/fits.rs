@@ -220,3 +220,41 @@ fn json_has_parameters_by_name_whatever_the_threads() {
     assert_eq!(json["parameters"]["k"]["at_bound"], false);
     assert!(json["valid"] == true && json["nll"].is_f64() && json["covariance"][0][1].is_f64());
 }
+
+#[test]
+fn a_skewed_likelihood_in_a_wide_range_gets_its_own_error() {
+    for (count, mean) in
+        [(5.0, 0.14), (5.0, 3.0), (30.0, 23.6), (2.0, 0.01), (5.0, 0.014), (5.0, 52.0)]
+    {
+        let lifetime = Formula::new([Parameter::new("tau").range(1e-3, 1e3)], move |x, slope| {
+            slope[0] = count * (x[0] - mean) / (x[0] * x[0]);
+            count * (x[0].ln() + mean / x[0])
+        });
+        for seed in 0..10 {
+            let fit = Fit::new().seed(seed).run(&lifetime).unwrap();
+            assert!(fit.valid && fit.warnings.is_empty(), "{fit}");
+            assert_close(fit.parameters[0].error / (mean / count.sqrt()), 1.0, 0.1);
+        }
+    }
+}
+
+#[test]
+fn starts_go_on_while_they_find_new_minima() {
+    // Twenty valleys of equal width, one of them deep.
+    let comb = |deep: f64| {
+        Formula::new([Parameter::new("m").range(0.5, 20.5)], move |x, slope| {
+            let (phase, pull) = (std::f64::consts::TAU * x[0], (x[0] - deep) / 0.1);
+            let dip = 30.0 * (-0.5 * pull * pull).exp();
+            slope[0] = 3.0 * std::f64::consts::TAU * phase.sin() + dip * pull / 0.1;
+            -3.0 * phase.cos() - dip
+        })
+    };
+    let misses = |fit: Fit| {
+        let results = (1..=20).map(f64::from).map(|deep| (deep, fit.run(&comb(deep)).unwrap()));
+        let missed = results.filter(|(deep, fit)| (fit.parameters[0].value - deep).abs() > 0.1);
+        missed.map(|(_, fit)| fit.warnings.concat()).collect::<Vec<_>>()
+    };
+    assert_eq!(misses(Fit::new()).len(), 0);
+    let with_eight = misses(Fit::new().starts(8));
+    assert!(with_eight.len() >= 8 && with_eight.iter().all(|text| text.contains("--starts")));
+}

@@ -63,6 +63,25 @@ fn a_coarse_grid_gets_a_warning_and_no_kink() {
 }
 
 #[test]
+fn a_narrow_peak_on_a_background_needs_close_points_too() {
+    let model = |step: f64| {
+        let sample = |value: f64, seed| {
+            let mut random = random(seed);
+            let flat = (0..12_000).map(move |_| random.random_range(-20.0..20.0));
+            let peak = normals(step * value, 1.0, 3_000, seed + 10);
+            Sample::table(table(["x"], flat.chain(peak).map(|x| [x])))
+        };
+        training_of_x("a", sample).run().unwrap()
+    };
+    let (fine, coarse) = (model(0.7), model(5.0));
+    assert_eq!(fine.record().coarse_parameters, [""; 0]);
+    assert_eq!(coarse.record().coarse_parameters, ["a"]);
+    let likelihood = densfit::Analysis::of_shape(&coarse, normal_events(0.0, 1.0, 5, 1)).build();
+    let fit = densfit::Fit::new().run(&likelihood.unwrap()).unwrap();
+    assert_mentions(fit.warnings.concat(), &["values of `a` are far apart"]);
+}
+
+#[test]
 fn a_ridge_that_moves_far_gets_the_joint_form() {
     let mut random = random(2);
     let rows = normals(0.0, 0.02, 40_000, 3).map(|noise| {

@@ -1,0 +1,146 @@
+//! Descents from spread starts, for as long as they keep finding new valleys.
+
+use super::in_batches;
+use crate::error::Result;
+use crate::infer::minimise::{Minimiser, Minimum, NOISE};
+use crate::likelihood::Likelihood;
+use crate::random;
+
+/// The search goes on until the valleys that it has not seen are expected to draw less than this
+/// share of all starts.
+const UNSEEN_SHARE: f64 = 0.04;
+
+/// No further round of starts begins past either of these.
+const MOST_STARTS: usize = 200;
+const MOST_EVALUATIONS: usize = 3000;
+
+#[derive(Clone, Copy)]
+pub(super) enum Starts {
+    Exactly(usize),
+    AtLeast(usize),
+}
+
+/// What the starts led to.
+pub(super) struct Search {
+    /// One unconfirmed minimum for each valley, the best first.
+    pub valleys: Vec<Minimum>,
+    pub evaluations: usize,
+    /// Whether the starts were enough for that many valleys.
+    pub is_thorough: bool,
+}
+
+impl Search {
+    /// `first` is a start at which the likelihood is defined.
+    pub fn run(
+        likelihood: &dyn Likelihood,
+        minimiser: &Minimiser,
+        first: &[f64],
+        (starts, seed): (Starts, u64),
+    ) -> Result<Self> {
+        let (Starts::Exactly(count) | Starts::AtLeast(count)) = starts;
+        let has_free = minimiser.free().next().is_some();
+        let mut points = vec![first.to_vec()];
+        points.extend(minimiser.spread(first, if has_free { count - 1 } else { 0 }, seed));
+        let local = minimiser.clone().local();
+        let (mut valleys, mut done, mut evaluations) = (Vec::new(), 0, 0);
+        loop {
+            let found = in_batches("fit", points.len(), |index| {
+                local.explore(likelihood, &towards_valid(likelihood, &points[index], first)?)
+            })?;
+            done += found.len();
+            evaluations += found.iter().map(|minimum| minimum.evaluations).sum::<usize>();
+            valleys = distinct(likelihood, [valleys, found].concat(), minimiser.unit())?;
+            let missing = starts_needed(valleys.len()).saturating_sub(done);
+            let is_thorough = missing == 0 || !has_free;
+            let is_spent = done >= MOST_STARTS || evaluations >= MOST_EVALUATIONS;
+            if is_thorough || is_spent || matches!(starts, Starts::Exactly(_)) {
+                return Ok(Self { valleys, evaluations, is_thorough });
+            }
+            let seed = random::derive_seed(seed, "more starts", &[done as u64]);
+            points = minimiser.spread(first, missing.min(done), seed);
+        }
+    }
+}
+
+/// After `n` starts that found `w` valleys, the unseen share is expected to be
+/// `w (w + 1) / (n (n - 1))`: the stopping rule of Boender and Rinnooy Kan.
+fn starts_needed(valleys: usize) -> usize {
+    let product = (valleys * (valleys + 1)) as f64 / UNSEEN_SHARE;
+    (0.5 + (0.25 + product).sqrt()).ceil() as usize
+}
+
+/// Infinite where the likelihood is not defined.
+pub(super) fn nll(likelihood: &dyn Likelihood, point: &[f64]) -> Result<f64> {
+    let nll = likelihood.nll_and_gradient(point, &mut vec![0.0; point.len()])?;
+    Ok(if nll.is_finite() { nll } else { f64::INFINITY })
+}
+
+/// `start`, moved towards `valid` until the likelihood is defined.
+fn towards_valid(likelihood: &dyn Likelihood, start: &[f64], valid: &[f64]) -> Result<Vec<f64>> {
+    let mut point = start.to_vec();
+    for _ in 0..10 {
+        if point == valid || nll(likelihood, &point)?.is_finite() {
+            break;
+        }
+        point = between(&point, valid, 0.5);
+    }
+    Ok(point)
+}
+
+fn between(from: &[f64], to: &[f64], share: f64) -> Vec<f64> {
+    from.iter().zip(to).map(|(a, b)| a + share * (b - a)).collect()
+}
+
+/// One result for each valley, the best first. A failed one is kept only if it is the lowest.
+pub(super) fn distinct(
+    likelihood: &dyn Likelihood,
+    mut minima: Vec<Minimum>,
+    unit: f64,
+) -> Result<Vec<Minimum>> {
+    minima.retain(|minimum| minimum.nll.is_finite());
+    // Among equals the earliest start wins, so that a symmetric fit ends on the side it began.
+    let lowest = minima.iter().map(|minimum| minimum.nll).fold(f64::INFINITY, f64::min);
+    let rank = |minimum: &Minimum| {
+        let handicap = if minimum.is_valid() { 0.0 } else { NOISE };
+        ((minimum.nll - lowest) / unit + handicap).max(1e-4)
+    };
+    minima.sort_by(|a, b| rank(a).total_cmp(&rank(b)));
+    let mut kept: Vec<Minimum> = Vec::new();
+    'candidates: for candidate in minima {
+        // This costs no evaluation, and settles most.
+        if kept.iter().any(|known| are_near(known, &candidate)) {
+            continue;
+        }
+        for known in &kept {
+            if !candidate.is_valid() || !are_separate(likelihood, known, &candidate, unit)? {
+                continue 'candidates;
+            }
+        }
+        kept.push(candidate);
+    }
+    Ok(kept)
+}
+
+fn are_near(first: &Minimum, second: &Minimum) -> bool {
+    let is_near = |i: usize| (first.point[i] - second.point[i]).abs() < 0.1 * first.metric.width(i);
+    (0..first.point.len()).all(is_near)
+}
+
+/// Whether the straight line between two minima rises above both.
+pub(super) fn are_separate(
+    likelihood: &dyn Likelihood,
+    first: &Minimum,
+    second: &Minimum,
+    unit: f64,
+) -> Result<bool> {
+    if are_near(first, second) {
+        return Ok(false);
+    }
+    let barrier = first.nll.max(second.nll) + 0.3 * NOISE * unit;
+    for share in [0.5, 0.75, 0.9, 0.97, 0.25] {
+        if nll(likelihood, &between(&first.point, &second.point, share))? > barrier {
+            return Ok(true);
+        }
+    }
+    Ok(false)
+}
