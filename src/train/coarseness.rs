@@ -19,6 +19,9 @@ const STRONGEST_TURN: f64 = 1.0;
 /// Below this cosine a step undoes the one before, as about the centre of an even dependence.
 const REVERSAL: f64 = -0.8;
 
+/// Three values show a bend but not its shape. Past this size, a parabola is a poor guess of it.
+const STRONGEST_LONE_BEND: f64 = 0.65;
+
 /// One event in a sharp tail would otherwise swamp a mean of log ratios.
 const LARGEST_LOG_RATIO: f64 = 5.0;
 
@@ -47,9 +50,17 @@ impl Turn {
         }
     }
 
+    fn cosine(&self) -> f64 {
+        2.0 * self.product / self.squares
+    }
+
+    /// The typical change of the log density, among the events that tell the values apart.
+    fn strength(&self) -> f64 {
+        self.strengths / self.squares
+    }
+
     fn is_sharp(&self) -> bool {
-        let cosine = 2.0 * self.product / self.squares;
-        (REVERSAL..0.0).contains(&cosine) && self.strengths > STRONGEST_TURN * self.squares
+        (REVERSAL..0.0).contains(&self.cosine()) && self.strength() > STRONGEST_TURN
     }
 }
 
@@ -89,5 +100,6 @@ pub(super) fn is_coarse(
             }
         }
     }
-    lost > WIDEST_SEPARATION * total || turns.iter().any(Turn::is_sharp)
+    let is_unresolved = matches!(&turns[..], [_, only, _] if (1.0 - only.cosine()) * only.strength() > STRONGEST_LONE_BEND);
+    lost > WIDEST_SEPARATION * total || is_unresolved || turns.iter().any(Turn::is_sharp)
 }

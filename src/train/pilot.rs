@@ -137,9 +137,9 @@ fn note_coarse_grids(stage: &Stage<'_>, trials: &[Trial<'_>], plan: &mut Plan) {
         let observable = &stage.variables[trial.observable()].domain.name;
         plan.coarse_parameters.push(name.clone());
         plan.warnings.push(format!(
-            "from one simulated value of `{name}` to the next, `{observable}` changes by more than its \
-             width or that of a feature in it, so the model may be wrong between them; simulate more \
-             values, or measure the error with `densfit interpolation`"
+            "from one simulated value of `{name}` to the next, `{observable}` changes too much to \
+             interpolate, so the model may be wrong between them; simulate more values, or measure \
+             the error with `densfit interpolation`"
         ));
     }
 }

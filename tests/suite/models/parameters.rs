@@ -55,10 +55,7 @@ fn a_parameter_without_effect_gets_a_warning() {
 #[test]
 fn a_coarse_grid_gets_a_warning_and_no_kink() {
     let model = on_a_grid(|a| 4.0 * a, Observable::new("y"));
-    assert_mentions(
-        model.record().warnings.join("\n"),
-        &["`a`", "`x` changes by more than its width"],
-    );
+    assert_mentions(model.record().warnings.join("\n"), &["`a`", "`x` changes too much"]);
     assert!(model.info().parameters[0].kinks.is_empty());
 }
 
@@ -79,6 +76,15 @@ fn a_narrow_peak_on_a_background_needs_close_points_too() {
     let likelihood = densfit::Analysis::of_shape(&coarse, normal_events(0.0, 1.0, 5, 1)).build();
     let fit = densfit::Fit::new().run(&likelihood.unwrap()).unwrap();
     assert_mentions(fit.warnings.concat(), &["values of `a` are far apart"]);
+}
+
+#[test]
+fn three_values_are_too_few_for_a_strong_bend() {
+    let coarse = |shift: f64| {
+        let sample = |a: f64, seed| Sample::table(normal_events(shift * a * a, 1.0, 5_000, seed));
+        training_of_x("a", sample).run().unwrap().record().coarse_parameters.len()
+    };
+    assert_eq!([coarse(0.1), coarse(0.6)], [0, 1]);
 }
 
 #[test]
