@@ -66,6 +66,12 @@ pub(super) struct Mean {
 }
 
 impl Mean {
+    /// How much higher some events' log densities are than their `others`.
+    pub fn of_gain(own: &[f32], others: &[f32], weights: &[f32]) -> Self {
+        let gains = own.iter().zip(others).map(|(own, other)| own - other);
+        Self::of(gains.zip(weights.iter().copied()))
+    }
+
     /// From pairs of a value and a weight.
     pub fn of(pairs: impl Iterator<Item = (f32, f32)> + Clone) -> Self {
         let pairs = pairs.map(|(value, weight)| (f64::from(value), f64::from(weight)));

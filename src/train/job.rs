@@ -19,6 +19,8 @@ use crate::random;
 
 /// A gradient is cut to this many times the usual length.
 const CLIP: f64 = 3.0;
+/// The last weights replace their running average if they are this many nats better.
+const STALE_AVERAGE: f64 = 0.002;
 /// The share of the prior that is lifted from what all components of a mixture have in common.
 const COMMON_RELIEF: f64 = 0.995;
 
@@ -218,6 +220,9 @@ impl<'a> Job<'a> {
     }
 
     fn end_epoch(&mut self) -> Result<()> {
+        if self.recipe.steadied && self.history.step == self.recipe.steps() {
+            self.drop_stale_average()?;
+        }
         let (recipe, history) = (&self.recipe, &mut self.history);
         history.finished = history.step == recipe.steps();
         let sum = std::mem::replace(&mut self.epoch_sum, self.usual_norm.zeros_like()?)
@@ -243,13 +248,24 @@ impl<'a> Job<'a> {
         Ok(())
     }
 
+    /// A network that leaves a plateau late has an average of weights from before and after, which
+    /// describes neither.
+    fn drop_stale_average(&mut self) -> Result<()> {
+        let latest = self.objective.validation_log_densities(&self.weights)?;
+        let averaged = self.objective.validation_log_densities(&self.average)?;
+        let gain = Mean::of_gain(&latest, &averaged, &self.problem.data.validation.weights);
+        if gain.value > STALE_AVERAGE.max(3.0 * gain.error) {
+            self.average = self.weights.clone();
+        }
+        Ok(())
+    }
+
     /// The held-out loss is noisy, and its lowest value can fall on weights that had not settled.
     /// So the last weights win unless they are clearly worse. The more events there are per weight,
     /// the less they can be overtrained, and the clearer that has to be.
     fn prefer_last_weights(&mut self, last: &[f32]) -> Result<()> {
         let (best, data) = (self.best_log_densities()?, self.problem.data);
-        let losses = best.iter().zip(last).map(|(best, last)| best - last);
-        let loss = Mean::of(losses.zip(data.validation.weights.iter().copied()));
+        let loss = Mean::of_gain(&best, last, &data.validation.weights);
         let share = self.recipe.groups as f64 / data.training.groups() as f64;
         let events_per_weight = share * data.training.effective / self.weights.elem_count() as f64;
         if loss.value < (events_per_weight / 20.0).min(3.0) * loss.error {

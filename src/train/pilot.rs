@@ -7,6 +7,7 @@ use super::architecture::Architect;
 use super::basis_search::{Kink, base_terms};
 use super::design::Design;
 use super::evidence::Mean;
+use super::job::Job;
 use super::kinks;
 use super::objective::device_failure;
 use super::options::Architecture;
@@ -185,19 +186,24 @@ fn compare_with_joint(
     plan: &mut Plan,
 ) -> Result<()> {
     let designs = rivals.iter().map(|(trial, design)| (trial.observable(), design));
-    let weights = &stage.data.validation.weights;
-    for (job, (trial, design)) in run_pilots(stage, "joint pilot", designs)?.iter().zip(rivals) {
-        let (joint, factorised) = (
-            job.best_log_densities().map_err(device_failure)?,
-            trial.job.best_log_densities().map_err(device_failure)?,
-        );
-        let gains = joint.iter().zip(&factorised).map(|(joint, factorised)| joint - factorised);
-        let Mean { value: gain, error } = Mean::of(gains.zip(weights.iter().copied()));
-        if gain > JOINT_MARGIN.max(3.0 * error) {
-            let name = &stage.variables[job.problem.observable].domain.name;
-            plan.notes.push(format!("`{name}` uses the paper's joint form, which is slower but was {gain:.3} nats better in a pilot"));
-            plan.designs[job.problem.observable] = design.clone();
+    for (joint, (trial, design)) in run_pilots(stage, "joint pilot", designs)?.iter().zip(rivals) {
+        let observable = trial.observable();
+        if let Some(gain) = clear_gain(stage, joint, &trial.job)? {
+            let name = &stage.variables[observable].domain.name;
+            plan.notes.push(format!(
+                "`{name}` uses the paper's joint form, which is slower but was {gain:.3} nats better in a pilot"
+            ));
+            plan.designs[observable] = design.clone();
         }
     }
     Ok(())
+}
+
+/// The nats by which a joint pilot is better on the held-out events, if they are worth its cost.
+fn clear_gain(stage: &Stage<'_>, joint: &Job<'_>, factorised: &Job<'_>) -> Result<Option<f64>> {
+    let [joint, factorised] =
+        [joint, factorised].map(|job| job.best_log_densities().map_err(device_failure));
+    let Mean { value, error } =
+        Mean::of_gain(&joint?, &factorised?, &stage.data.validation.weights);
+    Ok((value > JOINT_MARGIN.max(3.0 * error)).then_some(value))
 }

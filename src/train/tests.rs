@@ -1,4 +1,7 @@
-//! Holds the fused kernels and the tuned likelihood to candle's own operations and autograd.
+//! Holds the fused kernels and the tuned likelihood to candle's own operations and autograd,
+//! and checks the training loop's choice of weights.
+
+use std::time::Instant;
 
 use candle_core::{Device, Tensor, Var};
 use rand::RngExt;
@@ -9,7 +12,9 @@ use super::basis_search::base_terms;
 use super::dataset::{Dataset, GROUP};
 use super::design::Design;
 use super::graph::{DeviceData, Graph};
+use super::job::Job;
 use super::objective::{Backend, DeviceChoice, Problem};
+use super::recipe::Recipe;
 use super::span::Points;
 use super::survey::Survey;
 use super::variables;
@@ -255,4 +260,25 @@ fn the_tuned_likelihood_matches_autograd() {
             }
         });
     }
+}
+
+#[test]
+fn an_average_of_weights_that_is_clearly_worse_than_the_last_ones_is_dropped() {
+    let mut bench = Bench::new();
+    bench.data.validation = bench.data.training.clone();
+    let (design, _) = bench.architectures()[0][1].clone();
+    let last_loss = |spoil: f64| {
+        let recipe = Recipe { epochs: 40, ..Recipe::pilot(&bench.data.training) };
+        let mut job =
+            Job::new(bench.problem(&design, 1), &design, recipe, &Backend::Fused, 1).unwrap();
+        while job.history.step + 1 < job.recipe.steps() {
+            job.advance(Instant::now()).unwrap();
+        }
+        let average = job.state().nth(1).unwrap();
+        *average = (&*average * spoil).unwrap();
+        job.advance(Instant::now()).unwrap();
+        *job.history.validation_loss.last().unwrap()
+    };
+    let (usual, spoiled) = (last_loss(1.0), last_loss(3.0));
+    assert!((spoiled - usual).abs() < 0.05, "{spoiled} against {usual}");
 }
