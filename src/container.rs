@@ -121,7 +121,8 @@ pub(crate) fn open(bytes: &[u8], format: Format) -> Result<Opened<'_>> {
     // The header's length takes eight bytes, and the header is a JSON object.
     require!(
         bytes.get(8).is_none_or(|byte| *byte == b'{'),
-        "this is no {name} file, or its start is damaged; `densfit train` writes those, in the safetensors format"
+        "this is no {name} file, or its start is damaged; `densfit train` writes those, in the \
+         safetensors format"
     );
     let (_, metadata) = SafeTensors::read_metadata(bytes).map_err(damaged)?;
     let Some(text) = metadata.metadata().as_ref().and_then(|entries| entries.get(KEY)) else {
@@ -132,7 +133,8 @@ pub(crate) fn open(bytes: &[u8], format: Format) -> Result<Opened<'_>> {
     require!(found == name, "this is a densfit {found}, not a {name}");
     require!(
         (1..=format.version).contains(&format_version),
-        "the {name} has format version {format_version}, and this densfit reads up to {}; use a newer densfit",
+        "the {name} has format version {format_version}, and this densfit reads up to {}; use a \
+         newer densfit",
         format.version
     );
     let place = (checksum.len() == BLANK_CHECKSUM.len())

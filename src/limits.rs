@@ -29,7 +29,8 @@ pub(crate) fn require_in_memory(events: usize, columns: usize) -> Result<()> {
     let values = events.saturating_mul(columns);
     require!(
         values <= DRAWN_VALUES,
-        "{events} events of {columns} values each are too many to hold; the limit is {DRAWN_VALUES} values"
+        "{events} events of {columns} values each are too many to hold; the limit is \
+         {DRAWN_VALUES} values"
     );
     // As much again is left for the work on the events.
     let bytes = values.saturating_mul(2 * size_of::<f64>());

@@ -44,7 +44,8 @@ impl Target {
             self.source.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("toml"));
         require!(
             self.weight.is_none() || self.data.is_some(),
-            "--weight names a column of DATA; a channel takes `weight`, and --simulation takes --simulation-weight"
+            "--weight names a column of DATA; a channel takes `weight`, and --simulation takes \
+             --simulation-weight"
         );
         let (mut analysis, inputs) = if is_analysis {
             require!(
@@ -53,7 +54,8 @@ impl Target {
             );
             require!(
                 self.events.is_none(),
-                "--events goes with a model; in an analysis file the yields, or a channel's `size`, decide"
+                "--events goes with a model; in an analysis file the yields, or a channel's \
+                 `size`, decide"
             );
             analysis_file::read(&self.source)?
         } else {

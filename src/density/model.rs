@@ -91,8 +91,8 @@ impl Model {
         let [variable] = self.variables() else {
             let count = self.variables().len();
             return Err(Error::input(format!(
-                "the exact probability of an interval needs a model of one observable, and this one has \
-                 {count}; count sampled events instead"
+                "the exact probability of an interval needs a model of one observable, and this \
+                 one has {count}; count sampled events instead"
             )));
         };
         require!(lower <= upper, "the interval [{lower}, {upper}] is empty");
@@ -161,7 +161,10 @@ impl Model {
 
     pub(crate) fn learned_rate(&self) -> Result<&Rate> {
         self.0.parts.rate.as_ref().ok_or_else(|| {
-            Error::input("the model has no rate; give each of its samples a `rate` or a `weight` column, and train it again")
+            Error::input(
+                "the model has no rate; give each of its samples a `rate` or a `weight` column, \
+                 and train it again",
+            )
         })
     }
 
@@ -190,8 +193,12 @@ impl Model {
             let ([low, high], name) = (parameter.span, &parameter.name);
             // Values that were drawn at random stop just short of round numbers.
             let slack = 1e-3 * (high - low);
-            (value < low - slack || value > high + slack)
-                .then(|| format!("`{name}` leaves its trained range [{low}, {high}], where the model only extrapolates"))
+            (value < low - slack || value > high + slack).then(|| {
+                format!(
+                    "`{name}` leaves its trained range [{low}, {high}], where the model only \
+                     extrapolates"
+                )
+            })
         };
         self.trained_parameters().iter().zip(theta).filter_map(warning).collect()
     }
@@ -221,8 +228,8 @@ pub(crate) fn far_events(
         let mut far = kept_rows(column.len(), skipped).filter(|&row| !near.contains(&column[row]));
         if let Some(row) = far.next() {
             warnings.push(format!(
-                "{}: `{name}` is {}, far outside the training data, which span [{low}, {high}]; the \
-                 density there is only an assumed tail ({} such events)",
+                "{}: `{name}` is {}, far outside the training data, which span [{low}, {high}]; \
+                 the density there is only an assumed tail ({} such events)",
                 events.locate(row),
                 column[row],
                 1 + far.count()

@@ -80,7 +80,8 @@ impl Analysis {
         self
     }
 
-    /// The memory for cached features, 1,024 MiB by default. Features past it are recomputed, with the same result.
+    /// The memory for cached features, 1,024 MiB by default. Features past it are recomputed, with
+    /// the same result.
     pub fn feature_memory(mut self, mebibytes: usize) -> Self {
         self.feature_memory = Some(mebibytes.saturating_mul(1 << 20));
         self

@@ -139,7 +139,8 @@ impl AnalysisLikelihood {
             nll += match (&self.observed[channel], Evaluation::new(processes, states, point)) {
                 (Observed::Missing, _) => {
                     let error = Error::input(
-                        "there are no observed data; give them, or ask for an Asimov dataset (--asimov)",
+                        "there are no observed data; give them, or ask for an Asimov dataset \
+                         (--asimov)",
                     );
                     return Err(self.structure.in_channel(channel, error));
                 }

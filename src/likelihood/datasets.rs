@@ -28,7 +28,12 @@ pub(super) struct Source<'a> {
 
 impl Source<'_> {
     fn fixed_size(&self) -> Result<f64> {
-        self.size.ok_or_else(|| Error::input("there are neither data nor yields to say how many events to draw; give the number (--events)"))
+        self.size.ok_or_else(|| {
+            Error::input(
+                "there are neither data nor yields to say how many events to draw; give the number \
+                 (--events)",
+            )
+        })
     }
 
     fn count(&self, expected: f64, stream: &mut Stream) -> Result<f64> {

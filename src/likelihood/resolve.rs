@@ -26,7 +26,8 @@ pub(super) fn processes(
         let (name, leader) = (&component.name, &first.name);
         require!(
             component.shape.is_some() == first.shape.is_some(),
-            "only one of the components `{leader}` and `{name}` has a model; either all have one, or none"
+            "only one of the components `{leader}` and `{name}` has a model; either all have one, \
+             or none"
         );
         require!(
             component.formula.is_some()

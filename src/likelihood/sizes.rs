@@ -39,8 +39,8 @@ impl AnalysisLikelihood {
         // One text names every model, so that it is the same at every point.
         warnings.extend(is_unconfirmed.then(|| {
             format!(
-                "the dataset is larger than closure vouches for ({}); no bias was seen, but too few \
-                 events were held out to exclude 0.3σ here; check with more (`densfit validate \
+                "the dataset is larger than closure vouches for ({}); no bias was seen, but too \
+                 few events were held out to exclude 0.3σ here; check with more (`densfit validate \
                  --save-model`)",
                 Vec::from_iter(lower_limits).join(", ")
             )
@@ -73,8 +73,8 @@ fn fitted_limit(factor: &Factor) -> Option<&DatasetLimit> {
 fn bias_warning(limit: &DatasetLimit) -> String {
     let (size, name) = (limit.rounded(), &limit.parameter);
     format!(
-        "the dataset is larger than the {size} events at which the model's bias in `{name}` reaches \
-         0.3σ, so the statistical errors understate the uncertainty; train on more events"
+        "the dataset is larger than the {size} events at which the model's bias in `{name}` \
+         reaches 0.3σ, so the statistical errors understate the uncertainty; train on more events"
     )
 }
 
@@ -85,9 +85,9 @@ fn noise_warning(factor: &Factor, events: f64) -> Option<String> {
     let size = rounded_size(TOLERATED_BIAS.powi(2) * simulated);
     (events > size).then(|| {
         format!(
-            "its model was learned from {simulated:.0} effective events, whose noise can move a fit \
-             to more than {size} by over 0.3σ, and can fake a signal; simulate more, or measure \
-             that error with an ensemble (`densfit train --members`)"
+            "its model was learned from {simulated:.0} effective events; past {size} observed \
+             ones, their noise can move the fit by over 0.3σ and fake a signal; simulate more, or \
+             measure that error with an ensemble (`densfit train --members`)"
         )
     })
 }

@@ -49,11 +49,13 @@ impl AnalysisLikelihood {
                 warnings.push(format!("the yield of {label} is not a finite number at this point"));
             } else if expected.value < 0.0 || nearby.iter().any(|value| *value < 0.0) {
                 warnings.push(format!(
-                    "the yield of {label} goes negative, where the likelihood is not defined; set the parameters' ranges so that it cannot"
+                    "the yield of {label} goes negative, where the likelihood is not defined; set \
+                     the parameters' ranges so that it cannot"
                 ));
             } else if nearby.iter().any(|value| value.is_nan()) {
                 warnings.push(format!(
-                    "the yield of {label} is not a number right beside this point; set the parameters' ranges so that it always is"
+                    "the yield of {label} is not a number right beside this point; set the \
+                     parameters' ranges so that it always is"
                 ));
             }
         }
@@ -110,8 +112,9 @@ impl AnalysisLikelihood {
             let error = events * integral.error();
             if error.is_nan() || error > NORMALISATION_TOLERANCE {
                 warnings.push(format!(
-                    "{label}: its variations are too far from its model to be normalised to {NORMALISATION_TOLERANCE} in nll for \
-                     so many events; train them as parameters of the model instead"
+                    "{label}: its variations are too far from its model to be normalised to \
+                     {NORMALISATION_TOLERANCE} in nll for so many events; train them as parameters \
+                     of the model instead"
                 ));
             }
         }

@@ -111,7 +111,8 @@ impl Table {
         for (column, values) in self.columns.iter_mut().zip(batch.columns) {
             require!(
                 column.try_reserve(values.len()).is_ok(),
-                "{}: the system refuses the memory for more than {rows} rows; read fewer, or allow more",
+                "{}: the system refuses the memory for more than {rows} rows; read fewer, or allow \
+                 more",
                 self.origin.name().unwrap_or("the table")
             );
             column.extend(values);

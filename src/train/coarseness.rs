@@ -59,6 +59,10 @@ impl Turn {
         self.strengths / self.squares
     }
 
+    fn bend(&self) -> f64 {
+        (1.0 - self.cosine()) * self.strength()
+    }
+
     fn is_sharp(&self) -> bool {
         (REVERSAL..0.0).contains(&self.cosine()) && self.strength() > STRONGEST_TURN
     }
@@ -100,6 +104,6 @@ pub(super) fn is_coarse(
             }
         }
     }
-    let is_unresolved = matches!(&turns[..], [_, only, _] if (1.0 - only.cosine()) * only.strength() > STRONGEST_LONE_BEND);
+    let is_unresolved = levels.len() == 3 && turns[1].bend() > STRONGEST_LONE_BEND;
     lost > WIDEST_SEPARATION * total || is_unresolved || turns.iter().any(Turn::is_sharp)
 }

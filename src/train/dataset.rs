@@ -133,7 +133,8 @@ impl Events {
         let sums: WeightSums = self.weights.iter().map(|&weight| f64::from(weight)).collect();
         require!(
             sums.sum > 0.0,
-            "the weights of the training or of the validation events do not have a positive sum; simulate more events"
+            "the weights of the training or of the validation events do not have a positive sum; \
+             simulate more events"
         );
         (self.count, self.effective) = (sums.count, sums.effective());
         self.log_jacobians.iter_mut().for_each(|sum| *sum /= sums.sum);

@@ -65,7 +65,10 @@ impl DeviceChoice {
         let device = device.map_err(|cause| {
             Error::input(match built {
                 true => format!("device `{name}` is not available: {cause}"),
-                false => format!("this densfit was built without `{kind}`; build it with `cargo build --release --features {kind}`"),
+                false => format!(
+                    "this densfit was built without `{kind}`; build it with `cargo build --release \
+                     --features {kind}`"
+                ),
             })
         })?;
         Ok(Self { device, fused: kind == "cpu" })

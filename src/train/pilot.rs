@@ -110,8 +110,9 @@ fn drop_idle_parameters(stage: &Stage<'_>, trials: &mut [Trial<'_>], plan: &mut 
         let total: f64 = tests.iter().map(|test| test.value).sum();
         if tests.iter().all(|test| test.value <= 3.0 * test.error) {
             plan.warnings.push(format!(
-                "no observable shows a clear dependence on `{}`, so what the model learns of it may be noise; \
-                 check the samples' parameter values, or simulate more events or a wider range",
+                "no observable shows a clear dependence on `{}`, so what the model learns of it \
+                 may be noise; check the samples' parameter values, or simulate more events or a \
+                 wider range",
                 trained.name
             ));
         }
@@ -126,7 +127,11 @@ fn drop_idle_parameters(stage: &Stage<'_>, trials: &mut [Trial<'_>], plan: &mut 
     }
     for (trial, names) in trials.iter().zip(dropped).filter(|(_, names)| !names.is_empty()) {
         let name = &stage.variables[trial.observable()].domain.name;
-        plan.notes.push(format!("`{name}` shows no dependence on {} and is modelled without; `depends_on` overrides this", quoted(names)));
+        plan.notes.push(format!(
+            "`{name}` shows no dependence on {} and is modelled without; `depends_on` overrides \
+             this",
+            quoted(names)
+        ));
     }
 }
 
@@ -191,7 +196,8 @@ fn compare_with_joint(
         if let Some(gain) = clear_gain(stage, joint, &trial.job)? {
             let name = &stage.variables[observable].domain.name;
             plan.notes.push(format!(
-                "`{name}` uses the paper's joint form, which is slower but was {gain:.3} nats better in a pilot"
+                "`{name}` uses the paper's joint form, which is slower but was {gain:.3} nats \
+                 better in a pilot"
             ));
             plan.designs[observable] = design.clone();
         }

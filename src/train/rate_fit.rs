@@ -87,12 +87,14 @@ fn given_rates(settings: &Settings, survey: &Survey) -> Result<Vec<Measured>> {
         let number = index + 1;
         require!(
             !sums.varies,
-            "sample {number} has one `rate` but several parameter values; split it, or use a `weight` column"
+            "sample {number} has one `rate` but several parameter values; split it, or use a \
+             `weight` column"
         );
         if let Some(earlier) = points.iter().position(|point| point.theta == sums.theta) {
             require!(
                 given[earlier] == rate,
-                "sample {number} has another `rate` than an earlier one at the same point; give each the total there"
+                "sample {number} has another `rate` than an earlier one at the same point; give \
+                 each the total there"
             );
             continue;
         }

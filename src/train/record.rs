@@ -14,8 +14,12 @@ pub(super) fn start(settings: &Settings, survey: &Survey) -> Result<TrainingReco
     let dropped: usize = survey.samples.iter().map(|sample| sample.dropped.count).sum();
     let has_rates = settings.samples.iter().any(|sample| sample.rate.is_some());
     let dropping = survey.first_outside.as_ref().map(|first| {
-        let (rows, rates) = (events + dropped, if has_rates { ", with their share of `rate`" } else { "" });
-        format!("{dropped} of {rows} events are out of range and were dropped{rates}; the first is {first}")
+        let (rows, rates) =
+            (events + dropped, if has_rates { ", with their share of `rate`" } else { "" });
+        format!(
+            "{dropped} of {rows} events are out of range and were dropped{rates}; the first is \
+             {first}"
+        )
     });
     Ok(TrainingRecord {
         version: env!("CARGO_PKG_VERSION").to_owned(),

@@ -197,7 +197,8 @@ impl Survey {
         );
         require!(
             self.projected.offered >= LEAST_EVENTS,
-            "only {} events were simulated at `projection.reference`; it must be one of the samples' points",
+            "only {} events were simulated at `projection.reference`; it must be one of the \
+             samples' points",
             self.projected.offered
         );
         for (key, sums) in self.points.iter().flatten().filter(|(_, sums)| sums.is_well_filled()) {
@@ -220,7 +221,8 @@ impl Survey {
             if !(span[1] - span[0]).is_normal() {
                 let value = span[0];
                 return Err(Error::input(format!(
-                    "parameter `{name}` is {value} in every event; simulate a second value, or remove it"
+                    "parameter `{name}` is {value} in every event; simulate a second value, or \
+                     remove it"
                 )));
             }
             let mut kinks = parameter.kinks.iter().flatten();

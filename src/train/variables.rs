@@ -77,14 +77,17 @@ fn oddities(index: usize, domain: &Domain, survey: &Survey) -> Vec<String> {
     if commonest.len() >= 10.max(values.len() / 20) {
         let (value, share) = (commonest[0], 100.0 * commonest.len() as f64 / values.len() as f64);
         warnings.push(format!(
-            "`{name}` is exactly {value} in {share:.0} % of the events, which a smooth density describes \
-             poorly; if it is a count, give it kind = \"integer\""
+            "`{name}` is exactly {value} in {share:.0} % of the events, which a smooth density \
+             describes poorly; if it is a count, give it kind = \"integer\""
         ));
     }
     let (low, high) = (values[values.len() / 50], values[values.len() - 1 - values.len() / 50]);
     for extreme in survey.extremes[index] {
         if high > low && (extreme - high).max(low - extreme) > 1e5 * (high - low) {
-            warnings.push(format!("`{name}` reaches {extreme:e}, though nearly all of it lies in [{low}, {high}]; check for stray values"));
+            warnings.push(format!(
+                "`{name}` reaches {extreme:e}, though nearly all of it lies in [{low}, {high}]; \
+                 check for stray values"
+            ));
         }
     }
     let (lower, upper) = domain.range();
@@ -94,8 +97,8 @@ fn oddities(index: usize, domain: &Domain, survey: &Survey) -> Vec<String> {
         [cut_below, cut_above].iter().zip(survey.extremes[index]).filter(|end| *end.0)
     {
         warnings.push(format!(
-            "`{name}` stops abruptly at {}, inside its range [{lower}, {upper}]; if that is a cut, end \
-             the range there, since a smooth density spills over it",
+            "`{name}` stops abruptly at {}, inside its range [{lower}, {upper}]; if that is a cut, \
+             end the range there, since a smooth density spills over it",
             extreme as f32
         ));
     }

@@ -62,7 +62,10 @@ impl Draw {
             let is_constrained =
                 (0..likelihood.parameters().len()).any(|i| likelihood.constraint(i).is_some());
             if is_constrained || likelihood.channels().len() > 1 {
-                warnings.push("the table lacks the toy's auxiliary measurements and other channels, so a refit will differ");
+                warnings.push(
+                    "the table lacks the toy's auxiliary measurements and other channels, so a \
+                     refit will differ",
+                );
             }
             require!(
                 events.is_some(),

@@ -17,7 +17,8 @@ impl fmt::Display for PosteriorResult {
         let lowest = self.e_bfmi.iter().copied().fold(f64::INFINITY, f64::min);
         writeln!(
             formatter,
-            "{verdict}: {} × {} draws, divergences {}, mean tree depth {:.1}, lowest E-BFMI {lowest:.2}",
+            "{verdict}: {} × {} draws, divergences {}, mean tree depth {:.1}, lowest E-BFMI \
+             {lowest:.2}",
             self.chains, self.draws, self.divergences, self.mean_tree_depth
         )?;
         if !self.fixed.is_empty() {

@@ -45,8 +45,8 @@ impl RatioScanResult {
         require!(axes.len() <= 2, "ratios are drawn over one or two parameters");
         require!(
             count <= MOST_PANELS && axes[0].len() <= MOST_COLUMNS,
-            "{count} panels in {} columns are too many to draw; keep to {MOST_PANELS} in {MOST_COLUMNS}, \
-             with fewer nodes or one observable (--observable)",
+            "{count} panels in {} columns are too many to draw; keep to {MOST_PANELS} in \
+             {MOST_COLUMNS}, with fewer nodes or one observable (--observable)",
             axes[0].len()
         );
         let (columns, rows) = (axes[0].len(), self.points.len() / axes[0].len());

@@ -111,7 +111,8 @@ impl<'a> ValidationReport<'a> {
                 add(
                     "interpolation",
                     &[format!(
-                        "a model fails at the value of `{name}` that it has not seen; simulate more values"
+                        "a model fails at the value of `{name}` that it has not seen; simulate \
+                         more values"
                     )],
                 );
             }
@@ -211,21 +212,23 @@ impl fmt::Display for ValidationReport<'_> {
     }
 }
 
-const CHECKS: &str = "The worst check of each kind. A deviation is a root mean square, with the simulation's \
-    noise taken out. A check fails if its deviation is past the tolerance beyond doubt, and is unconfirmed if its \
-    95 % upper limit is past it.";
-const CLOSURE: &str = "The fitted minus the simulated value at each point, with its error. The points are in \
-    rising order, with the last parameter changing fastest.";
+const CHECKS: &str = "The worst check of each kind. A deviation is a root mean square, with the \
+    simulation's noise taken out. A check fails if its deviation is past the tolerance beyond \
+    doubt, and is unconfirmed if its 95 % upper limit is past it.";
+const CLOSURE: &str = "The fitted minus the simulated value at each point, with its error. The \
+    points are in rising order, with the last parameter changing fastest.";
 const RATIOS: &str =
     "Each histogram over that at the reference, from one sample that is reweighted to each point.";
-const MARGINALS: &str = "The model draws its events at the simulation's own parameter values. The end bins \
-    include what lies beyond them.";
-const PULLS: &str = "Model minus simulation, in standard deviations, in bins that expect at least 20 effective \
-    events. Look for patches of one colour. In black bins the model has events and the simulation has none.";
-const STRAYS: &str = "The pairs with the largest excess. Even a perfect model fills some bins that a finite \
-    simulation leaves empty.";
-const TRANSFORMS: &str = "The model's cumulative probability of each simulated value, given the earlier \
-    observables. It is uniform for a good model. A slope means a shift, and a bowl a model that is too narrow.";
+const MARGINALS: &str = "The model draws its events at the simulation's own parameter values. The \
+    end bins include what lies beyond them.";
+const PULLS: &str = "Model minus simulation, in standard deviations, in bins that expect at least \
+    20 effective events. Look for patches of one colour. In black bins the model has events and \
+    the simulation has none.";
+const STRAYS: &str = "The pairs with the largest excess. Even a perfect model fills some bins that \
+    a finite simulation leaves empty.";
+const TRANSFORMS: &str = "The model's cumulative probability of each simulated value, given the \
+    earlier observables. It is uniform for a good model. A slope means a shift, and a bowl a model \
+    that is too narrow.";
 const LATENT: &str =
     "Each observable after its projection, with the Gaussians averaged over the events.";
 const TRAINING: &str =
