@@ -19,9 +19,6 @@ const STRONGEST_TURN: f64 = 1.0;
 /// Below this cosine a step undoes the one before, as about the centre of an even dependence.
 const REVERSAL: f64 = -0.8;
 
-/// Three values show a bend but not its shape. Past this size, a parabola is a poor guess of it.
-const STRONGEST_LONE_BEND: f64 = 0.65;
-
 /// One event in a sharp tail would otherwise swamp a mean of log ratios.
 const LARGEST_LOG_RATIO: f64 = 5.0;
 
@@ -57,10 +54,6 @@ impl Turn {
     /// The typical change of the log density, among the events that tell the values apart.
     fn strength(&self) -> f64 {
         self.strengths / self.squares
-    }
-
-    fn bend(&self) -> f64 {
-        (1.0 - self.cosine()) * self.strength()
     }
 
     fn is_sharp(&self) -> bool {
@@ -104,6 +97,6 @@ pub(super) fn is_coarse(
             }
         }
     }
-    let is_unresolved = levels.len() == 3 && turns[1].bend() > STRONGEST_LONE_BEND;
-    lost > WIDEST_SEPARATION * total || is_unresolved || turns.iter().any(Turn::is_sharp)
+
+    lost > WIDEST_SEPARATION * total || turns.iter().any(Turn::is_sharp)
 }

@@ -79,15 +79,6 @@ fn a_narrow_peak_on_a_background_needs_close_points_too() {
 }
 
 #[test]
-fn three_values_are_too_few_for_a_strong_bend() {
-    let coarse = |shift: f64| {
-        let sample = |a: f64, seed| Sample::table(normal_events(shift * a * a, 1.0, 5_000, seed));
-        training_of_x("a", sample).run().unwrap().record().coarse_parameters.len()
-    };
-    assert_eq!([coarse(0.1), coarse(0.6)], [0, 1]);
-}
-
-#[test]
 fn a_ridge_that_moves_far_gets_the_joint_form() {
     let mut random = random(2);
     let rows = normals(0.0, 0.02, 40_000, 3).map(|noise| {
