@@ -1,6 +1,6 @@
 """Time the command, and take its peak memory, as datasets grow.
 
-Usage: scale.py DENSFIT FOLDER. It takes a quarter of an hour, and the folder needs 2 GB.
+Usage: scale.py DENSFIT FOLDER. It takes ten minutes, and the folder needs 2 GB.
 """
 
 import json
@@ -15,7 +15,7 @@ import pyarrow.parquet as pq
 
 BATCH = 250_000
 FITS = [(10**4, 1024), (10**5, 1024), (10**6, 1024), (10**7, 4096), (10**7, 1024)]
-TRAININGS = [(10**6, 4), (10**6, 12), (10**6, 40), (10**7, 4), (10**7, 12), (10**7, 40)]
+TRAININGS = [(10**6, 4), (10**6, 12), (10**6, 40), (10**7, 4), (10**7, 12)]
 
 
 def measure(*command: str | Path) -> str:

@@ -11,6 +11,10 @@ use crate::point::Point;
 /// The distance to the minimum that the reported best fit aims at.
 const POLISHED: f64 = 1e-8;
 
+/// Confirming a valley costs a Hessian, so of those this far above the lowest only a few are kept.
+const REMOTE: f64 = 25.0;
+const MOST_WITH_REMOTE: usize = 8;
+
 /// How many points are tried when the likelihood is not defined at the start.
 const RESCUE_STARTS: usize = 200;
 
@@ -78,6 +82,9 @@ impl Optimum {
             let covariance = Covariance::new(likelihood, &minimiser, &minimum.point, &curvature)?;
             minimiser = minimiser.with_unit(covariance.typical_scale());
         }
+        let ceiling = rough.first().map_or(0.0, |lowest| lowest.nll) + REMOTE * minimiser.unit();
+        let near = rough.iter().take_while(|valley| valley.nll < ceiling).count();
+        rough.truncate(near.max(MOST_WITH_REMOTE));
         rough.iter_mut().for_each(|minimum| minimum.evaluations = 0);
         let mut minima = rough.clone();
         if rough.len() > 1 {

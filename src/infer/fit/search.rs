@@ -12,7 +12,7 @@ const UNSEEN_SHARE: f64 = 0.04;
 
 /// No further round of starts begins past either of these.
 const MOST_STARTS: usize = 200;
-const MOST_EVALUATIONS: usize = 3000;
+const MOST_EVALUATIONS: usize = 1000;
 
 #[derive(Clone, Copy)]
 pub(super) enum Starts {
