@@ -12,30 +12,21 @@
 //! A calculation is a builder with a `run` method. Its result prints as text, serialises to JSON and
 //! carries its `warnings`. [`Runtime`] sets the threads and reports progress.
 
-mod binning;
 mod cli;
-mod container;
 mod density;
 mod error;
 mod ffi;
 mod infer;
+mod io;
 mod kernel;
 mod likelihood;
-mod limits;
-mod normal;
-mod numbers;
-mod output;
-mod panics;
-mod point;
-mod random;
+mod math;
 mod report;
 mod runtime;
-mod settings_file;
+mod simulators;
 mod table;
-mod toy;
 mod train;
 mod validate;
-mod weights;
 
 pub use cli::run_command;
 pub use density::{
@@ -57,11 +48,11 @@ pub use likelihood::{
     Analysis, AnalysisLikelihood, Channel, Component, Constraint, Histogram, Histograms,
     Likelihood, Parameter, Shape,
 };
-pub use point::Point;
+pub use math::point::Point;
 pub use report::{ContourPlot, Figure, ValidationReport};
 pub use runtime::{Progress, Runtime};
+pub use simulators::ToyModel;
 pub use table::Table;
-pub use toy::ToyModel;
 pub use train::{
     Interpolation, InterpolationResult, Observable, Sample, SimulatedParameter, Training,
 };

@@ -7,7 +7,8 @@ use serde_json::json;
 use super::outcome::{Outcome, say};
 use super::target::count;
 use crate::error::{Error, Result, require};
-use crate::{Analysis, Axis, Contour, ContourPlot, Point, ToyModel, Training, output};
+use crate::io::output;
+use crate::{Analysis, Axis, Contour, ContourPlot, Point, ToyModel, Training};
 
 const OBSERVED_EVENTS: usize = 400;
 const TRAINING_FILE: &str = r#"[[observable]]

@@ -9,8 +9,9 @@ use super::target::{count, read_events};
 use crate::density::sample::SAMPLE_CHUNK;
 use crate::density::selection::kept_rows;
 use crate::error::Result;
+use crate::io::output;
 use crate::table::TableWriter;
-use crate::{Model, Point, Table, ToyModel, output, runtime};
+use crate::{Model, Point, Table, ToyModel, runtime};
 
 pub(super) fn check_table_output(path: &Path, inputs: &[PathBuf]) -> Result<()> {
     TableWriter::check_path(path).and_then(|()| output::check(path, inputs))

@@ -6,7 +6,8 @@ use serde_json::json;
 
 use super::outcome::{Outcome, say};
 use crate::error::{Error, Result};
-use crate::{Model, Point, Training, output};
+use crate::io::output;
+use crate::{Model, Point, Training};
 
 /// Learn a model from simulated events
 #[derive(clap::Args)]

@@ -9,7 +9,7 @@ use serde::Serialize;
 use serde_json::{Map, Value, json};
 
 use crate::error::{Error, ErrorKind, Result};
-use crate::output;
+use crate::io::output;
 
 /// A result as JSON and as text. Its fields `warnings` and `valid` decide what else is shown.
 pub(super) struct Outcome {
@@ -47,7 +47,7 @@ impl Outcome {
     /// Notes that the command wrote a file, which may be standard output.
     pub fn wrote(mut self, path: &Path) -> Self {
         self.displaced |=
-            crate::table::is_standard_stream(path) || path == Path::new("/dev/stdout");
+            crate::io::paths::is_standard_stream(path) || path == Path::new("/dev/stdout");
         self
     }
 }

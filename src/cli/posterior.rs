@@ -5,8 +5,9 @@ use std::path::{Path, PathBuf};
 use super::outcome::Outcome;
 use super::target::{FitOptions, Loaded, Plot, Target, count};
 use crate::error::{Result, require};
+use crate::io::output;
 use crate::table::TableWriter;
-use crate::{Figure, Posterior, PosteriorResult, Prior, Table, output};
+use crate::{Figure, Posterior, PosteriorResult, Prior, Table};
 
 const HELP: &str = "\
 Priors, each cut to the parameter's range:

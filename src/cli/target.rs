@@ -4,8 +4,9 @@ use std::path::{Path, PathBuf};
 
 use super::outcome::Outcome;
 use crate::error::{Error, Result, require};
+use crate::io::output;
 use crate::likelihood::analysis_file;
-use crate::{Analysis, AnalysisLikelihood, Channel, Figure, Fit, Model, Point, Table, output};
+use crate::{Analysis, AnalysisLikelihood, Channel, Figure, Fit, Model, Point, Table};
 
 /// `MODEL DATA`, or one analysis file.
 #[derive(clap::Args)]

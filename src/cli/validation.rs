@@ -5,9 +5,10 @@ use std::path::{Path, PathBuf};
 use super::outcome::Outcome;
 use super::target::{FitOptions, Plot, Target, count, read_events};
 use crate::error::{Result, require};
+use crate::io::output;
 use crate::{
     Analysis, Axis, Fit, GoodnessOfFit, Interpolation, Model, Point, RatioScan, SimulatedEvents,
-    Table, Training, Validation, ValidationReport, output,
+    Table, Training, Validation, ValidationReport,
 };
 
 /// Reads the observables, the parameters that `at` leaves open, and the weights.

@@ -11,7 +11,7 @@ use super::head::{Head, category_indices, score_edge_cells};
 use super::network::{Junction, Network, Stack};
 use super::tape::{Tape, event_inputs};
 use crate::kernel::{self, Affine, Component, MIN_LOG_WIDTH, Row, Scored, padded, resized};
-use crate::normal::LN_SQRT_TAU;
+use crate::math::normal::LN_SQRT_TAU;
 
 #[derive(Clone)]
 pub(crate) struct Conditional {

@@ -11,9 +11,10 @@ use super::network::{Layer, Network};
 use super::rate::Rate;
 use super::record::TrainingRecord;
 use super::variable::Variable;
-use crate::container::{self, Format, NamedTensor};
 use crate::error::{Error, Result, require};
-use crate::{limits, output};
+use crate::io::container::{self, Format, NamedTensor};
+use crate::io::output;
+use crate::runtime::limits;
 
 pub(super) const FORMAT: Format = Format { name: "model", version: 1 };
 

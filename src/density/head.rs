@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use super::variable::{Domain, LATENT_HALF_RANGE};
 use crate::kernel::{self, MIN_LOG_WIDTH, Row, Scored};
-use crate::normal;
+use crate::math::normal;
 
 /// The logit of a category that an earlier observable rules out.
 pub(crate) const FORBIDDEN: f32 = -1e9;

@@ -13,7 +13,7 @@ use super::selection::{Selection, kept_rows};
 use super::variable::Variable;
 use super::workspace::{with_collapsed, with_workspace};
 use crate::error::{Error, Result, require};
-use crate::point::Point;
+use crate::math::point::Point;
 use crate::table::Table;
 
 /// A learned density `p(x | θ)`. It never changes, and clones share its weights.
@@ -81,7 +81,7 @@ impl Model {
 
     /// Draws `count` events at `point`.
     pub fn sample(&self, point: &Point, count: usize, seed: u64) -> Result<Table> {
-        crate::limits::require_in_memory(count, self.variables().len())?;
+        crate::runtime::limits::require_in_memory(count, self.variables().len())?;
         let columns = self.sample_columns(&self.theta(point)?, 0..count, seed)?;
         Table::from_columns(self.observables().into_iter().zip(columns))
     }

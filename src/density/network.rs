@@ -162,8 +162,8 @@ impl Network {
         let chained = |layers: &[Layer], inputs: usize| {
             let mut width = inputs;
             layers.iter().all(|layer| {
-                let sized =
-                    (1..=crate::limits::LAYER_WIDTH).contains(&layer.outputs) && layer.groups > 0;
+                let sized = (1..=crate::runtime::limits::LAYER_WIDTH).contains(&layer.outputs)
+                    && layer.groups > 0;
                 let whole =
                     sized && layer.inputs % layer.groups == 0 && layer.outputs % layer.groups == 0;
                 let thirds = !matches!(layer.activation, Activation::PaperMixture { .. })

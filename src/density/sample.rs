@@ -11,7 +11,7 @@ use super::model::Model;
 use super::workspace::{Workspace, with_collapsed, with_workspace};
 use crate::error::{Error, Result};
 use crate::kernel::{self, BLOCK, Row};
-use crate::random::{self, Stream};
+use crate::math::random::{self, Stream};
 use crate::runtime;
 
 /// Events that share a random stream.

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::model::Model;
 use super::selection::kept_rows;
 use crate::error::{Result, require};
-use crate::point::Point;
+use crate::math::point::Point;
 use crate::table::Table;
 
 /// Parameter values closer than this share of the trained range are the same, since files often

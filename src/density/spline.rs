@@ -136,7 +136,7 @@ mod tests {
 
     #[test]
     fn any_spline_inverts_and_has_the_slope_that_it_states() {
-        let mut random = crate::random::stream(2, "test", &[]);
+        let mut random = crate::math::random::stream(2, "test", &[]);
         for _ in 0..200 {
             let count = random.random_range(2..9);
             let mut knots = || {

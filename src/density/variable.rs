@@ -7,6 +7,7 @@ use serde::{Deserialize, Serialize};
 use super::head::Head;
 use super::projection::Projection;
 use crate::kernel::{BLOCK, Row};
+use crate::math::binning::Binning;
 
 /// Half the paper's latent range. Integer observables are spread evenly over the whole of it.
 pub(crate) const LATENT_HALF_RANGE: f32 = 5.0;
@@ -28,6 +29,10 @@ impl Domain {
     /// The fixed range, with infinite ends where it is open.
     pub fn range(&self) -> (f64, f64) {
         (self.lower.unwrap_or(f64::NEG_INFINITY), self.upper.unwrap_or(f64::INFINITY))
+    }
+
+    pub fn binning(&self, values: Vec<f64>, bins: usize) -> Binning {
+        Binning::new(self.range(), self.integer, values, bins)
     }
 
     /// The range in an event whose earlier observables are known.
@@ -126,7 +131,8 @@ impl Variable {
                 Some(projection) => !domain.integer && lower < upper && projection.is_valid(),
                 None => {
                     domain.integer
-                        && (0.0..crate::limits::CATEGORIES as f64).contains(&(upper - lower))
+                        && (0.0..crate::runtime::limits::CATEGORIES as f64)
+                            .contains(&(upper - lower))
                 }
             }
     }

@@ -8,7 +8,8 @@ use std::rc::Rc;
 use super::pointers::c_text;
 use super::table::from_rows;
 use crate::error::{Error, ErrorKind, Result, require};
-use crate::{Point, Runtime, Simulation, limits};
+use crate::runtime::limits;
+use crate::{Point, Runtime, Simulation};
 
 /// A callback's answer: go on.
 pub const DENSFIT_CALLBACK_OK: i32 = 0;

@@ -5,7 +5,7 @@ use std::ffi::{CString, c_char};
 
 use super::pointers::c_text;
 use crate::error::{ErrorKind, Result};
-use crate::panics;
+use crate::runtime::panics;
 
 /// The version of this interface, and of the shared library's name. Additions leave it alone.
 pub const DENSFIT_ABI_VERSION: i32 = 1;

@@ -9,7 +9,8 @@ use super::options::{Options, Threads};
 use super::pointers::{create, strings};
 use super::result::ResultHandle;
 use crate::error::{Result, require};
-use crate::{Coverage, Limit, Neyman, Simulation, Toys, merge, table};
+use crate::io::paths;
+use crate::{Coverage, Limit, Neyman, Simulation, Toys, merge};
 
 const TOYS: &str = "toys toy_starts output shard cl";
 const SIMULATION: &str = "simulation simulation_weight simulator";
@@ -126,7 +127,7 @@ pub unsafe extern "C" fn densfit_merge(
             let options = Options::from_pointer(options);
             options.accept("merging", "")?;
             let patterns = strings(paths, count, "paths")?.into_iter();
-            let files = patterns.map(|pattern| table::expand(Path::new(pattern)));
+            let files = patterns.map(|pattern| paths::expand(Path::new(pattern)));
             let files = files.collect::<Result<Vec<_>>>()?.concat();
             let merged = options.run(Threads::default(), || merge(files))?;
             ResultHandle::drawn(merged, |merged| merged.figure())

@@ -246,7 +246,7 @@ mod tests {
 
     #[test]
     fn products_match_plain_loops_for_any_shape() {
-        let mut random = crate::random::stream(1, "test", &[]);
+        let mut random = crate::math::random::stream(1, "test", &[]);
         for _ in 0..60 {
             let [outputs, inputs] = [40, 100].map(|most| random.random_range(1..most));
             let width = random.random_range(1..=BLOCK);

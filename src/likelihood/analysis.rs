@@ -8,7 +8,7 @@ use indexmap::IndexMap;
 use super::{AnalysisLikelihood, Constraint, Parameter};
 use crate::density::Model;
 use crate::error::Result;
-use crate::point::Point;
+use crate::math::point::Point;
 use crate::table::Table;
 
 /// Builds the likelihood of one or more channels.

@@ -9,9 +9,9 @@ use super::constraint::Form;
 use super::{Analysis, Channel, Component, Constraint, Parameter, Shape};
 use crate::density::Model;
 use crate::error::{Error, Result, require};
-use crate::point::Point;
+use crate::io::{output, settings_file};
+use crate::math::point::Point;
 use crate::table::Table;
-use crate::{output, settings_file};
 
 #[derive(Default, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]

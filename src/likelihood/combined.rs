@@ -10,7 +10,7 @@ use super::structure::Structure;
 use super::{Analysis, Channel, Likelihood, Parameter, analysis_file};
 use crate::density::selection::kept_rows;
 use crate::error::{Error, Result, require};
-use crate::point::Point;
+use crate::math::point::Point;
 use crate::table::Table;
 
 /// Per channel, per process.

@@ -6,8 +6,8 @@ use rand_distr::{Poisson, StandardNormal};
 use serde::{Deserialize, Serialize};
 
 use crate::error::{Error, Result, require};
-use crate::normal::LN_SQRT_TAU;
-use crate::random::Stream;
+use crate::math::normal::LN_SQRT_TAU;
+use crate::math::random::Stream;
 
 /// An auxiliary measurement of one parameter or of several.
 #[derive(Clone, Debug)]

@@ -10,7 +10,7 @@ use super::observed::{Events, Observed};
 use super::structure::Structure;
 use crate::density::head::log_sum_exp;
 use crate::error::{Error, Result, require};
-use crate::random::{self, Stream};
+use crate::math::random::{self, Stream};
 use crate::table::Table;
 
 /// The events that stand for a channel's expectation, and the fewest for one process.

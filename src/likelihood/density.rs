@@ -46,7 +46,7 @@ impl Factor {
 
     /// Events in the channel's order of columns.
     pub fn sample(&self, theta: &[f64], count: usize, seed: u64) -> Result<Vec<Vec<f64>>> {
-        crate::limits::require_in_memory(count, self.columns.len())?;
+        crate::runtime::limits::require_in_memory(count, self.columns.len())?;
         let mut ordered = vec![Vec::new(); self.columns.len()];
         for (values, &column) in
             self.model.sample_columns(theta, 0..count, seed)?.into_iter().zip(&self.columns)

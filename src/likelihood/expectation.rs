@@ -4,10 +4,10 @@ use super::AnalysisLikelihood;
 use super::channel_nll::Evaluation;
 use super::density::append;
 use super::observed::{Events, Observed};
-use crate::binning::Binning;
 use crate::density::selection::kept_rows;
 use crate::error::{Error, Result, require};
-use crate::random;
+use crate::math::binning::Binning;
+use crate::math::random;
 
 /// The events that are drawn per observed one, and the fewest and the most in all.
 const OVERSAMPLING: usize = 10;
@@ -125,7 +125,7 @@ impl Reweighted {
         let variables = structure.leading_model(channel).map(|model| model.variables());
         let bins = (variables.into_iter().flatten().zip(&columns))
             .map(|(variable, column)| {
-                let binning = Binning::new(&variable.domain, column.clone(), size);
+                let binning = variable.domain.binning(column.clone(), size);
                 let bins = column.iter().map(|&x| binning.bin(x) as u8).collect();
                 (binning, bins)
             })

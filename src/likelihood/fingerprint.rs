@@ -4,7 +4,7 @@ use serde_json::{Value, json};
 
 use super::observed::Observed;
 use super::{Analysis, AnalysisLikelihood};
-use crate::container::hex_digest;
+use crate::io::container::hex_digest;
 
 impl AnalysisLikelihood {
     /// Digests of the models, of the rest of the description, and of the data.

@@ -4,11 +4,11 @@ use serde::Serialize;
 
 use super::AnalysisLikelihood;
 use super::observed::{Events, Observed};
-use crate::binning::Binning;
 use crate::density::selection::kept_rows;
 use crate::density::variable::Variable;
 use crate::error::Result;
-use crate::point::Point;
+use crate::math::binning::Binning;
+use crate::math::point::Point;
 
 /// Events drawn from each component for its histograms.
 const DRAWS: usize = 200_000;
@@ -94,7 +94,7 @@ impl AnalysisLikelihood {
                 .flat_map(|(_, _, columns)| &columns[index][..DRAWS / 10])
                 .copied()
                 .collect();
-            let binning = Binning::new(&variable.domain, pooled, bins);
+            let binning = variable.domain.binning(pooled, bins);
             let column = events.table.column(&variable.domain.name)?;
             let entries = || {
                 kept_rows(column.len(), &events.outside)

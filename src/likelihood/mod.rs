@@ -10,7 +10,6 @@ mod defaults;
 mod density;
 mod expectation;
 mod fingerprint;
-mod formula;
 mod histograms;
 mod interface;
 mod members;

@@ -12,7 +12,7 @@ use crate::density::events::FEATURE_BUDGET;
 use crate::density::head::log_sum_exp;
 use crate::error::{Result, require};
 use crate::kernel::resized;
-use crate::random;
+use crate::math::random;
 
 const EVENTS: usize = 24_000;
 /// Draws follow the product exactly where the ratios multiply to less than this.
@@ -126,7 +126,7 @@ impl Normaliser {
         count: usize,
         seed: u64,
     ) -> Result<Vec<Vec<f64>>> {
-        crate::limits::require_in_memory(count, factors[0].columns.len())?;
+        crate::runtime::limits::require_in_memory(count, factors[0].columns.len())?;
         let log_ratios = |bound: &[BoundFactor]| {
             let logs =
                 bound.iter().zip(&factors[1..]).map(|(bound, factor)| bound.logs(factor, point));

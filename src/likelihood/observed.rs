@@ -9,8 +9,8 @@ use crate::density::Model;
 use crate::density::model::far_events;
 use crate::density::selection::kept_rows;
 use crate::error::{Error, Result, require};
+use crate::math::weights::WeightSums;
 use crate::table::Table;
-use crate::weights::WeightSums;
 
 pub(super) enum Observed {
     Missing,

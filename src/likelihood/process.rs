@@ -1,9 +1,9 @@
 //! A component with its names resolved, and its yield.
 
 use super::density::{Density, Slot};
-use super::formula::{Formula, Node};
 use crate::density::rate::Rate;
 use crate::kernel::resized;
+use crate::math::formula::{Formula, Node};
 
 /// What a name in a yield stands for.
 pub(super) enum Variable {

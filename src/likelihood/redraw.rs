@@ -5,8 +5,8 @@ use super::datasets::Source;
 use super::observed::Observed;
 use super::{AnalysisLikelihood, Parameter};
 use crate::error::{Error, Result, quoted, require};
-use crate::point::Point;
-use crate::random::{self, Stream};
+use crate::math::point::Point;
+use crate::math::random::{self, Stream};
 
 const ONLY_UNWEIGHTED: &str = "toys are unweighted, so they do not describe weighted data";
 

@@ -2,12 +2,12 @@
 
 use super::analysis::Role;
 use super::density::{Density, Factor, Slot};
-use super::formula::Formula;
 use super::process::{Process, Variable};
 use super::structure::require_distinct;
 use super::{Channel, Component, Shape};
 use crate::density::Model;
 use crate::error::{Error, Result, quoted, require};
+use crate::math::formula::Formula;
 
 /// `names` are the analysis's parameters, and `start` their starting values.
 pub(super) fn processes(

@@ -7,7 +7,7 @@ use super::density::Factor;
 use super::observed::Observed;
 use super::process::Process;
 use crate::density::{DatasetLimit, TOLERATED_BIAS, rounded_size};
-use crate::weights::effective_events;
+use crate::math::weights::effective_events;
 
 impl AnalysisLikelihood {
     pub(super) fn size_warnings(&self, point: &[f64]) -> Vec<String> {

@@ -10,7 +10,7 @@ use super::{Analysis, Channel, Constraint, Parameter};
 use crate::density::Model;
 use crate::density::events::FEATURE_BUDGET;
 use crate::error::{Error, Result, closest, quoted, require};
-use crate::limits;
+use crate::runtime::limits;
 
 pub(super) struct Structure {
     /// The analysis as it was described, without its data.

@@ -3,7 +3,7 @@
 use super::figure::{Axis, Color, Corner, Figure, Mark, Marker, Panel};
 use super::rounding::percent;
 use crate::infer::{ContourResult, FitResult, Region};
-use crate::point::Point;
+use crate::math::point::Point;
 
 /// Several contours of the same two parameters in one panel, with marked points.
 ///

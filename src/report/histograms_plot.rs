@@ -1,8 +1,8 @@
 //! The data over the stacked components, each above its ratio.
 
 use super::figure::{Axis, Color, Corner, Figure, Mark, Panel};
-use crate::binning::centres;
 use crate::likelihood::{Histogram, Histograms};
+use crate::math::binning::centres;
 
 impl Histograms {
     /// One panel per observable of each channel, and one for all counting channels.

@@ -6,8 +6,9 @@ use flate2::read::MultiGzDecoder;
 
 use super::handle::{Handle, read_up_to, unreadable};
 use super::source::Source;
-use super::{numpy, parquet, paths, text};
+use super::{numpy, parquet, text};
 use crate::error::{Error, Result};
+use crate::io::paths;
 
 const TELLING_BYTES: u64 = 8;
 

@@ -3,7 +3,7 @@
 use std::fmt::Display;
 
 use crate::error::{Error, Result};
-use crate::panics;
+use crate::runtime::panics;
 
 /// Runs `decode`, whose errors and panics both mean that the file is damaged.
 pub(super) fn decode<T, E: Display>(

@@ -6,8 +6,8 @@ use std::path::Path;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use super::guard::damaged;
-use super::paths::is_standard_stream;
 use crate::error::{Error, ErrorKind};
+use crate::io::paths::is_standard_stream;
 
 /// A file, or the temporary copy of as much of a stream as anyone has asked for.
 struct Contents {

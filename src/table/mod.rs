@@ -8,7 +8,6 @@ mod names;
 mod numpy;
 mod origin;
 mod parquet;
-mod paths;
 mod read;
 mod source;
 #[cfg(test)]
@@ -17,6 +16,5 @@ mod text;
 mod write;
 
 pub use columns::Table;
-pub(crate) use paths::{expand, is_standard_stream};
 pub(crate) use read::read_batches;
 pub(crate) use write::TableWriter;

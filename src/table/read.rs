@@ -6,8 +6,9 @@ use indexmap::IndexSet;
 
 use super::origin::Origin;
 use super::source::Source;
-use super::{Table, format, names, paths};
+use super::{Table, format, names};
 use crate::error::{Error, Result, quoted, require};
+use crate::io::paths;
 
 impl Table {
     /// Reads every named, numeric column of a text, Parquet or NumPy file.

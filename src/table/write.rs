@@ -3,13 +3,14 @@
 use std::io;
 use std::path::{Path, PathBuf};
 
+use super::Table;
 use super::numpy::NumpySink;
 use super::parquet::ParquetSink;
 use super::source::{BATCH_ROWS, check_column_count};
 use super::text::TextSink;
-use super::{Table, paths};
 use crate::error::{Error, Result, require};
-use crate::output::{self, AtomicFile};
+use crate::io::output::{self, AtomicFile};
+use crate::io::paths;
 
 /// Encodes rows in one format.
 pub(super) trait Sink {

@@ -6,7 +6,7 @@
 
 use super::span::{Points, Remainder, Span};
 use crate::density::basis::{Factor, Term, monomials};
-use crate::numbers::dot;
+use crate::math::numbers::dot;
 
 const MOST_TERMS: usize = 96;
 const HIGHEST_DEGREE: usize = 7;

@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::dataset::{Events, GROUP};
 use super::span::Points;
 use crate::density::basis::TrainedParameter;
-use crate::weights::WeightSums;
+use crate::math::weights::WeightSums;
 
 const MOST_EVENTS: usize = 2_000_000;
 /// Parameters that differ in every row are binned into 2 to this power of cells.

@@ -11,10 +11,10 @@ use super::pilot::Plan;
 use super::recipe::Recipe;
 use super::settings::Settings;
 use super::survey::Survey;
-use crate::container::{self, Format, NamedTensor, hex_digest};
 use crate::density::variable::Variable;
 use crate::error::{Result, require};
-use crate::output;
+use crate::io::container::{self, Format, NamedTensor, hex_digest};
+use crate::io::output;
 
 const FORMAT: Format = Format { name: "checkpoint", version: 1 };
 

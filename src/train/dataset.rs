@@ -10,8 +10,9 @@ use super::training::Training;
 use crate::density::basis::TrainedParameter;
 use crate::density::variable::{Domain, Variable};
 use crate::error::{Result, require};
-use crate::weights::WeightSums;
-use crate::{random, runtime};
+use crate::math::random;
+use crate::math::weights::WeightSums;
+use crate::runtime;
 
 /// Events are shuffled once, and after that only in groups of this many, which are cheap to gather.
 pub(super) const GROUP: usize = 16;
@@ -49,7 +50,7 @@ impl Dataset {
     ) -> Result<Self> {
         let total = survey.total.count;
         let bytes = total * (variables.len() + parameters.len() + 1) * size_of::<f32>();
-        crate::limits::require_memory(bytes, format_args!("training on {total} events"))?;
+        crate::runtime::limits::require_memory(bytes, format_args!("training on {total} events"))?;
         let mut to_hold_out = ((total as f64 * validation_fraction).round() as usize).max(1);
         // A pilot trains on half of the groups.
         require!(

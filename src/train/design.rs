@@ -5,7 +5,7 @@ use rand::RngExt;
 use serde::{Deserialize, Serialize};
 
 use crate::density::network::{Layer, Network};
-use crate::random;
+use crate::math::random;
 
 /// How one layer starts, and what holds it back.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -62,7 +62,7 @@ impl Design {
             }
         };
         self.network.is_consistent(observable, parameters)
-            && self.network.weight_count() <= crate::limits::WEIGHTS
+            && self.network.weight_count() <= crate::runtime::limits::WEIGHTS
             && self.starts.len() == self.network.layers().count()
             && self.network.layers().zip(&self.starts).all(fits)
     }

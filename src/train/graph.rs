@@ -15,7 +15,7 @@ use crate::density::network::{
 };
 use crate::density::variable::LATENT_HALF_RANGE;
 use crate::kernel::MIN_LOG_WIDTH;
-use crate::normal::LN_SQRT_TAU;
+use crate::math::normal::LN_SQRT_TAU;
 
 const VALIDATION_GROUPS: usize = 1024;
 

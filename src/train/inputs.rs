@@ -6,7 +6,7 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 
 use crate::error::Result;
-use crate::point::Point;
+use crate::math::point::Point;
 use crate::table::{self, Table};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]

@@ -9,8 +9,8 @@ use super::training::Training;
 use crate::density::SimulatedEvents;
 use crate::density::simulation::levels;
 use crate::error::{Error, Result, require};
-use crate::numbers::as_written;
-use crate::point::Point;
+use crate::math::numbers::as_written;
+use crate::math::point::Point;
 use crate::table::Table;
 use crate::validate::{Validation, ValidationResult};
 

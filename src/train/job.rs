@@ -15,7 +15,7 @@ use super::optimiser::Optimiser;
 use super::options::Schedule;
 use super::recipe::Recipe;
 use crate::density::head::Head;
-use crate::random;
+use crate::math::random;
 
 /// A gradient is cut to this many times the usual length.
 const CLIP: f64 = 3.0;

@@ -10,7 +10,7 @@ use super::cells::Cells;
 use super::dataset::Events;
 use super::pipeline::Stage;
 use super::span::{Span, principal_axes};
-use crate::numbers::as_written;
+use crate::math::numbers::as_written;
 
 const MOST_MOMENTS: usize = 160;
 const COVARIANCE_EVENTS: usize = 20_000;

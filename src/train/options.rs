@@ -3,8 +3,8 @@
 use serde::{Deserialize, Serialize};
 
 use crate::error::{Error, Result, require};
-use crate::limits;
-use crate::point::Point;
+use crate::math::point::Point;
+use crate::runtime::limits;
 
 /// The most for any key that is a width.
 const WIDEST: usize = 4096;

@@ -19,7 +19,8 @@ use crate::density::model::Parts;
 use crate::density::variable::Variable;
 use crate::density::{Model, TrainingRecord};
 use crate::error::{Result, require};
-use crate::{limits, random};
+use crate::math::random;
+use crate::runtime::limits;
 
 /// What every network of one training shares.
 pub(super) struct Stage<'a> {

@@ -7,8 +7,8 @@ use super::options::ProjectionOptions;
 use crate::density::projection::{Projection, Reference};
 use crate::density::spline::Spline;
 use crate::error::{Result, require};
-use crate::normal;
-use crate::weights::WeightSums;
+use crate::math::normal;
+use crate::math::weights::WeightSums;
 
 /// The share of the response in each edge cell.
 const EDGE_SHARE: f64 = 5e-4;

@@ -74,7 +74,7 @@ impl Recipe {
     pub fn suits(&self, events: &Events) -> bool {
         self.groups == events.groups()
             && self.batch_groups > 0
-            && (1..=crate::limits::EPOCHS).contains(&self.epochs)
+            && (1..=crate::runtime::limits::EPOCHS).contains(&self.epochs)
     }
 
     pub fn steps_per_epoch(&self) -> usize {

@@ -6,7 +6,7 @@ use super::settings::Settings;
 use super::survey::Survey;
 use crate::density::{TrainingCurve, TrainingRecord};
 use crate::error::{Error, Result};
-use crate::weights::WeightSums;
+use crate::math::weights::WeightSums;
 
 /// What is known once the samples have been read.
 pub(super) fn start(settings: &Settings, survey: &Survey) -> Result<TrainingRecord> {

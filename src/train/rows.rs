@@ -4,7 +4,7 @@ use super::training::Training;
 use crate::density::selection::Selection;
 use crate::density::variable::Domain;
 use crate::error::Result;
-use crate::numbers::as_written;
+use crate::math::numbers::as_written;
 use crate::runtime;
 
 pub(super) struct SampleRow<'a> {

@@ -8,8 +8,8 @@ use super::options::{
 };
 use crate::density::variable::Domain;
 use crate::error::{Error, Result, require};
-use crate::limits;
-use crate::point::Point;
+use crate::math::point::Point;
+use crate::runtime::limits;
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]

@@ -3,7 +3,7 @@
 use nalgebra::{DMatrix, DVector};
 
 use crate::density::basis::{Term, TrainedParameter};
-use crate::numbers::dot;
+use crate::math::numbers::dot;
 
 /// Parameter points in scaled units, each with the square root of its weight.
 pub(super) struct Points<'a> {

@@ -9,9 +9,10 @@ use super::training::Training;
 use crate::density::basis::TrainedParameter;
 use crate::density::variable::Domain;
 use crate::error::{Error, Result, require};
-use crate::numbers::as_written;
-use crate::weights::WeightSums;
-use crate::{limits, random};
+use crate::math::numbers::as_written;
+use crate::math::random;
+use crate::math::weights::WeightSums;
+use crate::runtime::limits;
 
 const LEAST_EVENTS: usize = 50;
 /// With more distinct points than this, the parameters count as different in every row.
@@ -119,7 +120,7 @@ impl Survey {
             survey.everywhere.iter_mut().for_each(|subset| subset.offer(event, &row, &mut stream));
         })?;
         survey.points.take_if(|points| 20 * points.len() > survey.total.count);
-        survey.digest = crate::container::hex_digest(&[&hash.finalize()]);
+        survey.digest = crate::io::container::hex_digest(&[&hash.finalize()]);
         survey.check(training)?;
         Ok(survey)
     }

@@ -24,7 +24,8 @@ use crate::density::events::BoundEvents;
 use crate::density::model::Parts;
 use crate::density::variable::Variable;
 use crate::kernel::on_every_path;
-use crate::{Model, Sample, Table, Training, TrainingRecord, random};
+use crate::math::random;
+use crate::{Model, Sample, Table, Training, TrainingRecord};
 
 const SETTINGS: &str = r#"
 observable = [

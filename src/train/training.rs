@@ -8,7 +8,7 @@ use super::inputs::{Observable, Sample, SimulatedParameter};
 use super::settings::Settings;
 use crate::density::Model;
 use crate::error::{Error, Result, require};
-use crate::settings_file;
+use crate::io::settings_file;
 
 /// What to learn, and from which events.
 ///

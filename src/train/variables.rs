@@ -7,7 +7,7 @@ use super::survey::Survey;
 use crate::density::TrainingRecord;
 use crate::density::variable::{Domain, Variable};
 use crate::error::Result;
-use crate::limits;
+use crate::runtime::limits;
 
 pub(super) fn settle(
     settings: &Settings,

@@ -9,8 +9,8 @@ use super::layout::{Group, Layout, Piece, count, extent};
 use crate::density::events::BoundEvents;
 use crate::density::{DatasetLimit, Model, TOLERATED_BIAS};
 use crate::error::{Error, Result, require};
-use crate::normal;
-use crate::point::Point;
+use crate::math::normal;
+use crate::math::point::Point;
 
 /// The chance that a model without any bias is given a measured dataset size.
 const FALSE_ALARM: f64 = 0.003;

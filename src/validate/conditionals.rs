@@ -11,7 +11,7 @@ use crate::density::predict::Peak;
 use crate::density::variable::Variable;
 use crate::error::Result;
 use crate::infer::evenly_spaced;
-use crate::{normal, random};
+use crate::math::{normal, random};
 
 const TRANSFORM_BINS: usize = 20;
 /// At one point there are fewer events, so this many bins are joined.

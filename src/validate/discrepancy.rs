@@ -2,7 +2,7 @@
 
 use std::iter::Sum;
 
-use crate::normal;
+use crate::math::normal;
 
 /// A χ² whose excess over its degrees of freedom is expected to be `events · size²`.
 #[derive(Clone, Copy, Debug, Default)]

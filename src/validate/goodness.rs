@@ -8,7 +8,7 @@ use crate::error::{Error, Result, require};
 use crate::infer::statistics::binomial_variance;
 use crate::infer::{Fit, FitResult, in_batches, unless_no_result};
 use crate::likelihood::{AnalysisLikelihood, Binned, Expectation, Histograms};
-use crate::random;
+use crate::math::random;
 
 const MOST_TOYS: usize = 10_000_000;
 /// An overall p-value below this gets a warning.

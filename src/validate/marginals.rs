@@ -5,11 +5,11 @@ use serde::Serialize;
 use super::discrepancy::Discrepancy;
 use super::layout::{Layout, Piece};
 use super::pulls::{Bin, Comparison, Tally};
-use crate::binning::Binning;
 use crate::density::Model;
 use crate::error::Result;
 use crate::infer::in_batches;
-use crate::{normal, random};
+use crate::math::binning::Binning;
+use crate::math::{normal, random};
 
 /// The model draws up to this many events per simulated one, within a budget of values.
 const MOST_DRAWS: usize = 10;
@@ -140,7 +140,7 @@ impl<'a> Samples<'a> {
         let binnings: Vec<[Binning; 2]> = (model.variables().iter().zip(columns))
             .map(|(variable, column)| {
                 let some = || column.iter().step_by(events.div_ceil(100_000)).copied().collect();
-                [fine, coarse].map(|bins| Binning::new(&variable.domain, some(), bins))
+                [fine, coarse].map(|bins| variable.domain.binning(some(), bins))
             })
             .collect();
         let mut simulated = Binned::new(columns.len());

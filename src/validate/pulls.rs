@@ -147,7 +147,7 @@ mod tests {
     use rand_distr::{Exp1, LogNormal};
 
     use super::*;
-    use crate::random::{self, Stream};
+    use crate::math::random::{self, Stream};
 
     type Weights = fn(&mut Stream, f64) -> f64;
 

@@ -9,8 +9,8 @@ use super::marginals::{ALL_PAIRS, MarginalCheck, NEIGHBOURS, PullFrequencies, Pu
 use super::verdict::{self, Check};
 use crate::density::{Model, SimulatedEvents, TrainingCurve};
 use crate::error::{Result, require};
+use crate::math::weights::effective_events;
 use crate::runtime;
-use crate::weights::effective_events;
 
 const LEAST_EFFECTIVE: f64 = 100.0;
 

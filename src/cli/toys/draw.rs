@@ -8,8 +8,9 @@ use super::options::SimulationOptions;
 use crate::cli::outcome::Outcome;
 use crate::cli::target::Target;
 use crate::error::{Result, require};
+use crate::io::output;
 use crate::table::TableWriter;
-use crate::{AnalysisLikelihood, Likelihood, Point, Simulation, Table, ToySource, output};
+use crate::{AnalysisLikelihood, Likelihood, Point, Simulation, Table, ToySource};
 
 #[derive(Clone, Copy, clap::ValueEnum)]
 #[value(rename_all = "snake_case")]

@@ -165,7 +165,7 @@ pub(super) struct MergeCommand {
 impl MergeCommand {
     fn run(self) -> Result<Outcome> {
         self.plot.check(&self.files)?;
-        let files = self.files.iter().map(|pattern| crate::table::expand(pattern));
+        let files = self.files.iter().map(|pattern| crate::io::paths::expand(pattern));
         let result = merge(files.collect::<Result<Vec<_>>>()?.concat())?;
         self.plot.draw(|| result.figure())?;
         Outcome::of(&result)

@@ -6,8 +6,9 @@ use crate::cli::outcome::Outcome;
 use crate::cli::target::{FitOptions, Loaded, Plot, Target};
 use crate::error::{Result, require};
 use crate::infer::{Job, Team, with_team};
+use crate::io::output;
 use crate::table::TableWriter;
-use crate::{Fit, Runtime, Shard, Simulation, Table, Toys, output, runtime};
+use crate::{Fit, Runtime, Shard, Simulation, Table, Toys, runtime};
 
 #[derive(clap::Args)]
 pub(super) struct Common {

@@ -16,7 +16,7 @@ use super::minimise::Minimiser;
 use super::profile::Profile;
 use crate::error::{Error, Result};
 use crate::likelihood::{Likelihood, Parameter};
-use crate::point::Point;
+use crate::math::point::Point;
 use crate::runtime;
 
 const DEFAULT_STARTS: usize = 8;

@@ -6,7 +6,7 @@ use super::search::{Search, Starts, are_separate, distinct, nll};
 use crate::error::{Error, Result};
 use crate::infer::minimise::{Minimiser, Minimum};
 use crate::likelihood::Likelihood;
-use crate::point::Point;
+use crate::math::point::Point;
 
 /// The distance to the minimum that the reported best fit aims at.
 const POLISHED: f64 = 1e-8;

@@ -7,7 +7,7 @@ use crate::error::{Error, Result};
 use crate::infer::grid::Interval;
 use crate::infer::minimise::{FitStatus, Minimum, NOISE};
 use crate::likelihood::Likelihood;
-use crate::point::Point;
+use crate::math::point::Point;
 
 /// The result of a [`Fit`](crate::Fit). In JSON, an infinite number is `null`.
 #[derive(Clone, Debug, PartialEq, Serialize)]

@@ -4,7 +4,7 @@ use super::in_batches;
 use crate::error::Result;
 use crate::infer::minimise::{Minimiser, Minimum, NOISE};
 use crate::likelihood::Likelihood;
-use crate::random;
+use crate::math::random;
 
 /// The search goes on until the valleys that it has not seen are expected to draw less than this
 /// share of all starts.

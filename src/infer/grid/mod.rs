@@ -9,7 +9,7 @@ pub(crate) use axis::free_parameter;
 pub use region::{Interval, IntervalSet, Region};
 
 use crate::error::{Result, require};
-use crate::point::Point;
+use crate::math::point::Point;
 
 const MOST_NODES: usize = 1_000_000;
 

@@ -7,7 +7,7 @@ use nalgebra::{DMatrix, DVector};
 
 use super::metric::{Metric, Step, minimise_quadratic};
 use super::objective::{Piece, Sample, difference};
-use crate::numbers::dot;
+use crate::math::numbers::dot;
 
 /// Gradients and faces further away than this, in the objective, are left out.
 const NEARBY: f64 = 0.01;

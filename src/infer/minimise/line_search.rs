@@ -2,7 +2,7 @@
 
 use super::objective::{NOISE, Objective, Piece, Sample};
 use crate::error::Result;
-use crate::numbers::dot;
+use crate::math::numbers::dot;
 
 const MOST_TRIALS: usize = 40;
 

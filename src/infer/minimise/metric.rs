@@ -3,7 +3,7 @@
 use nalgebra::{DMatrix, DVector};
 
 use super::objective::{Piece, Sample, difference};
-use crate::numbers::dot;
+use crate::math::numbers::dot;
 
 /// A positive definite estimate of the Hessian, which one fit hands to the next.
 ///

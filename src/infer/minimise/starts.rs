@@ -6,7 +6,7 @@ use rand::seq::SliceRandom;
 use super::Minimiser;
 use crate::error::Result;
 use crate::likelihood::{Likelihood, Parameter};
-use crate::random;
+use crate::math::random;
 
 impl Minimiser {
     /// A Latin hypercube in the free parameters. The others keep their values in `centre`.

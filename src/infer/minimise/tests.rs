@@ -4,7 +4,7 @@ use rand::RngExt;
 use rand_distr::StandardNormal;
 
 use super::*;
-use crate::random;
+use crate::math::random;
 
 /// A correlated unit normal in two parameters, plus `jump * |θ|` in each, plus noise.
 #[derive(Clone)]

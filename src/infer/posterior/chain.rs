@@ -7,7 +7,7 @@ use super::mixture::Mixture;
 use super::nuts::{State, Terrain, Transition};
 use super::target::Target;
 use crate::error::Result;
-use crate::random::{self, Stream};
+use crate::math::random::{self, Stream};
 use crate::runtime;
 
 /// Draws of each chain between two reports of progress.

@@ -6,7 +6,7 @@ use super::rescaling::Rescaling;
 use crate::error::{Result, quoted, require};
 use crate::infer::Fit;
 use crate::likelihood::{Likelihood, Parameter};
-use crate::point::Point;
+use crate::math::point::Point;
 
 /// Minus the logarithm of the posterior density, as a likelihood that the minimiser can take.
 pub(super) struct Density<'a> {

@@ -1,7 +1,7 @@
 //! R-hat, effective sample sizes and Monte Carlo errors, defined as in ArviZ.
 
 use crate::infer::statistics::{mean, quantile, sorted, variance};
-use crate::normal;
+use crate::math::normal;
 
 /// The draws of one quantity: chains of equal length, one after the other.
 #[derive(Clone, Debug)]
@@ -147,7 +147,7 @@ mod tests {
 
     /// Four chains in which each draw has this correlation with the last.
     fn autoregression(correlation: f64) -> Series {
-        let mut stream = crate::random::stream(1, "test", &[]);
+        let mut stream = crate::math::random::stream(1, "test", &[]);
         let mut value = 0.0;
         let next = |_| {
             value = correlation * value + stream.sample::<f64, _>(StandardNormal);

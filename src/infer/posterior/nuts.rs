@@ -13,7 +13,7 @@ use super::mixture::Mixture;
 use super::surface::Surface;
 use super::target::Target;
 use crate::error::{Error, Result};
-use crate::random::Stream;
+use crate::math::random::Stream;
 
 /// A chain's place: a mode, and standard coordinates in its frame.
 #[derive(Clone, Debug)]

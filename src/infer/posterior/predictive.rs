@@ -4,9 +4,10 @@ use super::draws::INDICES;
 use super::result::PosteriorResult;
 use crate::error::{Error, Result, require};
 use crate::likelihood::AnalysisLikelihood;
-use crate::random::derive_seed;
+use crate::math::random::derive_seed;
+use crate::runtime;
+use crate::runtime::limits;
 use crate::table::Table;
-use crate::{limits, runtime};
 
 impl PosteriorResult {
     /// Posterior predictive events of one channel: a toy dataset at each of `datasets` draws that

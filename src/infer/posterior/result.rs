@@ -7,7 +7,7 @@ use serde::{Serialize, Serializer};
 use super::draws::{Draws, INDICES, STATISTICS};
 use crate::error::{Error, Result};
 use crate::infer::grid::IntervalSet;
-use crate::point::Point;
+use crate::math::point::Point;
 use crate::table::{Table, TableWriter};
 
 /// The result of a [`Posterior`](crate::Posterior). In JSON, an infinite number is `null`.

@@ -11,7 +11,7 @@ use super::target::Target;
 use crate::error::{Error, Result};
 use crate::infer::fit::in_batches;
 use crate::infer::statistics::mean;
-use crate::random::{self, Stream};
+use crate::math::random::{self, Stream};
 
 /// How much wider than its mode the starts are spread.
 const DISPERSION: f64 = 2.5;

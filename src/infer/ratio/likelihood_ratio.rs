@@ -7,8 +7,8 @@ use super::roc::Roc;
 use crate::density::Model;
 use crate::error::{Error, Result, quoted, require};
 use crate::infer::fit::Warnings;
-use crate::point::Point;
-use crate::random;
+use crate::math::point::Point;
+use crate::math::random;
 use crate::table::Table;
 
 /// `p(x | numerator) / p(x | denominator)`, for two points of one model or for two models.

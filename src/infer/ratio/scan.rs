@@ -4,7 +4,6 @@ use serde::Serialize;
 
 use super::histogram::{RatioHistogram, Ratios};
 use super::overlap::Overlap;
-use crate::binning::Binning;
 use crate::density::events::{BoundEvents, FEATURE_BUDGET};
 use crate::density::simulation::{Selected, levels};
 use crate::density::{Model, SimulatedEvents};
@@ -12,8 +11,9 @@ use crate::error::{Error, Result, require};
 use crate::infer::fit::{Warnings, in_batches};
 use crate::infer::grid::{Axis, Grid, evenly_spaced};
 use crate::likelihood::Parameter;
-use crate::limits;
-use crate::point::Point;
+use crate::math::binning::Binning;
+use crate::math::point::Point;
+use crate::runtime::limits;
 
 /// An axis without a range takes the simulated values if they are this few, or else even steps.
 const MOST_LEVELS: usize = 15;
@@ -222,7 +222,7 @@ impl<'a> Reference<'a> {
         });
         let binning = |index: usize| {
             let domain = &model.variables()[index].domain;
-            (index, Binning::new(domain, columns[index].clone(), scan.bins))
+            (index, domain.binning(columns[index].clone(), scan.bins))
         };
         Ok(Self {
             model,

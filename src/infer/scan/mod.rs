@@ -16,7 +16,7 @@ use super::grid::{Axis, Grid, IntervalSet};
 use super::levels::DEFAULT_LEVELS;
 use crate::error::Result;
 use crate::likelihood::Likelihood;
-use crate::point::Point;
+use crate::math::point::Point;
 
 /// Computes the profile likelihood on a grid of some parameters, minimising over the others.
 ///

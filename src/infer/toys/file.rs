@@ -13,7 +13,7 @@ use super::options::Shard;
 use super::plan::Plan;
 use super::run::{Block, Run};
 use crate::error::{Error, ErrorKind, Result, require};
-use crate::output;
+use crate::io::output;
 
 const FORMAT: &str = "densfit toys";
 const VERSION: u32 = 1;

@@ -10,8 +10,8 @@ use super::options::Toys;
 use crate::error::{Result, require};
 use crate::infer::levels::check_levels;
 use crate::likelihood::{Likelihood, Parameter};
-use crate::point::Point;
-use crate::random;
+use crate::math::point::Point;
+use crate::math::random;
 
 /// Machines may round differently, so their fits of the same data agree only this well in q.
 const SAME_Q: f64 = 0.02;

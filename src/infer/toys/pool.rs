@@ -7,12 +7,12 @@ use rand::seq::SliceRandom;
 
 use super::plan::ToySource;
 use super::urn::Urn;
-use crate::container::hex_digest;
 use crate::error::{Error, Result, require};
+use crate::io::container::hex_digest;
 use crate::likelihood::{Likelihood, Parameter};
-use crate::numbers::as_written;
-use crate::point::Point;
-use crate::random;
+use crate::math::numbers::as_written;
+use crate::math::point::Point;
+use crate::math::random;
 use crate::table::Table;
 
 const MOST_POINTS: usize = 100_000;

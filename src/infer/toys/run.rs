@@ -10,7 +10,7 @@ use super::fitter::is_audited;
 use super::options::{Shard, ShardResult};
 use super::plan::{EarlyStop, Plan, SetPlan, Statistic, ToySource};
 use crate::infer::fit::Warnings;
-use crate::point::Point;
+use crate::math::point::Point;
 
 /// Toys are shared out and stored in runs of this many. The stored format depends on it.
 pub(super) const BLOCK: usize = 25;

@@ -9,8 +9,8 @@ use super::urn::Urn;
 use crate::error::{Error, ErrorKind, Result, require};
 use crate::infer::fit::Warnings;
 use crate::likelihood::Likelihood;
-use crate::point::Point;
-use crate::random;
+use crate::math::point::Point;
+use crate::math::random;
 use crate::table::Table;
 
 /// How often a simulator is asked again, for events in place of those out of range.

@@ -3,9 +3,9 @@
 use rand::RngExt;
 
 use crate::error::{Result, require};
-use crate::random;
+use crate::math::random;
+use crate::math::weights::WeightSums;
 use crate::table::Table;
-use crate::weights::WeightSums;
 
 /// Below this many datasets, the pool's own fluctuation is over a fifth of a fit's error.
 const FEW_DATASETS: f64 = 25.0;

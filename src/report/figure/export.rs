@@ -8,7 +8,7 @@ use resvg::usvg::{Font, FontData, FontKey, FontResolver, Options, Resolvers, Tre
 use super::grid::Figure;
 use super::layout;
 use crate::error::{Error, Result};
-use crate::output;
+use crate::io::output;
 
 enum Format {
     Svg,

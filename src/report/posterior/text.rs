@@ -3,7 +3,7 @@
 use std::fmt;
 
 use crate::infer::{CredibleRegions, Marginal, PosteriorResult};
-use crate::point::Point;
+use crate::math::point::Point;
 use crate::report::rounding::{Rounding, percent, with_error};
 use crate::report::scan_text::intervals_text;
 use crate::report::text_table::TextTable;

@@ -1,8 +1,8 @@
 //! The grid of ratio panels, and the ROC curve.
 
-use crate::binning::centres;
 use crate::error::{Result, require};
 use crate::infer::{RatioHistogram, RatioScanResult, Ratios, Roc};
+use crate::math::binning::centres;
 use crate::report::figure::{Axis, Color, Corner, Figure, Mark, Marker, Panel};
 use crate::report::rounding::with_error;
 

@@ -3,7 +3,7 @@
 use super::neyman_plot::wilks_p_value;
 use super::{flagged, methods};
 use crate::infer::{CoverageLevel, CoveragePoint, CoverageResult, PULL_EDGES, evenly_spaced};
-use crate::normal;
+use crate::math::normal;
 use crate::report::figure::{Axis, Color, ColorScale, Figure, Mark, Panel};
 use crate::report::rounding::percent;
 use crate::report::scan_plot::cell_edges;

@@ -7,7 +7,7 @@ use crate::infer::{
     CoverageLevel, CoverageResult, Extent, LimitResult, Merged, NeymanResult, ShardResult, ToySet,
     ToySource,
 };
-use crate::point::Point;
+use crate::math::point::Point;
 use crate::report::rounding::{Rounding, percent, with_error};
 use crate::report::scan_text::{intervals_text, spans_text};
 use crate::report::text_table::TextTable;

@@ -7,7 +7,7 @@ use super::html::Html;
 use super::{plots, tables};
 use crate::error::Result;
 use crate::infer::RatioScanResult;
-use crate::output;
+use crate::io::output;
 use crate::train::InterpolationResult;
 use crate::validate::{Closure, GoodnessOfFitResult, ModelErrors, ValidationResult};
 

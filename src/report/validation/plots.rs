@@ -3,8 +3,8 @@
 use indexmap::IndexMap;
 
 use super::tables::toy_p_value;
-use crate::binning::centres;
 use crate::infer::evenly_spaced;
+use crate::math::binning::centres;
 use crate::report::figure::{Axis, Color, ColorScale, Figure, Mark, Marker, Panel};
 use crate::report::histograms_plot::{columns_for, over_ratios};
 use crate::validate::{Closure, GoodnessOfFitResult, MarginalCheck, PullMap, ValidationResult};

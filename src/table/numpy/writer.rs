@@ -7,7 +7,7 @@ use zip::write::SimpleFileOptions;
 use zip::{CompressionMethod, ZipWriter};
 
 use super::preamble;
-use crate::output::AtomicFile;
+use crate::io::output::AtomicFile;
 use crate::table::write::Sink;
 
 const VALUE_BYTES: usize = 8;

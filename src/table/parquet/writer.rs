@@ -11,7 +11,7 @@ use parquet::file::properties::WriterProperties;
 use parquet::file::writer::SerializedFileWriter;
 use parquet::schema::types::{ColumnPath, Type};
 
-use crate::output::AtomicFile;
+use crate::io::output::AtomicFile;
 use crate::table::write::Sink;
 
 const VALUES_PER_GROUP: usize = 1 << 22;

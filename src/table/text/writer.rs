@@ -6,7 +6,7 @@ use flate2::Compression;
 use flate2::write::GzEncoder;
 
 use super::cells::spell_name;
-use crate::output::AtomicFile;
+use crate::io::output::AtomicFile;
 use crate::runtime;
 use crate::table::write::Sink;
 

@@ -17,7 +17,7 @@ use crate::infer::grid::{Axis, Grid, free_parameter};
 use crate::infer::levels::{DEFAULT_LEVELS, check_levels};
 use crate::infer::minimise::Minimiser;
 use crate::likelihood::{Likelihood, Parameter};
-use crate::point::Point;
+use crate::math::point::Point;
 
 /// Measures the coverage of Wilks and Neyman regions, with the bias and the pulls of the fit.
 /// The likelihood needs no observed data.

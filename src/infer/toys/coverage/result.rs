@@ -8,7 +8,7 @@ use crate::infer::statistics::{mean, variance};
 use crate::infer::toys::distribution::Distribution;
 use crate::infer::toys::plan::Plan;
 use crate::infer::toys::run::{Run, ToySet};
-use crate::point::Point;
+use crate::math::point::Point;
 
 /// The ends of the pulls' histograms, and the number of edges.
 pub(crate) const PULL_EDGES: (f64, f64, usize) = (-5.0, 5.0, 26);

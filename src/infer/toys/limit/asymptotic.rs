@@ -6,7 +6,7 @@ use crate::error::{Result, quoted};
 use crate::infer::fit::{Fit, in_batches};
 use crate::infer::grid::evenly_spaced;
 use crate::likelihood::{Likelihood, Parameter};
-use crate::normal;
+use crate::math::normal;
 
 const CURVE_NODES: usize = 41;
 const MOST_DOUBLINGS: usize = 40;

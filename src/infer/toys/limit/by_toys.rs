@@ -12,7 +12,7 @@ use crate::infer::toys::job::Job;
 use crate::infer::toys::options::Toys;
 use crate::infer::toys::plan::{Plan, SetPlan, Statistic, Study, set_seed};
 use crate::infer::toys::run::Run;
-use crate::normal;
+use crate::math::normal;
 
 const AUTOMATIC_NODES: usize = 20;
 

@@ -20,7 +20,7 @@ use crate::infer::grid::Axis;
 use crate::infer::levels::check_levels;
 use crate::infer::scan::SEARCHING_STARTS;
 use crate::likelihood::Likelihood;
-use crate::point::Point;
+use crate::math::point::Point;
 
 /// The expected limits, in standard deviations of the background.
 const BANDS: [f64; 5] = [-2.0, -1.0, 0.0, 1.0, 2.0];

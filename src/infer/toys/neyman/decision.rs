@@ -2,7 +2,7 @@
 
 use crate::infer::levels::wilks_threshold;
 use crate::infer::toys::distribution::{Distribution, TIE};
-use crate::normal;
+use crate::math::normal;
 
 /// One node at one level. Heights are not positive inside, and come in threes: by the toys, and
 /// at the tight and the loose edge of their band.

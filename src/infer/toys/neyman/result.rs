@@ -10,7 +10,7 @@ use crate::infer::scan::Survey;
 use crate::infer::toys::distribution::Distribution;
 use crate::infer::toys::plan::Plan;
 use crate::infer::toys::run::{Run, ToySet};
-use crate::point::Point;
+use crate::math::point::Point;
 
 /// The result of [`Neyman`](crate::Neyman). In JSON, an infinite number is `null`.
 #[derive(Clone, Debug, PartialEq, Serialize)]

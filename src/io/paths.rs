@@ -44,7 +44,7 @@ fn pattern(path: &Path) -> Option<String> {
 }
 
 /// The name of an input in messages.
-pub(super) fn label(path: &Path) -> String {
+pub(crate) fn label(path: &Path) -> String {
     match is_standard_stream(path) {
         true => "standard input".to_owned(),
         false => path.display().to_string(),
@@ -52,7 +52,7 @@ pub(super) fn label(path: &Path) -> String {
 }
 
 /// The last extension in lower case, or nothing.
-pub(super) fn extension(path: &Path) -> String {
+pub(crate) fn extension(path: &Path) -> String {
     let extension = path.extension().unwrap_or_default();
     extension.to_string_lossy().to_lowercase()
 }

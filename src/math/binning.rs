@@ -1,7 +1,5 @@
 //! Histogram bins for one observable.
 
-use crate::density::variable::Domain;
-
 /// Equal bins over the bulk of some values. The first and the last bin also take what lies beyond.
 #[derive(Clone, Debug)]
 pub(crate) struct Binning {
@@ -10,15 +8,19 @@ pub(crate) struct Binning {
 
 impl Binning {
     /// About `bins` bins over the central 99.8 % of `values`, or up to a bound that is near.
-    pub fn new(domain: &Domain, mut values: Vec<f64>, bins: usize) -> Self {
+    pub fn new(
+        (lower, upper): (f64, f64),
+        is_integer: bool,
+        mut values: Vec<f64>,
+        bins: usize,
+    ) -> Self {
         values.sort_by(f64::total_cmp);
-        let (lower, upper) = domain.range();
         let cut = values.len() / 1000;
         let (mut low, mut high) = (
             values.get(cut).copied().unwrap_or(0.0),
             values.iter().rev().nth(cut).copied().unwrap_or(1.0),
         );
-        if domain.integer {
+        if is_integer {
             let step = ((high - low + 1.0) / bins as f64).ceil();
             let count = ((high - low + 1.0) / step).ceil() as usize;
             return Self {

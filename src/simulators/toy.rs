@@ -7,11 +7,12 @@ use rand_distr::{Open01, StandardNormal};
 
 use crate::error::{Result, require};
 use crate::likelihood::{Likelihood, Parameter};
-use crate::point::Point;
-use crate::random::{self, Stream};
+use crate::math::normal;
+use crate::math::point::Point;
+use crate::math::random::{self, Stream};
+use crate::runtime::limits;
 use crate::table::Table;
 use crate::train::{Observable, SimulatedParameter, Training};
-use crate::{limits, normal};
 
 const OBSERVABLES: [&str; 4] = ["x0", "x1", "x2", "x3"];
 const PARAMETERS: [&str; 2] = ["c_x", "c_y"];

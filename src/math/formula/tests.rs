@@ -64,7 +64,7 @@ fn no_sequence_of_tokens_panics() {
         "x", "y", "2", "1e3", ".", "-", "-", "+", "*", "/", "^", "(", ")", "exp(", "{", "}", "é",
         "~",
     ];
-    let mut random = crate::random::stream(3, "test", &[]);
+    let mut random = crate::math::random::stream(3, "test", &[]);
     let mut valid = 0;
     for _ in 0..50_000 {
         let text: String =

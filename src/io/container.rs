@@ -15,7 +15,7 @@ use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
 
 use crate::error::{Error, Result, require};
-use crate::limits;
+use crate::runtime::limits;
 
 const KEY: &str = "densfit";
 const BLANK_CHECKSUM: [u8; 64] = [b'0'; 64];

@@ -1,5 +1,8 @@
 //! Threads, progress and cancelling, set once around a piece of work.
 
+pub(crate) mod limits;
+pub(crate) mod panics;
+
 use std::cell::RefCell;
 use std::collections::HashMap;
 use std::ops::ControlFlow;
@@ -10,7 +13,6 @@ use rayon::ThreadPool;
 use rayon::prelude::*;
 
 use crate::error::{Error, ErrorKind, Result};
-use crate::panics;
 
 /// How far a long calculation has come.
 #[derive(Clone, Copy, Debug)]

@@ -15,7 +15,7 @@ use crate::kernel::resized;
 const LONGEST: usize = 20_000;
 
 #[derive(Clone, Debug)]
-pub(super) struct Formula {
+pub(crate) struct Formula {
     /// The names in the formula, in the order in which `evaluate` asks for them.
     pub names: Vec<String>,
     steps: Vec<Step>,
@@ -23,7 +23,7 @@ pub(super) struct Formula {
 
 /// One step's value, its slopes by its operands, and the result's slope by it.
 #[derive(Clone, Copy, Default)]
-pub(super) struct Node {
+pub(crate) struct Node {
     value: f64,
     by_left: f64,
     by_right: f64,

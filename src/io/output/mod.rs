@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use tempfile::NamedTempFile;
 
 use crate::error::{Error, ErrorKind, Result, require};
-use crate::table::{expand, is_standard_stream};
+use crate::io::paths::{expand, is_standard_stream};
 
 /// Replaces the file at `path` with `bytes`.
 pub(crate) fn write(path: &Path, bytes: &[u8]) -> Result<()> {

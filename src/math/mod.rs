@@ -1,0 +1,9 @@
+//! Numerical tools that know nothing of events or models.
+
+pub(crate) mod binning;
+pub(crate) mod formula;
+pub(crate) mod normal;
+pub(crate) mod numbers;
+pub(crate) mod point;
+pub(crate) mod random;
+pub(crate) mod weights;

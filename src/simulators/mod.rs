@@ -1,0 +1,5 @@
+//! Built-in simulators whose densities are known exactly.
+
+mod toy;
+
+pub use toy::ToyModel;
