@@ -6,8 +6,8 @@ use serde_json::json;
 
 use super::outcome::Outcome;
 use super::target::{count, read_events};
-use crate::density::sample::SAMPLE_CHUNK;
-use crate::density::selection::kept_rows;
+use crate::density::SAMPLE_CHUNK;
+use crate::density::observable::selection::kept_rows;
 use crate::error::Result;
 use crate::io::output;
 use crate::table::TableWriter;

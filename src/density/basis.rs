@@ -41,7 +41,7 @@ impl TrainedParameter {
 
 /// `t^power · |t - t(kink)|` for one scaled parameter `t`.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-pub(crate) struct Factor {
+pub(crate) struct TermFactor {
     pub parameter: usize,
     pub power: u8,
     /// In the parameter's own units.
@@ -51,14 +51,14 @@ pub(crate) struct Factor {
 /// A product of factors in distinct parameters. With none it is the constant 1.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(transparent)]
-pub(crate) struct Term(pub Vec<Factor>);
+pub(crate) struct Term(pub Vec<TermFactor>);
 
 /// Maps a parameter's value to its scaled value and the derivative of that.
 pub(crate) type Scaling = fn(&TrainedParameter, f64) -> (f64, f64);
 
 impl Term {
     pub fn degree(&self) -> usize {
-        self.0.iter().map(Factor::degree).sum()
+        self.0.iter().map(TermFactor::degree).sum()
     }
 
     pub fn involves(&self, parameter: usize) -> bool {
@@ -71,7 +71,7 @@ impl Term {
         let mut factors = self.0.clone();
         let index = factors.partition_point(|factor| factor.parameter < parameter);
         if factors.get(index).is_none_or(|factor| factor.parameter != parameter) {
-            factors.insert(index, Factor { parameter, power: 0, kink: None });
+            factors.insert(index, TermFactor { parameter, power: 0, kink: None });
         }
         match (kink, factors[index].kink) {
             (None, _) => factors[index].power += 1,
@@ -83,7 +83,7 @@ impl Term {
 
     /// The value, from parameters that are already scaled.
     pub fn of_scaled(&self, parameters: &[TrainedParameter], scaled: impl Fn(usize) -> f64) -> f64 {
-        let value = |factor: &Factor| {
+        let value = |factor: &TermFactor| {
             let t = scaled(factor.parameter);
             let distance = |kink| (t - parameters[factor.parameter].scaled(kink).0).abs();
             t.powi(factor.power.into()) * factor.kink.map_or(1.0, distance)
@@ -99,7 +99,7 @@ impl Term {
         theta: &[f64],
         mut derivative: impl FnMut(usize, f64),
     ) -> f64 {
-        let dual = |factor: &Factor| {
+        let dual = |factor: &TermFactor| {
             factor.dual(&parameters[factor.parameter], scaling, theta[factor.parameter])
         };
         for factor in &self.0 {
@@ -113,7 +113,7 @@ impl Term {
     }
 }
 
-impl Factor {
+impl TermFactor {
     pub fn degree(&self) -> usize {
         usize::from(self.power) + usize::from(self.kink.is_some())
     }

@@ -1,13 +1,11 @@
 //! The description of an analysis: channels, their components, parameters and constraints.
 
-use std::path::Path;
 use std::sync::Arc;
 
 use indexmap::IndexMap;
 
-use super::{AnalysisLikelihood, Constraint, Parameter};
-use crate::density::Model;
-use crate::error::Result;
+use super::{Constraint, Parameter};
+use crate::density::{Density, Model};
 use crate::math::point::Point;
 use crate::table::Table;
 
@@ -51,11 +49,6 @@ impl Analysis {
         Self::new().channel(Channel::of_shape(model).data(events))
     }
 
-    /// Reads an analysis file, with the models and the data that it names.
-    pub fn from_file(path: impl AsRef<Path>) -> Result<Self> {
-        Ok(super::analysis_file::read(path.as_ref())?.0)
-    }
-
     /// Adds a parameter. A model's parameters, and constrained ones, need this only to change their settings.
     pub fn parameter(mut self, parameter: Parameter) -> Self {
         self.parameters.push(parameter);
@@ -85,11 +78,6 @@ impl Analysis {
     pub fn feature_memory(mut self, mebibytes: usize) -> Self {
         self.feature_memory = Some(mebibytes.saturating_mul(1 << 20));
         self
-    }
-
-    /// Checks the analysis, and binds its events to its models.
-    pub fn build(&self) -> Result<AnalysisLikelihood> {
-        AnalysisLikelihood::new(self)
     }
 
     /// Each component's shape, followed by its variations.
@@ -215,13 +203,23 @@ impl Shape {
         self
     }
 
+    /// All that the likelihood sees of the shape.
+    pub(super) fn density(&self) -> Arc<dyn Density> {
+        Arc::new(self.model.clone())
+    }
+
+    /// The density's names for its parameters.
+    pub(super) fn inputs(&self) -> Vec<&str> {
+        self.model.parameters()
+    }
+
     /// The role of each of the model's parameters.
     pub(super) fn roles(&self) -> Vec<Role<'_>> {
         let role = |name| match self.fixed.get(name) {
             Some(value) => Role::Fixed(value),
             None => Role::Named(self.renamed.get(name).map_or(name, String::as_str)),
         };
-        self.model.parameters().into_iter().map(role).collect()
+        self.inputs().into_iter().map(role).collect()
     }
 }
 

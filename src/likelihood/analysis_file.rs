@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use indexmap::IndexMap;
 use serde::{Deserialize, Serialize};
 
-use super::constraint::Form;
+use super::constraint::ConstraintForm;
 use super::{Analysis, Channel, Component, Constraint, Parameter, Shape};
 use crate::density::Model;
 use crate::error::{Error, Result, require};
@@ -15,7 +15,7 @@ use crate::table::Table;
 
 #[derive(Default, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
-struct File {
+struct AnalysisFile {
     version: Option<u32>,
     drop_outside: bool,
     parameter: Vec<ParameterEntry>,
@@ -33,7 +33,7 @@ struct ParameterEntry {
     step: Option<f64>,
     /// The value at which the parameter is held.
     fix: Option<f64>,
-    constraint: Option<Form>,
+    constraint: Option<ConstraintForm>,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -62,7 +62,7 @@ struct ComponentEntry {
     name: String,
     model: Option<PathBuf>,
     #[serde(rename = "yield")]
-    formula: Option<Yield>,
+    formula: Option<YieldEntry>,
     #[serde(default, skip_serializing_if = "IndexMap::is_empty")]
     rename: IndexMap<String, String>,
     #[serde(default, skip_serializing_if = "Point::is_empty")]
@@ -73,7 +73,7 @@ struct ComponentEntry {
 
 #[derive(Serialize, Deserialize)]
 #[serde(untagged, expecting = "a number, or a formula in quotes")]
-enum Yield {
+enum YieldEntry {
     Number(f64),
     Formula(String),
 }
@@ -89,9 +89,16 @@ struct VariationEntry {
     fix: Point,
 }
 
+impl Analysis {
+    /// Reads an analysis file, with the models and the data that it names.
+    pub fn from_file(path: impl AsRef<Path>) -> Result<Self> {
+        Ok(read(path.as_ref())?.0)
+    }
+}
+
 /// The analysis, and every file that it was read from.
 pub(crate) fn read(path: &Path) -> Result<(Analysis, Vec<PathBuf>)> {
-    let file: File = settings_file::read(path)?;
+    let file: AnalysisFile = settings_file::read(path)?;
     let mut loader =
         Loader { folder: path.parent().unwrap_or(Path::new("")), files: vec![path.to_owned()] };
     let mut analysis = Analysis::new().drop_outside(file.drop_outside);
@@ -106,7 +113,7 @@ pub(crate) fn read(path: &Path) -> Result<(Analysis, Vec<PathBuf>)> {
     for CorrelatedEntry { parameters, mean, covariance } in file.constraint {
         analysis
             .constraints
-            .push(Constraint { parameters, form: Form::Correlated { mean, covariance } });
+            .push(Constraint { parameters, form: ConstraintForm::Correlated { mean, covariance } });
     }
     for entry in file.channel {
         let place = format!("{}: channel `{}`", path.display(), entry.name);
@@ -155,14 +162,19 @@ impl Loader<'_> {
             Model::load(self.path(model)).map(|model| Shape { model, renamed, fixed })
         };
         let formula = formula.map(|formula| match formula {
-            Yield::Number(number) => number.to_string(),
-            Yield::Formula(text) => text,
+            YieldEntry::Number(number) => number.to_string(),
+            YieldEntry::Formula(text) => text,
         });
-        let own = model.map(|model| shape(&model, rename, fix)).transpose()?;
+        let nominal = model.map(|model| shape(&model, rename, fix)).transpose()?;
         let variations = variation
             .into_iter()
             .map(|entry| Ok((shape(&entry.model, entry.rename, entry.fix)?, entry.reference)));
-        Ok(Component { name, formula, shape: own, variations: variations.collect::<Result<_>>()? })
+        Ok(Component {
+            name,
+            formula,
+            shape: nominal,
+            variations: variations.collect::<Result<_>>()?,
+        })
     }
 }
 
@@ -172,10 +184,13 @@ pub(super) fn write(analysis: &Analysis, folder: &Path) -> Result<()> {
     let is_empty =
         std::fs::read_dir(folder).map_err(|cause| Error::io(folder, cause))?.next().is_none();
     require!(is_empty, "{}: the folder is not empty", folder.display());
-    let mut file =
-        File { version: Some(1), drop_outside: analysis.drop_outside, ..File::default() };
+    let mut file = AnalysisFile {
+        version: Some(1),
+        drop_outside: analysis.drop_outside,
+        ..AnalysisFile::default()
+    };
     for parameter in &analysis.parameters {
-        let own = analysis
+        let constraint = analysis
             .constraints
             .iter()
             .find(|constraint| constraint.parameters == [parameter.name()]);
@@ -185,13 +200,13 @@ pub(super) fn write(analysis: &Analysis, folder: &Path) -> Result<()> {
             start: parameter.start.filter(|_| !parameter.is_fixed()),
             step: parameter.step,
             fix: parameter.start.filter(|_| parameter.is_fixed()),
-            constraint: own
+            constraint: constraint
                 .map(|constraint| constraint.form.clone())
-                .filter(|form| !matches!(form, Form::Correlated { .. })),
+                .filter(|form| !matches!(form, ConstraintForm::Correlated { .. })),
         });
     }
     for Constraint { parameters, form } in analysis.constraints.iter().cloned() {
-        if let Form::Correlated { mean, covariance } = form {
+        if let ConstraintForm::Correlated { mean, covariance } = form {
             file.constraint.push(CorrelatedEntry { parameters, mean, covariance });
         }
     }
@@ -231,7 +246,7 @@ fn write_component(component: &Component, folder: &Path) -> Result<ComponentEntr
     };
     let mut entry = ComponentEntry {
         name: component.name.clone(),
-        formula: component.formula.clone().map(Yield::Formula),
+        formula: component.formula.clone().map(YieldEntry::Formula),
         ..ComponentEntry::default()
     };
     if let Some((model, rename, fix)) = component.shape.as_ref().map(save).transpose()? {

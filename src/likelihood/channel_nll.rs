@@ -1,9 +1,10 @@
-//! One channel's term in -ln L.
+//! One channel's term in the extended likelihood: `-ln L = Σ_c ν_c - Σ_i w_i ln Σ_c ν_c p_c(x_i)`
+//! (Barlow, Nucl. Instrum. Meth. A 297 (1990) 496).
 
 use super::constraint::poisson_nll;
-use super::density::Memo;
+use super::factor::Cache;
 use super::normaliser::Integral;
-use super::observed::Events;
+use super::observed::ChannelEvents;
 use super::process::{Process, Yield};
 use crate::kernel::resized;
 
@@ -13,11 +14,11 @@ pub(super) struct ProcessState {
     pub expected: Yield,
     pub integral: Integral,
     /// Per factor, each event's log factor and score.
-    memos: Vec<Memo>,
+    caches: Vec<Cache>,
     /// Per event, the process's density over the channel's intensity.
     shares: Vec<f64>,
     /// The summed log density and its gradient, for a channel of one plain model.
-    total: Memo,
+    total: Cache,
 }
 
 /// A channel at a point.
@@ -63,7 +64,7 @@ impl<'a> Evaluation<'a> {
         nll
     }
 
-    pub fn events_nll(&mut self, events: &Events, gradient: &mut [f64]) -> f64 {
+    pub fn events_nll(&mut self, events: &ChannelEvents, gradient: &mut [f64]) -> f64 {
         self.add_yield_gradient(1.0, gradient);
         let expected = if self.is_extended() { self.total_yield() } else { 0.0 };
         expected
@@ -75,14 +76,14 @@ impl<'a> Evaluation<'a> {
     }
 
     /// With one model, no event needs to be kept apart. The gradient is subtracted.
-    fn plain_log_likelihood(&mut self, events: &Events, gradient: &mut [f64]) -> f64 {
+    fn plain_log_likelihood(&mut self, events: &ChannelEvents, gradient: &mut [f64]) -> f64 {
         let (state, bound) = (&mut self.states[0], &events.factors[0][0].events);
         let Some(density) = &self.processes[0].density else {
             return f64::NAN;
         };
         state.total.refresh(
             density.factors[0].theta(self.point),
-            bound.stride(),
+            density.factors[0].stride(),
             |theta, values| {
                 values[0] = bound.total(theta, events.weights.as_deref(), &mut values[1..]);
             },
@@ -92,15 +93,17 @@ impl<'a> Evaluation<'a> {
         state.total.values[0] + events.total * state.expected.value.ln()
     }
 
-    fn mixed_log_likelihood(&mut self, events: &Events, gradient: &mut [f64]) -> f64 {
+    fn mixed_log_likelihood(&mut self, events: &ChannelEvents, gradient: &mut [f64]) -> f64 {
         let mut sum = 0.0;
-        self.share_out(events, |event, log_intensity| sum += events.weight(event) * log_intensity);
+        self.responsibilities(events, |event, log_intensity| {
+            sum += events.weight(event) * log_intensity
+        });
         self.add_scores(0..events.count, |event| -events.weight(event), gradient);
         sum
     }
 
     /// Finds each process's share of each event, and reports the log of the event's intensity.
-    pub fn share_out(&mut self, events: &Events, mut report: impl FnMut(usize, f64)) {
+    pub fn responsibilities(&mut self, events: &ChannelEvents, mut report: impl FnMut(usize, f64)) {
         let densities = self.processes.iter().flat_map(|process| &process.density);
         for ((density, state), bound) in densities.zip(self.states.iter_mut()).zip(&events.factors)
         {
@@ -109,12 +112,12 @@ impl<'a> Evaluation<'a> {
             }
             let logs = resized(&mut state.shares, events.count);
             logs.fill(-state.integral.log());
-            for ((factor, bound), memo) in
-                density.factors.iter().zip(bound).zip(resized(&mut state.memos, bound.len()))
+            for ((factor, bound), cache) in
+                density.factors.iter().zip(bound).zip(resized(&mut state.caches, bound.len()))
             {
-                bound.refresh(factor, self.point, memo);
+                bound.refresh(factor, self.point, cache);
                 logs.iter_mut()
-                    .zip(memo.values.iter().step_by(bound.events.stride()))
+                    .zip(cache.values.iter().step_by(factor.stride()))
                     .for_each(|(sum, log)| *sum += log);
             }
         }
@@ -131,7 +134,7 @@ impl<'a> Evaluation<'a> {
         }
     }
 
-    /// After [`Self::share_out`], adds the weighted derivatives of some events' log intensities.
+    /// After [`Self::responsibilities`], adds the weighted derivatives of some events' log intensities.
     pub fn add_scores(
         &self,
         events: std::ops::Range<usize>,
@@ -146,16 +149,16 @@ impl<'a> Evaluation<'a> {
                 (events.clone().map(weighted_share).sum::<f64>(), state.expected.value);
             state.expected.add_gradient(sum, gradient);
             state.integral.add_gradient(-sum * expected, gradient);
-            for (factor, memo) in density.factors.iter().zip(&state.memos) {
-                let stride = 1 + factor.slots.len();
-                for (own, index) in factor
+            for (factor, cache) in density.factors.iter().zip(&state.caches) {
+                let stride = factor.stride();
+                for (input, index) in factor
                     .slots
                     .iter()
                     .enumerate()
-                    .filter_map(|(own, slot)| Some((own, slot.index()?)))
+                    .filter_map(|(input, slot)| Some((input, slot.index()?)))
                 {
                     let score = |event: usize| {
-                        weighted_share(event) * memo.values[event * stride + 1 + own]
+                        weighted_share(event) * cache.values[event * stride + 1 + input]
                     };
                     gradient[index] += expected * events.clone().map(score).sum::<f64>();
                 }
@@ -163,7 +166,7 @@ impl<'a> Evaluation<'a> {
         }
     }
 
-    /// After [`Self::share_out`], one event's derivatives of its log intensity.
+    /// After [`Self::responsibilities`], one event's derivatives of its log intensity.
     pub fn score(&self, event: usize, score: &mut [f64]) {
         score.fill(0.0);
         self.add_scores(event..event + 1, |_| 1.0, score);

@@ -4,17 +4,17 @@ use std::path::Path;
 use std::sync::{Arc, Mutex, PoisonError};
 
 use super::channel_nll::{Evaluation, ProcessState};
-use super::density::Slot;
+use super::factor::Slot;
 use super::observed::Observed;
 use super::structure::Structure;
 use super::{Analysis, Channel, Likelihood, Parameter, analysis_file};
-use crate::density::selection::kept_rows;
+use crate::density::observable::selection::kept_rows;
 use crate::error::{Error, Result, require};
 use crate::math::point::Point;
 use crate::table::Table;
 
 /// Per channel, per process.
-type Workspace = Vec<Vec<ProcessState>>;
+type ChannelStates = Vec<Vec<ProcessState>>;
 
 /// The [`Likelihood`] of an [`Analysis`]. Threads may share it.
 pub struct AnalysisLikelihood {
@@ -28,11 +28,18 @@ pub struct AnalysisLikelihood {
     pub(crate) asimov: Option<Point>,
     /// Each channel's number of events, for toys of a shape without a yield.
     pub(super) sizes: Vec<Option<f64>>,
-    workspaces: Mutex<Vec<Workspace>>,
+    workspaces: Mutex<Vec<ChannelStates>>,
+}
+
+impl Analysis {
+    /// Checks the analysis, and binds its events to its models.
+    pub fn build(&self) -> Result<AnalysisLikelihood> {
+        AnalysisLikelihood::new(self)
+    }
 }
 
 impl AnalysisLikelihood {
-    pub(super) fn new(analysis: &Analysis) -> Result<Self> {
+    fn new(analysis: &Analysis) -> Result<Self> {
         let (structure, measured) = Structure::new(analysis)?;
         let (mut observed, mut sizes, mut warnings) = (Vec::new(), Vec::new(), Vec::new());
         for (index, channel) in analysis.channels.iter().enumerate() {
@@ -107,8 +114,8 @@ impl AnalysisLikelihood {
         let names: Vec<&str> = self.parameters().iter().map(Parameter::name).collect();
         let given = point.align(&names)?.into_iter().zip(self.parameters());
         given
-            .map(|(value, own)| own.clone().start(value.unwrap_or(own.initial())))
-            .map(|own| own.check().map(|()| own.initial()))
+            .map(|(value, parameter)| parameter.clone().start(value.unwrap_or(parameter.initial())))
+            .map(|parameter| parameter.check().map(|()| parameter.initial()))
             .collect()
     }
 
@@ -126,7 +133,7 @@ impl AnalysisLikelihood {
         &self,
         point: &[f64],
         gradient: &mut [f64],
-        workspace: &mut Workspace,
+        workspace: &mut ChannelStates,
     ) -> Result<f64> {
         gradient.fill(0.0);
         workspace.resize_with(self.observed.len(), Vec::new);
@@ -197,9 +204,9 @@ impl Likelihood for AnalysisLikelihood {
     fn kinks(&self, parameter: usize) -> Vec<f64> {
         let mut kinks = Vec::new();
         for factor in self.structure.factors() {
-            let own = (0..factor.slots.len())
-                .filter(|&own| factor.slots[own] == Slot::Parameter(parameter));
-            kinks.extend(own.flat_map(|own| factor.model.kinks(own)));
+            let inputs = (0..factor.slots.len())
+                .filter(|&input| factor.slots[input] == Slot::Parameter(parameter));
+            kinks.extend(inputs.flat_map(|input| factor.density.kinks(input)));
         }
         kinks.sort_by(f64::total_cmp);
         kinks.dedup();
@@ -229,9 +236,7 @@ impl Likelihood for AnalysisLikelihood {
     }
 
     fn rows_in_range(&self, events: &Table) -> Result<Vec<usize>> {
-        let model = self.structure.leading_model(self.simulated_channel()?);
-        let selection = model.map(|model| model.select(events)).transpose()?;
-        let outside = selection.map(|selection| selection.outside()).unwrap_or_default();
+        let outside = self.structure.select(self.simulated_channel()?, events)?.outside();
         Ok(kept_rows(events.rows(), &outside).collect())
     }
 

@@ -13,12 +13,12 @@ use crate::math::random::Stream;
 #[derive(Clone, Debug)]
 pub struct Constraint {
     pub(super) parameters: Vec<String>,
-    pub(super) form: Form,
+    pub(super) form: ConstraintForm,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case", deny_unknown_fields)]
-pub(super) enum Form {
+pub(super) enum ConstraintForm {
     Normal {
         mean: f64,
         sigma: f64,
@@ -42,19 +42,22 @@ pub(super) enum Form {
 impl Constraint {
     /// `mean` was measured, and is normal about the parameter with width `sigma`.
     pub fn normal(parameter: impl Into<String>, mean: f64, sigma: f64) -> Self {
-        Self { parameters: vec![parameter.into()], form: Form::Normal { mean, sigma } }
+        Self { parameters: vec![parameter.into()], form: ConstraintForm::Normal { mean, sigma } }
     }
 
     /// `median` was measured, and its logarithm is normal about the parameter's with width `sigma`.
     pub fn log_normal(parameter: impl Into<String>, median: f64, sigma: f64) -> Self {
-        Self { parameters: vec![parameter.into()], form: Form::LogNormal { median, sigma } }
+        Self {
+            parameters: vec![parameter.into()],
+            form: ConstraintForm::LogNormal { median, sigma },
+        }
     }
 
     /// `count` events were seen where `scale` times the parameter are expected.
     pub fn poisson(parameter: impl Into<String>, count: f64, scale: f64) -> Self {
         Self {
             parameters: vec![parameter.into()],
-            form: Form::Poisson { count, scale: Some(scale) },
+            form: ConstraintForm::Poisson { count, scale: Some(scale) },
         }
     }
 
@@ -62,19 +65,18 @@ impl Constraint {
     pub fn correlated_normal(parameters: &[&str], mean: &[f64], covariance: &[f64]) -> Self {
         let covariance = covariance.chunks(parameters.len().max(1)).map(<[f64]>::to_vec).collect();
         let parameters = parameters.iter().map(|&name| name.to_owned()).collect();
-        Self { parameters, form: Form::Correlated { mean: mean.to_vec(), covariance } }
+        Self { parameters, form: ConstraintForm::Correlated { mean: mean.to_vec(), covariance } }
     }
 
     /// The same constraint with other measured values.
     pub(super) fn with_measurement(mut self, measured: &[f64]) -> Self {
         match &mut self.form {
-            Form::Normal { mean: value, .. } | Form::LogNormal { median: value, .. } => {
-                *value = measured[0]
-            }
-            Form::Poisson { count, scale } => {
+            ConstraintForm::Normal { mean: value, .. }
+            | ConstraintForm::LogNormal { median: value, .. } => *value = measured[0],
+            ConstraintForm::Poisson { count, scale } => {
                 (*scale, *count) = (Some(scale.unwrap_or(*count)), measured[0])
             }
-            Form::Correlated { mean, .. } => *mean = measured.to_vec(),
+            ConstraintForm::Correlated { mean, .. } => *mean = measured.to_vec(),
         }
         self
     }
@@ -82,31 +84,31 @@ impl Constraint {
     /// The kind of constraint and its constants, apart from what was measured.
     pub(super) fn widths(&self) -> (&'static str, Vec<f64>) {
         match &self.form {
-            Form::Normal { sigma, .. } => ("normal", vec![*sigma]),
-            Form::LogNormal { sigma, .. } => ("log-normal", vec![*sigma]),
-            Form::Poisson { count, scale } => ("Poisson", vec![scale.unwrap_or(*count)]),
-            Form::Correlated { covariance, .. } => ("correlated", covariance.concat()),
+            ConstraintForm::Normal { sigma, .. } => ("normal", vec![*sigma]),
+            ConstraintForm::LogNormal { sigma, .. } => ("log-normal", vec![*sigma]),
+            ConstraintForm::Poisson { count, scale } => ("Poisson", vec![scale.unwrap_or(*count)]),
+            ConstraintForm::Correlated { covariance, .. } => ("correlated", covariance.concat()),
         }
     }
 
     /// The term in the likelihood, and what was measured.
-    pub(super) fn compile(&self, indices: Vec<usize>) -> Result<(Term, Vec<f64>)> {
+    pub(super) fn compile(&self, indices: Vec<usize>) -> Result<(ConstraintTerm, Vec<f64>)> {
         let positive = |name: &str, value: f64| {
             require!(value.is_finite() && value > 0.0, "`{name}` is {value}; it must be positive");
             Ok(value)
         };
         let (law, measured) = match &self.form {
-            Form::Normal { mean, sigma } => {
+            ConstraintForm::Normal { mean, sigma } => {
                 (Law::normal(&[vec![positive("sigma", *sigma)?.powi(2)]], 1)?, vec![*mean])
             }
-            Form::LogNormal { median, sigma } => {
+            ConstraintForm::LogNormal { median, sigma } => {
                 (Law::LogNormal(positive("sigma", *sigma)?), vec![positive("median", *median)?])
             }
-            Form::Poisson { count, scale } => {
+            ConstraintForm::Poisson { count, scale } => {
                 require!(*count >= 0.0, "`count` is {count}; it cannot be negative");
                 (Law::Poisson(positive("scale", scale.unwrap_or(*count))?), vec![*count])
             }
-            Form::Correlated { mean, covariance } => {
+            ConstraintForm::Correlated { mean, covariance } => {
                 (Law::normal(covariance, indices.len())?, mean.clone())
             }
         };
@@ -115,7 +117,7 @@ impl Constraint {
             "it needs one finite measured value for each of its {} parameters",
             indices.len()
         );
-        Ok((Term { indices, law }, measured))
+        Ok((ConstraintTerm { indices, law }, measured))
     }
 }
 
@@ -146,12 +148,12 @@ impl Law {
 }
 
 /// A constraint on the parameters at `indices`.
-pub(super) struct Term {
+pub(super) struct ConstraintTerm {
     pub indices: Vec<usize>,
     law: Law,
 }
 
-impl Term {
+impl ConstraintTerm {
     /// -ln L, whose derivatives are added to `gradient`.
     pub fn evaluate(&self, measured: &[f64], point: &[f64], gradient: &mut [f64]) -> f64 {
         let (first, value) = (self.indices[0], point[self.indices[0]]);

@@ -5,10 +5,10 @@ use rand::RngExt;
 
 use super::channel_nll::Evaluation;
 use super::constraint::draw_count;
-use super::density::append;
-use super::observed::{Events, Observed};
+use super::factor::append;
+use super::observed::{ChannelEvents, Observed};
 use super::structure::Structure;
-use crate::density::head::log_sum_exp;
+use crate::density::network::head::log_sum_exp;
 use crate::error::{Error, Result, require};
 use crate::math::random::{self, Stream};
 use crate::table::Table;
@@ -18,7 +18,7 @@ const ASIMOV_EVENTS: usize = 40_000;
 const ASIMOV_EVENTS_PER_PROCESS: usize = 5_000;
 
 /// A channel at a point where its yields are valid.
-pub(super) struct Source<'a> {
+pub(super) struct DatasetGenerator<'a> {
     pub structure: &'a Structure,
     pub channel: usize,
     pub evaluation: Evaluation<'a>,
@@ -26,7 +26,7 @@ pub(super) struct Source<'a> {
     pub size: Option<f64>,
 }
 
-impl Source<'_> {
+impl DatasetGenerator<'_> {
     fn fixed_size(&self) -> Result<f64> {
         self.size.ok_or_else(|| {
             Error::input(
@@ -52,7 +52,7 @@ impl Source<'_> {
             let count = self.count(state.expected.value, stream)? as usize;
             append(&mut columns, density.sample(point, count, stream.random())?);
         }
-        Events::of_columns(self.structure, self.channel, columns).map(Observed::Events)
+        ChannelEvents::of_columns(self.structure, self.channel, columns).map(Observed::Events)
     }
 
     pub fn simulated_toy(
@@ -60,9 +60,9 @@ impl Source<'_> {
         stream: &mut Stream,
         simulate: &mut dyn FnMut(usize) -> Result<Table>,
     ) -> Result<Observed> {
-        let Some(model) = self.structure.leading_model(self.channel) else {
+        if !self.structure.has_events(self.channel) {
             return self.toy(stream);
-        };
+        }
         let count = self.count(self.evaluation.total_yield(), stream)? as usize;
         let table = simulate(count)?;
         require!(
@@ -70,8 +70,8 @@ impl Source<'_> {
             "the simulator returned {} events where {count} were asked for",
             table.rows()
         );
-        model.select(&table)?.require_inside()?;
-        Events::bind(self.structure, self.channel, table.into(), Vec::new(), None)
+        self.structure.select(self.channel, &table)?.require_inside()?;
+        ChannelEvents::bind(self.structure, self.channel, table.into(), Vec::new(), None)
             .map(Observed::Events)
     }
 
@@ -105,7 +105,7 @@ impl Source<'_> {
                 factor.sample(&factor.theta(point).collect::<Vec<_>>(), each, seed)?,
             );
         }
-        let mut events = Events::of_columns(self.structure, self.channel, columns)?;
+        let mut events = ChannelEvents::of_columns(self.structure, self.channel, columns)?;
         let logs: Vec<Vec<f64>> = events
             .factors
             .iter()
@@ -114,7 +114,7 @@ impl Source<'_> {
             .collect();
         let (mut weights, scale) =
             (Vec::new(), total / self.evaluation.total_yield() / each as f64);
-        self.evaluation.share_out(&events, |event, log_intensity| {
+        self.evaluation.responsibilities(&events, |event, log_intensity| {
             weights.push(
                 scale * (log_intensity - log_sum_exp(logs.iter().map(|logs| logs[event]))).exp(),
             );

@@ -15,7 +15,7 @@ pub(super) fn fill_defaults(
     let name = parameter.name().to_owned();
     let uses = analysis
         .shapes()
-        .flat_map(|shape| shape.roles().into_iter().zip(shape.model.trained_parameters()));
+        .flat_map(|shape| shape.roles().into_iter().zip(shape.density().inputs().to_vec()));
     let trained: Vec<_> =
         uses.filter(|(role, _)| role.name() == Some(&name)).map(|(_, trained)| trained).collect();
     let positive = constraint.filter(|(_, one_sided)| *one_sided).map(|_| (0.0, f64::INFINITY));

@@ -2,9 +2,9 @@
 
 use super::AnalysisLikelihood;
 use super::channel_nll::Evaluation;
-use super::density::append;
-use super::observed::{Events, Observed};
-use crate::density::selection::kept_rows;
+use super::factor::append;
+use super::observed::{ChannelEvents, Observed};
+use crate::density::observable::selection::kept_rows;
 use crate::error::{Error, Result, require};
 use crate::math::binning::Binning;
 use crate::math::random;
@@ -21,14 +21,14 @@ pub(crate) struct Expectation<'a> {
 }
 
 struct Reweighted {
-    events: Events,
+    events: ChannelEvents,
     log_intensities: Vec<f64>,
     /// Per observable, its bins and each event's bin.
     bins: Vec<(Binning, Vec<u8>)>,
 }
 
 /// The observed and the expected events in the bins of one observable, or in a counting channel.
-pub(crate) struct Binned {
+pub(crate) struct BinnedComparison {
     pub channel: String,
     pub observable: Option<String>,
     pub observed: Vec<f64>,
@@ -57,7 +57,11 @@ impl<'a> Expectation<'a> {
 
     /// Bins the data of `dataset`, which is the likelihood or one of its toys, beside what is
     /// expected at `point`.
-    pub fn compare(&self, dataset: &AnalysisLikelihood, point: &[f64]) -> Result<Vec<Binned>> {
+    pub fn compare(
+        &self,
+        dataset: &AnalysisLikelihood,
+        point: &[f64],
+    ) -> Result<Vec<BinnedComparison>> {
         let (structure, mut all) = (&self.likelihood.structure, Vec::new());
         for (channel, sample) in self.samples.iter().enumerate() {
             let mut states = Vec::new();
@@ -65,7 +69,7 @@ impl<'a> Expectation<'a> {
                 .ok_or_else(invalid)?;
             let mut push = |observable, observed, expected| {
                 let channel = structure.channel_name(channel).to_owned();
-                all.push(Binned { channel, observable, observed, expected });
+                all.push(BinnedComparison { channel, observable, observed, expected });
             };
             match (&dataset.observed[channel], sample) {
                 (Observed::Events(data), Some(sample)) => {
@@ -122,17 +126,16 @@ impl Reweighted {
             }
         }
         let size = ((2.0 * (observed as f64).cbrt()) as usize).clamp(4, 40);
-        let variables = structure.leading_model(channel).map(|model| model.variables());
-        let bins = (variables.into_iter().flatten().zip(&columns))
-            .map(|(variable, column)| {
-                let binning = variable.domain.binning(column.clone(), size);
+        let bins = (structure.observables[channel].iter().zip(&columns))
+            .map(|(domain, column)| {
+                let binning = domain.binning(column.clone(), size);
                 let bins = column.iter().map(|&x| binning.bin(x) as u8).collect();
                 (binning, bins)
             })
             .collect();
-        let events = Events::of_columns(structure, channel, columns)?;
+        let events = ChannelEvents::of_columns(structure, channel, columns)?;
         let mut log_intensities = Vec::new();
-        evaluation.share_out(&events, |_, log| log_intensities.push(log));
+        evaluation.responsibilities(&events, |_, log| log_intensities.push(log));
         Ok(Self { events, log_intensities, bins })
     }
 
@@ -140,7 +143,7 @@ impl Reweighted {
     fn weights(&self, evaluation: &mut Evaluation<'_>, total: f64) -> Vec<f64> {
         let mut weights = vec![0.0; self.events.count];
         if total > 0.0 {
-            evaluation.share_out(&self.events, |event, log| {
+            evaluation.responsibilities(&self.events, |event, log| {
                 weights[event] = (log - self.log_intensities[event]).exp();
             });
             let scale = total / weights.iter().sum::<f64>();

@@ -10,7 +10,8 @@ impl AnalysisLikelihood {
     /// Digests of the models, of the rest of the description, and of the data.
     pub(super) fn digests(&self) -> Vec<(String, String)> {
         let description = &self.structure.description;
-        let models: String = description.shapes().map(|shape| shape.model.checksum()).collect();
+        let models: String =
+            description.shapes().map(|shape| shape.density().digest().to_owned()).collect();
         let digests = [
             ("model", hex_digest(&[models.as_bytes()])),
             ("analysis", hex_digest(&[settings(description).to_string().as_bytes()])),
@@ -24,14 +25,15 @@ impl AnalysisLikelihood {
             self.measured.iter().flatten().chain(self.sizes.iter().flatten()).copied().collect();
         let mut data: Vec<&[f64]> = vec![&numbers];
         for (channel, observed) in self.observed.iter().enumerate() {
-            match (observed, self.structure.leading_model(channel)) {
-                (Observed::Count(count), _) => data.push(std::slice::from_ref(count)),
-                (Observed::Events(events), Some(model)) => {
-                    let names = model.observables().into_iter();
+            match observed {
+                Observed::Count(count) => data.push(std::slice::from_ref(count)),
+                Observed::Events(events) => {
+                    let names =
+                        self.structure.observables[channel].iter().map(|domain| &domain.name);
                     data.extend(names.filter_map(|name| events.table.column(name).ok()));
                     data.extend(events.weights.as_deref());
                 }
-                _ => {}
+                Observed::Missing => {}
             }
         }
         let data: Vec<&[u8]> = data.into_iter().map(bytemuck::cast_slice).collect();
@@ -42,13 +44,13 @@ impl AnalysisLikelihood {
 /// Everything but the models and the data. Stored toys depend on this order.
 fn settings(analysis: &Analysis) -> Value {
     let mut settings = Vec::new();
-    for own in &analysis.parameters {
+    for parameter in &analysis.parameters {
         settings.push(json!([
-            own.name(),
-            own.bounds(),
-            own.initial(),
-            own.scale(),
-            own.is_fixed()
+            parameter.name(),
+            parameter.bounds(),
+            parameter.initial(),
+            parameter.scale(),
+            parameter.is_fixed()
         ]));
     }
     for constraint in &analysis.constraints {

@@ -3,11 +3,10 @@
 use serde::Serialize;
 
 use super::AnalysisLikelihood;
-use super::observed::{Events, Observed};
-use crate::density::selection::kept_rows;
-use crate::density::variable::Variable;
+use super::observed::{ChannelEvents, Observed};
+use crate::density::observable::selection::kept_rows;
+use crate::density::observable::variable::Domain;
 use crate::error::Result;
-use crate::math::binning::Binning;
 use crate::math::point::Point;
 
 /// Events drawn from each component for its histograms.
@@ -69,7 +68,12 @@ impl AnalysisLikelihood {
         Ok(Histograms { histograms })
     }
 
-    fn binned(&self, channel: usize, events: &Events, point: &[f64]) -> Result<Vec<Histogram>> {
+    fn binned(
+        &self,
+        channel: usize,
+        events: &ChannelEvents,
+        point: &[f64],
+    ) -> Result<Vec<Histogram>> {
         let mut drawn = Vec::new();
         for process in &self.structure.channels[channel] {
             let Some(density) = &process.density else {
@@ -83,19 +87,14 @@ impl AnalysisLikelihood {
             drawn.push((&process.name, total / DRAWS as f64, density.sample(point, DRAWS, 0)?));
         }
         let bins = ((2.0 * (events.count as f64).cbrt()) as usize).clamp(8, 40);
-        let variables = self
-            .structure
-            .leading_model(channel)
-            .map(|model| model.variables())
-            .unwrap_or_default();
-        let histogram = |(index, variable): (usize, &Variable)| {
+        let histogram = |(index, domain): (usize, &Domain)| {
             let pooled = drawn
                 .iter()
                 .flat_map(|(_, _, columns)| &columns[index][..DRAWS / 10])
                 .copied()
                 .collect();
-            let binning = variable.domain.binning(pooled, bins);
-            let column = events.table.column(&variable.domain.name)?;
+            let binning = domain.binning(pooled, bins);
+            let column = events.table.column(&domain.name)?;
             let entries = || {
                 kept_rows(column.len(), &events.outside)
                     .enumerate()
@@ -110,13 +109,13 @@ impl AnalysisLikelihood {
             });
             Ok(Histogram {
                 channel: self.structure.channel_name(channel).to_owned(),
-                observable: Some(variable.domain.name.clone()),
+                observable: Some(domain.name.clone()),
                 observed: binning.fill(entries()),
                 errors: squares.into_iter().map(f64::sqrt).collect(),
                 expected: expected.collect(),
                 edges: binning.edges,
             })
         };
-        variables.iter().enumerate().map(histogram).collect()
+        self.structure.observables[channel].iter().enumerate().map(histogram).collect()
     }
 }

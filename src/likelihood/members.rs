@@ -1,13 +1,13 @@
 //! The same likelihood with single members in place of its ensembles.
 
 use super::AnalysisLikelihood;
-use super::observed::{Events, Observed};
+use super::observed::{ChannelEvents, Observed};
 use crate::error::Result;
 
 impl AnalysisLikelihood {
     /// The size of the smallest ensemble among the models, if there is any.
     pub(crate) fn members(&self) -> Option<usize> {
-        let sizes = self.structure.factors().map(|factor| factor.model.members());
+        let sizes = self.structure.description.shapes().map(|shape| shape.model.members());
         sizes.filter(|&size| size > 1).min()
     }
 
@@ -29,7 +29,7 @@ impl AnalysisLikelihood {
             likelihood.observed[channel] = match observed {
                 Observed::Missing => Observed::Missing,
                 Observed::Count(count) => Observed::Count(*count),
-                Observed::Events(events) => Observed::Events(Events::bind(
+                Observed::Events(events) => Observed::Events(ChannelEvents::bind(
                     &likelihood.structure,
                     channel,
                     events.table.clone(),

@@ -7,8 +7,8 @@ mod combined;
 mod constraint;
 mod datasets;
 mod defaults;
-mod density;
 mod expectation;
+mod factor;
 mod fingerprint;
 mod histograms;
 mod interface;
@@ -31,4 +31,4 @@ pub use histograms::{Histogram, Histograms};
 pub use interface::Likelihood;
 pub use parameter::Parameter;
 
-pub(crate) use expectation::{Binned, Expectation};
+pub(crate) use expectation::{BinnedComparison, Expectation};

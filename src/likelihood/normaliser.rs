@@ -7,13 +7,14 @@
 
 use rand::RngExt;
 
-use super::density::{BoundFactor, Factor, Memo, append};
-use crate::density::events::FEATURE_BUDGET;
-use crate::density::head::log_sum_exp;
+use super::factor::{BoundFactor, Cache, Factor, append};
+use crate::density::FEATURE_BUDGET;
+use crate::density::network::head::log_sum_exp;
 use crate::error::{Result, require};
 use crate::kernel::resized;
 use crate::math::random;
 
+/// More events make `Z` more precise, and every evaluation slower.
 const EVENTS: usize = 24_000;
 /// Draws follow the product exactly where the ratios multiply to less than this.
 const HIGHEST_RATIO: f64 = 100.0;
@@ -28,8 +29,8 @@ pub(super) struct Normaliser {
 #[derive(Default)]
 pub(super) struct Integral {
     /// `ln Z`, its Monte Carlo error, and then its derivatives by the analysis's parameters.
-    result: Memo,
-    memos: Vec<Memo>,
+    result: Cache,
+    caches: Vec<Cache>,
 }
 
 impl Integral {
@@ -69,16 +70,17 @@ impl Normaliser {
     }
 
     pub fn refresh(&self, factors: &[Factor], point: &[f64], integral: &mut Integral) {
-        let memos = resized(&mut integral.memos, factors.len());
+        let caches = resized(&mut integral.caches, factors.len());
         let inputs = factors.iter().flat_map(|factor| factor.theta(point));
         integral.result.refresh(inputs, 2 + point.len(), |_, result| {
-            for ((bound, factor), memo) in self.factors.iter().zip(factors).zip(memos.iter_mut()) {
-                bound.refresh(factor, point, memo);
+            for ((bound, factor), cache) in self.factors.iter().zip(factors).zip(caches.iter_mut())
+            {
+                bound.refresh(factor, point, cache);
             }
             result.fill(0.0);
             let (sums, gradient) = result.split_at_mut(2);
             for event in 0..self.log_proposal.len() {
-                let term = self.integrand(factors, memos, event, gradient);
+                let term = self.integrand(factors, caches, event, gradient);
                 (sums[0], sums[1]) = (sums[0] + term, sums[1] + term * term);
             }
             let count = self.log_proposal.len() as f64;
@@ -93,25 +95,25 @@ impl Normaliser {
     fn integrand(
         &self,
         factors: &[Factor],
-        memos: &[Memo],
+        caches: &[Cache],
         event: usize,
         gradient: &mut [f64],
     ) -> f64 {
-        let own = |index: usize| &memos[index].values[event * (1 + factors[index].slots.len())..];
-        let nominal = (own(0)[0] - self.log_proposal[event]).exp();
-        let product = (1..factors.len()).map(|index| own(index)[0]).sum::<f64>().exp();
+        let values = |index: usize| &caches[index].values[event * factors[index].stride()..];
+        let nominal = (values(0)[0] - self.log_proposal[event]).exp();
+        let product = (1..factors.len()).map(|index| values(index)[0]).sum::<f64>().exp();
         let mut term = nominal * (product - 1.0);
-        factors[0].add_gradient(term, &own(0)[1..], gradient);
+        factors[0].add_gradient(term, &values(0)[1..], gradient);
         for (index, bound) in self.factors.iter().enumerate() {
             let Some(reference) = &bound.reference else {
                 continue;
             };
             let (control, ratio) =
-                ((reference[event] - self.log_proposal[event]).exp(), own(index)[0].exp());
+                ((reference[event] - self.log_proposal[event]).exp(), values(index)[0].exp());
             term -= control * (ratio - 1.0);
             factors[index].add_gradient(
                 nominal * product - control * ratio,
-                &own(index)[1..],
+                &values(index)[1..],
                 gradient,
             );
         }

@@ -3,11 +3,11 @@
 use std::sync::Arc;
 
 use super::Channel;
-use super::density::BoundFactor;
+use super::factor::{BoundFactor, Factor};
 use super::structure::Structure;
-use crate::density::Model;
-use crate::density::model::far_events;
-use crate::density::selection::kept_rows;
+use crate::density::Columns;
+use crate::density::interface::far_events;
+use crate::density::observable::selection::kept_rows;
 use crate::error::{Error, Result, require};
 use crate::math::weights::WeightSums;
 use crate::table::Table;
@@ -15,10 +15,10 @@ use crate::table::Table;
 pub(super) enum Observed {
     Missing,
     Count(f64),
-    Events(Events),
+    Events(ChannelEvents),
 }
 
-pub(super) struct Events {
+pub(super) struct ChannelEvents {
     pub table: Arc<Table>,
     /// The rows that were dropped, rising.
     pub outside: Vec<usize>,
@@ -44,29 +44,34 @@ impl Observed {
             "its yields set the number of events, so it takes no size"
         );
         require!(channel.weight.is_none() || channel.events.is_some(), "`weight` needs `data`");
-        match (structure.leading_model(index), &channel.events, channel.count) {
+        match (structure.has_events(index), &channel.events, channel.count) {
             (_, None, None) => Ok(Self::Missing),
-            (None, None, Some(count)) => {
+            (false, None, Some(count)) => {
                 require!(
                     count.is_finite() && count >= 0.0,
                     "`count` is {count}; it cannot be negative"
                 );
                 Ok(Self::Count(count))
             }
-            (Some(model), Some(table), None) => {
-                let outside =
-                    drop_outside(model, table, structure.description.drop_outside, warnings)?;
+            (true, Some(table), None) => {
+                let selection = structure.select(index, table)?;
+                if !structure.description.drop_outside {
+                    selection.require_inside()?;
+                }
+                let (outside, dropping) = selection.drop_outside();
+                warnings.extend(dropping);
                 let densities =
                     structure.channels[index].iter().flat_map(|process| &process.density);
-                let models: Vec<&Model> =
-                    densities.map(|density| &density.factors[0].model).collect();
-                warnings.extend(far_events(&models, table, &outside)?);
+                let nominals: Vec<_> =
+                    densities.map(|density| &*density.factors[0].density).collect();
+                warnings.extend(far_events(&nominals, table, &outside)?);
                 let weights =
                     channel.weight.as_ref().map(|name| table.finite_column(name)).transpose()?;
                 let weights = weights.map(|all| {
                     kept_rows(table.rows(), &outside).map(|row| all[row]).collect::<Vec<_>>()
                 });
-                let events = Events::bind(structure, index, table.clone(), outside, weights)?;
+                let events =
+                    ChannelEvents::bind(structure, index, table.clone(), outside, weights)?;
                 events.check_weights(warnings)?;
                 if events.count == 0 && !is_extended {
                     warnings.push(
@@ -76,33 +81,17 @@ impl Observed {
                 }
                 Ok(Self::Events(events))
             }
-            (Some(_), _, Some(_)) => {
+            (true, _, Some(_)) => {
                 Err(Error::input("its components have models, so it takes `data` and no `count`"))
             }
-            (None, Some(_), _) => Err(Error::input(
+            (false, Some(_), _) => Err(Error::input(
                 "its components have no models, so it takes a `count` and no `data`",
             )),
         }
     }
 }
 
-fn drop_outside(
-    model: &Model,
-    table: &Table,
-    allowed: bool,
-    warnings: &mut Vec<String>,
-) -> Result<Vec<usize>> {
-    let selection = model.select(table)?;
-    if !allowed {
-        selection.require_inside()?;
-        return Ok(Vec::new());
-    }
-    let (outside, warning) = selection.drop_outside();
-    warnings.extend(warning);
-    Ok(outside)
-}
-
-impl Events {
+impl ChannelEvents {
     /// Binds the rows of `table` that are not `outside`. They must be in range.
     pub fn bind(
         structure: &Structure,
@@ -114,37 +103,24 @@ impl Events {
         let count = table.rows() - outside.len();
         let rows: Option<Vec<usize>> =
             (!outside.is_empty()).then(|| kept_rows(table.rows(), &outside).collect());
-        let mut factors = Vec::new();
-        if let Some(model) = structure.leading_model(channel) {
-            let selection = model.select(&table)?;
-            let event = |index: usize, values: &mut [f64]| {
-                _ = selection.read(rows.as_ref().map_or(index, |rows| rows[index]), values)
-            };
-            for density in structure.channels[channel].iter().flat_map(|process| &process.density) {
-                factors.push(
-                    density
-                        .factors
-                        .iter()
-                        .map(|factor| factor.bind(count, structure.feature_budget, event))
-                        .collect(),
-                );
-            }
-        }
+        let selection = structure.select(channel, &table)?;
+        let event = |index: usize, values: &mut [f64]| {
+            _ = selection.read(rows.as_ref().map_or(index, |rows| rows[index]), values)
+        };
+        let bind = |factor: &Factor| factor.bind(count, structure.feature_budget, event);
+        let densities = structure.channels[channel].iter().flat_map(|process| &process.density);
+        let factors = densities.map(|density| density.factors.iter().map(bind).collect()).collect();
         let total = weights.as_ref().map_or(count as f64, |weights| weights.iter().sum());
         Ok(Self { table, outside, weights, count, total, factors })
     }
 
     /// Binds events that a model of the channel drew.
-    pub fn of_columns(
-        structure: &Structure,
-        channel: usize,
-        columns: Vec<Vec<f64>>,
-    ) -> Result<Self> {
-        let names = structure.leading_model(channel).map(Model::observables).unwrap_or_default();
+    pub fn of_columns(structure: &Structure, channel: usize, columns: Columns) -> Result<Self> {
+        let names = structure.observables[channel].iter().map(|domain| &domain.name);
         Self::bind(
             structure,
             channel,
-            Table::from_columns(names.into_iter().zip(columns))?.into(),
+            Table::from_columns(names.zip(columns))?.into(),
             Vec::new(),
             None,
         )

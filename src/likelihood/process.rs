@@ -1,22 +1,52 @@
 //! A component with its names resolved, and its yield.
 
-use super::density::{Density, Slot};
-use crate::density::rate::Rate;
+use super::factor::{Factor, Slot};
+use super::normaliser::Normaliser;
+use crate::density::Columns;
+use crate::error::Result;
 use crate::kernel::resized;
 use crate::math::formula::{Formula, Node};
 
 /// What a name in a yield stands for.
-pub(super) enum Variable {
+pub(super) enum YieldInput {
     Parameter(usize),
-    Rate(Rate),
+    Rate,
 }
 
 pub(super) struct Process {
     pub name: String,
     /// Absent where only the shape counts.
     pub formula: Option<Formula>,
-    pub variables: Vec<Variable>,
-    pub density: Option<Density>,
+    pub variables: Vec<YieldInput>,
+    pub density: Option<ProductDensity>,
+}
+
+/// A nominal density, times the ratios of its variations.
+pub(super) struct ProductDensity {
+    /// The nominal model first.
+    pub factors: Vec<Factor>,
+    /// Only a product of several factors needs one.
+    pub normaliser: Option<Normaliser>,
+}
+
+impl ProductDensity {
+    pub fn new(factors: Vec<Factor>, start: &[f64]) -> Result<Self> {
+        let normaliser =
+            (factors.len() > 1).then(|| Normaliser::new(&factors, start)).transpose()?;
+        Ok(Self { factors, normaliser })
+    }
+
+    /// Draws events, in the channel's order of columns.
+    pub fn sample(&self, point: &[f64], count: usize, seed: u64) -> Result<Columns> {
+        match &self.normaliser {
+            Some(normaliser) => normaliser.sample(&self.factors, point, count, seed),
+            None => self.factors[0].sample(
+                &self.factors[0].theta(point).collect::<Vec<_>>(),
+                count,
+                seed,
+            ),
+        }
+    }
 }
 
 /// A process's yield at a point, with room to compute it.
@@ -45,7 +75,7 @@ impl Process {
         let factors = self.density.iter().flat_map(|density| &density.factors);
         self.variables
             .iter()
-            .any(|variable| matches!(variable, Variable::Parameter(index) if *index == parameter))
+            .any(|variable| matches!(variable, YieldInput::Parameter(index) if *index == parameter))
             || factors
                 .flat_map(|factor| &factor.slots)
                 .any(|slot| *slot == Slot::Parameter(parameter))
@@ -61,25 +91,24 @@ impl Process {
         };
         let (mut rate, mut slots) = (0.0, &[][..]);
         for variable in &self.variables {
-            if let (Variable::Rate(learned), Some(density)) = (variable, &self.density) {
+            if let (YieldInput::Rate, Some(density)) = (variable, &self.density) {
                 let nominal = &density.factors[0];
                 theta.clear();
                 theta.extend(nominal.theta(point));
-                rate = learned.evaluate(
-                    nominal.model.trained_parameters(),
-                    theta,
-                    resized(rate_gradient, theta.len()),
-                );
+                rate = nominal
+                    .density
+                    .expected_events(theta, resized(rate_gradient, theta.len()))
+                    .unwrap_or(f64::NAN);
                 slots = &nominal.slots;
             }
         }
         let variable = |name: usize| match self.variables[name] {
-            Variable::Parameter(index) => point[index],
-            Variable::Rate(_) => rate,
+            YieldInput::Parameter(index) => point[index],
+            YieldInput::Rate => rate,
         };
         *value = formula.evaluate(variable, nodes, |name, slope| match self.variables[name] {
-            Variable::Parameter(index) => slopes.push((index, slope)),
-            Variable::Rate(_) => {
+            YieldInput::Parameter(index) => slopes.push((index, slope)),
+            YieldInput::Rate => {
                 let free = slots
                     .iter()
                     .zip(rate_gradient.iter())

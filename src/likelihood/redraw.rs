@@ -1,7 +1,7 @@
 //! The same likelihood on made-up data: toys and Asimov datasets.
 
 use super::channel_nll::Evaluation;
-use super::datasets::Source;
+use super::datasets::DatasetGenerator;
 use super::observed::Observed;
 use super::{AnalysisLikelihood, Parameter};
 use crate::error::{Error, Result, quoted, require};
@@ -41,7 +41,7 @@ impl AnalysisLikelihood {
     /// The one channel that simulated events can stand for.
     pub(super) fn simulated_channel(&self) -> Result<usize> {
         let channels: Vec<usize> = (0..self.observed.len())
-            .filter(|&channel| self.structure.leading_model(channel).is_some())
+            .filter(|&channel| self.structure.has_events(channel))
             .collect();
         require!(
             channels.len() == 1,
@@ -56,7 +56,7 @@ impl AnalysisLikelihood {
         &self,
         point: &[f64],
         seed: u64,
-        mut draw: impl FnMut(&Source<'_>, &mut Stream) -> Result<Observed>,
+        mut draw: impl FnMut(&DatasetGenerator<'_>, &mut Stream) -> Result<Observed>,
     ) -> Result<Self> {
         self.require_length(point)?;
         require!(!self.is_weighted(), "{ONLY_UNWEIGHTED}");
@@ -80,7 +80,7 @@ impl AnalysisLikelihood {
         &self,
         point: &[f64],
         measured: Vec<Vec<f64>>,
-        mut channel_data: impl FnMut(&mut Source<'_>) -> Result<Observed>,
+        mut channel_data: impl FnMut(&mut DatasetGenerator<'_>) -> Result<Observed>,
     ) -> Result<Self> {
         let structure = &*self.structure;
         let mut observed = Vec::new();
@@ -90,7 +90,8 @@ impl AnalysisLikelihood {
                 let causes = self.yield_warnings(point).join("; ");
                 return Err(Error::input(format!("no data can be drawn: {causes}")));
             };
-            let mut source = Source { structure, channel, evaluation, size: self.sizes[channel] };
+            let mut source =
+                DatasetGenerator { structure, channel, evaluation, size: self.sizes[channel] };
             let data = channel_data(&mut source);
             observed.push(data.map_err(|error| structure.in_channel(channel, error))?);
         }

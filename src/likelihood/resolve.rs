@@ -1,20 +1,32 @@
 //! From a channel's components to its processes: every name becomes an index.
 
 use super::analysis::Role;
-use super::density::{Density, Factor, Slot};
-use super::process::{Process, Variable};
-use super::structure::require_distinct;
+use super::factor::{Factor, Slot};
+use super::process::{Process, ProductDensity, YieldInput};
 use super::{Channel, Component, Shape};
-use crate::density::Model;
+use crate::density::observable::variable::Domain;
 use crate::error::{Error, Result, quoted, require};
 use crate::math::formula::Formula;
+use crate::math::point::Point;
 
+/// A channel's observables, after the name of the component that they come from.
+type Space<'a> = (&'a str, &'a [Domain]);
+
+pub(super) fn require_distinct<'a>(what: &str, names: impl Iterator<Item = &'a str>) -> Result<()> {
+    let mut seen = std::collections::HashSet::new();
+    for name in names {
+        require!(seen.insert(name), "there is more than one {what} `{name}`");
+    }
+    Ok(())
+}
+
+/// A channel's observables, which are those of its first component, and its processes.
 /// `names` are the analysis's parameters, and `start` their starting values.
-pub(super) fn processes(
+pub(super) fn resolve(
     channel: &Channel,
     names: &[String],
     start: &[f64],
-) -> Result<Vec<Process>> {
+) -> Result<(Vec<Domain>, Vec<Process>)> {
     let Some(first) = channel.components.first() else {
         return Err(Error::input("it has no component"));
     };
@@ -22,6 +34,10 @@ pub(super) fn processes(
         "component",
         channel.components.iter().map(|component| component.name.as_str()),
     )?;
+    let observables = first
+        .shape
+        .as_ref()
+        .map_or(Vec::new(), |shape| shape.density().domains().into_iter().cloned().collect());
     let compile = |component: &Component| {
         let (name, leader) = (&component.name, &first.name);
         require!(
@@ -34,15 +50,16 @@ pub(super) fn processes(
                 || (channel.components.len() == 1 && component.shape.is_some()),
             "component `{name}` needs a `yield`"
         );
-        process(component, first, names, start)
+        process(component, (leader, &observables), names, start)
             .map_err(|error| error.within(format!("component `{name}`")))
     };
-    channel.components.iter().map(compile).collect()
+    let processes = channel.components.iter().map(compile).collect::<Result<_>>()?;
+    Ok((observables, processes))
 }
 
 fn process(
     component: &Component,
-    leader: &Component,
+    space: Space<'_>,
     names: &[String],
     start: &[f64],
 ) -> Result<Process> {
@@ -50,13 +67,11 @@ fn process(
         component.shape.is_some() || component.variations.is_empty(),
         "a variation needs a `model` to vary"
     );
-    let density = match (&component.shape, &leader.shape) {
-        (Some(shape), Some(leading)) => {
-            let factors = factors(shape, component, names, (&leader.name, &leading.model))?;
-            Some(Density::new(factors, start)?)
-        }
-        _ => None,
-    };
+    let density = component
+        .shape
+        .as_ref()
+        .map(|shape| ProductDensity::new(factors(shape, component, names, space)?, start))
+        .transpose()?;
     let formula = component.formula.as_deref().map(Formula::parse).transpose();
     let formula = formula.map_err(|error| error.within("the yield"))?;
     let used = formula.iter().flat_map(|formula| &formula.names);
@@ -64,13 +79,17 @@ fn process(
     Ok(Process { name: component.name.clone(), formula, variables, density })
 }
 
-fn variable(name: &str, component: &Component, names: &[String]) -> Result<Variable> {
+fn variable(name: &str, component: &Component, names: &[String]) -> Result<YieldInput> {
     match (name, names.iter().position(|known| known == name), &component.shape) {
         ("rate", Some(_), Some(_)) => Err(Error::input(
             "`rate` is both a parameter and the model's rate; rename the parameter",
         )),
-        (_, Some(index), _) => Ok(Variable::Parameter(index)),
-        ("rate", None, Some(shape)) => Ok(Variable::Rate(shape.model.learned_rate()?.clone())),
+        (_, Some(index), _) => Ok(YieldInput::Parameter(index)),
+        ("rate", None, Some(shape)) => {
+            let density = shape.density();
+            let mut theta = vec![0.0; density.inputs().len()];
+            density.expected_events(&theta.clone(), &mut theta).map(|_| YieldInput::Rate)
+        }
         ("rate", None, None) => Err(Error::input("`rate` in the yield needs a `model`")),
         (_, None, _) => Err(Error::unknown("parameter", name, names).within("the yield")),
     }
@@ -81,25 +100,26 @@ fn factors(
     shape: &Shape,
     component: &Component,
     names: &[String],
-    leader: (&str, &Model),
+    space: Space<'_>,
 ) -> Result<Vec<Factor>> {
-    let mut factors = vec![factor(shape, names, leader)?];
+    let mut factors = vec![factor(shape, names, space)?];
     for (variation, reference) in &component.variations {
-        let own = factor(variation, names, leader).map_err(|error| error.within("a variation"))?;
+        let factor =
+            factor(variation, names, space).map_err(|error| error.within("a variation"))?;
         let whole = variation.fixed.iter().chain(reference.iter()).collect();
-        let theta = variation.model.theta(&whole);
+        let theta = Point::complete(&whole, &variation.inputs());
         let theta = theta.map_err(|error| error.within("a variation's `reference`"))?;
-        factors.push(Factor { reference: Some(theta), ..own });
+        factors.push(Factor { reference: Some(theta), ..factor });
     }
     Ok(factors)
 }
 
-fn factor(shape: &Shape, names: &[String], (leader, leading): (&str, &Model)) -> Result<Factor> {
-    let own = shape.model.parameters();
-    shape.fixed.align(&own).map_err(|error| error.within("`fix`"))?;
+fn factor(shape: &Shape, names: &[String], space: Space<'_>) -> Result<Factor> {
+    let inputs = shape.inputs();
+    shape.fixed.align(&inputs).map_err(|error| error.within("`fix`"))?;
     for name in shape.renamed.keys() {
-        if !own.contains(&name.as_str()) {
-            return Err(Error::unknown("parameter", name, &own).within("`rename`"));
+        if !inputs.contains(&name.as_str()) {
+            return Err(Error::unknown("parameter", name, &inputs).within("`rename`"));
         }
         require!(shape.fixed.get(name).is_none(), "`{name}` is both renamed and fixed");
     }
@@ -110,47 +130,40 @@ fn factor(shape: &Shape, names: &[String], (leader, leading): (&str, &Model)) ->
         Role::Fixed(value) => Slot::Fixed(value),
     };
     let slots = shape.roles().into_iter().map(slot).collect();
-    Ok(Factor {
-        columns: matching_columns(&shape.model, leading, leader)?,
-        model: shape.model.clone(),
-        slots,
-        reference: None,
-    })
+    let density = shape.density();
+    let columns = matching_columns(&density.domains(), space)?;
+    Ok(Factor { density, columns, slots, reference: None })
 }
 
 /// Densities can be added only over the same space. Their order of observables may differ.
-fn matching_columns(model: &Model, leading: &Model, leader: &str) -> Result<Vec<usize>> {
-    let (own, known) = (model.observables(), leading.observables());
-    let columns: Vec<usize> =
-        own.iter().filter_map(|name| known.iter().position(|other| other == name)).collect();
+fn matching_columns(domains: &[&Domain], (leader, observables): Space<'_>) -> Result<Vec<usize>> {
+    let observables: Vec<&Domain> = observables.iter().collect();
+    let column = |domain: &&Domain| observables.iter().position(|other| other.name == domain.name);
+    let columns: Vec<usize> = domains.iter().filter_map(column).collect();
+    let names = |domains: &[&Domain]| quoted(domains.iter().map(|domain| &domain.name));
     require!(
-        columns.len() == own.len() && own.len() == known.len(),
+        columns.len() == domains.len() && domains.len() == observables.len(),
         "its observables are {}, but those of `{leader}` are {}",
-        quoted(&own),
-        quoted(&known)
+        names(domains),
+        names(&observables)
     );
-    let describe = |model: &Model, index: usize| {
-        let domain = &model.variables()[index].domain;
-        let ((lower, upper), kind) =
-            (domain.range(), if domain.integer { "an integer" } else { "continuous" });
-        let links = [("at least", domain.at_least), ("at most", domain.at_most)];
-        let links = links
-            .into_iter()
-            .filter_map(|(word, link)| Some(format!(", {word} `{}`", model.observables()[link?])));
-        format!(
-            "{kind} with the range [{}, {}]{}",
-            lower + 0.0,
-            upper + 0.0,
-            links.collect::<String>()
-        )
-    };
     for (index, &column) in columns.iter().enumerate() {
-        let (here, there) = (describe(model, index), describe(leading, column));
+        let (here, there) = (describe(domains, index), describe(&observables, column));
         require!(
             here == there,
             "`{}` is {here}, but in `{leader}` it is {there}; train both with the same",
-            own[index]
+            domains[index].name
         );
     }
     Ok(columns)
+}
+
+fn describe(domains: &[&Domain], index: usize) -> String {
+    let domain = domains[index];
+    let (lower, upper) = domain.range();
+    let kind = if domain.integer { "an integer" } else { "continuous" };
+    let links = [("at least", domain.at_least), ("at most", domain.at_most)].into_iter();
+    let links =
+        links.filter_map(|(word, link)| Some(format!(", {word} `{}`", domains[link?].name)));
+    format!("{kind} with the range [{}, {}]{}", lower + 0.0, upper + 0.0, links.collect::<String>())
 }

@@ -3,7 +3,7 @@
 use indexmap::IndexSet;
 
 use super::AnalysisLikelihood;
-use super::density::Factor;
+use super::factor::Factor;
 use super::observed::Observed;
 use super::process::Process;
 use crate::density::{DatasetLimit, TOLERATED_BIAS, rounded_size};
@@ -17,7 +17,7 @@ impl AnalysisLikelihood {
             let Some(density) = &process.density else {
                 continue;
             };
-            let (events, mut texts) = (self.own_events(channel, process, point), Vec::new());
+            let (events, mut texts) = (self.component_events(channel, process, point), Vec::new());
             for limit in density.factors.iter().filter_map(fitted_limit) {
                 let is_passed = events > limit.events.max(limit.rounded());
                 if limit.is_lower_limit {
@@ -49,9 +49,9 @@ impl AnalysisLikelihood {
     }
 
     /// A component's share of the effective events in its channel.
-    fn own_events(&self, channel: usize, process: &Process, point: &[f64]) -> f64 {
+    fn component_events(&self, channel: usize, process: &Process, point: &[f64]) -> f64 {
         let processes = &self.structure.channels[channel];
-        let expected: f64 = processes.iter().map(|own| own.yield_at(point).value).sum();
+        let expected: f64 = processes.iter().map(|other| other.yield_at(point).value).sum();
         let events = match &self.observed[channel] {
             Observed::Events(events) => match &events.weights {
                 Some(weights) if self.asimov.is_none() => effective_events(weights.iter().copied()),
@@ -67,7 +67,7 @@ impl AnalysisLikelihood {
 /// The size from closure, if the analysis fits a parameter of this model.
 fn fitted_limit(factor: &Factor) -> Option<&DatasetLimit> {
     let is_fitted = factor.slots.iter().any(|slot| slot.index().is_some());
-    factor.model.record().dataset_limit.as_ref().filter(|_| is_fitted)
+    factor.density.training()?.dataset_limit.as_ref().filter(|_| is_fitted)
 }
 
 fn bias_warning(limit: &DatasetLimit) -> String {
@@ -81,7 +81,7 @@ fn bias_warning(limit: &DatasetLimit) -> String {
 /// A shape learned from N events is as noisy as a histogram of them. In a mixture, that moves a fit
 /// to n of its events by up to √(n / N) errors, which closure cannot show.
 fn noise_warning(factor: &Factor, events: f64) -> Option<String> {
-    let simulated = factor.model.record().effective_events;
+    let simulated = factor.density.training()?.effective_events;
     let size = rounded_size(TOLERATED_BIAS.powi(2) * simulated);
     (events > size).then(|| {
         format!(

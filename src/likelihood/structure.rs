@@ -1,24 +1,28 @@
 //! An analysis with every name resolved: all that does not change from one dataset to the next.
 
 use super::analysis::Role;
-use super::constraint::Term;
+use super::constraint::ConstraintTerm;
 use super::defaults::fill_defaults;
-use super::density::Factor;
+use super::factor::Factor;
 use super::process::Process;
-use super::resolve::processes;
+use super::resolve::{require_distinct, resolve};
 use super::{Analysis, Channel, Constraint, Parameter};
-use crate::density::Model;
-use crate::density::events::FEATURE_BUDGET;
+use crate::density::FEATURE_BUDGET;
+use crate::density::observable::selection::EventSelection;
+use crate::density::observable::variable::Domain;
 use crate::error::{Error, Result, closest, quoted, require};
 use crate::runtime::limits;
+use crate::table::Table;
 
 pub(super) struct Structure {
     /// The analysis as it was described, without its data.
     pub description: Analysis,
     pub parameters: Vec<Parameter>,
-    pub constraints: Vec<Term>,
+    pub constraints: Vec<ConstraintTerm>,
     /// Each channel's processes.
     pub channels: Vec<Vec<Process>>,
+    /// Each channel's observables, in the order of its columns. A counting channel has none.
+    pub observables: Vec<Vec<Domain>>,
     /// The memory for the features of one model on one dataset.
     pub feature_budget: usize,
     pub warnings: Vec<String>,
@@ -34,19 +38,19 @@ impl Structure {
             parameters.iter().map(|parameter| parameter.name().to_owned()).collect();
         let (constraints, measured) = constraint_terms(analysis, &names)?;
         for (index, parameter) in parameters.iter_mut().enumerate() {
-            let own = constraints.iter().zip(&measured).find_map(|(term, values)| {
+            let constraint = constraints.iter().zip(&measured).find_map(|(term, values)| {
                 let position = term.indices.iter().position(|&other| other == index)?;
                 Some((term.nominal(values, position), term.is_one_sided()))
             });
-            fill_defaults(parameter, own, analysis)?;
+            fill_defaults(parameter, constraint, analysis)?;
         }
 
         let start: Vec<f64> = parameters.iter().map(Parameter::initial).collect();
         let compile = |channel: &Channel| {
-            processes(channel, &names, &start)
+            resolve(channel, &names, &start)
                 .map_err(|error| error.within(format!("channel `{}`", channel.name)))
         };
-        let channels: Vec<Vec<Process>> =
+        let (observables, channels): (Vec<_>, Vec<_>) =
             analysis.channels.iter().map(compile).collect::<Result<_>>()?;
         let mut description = analysis.clone();
         description.parameters = parameters.clone();
@@ -55,7 +59,15 @@ impl Structure {
             analysis.feature_memory.unwrap_or(FEATURE_BUDGET) / analysis.shapes().count().max(1);
         let warnings = unused(&names, &channels, &constraints);
         Ok((
-            Self { description, parameters, constraints, channels, feature_budget, warnings },
+            Self {
+                description,
+                parameters,
+                constraints,
+                channels,
+                observables,
+                feature_budget,
+                warnings,
+            },
             measured,
         ))
     }
@@ -74,15 +86,20 @@ impl Structure {
         }
     }
 
-    /// Every model in every density.
+    /// Whether a channel has events, and not just a count.
+    pub fn has_events(&self, channel: usize) -> bool {
+        !self.observables[channel].is_empty()
+    }
+
+    /// A table's columns of a channel's observables.
+    pub fn select<'a>(&'a self, channel: usize, events: &'a Table) -> Result<EventSelection<'a>> {
+        EventSelection::new(events, &self.observables[channel])
+    }
+
+    /// Every factor of every density.
     pub fn factors(&self) -> impl Iterator<Item = &Factor> {
         let densities = self.channels.iter().flatten().flat_map(|process| &process.density);
         densities.flat_map(|density| &density.factors)
-    }
-
-    /// The model whose observables, in its order, are the channel's columns.
-    pub fn leading_model(&self, channel: usize) -> Option<&Model> {
-        self.channels[channel][0].density.as_ref().map(|density| &density.factors[0].model)
     }
 }
 
@@ -104,7 +121,10 @@ fn all_parameters(analysis: &Analysis) -> Result<Vec<Parameter>> {
 }
 
 /// Each constraint's term, and its measured values.
-fn constraint_terms(analysis: &Analysis, names: &[String]) -> Result<(Vec<Term>, Vec<Vec<f64>>)> {
+fn constraint_terms(
+    analysis: &Analysis,
+    names: &[String],
+) -> Result<(Vec<ConstraintTerm>, Vec<Vec<f64>>)> {
     let index = |name: &String| names.iter().position(|known| known == name);
     let compile = |constraint: &Constraint| {
         let place = format!("the constraint on {}", quoted(&constraint.parameters));
@@ -114,16 +134,12 @@ fn constraint_terms(analysis: &Analysis, names: &[String]) -> Result<(Vec<Term>,
     analysis.constraints.iter().map(compile).collect()
 }
 
-pub(super) fn require_distinct<'a>(what: &str, names: impl Iterator<Item = &'a str>) -> Result<()> {
-    let mut seen = std::collections::HashSet::new();
-    for name in names {
-        require!(seen.insert(name), "there is more than one {what} `{name}`");
-    }
-    Ok(())
-}
-
 /// A parameter that nothing uses is most likely a misspelling of one that lacks its settings.
-fn unused(names: &[String], channels: &[Vec<Process>], constraints: &[Term]) -> Vec<String> {
+fn unused(
+    names: &[String],
+    channels: &[Vec<Process>],
+    constraints: &[ConstraintTerm],
+) -> Vec<String> {
     let is_used = |index: &usize| channels.iter().flatten().any(|process| process.uses(*index));
     let used: Vec<&String> = (0..names.len()).filter(is_used).map(|index| &names[index]).collect();
     let is_correlated = |index: &usize| {

@@ -1,7 +1,6 @@
 //! What a reader should know about an analysis at a point.
 
 use super::AnalysisLikelihood;
-use super::density::Factor;
 use super::normaliser::Integral;
 use super::observed::Observed;
 use super::process::{Process, Yield};
@@ -96,8 +95,9 @@ impl AnalysisLikelihood {
             let label = self.label(channel, process);
             for factor in &density.factors {
                 let theta: Vec<f64> = factor.theta(point).collect();
-                let texts =
-                    factor.model.extrapolations(&theta).into_iter().chain(coarse_grids(factor));
+                let is_fitted: Vec<bool> =
+                    factor.slots.iter().map(|slot| slot.index().is_some()).collect();
+                let texts = factor.density.cautions(&theta, &is_fitted).into_iter();
                 warnings.extend(texts.map(|text| self.about(channel, process, text)));
             }
             let Some(normaliser) = &density.normaliser else {
@@ -120,17 +120,4 @@ impl AnalysisLikelihood {
         }
         warnings
     }
-}
-
-/// A warning for each of the model's parameters that is fitted, and was simulated in wide steps.
-fn coarse_grids(factor: &Factor) -> impl Iterator<Item = String> {
-    let coarse = &factor.model.record().coarse_parameters;
-    let parameters = factor.model.trained_parameters().iter().zip(&factor.slots);
-    parameters.filter(|(own, slot)| slot.index().is_some() && coarse.contains(&own.name)).map(|(own, _)| {
-        format!(
-            "the simulated values of `{}` are far apart, so the model may be wrong between them, \
-             which no error includes; simulate more values",
-            own.name
-        )
-    })
 }

@@ -31,7 +31,7 @@ impl AnalysisLikelihood {
                     variance.ger(*count, &score, &score, 1.0);
                 }
                 (Observed::Events(events), Some(mut evaluation)) => {
-                    evaluation.share_out(events, |_, _| {});
+                    evaluation.responsibilities(events, |_, _| {});
                     for event in 0..events.count {
                         evaluation.score(event, score.as_mut_slice());
                         variance.ger(events.weight(event).powi(2), &score, &score, 1.0);

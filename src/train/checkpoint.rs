@@ -5,16 +5,16 @@ use std::path::Path;
 use candle_core::Tensor;
 use serde::{Deserialize, Serialize};
 
-use super::job::{History, Job};
-use super::objective::device_failure;
-use super::pilot::Plan;
-use super::recipe::Recipe;
-use super::settings::Settings;
-use super::survey::Survey;
-use crate::density::variable::Variable;
+use crate::density::observable::variable::Variable;
 use crate::error::{Result, require};
 use crate::io::container::{self, Format, NamedTensor, hex_digest};
 use crate::io::output;
+use crate::train::backend::objective::device_failure;
+use crate::train::config::settings::TrainingSettings;
+use crate::train::data::summary::SampleSummary;
+use crate::train::optimise::hyperparameters::Hyperparameters;
+use crate::train::optimise::job::{History, NetworkJob};
+use crate::train::selection::pilot::NetworkSelection;
 
 const FORMAT: Format = Format { name: "checkpoint", version: 1 };
 
@@ -26,13 +26,13 @@ pub(super) struct Identity {
 }
 
 impl Identity {
-    pub fn new(settings: &Settings, survey: &Survey) -> Result<Self> {
+    pub fn new(settings: &TrainingSettings, summary: &SampleSummary) -> Result<Self> {
         // A training may go on on another device.
         let mut settings = settings.clone();
         settings.training.device = None;
         Ok(Self {
             settings: hex_digest(&[settings.to_toml()?.as_bytes()]),
-            events: survey.digest.clone(),
+            events: summary.digest.clone(),
         })
     }
 }
@@ -42,17 +42,17 @@ impl Identity {
 pub(super) struct Choices {
     pub identity: Identity,
     pub variables: Vec<Variable>,
-    pub plan: Plan,
-    pub recipe: Recipe,
+    pub plan: NetworkSelection,
+    pub recipe: Hyperparameters,
 }
 
 #[derive(Serialize, Deserialize)]
-struct Description {
+struct CheckpointDescription {
     choices: Choices,
     jobs: Vec<History>,
 }
 
-pub(super) fn save(path: &Path, choices: &Choices, jobs: &mut [Job<'_>]) -> Result<()> {
+pub(super) fn save(path: &Path, choices: &Choices, jobs: &mut [NetworkJob<'_>]) -> Result<()> {
     let mut tensors = Vec::new();
     for (number, job) in jobs.iter_mut().enumerate() {
         for (index, tensor) in job.state().enumerate() {
@@ -69,7 +69,7 @@ pub(super) fn save(path: &Path, choices: &Choices, jobs: &mut [Job<'_>]) -> Resu
     if !tensors.iter().flat_map(|tensor| &tensor.values).all(|value: &f32| value.is_finite()) {
         return Ok(());
     }
-    let description = Description {
+    let description = CheckpointDescription {
         choices: choices.clone(),
         jobs: jobs.iter().map(|job| job.history.clone()).collect(),
     };
@@ -95,7 +95,8 @@ impl Checkpoint {
     }
 
     fn parse(bytes: Vec<u8>, identity: &Identity, variables: &[Variable]) -> Result<Self> {
-        let Description { choices, jobs } = container::open(&bytes, FORMAT)?.description()?;
+        let CheckpointDescription { choices, jobs } =
+            container::open(&bytes, FORMAT)?.description()?;
         let stored = &choices.identity;
         for (what, same) in [
             ("settings", stored.settings == identity.settings),
@@ -118,7 +119,7 @@ impl Checkpoint {
         Ok(Self { choices, histories: jobs, bytes })
     }
 
-    pub fn restore(&self, jobs: &mut [Job<'_>]) -> Result<()> {
+    pub fn restore(&self, jobs: &mut [NetworkJob<'_>]) -> Result<()> {
         let opened = container::open(&self.bytes, FORMAT)?;
         require!(
             self.histories.len() == jobs.len(),

@@ -1,9 +1,9 @@
 //! The closure of a new model on its validation events.
 
-use super::dataset::Events;
 use crate::density::basis::TrainedParameter;
 use crate::density::{DatasetLimit, Model};
 use crate::error::Result;
+use crate::train::data::dataset::LatentEvents;
 use crate::validate::{Closure, Layout};
 
 /// An event with parameter values of its own costs as much as a hundred that share theirs.
@@ -12,7 +12,7 @@ const MOST_EVENTS_APART: usize = 100_000;
 /// `on_grid` says that the events come from few parameter points.
 pub(super) fn dataset_limit(
     model: &Model,
-    events: &Events,
+    events: &LatentEvents,
     on_grid: bool,
 ) -> Result<Option<DatasetLimit>> {
     let parameters = model.trained_parameters();

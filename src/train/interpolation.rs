@@ -2,16 +2,16 @@
 
 use serde::Serialize;
 
-use super::inputs::Sample;
-use super::rows::read_rows;
-use super::survey::MOST_LEVELS;
-use super::training::Training;
 use crate::density::SimulatedEvents;
-use crate::density::simulation::levels;
+use crate::density::model::simulation::levels;
 use crate::error::{Error, Result, require};
 use crate::math::numbers::as_written;
 use crate::math::point::Point;
 use crate::table::Table;
+use crate::train::config::inputs::Sample;
+use crate::train::config::training::Training;
+use crate::train::data::rows::read_rows;
+use crate::train::data::summary::MOST_LEVELS;
 use crate::validate::{Validation, ValidationResult};
 
 /// The share of its range that a parameter with many values loses.

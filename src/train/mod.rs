@@ -1,41 +1,21 @@
-//! Training with candle: from simulated events to a model.
+//! Training, from simulated events to a model. `pipeline.rs` takes the steps in order:
+//! `config`, `data`, `architecture`, `selection`, and `optimise` on a `backend`.
 
 mod architecture;
-mod arithmetic;
-mod basis_search;
-mod cells;
+mod backend;
 mod checkpoint;
 mod closure;
-mod coarseness;
-mod dataset;
-mod design;
-mod evidence;
-mod fused;
-mod graph;
-mod inputs;
+mod config;
+mod data;
 mod interpolation;
-mod job;
-mod kinks;
-mod objective;
-mod optimiser;
-mod options;
-mod pilot;
+mod optimise;
 mod pipeline;
-mod projection_fit;
-mod rate_fit;
-mod recipe;
 mod record;
-mod rows;
-mod scheduler;
-mod settings;
+mod selection;
 mod span;
-mod survey;
 #[cfg(test)]
 mod tests;
-mod training;
-mod trial;
-mod variables;
 
-pub use inputs::{Observable, Sample, SimulatedParameter};
+pub use config::inputs::{Observable, Sample, SimulatedParameter};
+pub use config::training::Training;
 pub use interpolation::{Interpolation, InterpolationResult};
-pub use training::Training;

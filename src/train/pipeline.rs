@@ -3,93 +3,47 @@
 use std::path::Path;
 
 use super::checkpoint::{self, Checkpoint, Choices, Identity};
-use super::dataset::Dataset;
-use super::design::Design;
-use super::job::Job;
-use super::objective::{Backend, DeviceChoice, Problem, device_failure};
-
-use super::recipe::Recipe;
-use super::settings::Settings;
-use super::survey::Survey;
-use super::training::Training;
-use super::{closure, pilot, rate_fit, record, scheduler, variables};
-use crate::density::basis::TrainedParameter;
-use crate::density::conditional::Conditional;
-use crate::density::model::Parts;
-use crate::density::variable::Variable;
+use super::closure;
+use super::record;
+use crate::density::mixture::autoregressive::AutoregressiveMixture;
+use crate::density::mixture::conditional::Conditional;
+use crate::density::model::kind::ModelKind;
+use crate::density::model::trained::Parts;
 use crate::density::{Model, TrainingRecord};
 use crate::error::{Result, require};
-use crate::math::random;
-use crate::runtime::limits;
+use crate::train::backend::device::DeviceChoice;
+use crate::train::backend::objective::device_failure;
+use crate::train::config::training::Training;
+use crate::train::data::dataset::TrainingData;
+use crate::train::data::rate_fit;
+use crate::train::data::summary::SampleSummary;
+use crate::train::data::variables;
+use crate::train::optimise::context::TrainingContext;
+use crate::train::optimise::hyperparameters::Hyperparameters;
+use crate::train::optimise::job::NetworkJob;
+use crate::train::optimise::scheduler;
+use crate::train::selection::pilot;
 
-/// What every network of one training shares.
-pub(super) struct Stage<'a> {
-    pub settings: &'a Settings,
-    pub survey: &'a Survey,
-    pub variables: &'a [Variable],
-    pub parameters: &'a [TrainedParameter],
-    pub data: &'a Dataset,
-    pub backend: &'a Backend,
-    pub seed: u64,
-}
-
-impl<'a> Stage<'a> {
-    /// The highest power of each parameter that the simulated values can fix, and 0 for all but `parameters`.
-    pub fn highest_degrees(&self, parameters: &[usize]) -> Vec<usize> {
-        let of_levels = |levels: &Option<Vec<f64>>| {
-            levels.as_ref().map_or(usize::MAX, |levels| levels.len() - 1)
-        };
-        let each = self.survey.levels.iter().enumerate();
-        each.map(|(index, levels)| if parameters.contains(&index) { of_levels(levels) } else { 0 })
-            .collect()
-    }
-
-    pub fn job(
-        &self,
-        observable: usize,
-        design: &Design,
-        event_weights: &'a [f32],
-        recipe: Recipe,
-        member: usize,
-    ) -> Result<Job<'a>> {
-        let variable = &self.variables[observable];
-        require!(
-            design.is_consistent(observable, self.parameters.len())
-                && design.network.head
-                    == variable.head(design.network.head.logits(), self.variables),
-            "the network of `{}` is not valid, or is past the limits of {} weights and a width of {}",
-            variable.domain.name,
-            limits::WEIGHTS,
-            limits::LAYER_WIDTH
-        );
-        let copies = self.settings.training.members.unwrap_or(1).saturating_sub(member);
-        limits::require_memory(
-            design.network.weight_count() * copies * limits::BYTES_PER_TRAINED_WEIGHT,
-            format_args!("training the network of `{}`", variable.domain.name),
-        )?;
-        let problem = Problem {
-            network: design.network.clone(),
-            observable,
-            parameters: self.parameters,
-            data: self.data,
-            event_weights,
-        };
-        let seed = random::derive_seed(self.seed, "network", &[member as u64, observable as u64]);
-        Job::new(problem, design, recipe, self.backend, seed).map_err(device_failure)
+impl Training {
+    /// Trains the model.
+    pub fn run(&self) -> Result<Model> {
+        require!(!self.resume || self.checkpoint.is_some(), "`resume` needs a `checkpoint`");
+        self.settings.check()?;
+        train(self)
     }
 }
 
-pub(super) fn train(training: &Training) -> Result<Model> {
+fn train(training: &Training) -> Result<Model> {
     let (settings, options) = (&training.settings, &training.settings.training);
     let device = DeviceChoice::new(options.device.as_deref().unwrap_or("cpu"))?;
     let domains = settings.domains()?;
-    let survey = Survey::take(training, &domains)?;
-    let mut record = record::start(settings, &survey)?;
-    let parameters = survey.parameters(training)?;
-    let rate = rate_fit::fit(settings, &survey, &parameters, &mut record)?;
-    let fresh = variables::settle(settings, &domains, &survey, &mut record)?;
+    let summary = SampleSummary::read(training, &domains)?;
+    let mut record = record::start(settings, &summary)?;
+    let parameters = summary.parameters(training)?;
+    let rate = rate_fit::fit(settings, &summary, &parameters, &mut record)?;
+    let fresh = variables::settle(settings, &domains, &summary, &mut record)?;
 
-    let identity = Identity::new(settings, &survey)?;
+    let identity = Identity::new(settings, &summary)?;
     let path = training.checkpoint.as_deref();
     let earlier = path.filter(|path| training.resume && path.exists());
     let earlier = earlier.map(|path| Checkpoint::load(path, &identity, &fresh)).transpose()?;
@@ -97,12 +51,13 @@ pub(super) fn train(training: &Training) -> Result<Model> {
 
     let held_out =
         options.validation_fraction.unwrap_or(if settings.is_paper() { 0.4 } else { 0.1 });
-    let data = Dataset::read(training, &survey, (&variables, &parameters), held_out, record.seed)?;
+    let data =
+        TrainingData::read(training, &summary, (&variables, &parameters), held_out, record.seed)?;
     record.validation_events = data.validation.count as u64;
     let backend = device.backend(&data).map_err(device_failure)?;
-    let stage = Stage {
+    let context = TrainingContext {
         settings,
-        survey: &survey,
+        summary: &summary,
         variables: &variables,
         parameters: &parameters,
         data: &data,
@@ -114,55 +69,57 @@ pub(super) fn train(training: &Training) -> Result<Model> {
         None => Choices {
             identity,
             variables: variables.clone(),
-            plan: pilot::plan(&stage)?,
-            recipe: Recipe::new(settings, &data.training),
+            plan: pilot::plan(&context)?,
+            recipe: Hyperparameters::new(settings, &data.training),
         },
     };
     record.notes.extend(choices.plan.notes.iter().cloned());
     record.warnings.extend(choices.plan.warnings.iter().cloned());
     record.coarse_parameters.clone_from(&choices.plan.coarse_parameters);
 
-    let conditionals = train_networks(&stage, &choices, (earlier, path), &mut record)?;
-    let model = Model::new(Parts { variables, parameters, conditionals, rate, record });
-    let limit = closure::dataset_limit(&model, &data.validation, survey.points.is_some())?;
+    let conditionals = train_networks(&context, &choices, (earlier, path), &mut record)?;
+    let mixture = AutoregressiveMixture { variables, parameters, conditionals };
+    let model = Model::new(Parts { kind: ModelKind::Free(mixture.into()), rate, record });
+    let limit = closure::dataset_limit(&model, &data.validation, summary.points.is_some())?;
     Ok(model.changed(|parts| parts.record.dataset_limit = limit))
 }
 
 /// Trains every member's networks, from the `earlier` state if there is one, with checkpoints at `path`.
 fn train_networks(
-    stage: &Stage<'_>,
+    context: &TrainingContext<'_>,
     choices: &Choices,
     (earlier, path): (Option<Checkpoint>, Option<&Path>),
     record: &mut TrainingRecord,
 ) -> Result<Vec<Conditional>> {
-    let (events, designs) = (&stage.data.training, &choices.plan.designs);
+    let (events, designs) = (&context.data.training, &choices.plan.designs);
     require!(choices.recipe.suits(events), "the checkpoint's schedule is not valid");
-    let members = stage.settings.training.members.unwrap_or(1);
-    let resample = |member| events.resampled_weights(stage.seed, member);
+    let members = context.settings.training.members.unwrap_or(1);
+    let resample = |member| events.resampled_weights(context.seed, member);
     let resampled: Vec<Vec<f32>> = (0..members).filter(|_| members > 1).map(resample).collect();
     let mut jobs = Vec::new();
     for member in 0..members {
         let weights = resampled.get(member).unwrap_or(&events.weights);
         for (observable, design) in designs.iter().enumerate() {
-            jobs.push(stage.job(observable, design, weights, choices.recipe.clone(), member)?);
+            jobs.push(context.job(observable, design, weights, choices.recipe.clone(), member)?);
         }
     }
     if let Some(earlier) = earlier {
         earlier.restore(&mut jobs)?;
     }
-    let save =
-        |jobs: &mut [Job<'_>]| path.map_or(Ok(()), |path| checkpoint::save(path, choices, jobs));
+    let save = |jobs: &mut [NetworkJob<'_>]| {
+        path.map_or(Ok(()), |path| checkpoint::save(path, choices, jobs))
+    };
     save(&mut jobs)?;
     scheduler::run("training", &mut jobs, save)?;
 
-    let conclude = |job: &Job<'_>| {
+    let conclude = |job: &NetworkJob<'_>| {
         let observable = job.problem.observable;
-        let curve = record::curve(job, &stage.variables[observable].domain.name)?;
+        let curve = record::curve(job, &context.variables[observable].domain.name)?;
         record.validation_loss += curve.validation_loss[curve.best_epoch - 1] / members as f64;
         record.curves.push(curve);
         let (network, weights) =
             designs[observable].finish(&job.best_weights().map_err(device_failure)?);
-        Ok(Conditional::new(network, weights, stage.parameters.len()))
+        Ok(Conditional::new(network, weights, context.parameters.len()))
     };
     jobs.iter().map(conclude).collect()
 }

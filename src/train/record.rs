@@ -1,19 +1,22 @@
 //! Writes the training record.
 
-use super::job::Job;
-use super::rows::key_point;
-use super::settings::Settings;
-use super::survey::Survey;
 use crate::density::{TrainingCurve, TrainingRecord};
 use crate::error::{Error, Result};
 use crate::math::weights::WeightSums;
+use crate::train::config::settings::TrainingSettings;
+use crate::train::data::rows::key_point;
+use crate::train::data::summary::SampleSummary;
+use crate::train::optimise::job::NetworkJob;
 
 /// What is known once the samples have been read.
-pub(super) fn start(settings: &Settings, survey: &Survey) -> Result<TrainingRecord> {
-    let events = survey.total.count;
-    let dropped: usize = survey.samples.iter().map(|sample| sample.dropped.count).sum();
+pub(super) fn start(
+    settings: &TrainingSettings,
+    summary: &SampleSummary,
+) -> Result<TrainingRecord> {
+    let events = summary.total.count;
+    let dropped: usize = summary.samples.iter().map(|sample| sample.dropped.count).sum();
     let has_rates = settings.samples.iter().any(|sample| sample.rate.is_some());
-    let dropping = survey.first_outside.as_ref().map(|first| {
+    let dropping = summary.first_outside.as_ref().map(|first| {
         let (rows, rates) =
             (events + dropped, if has_rates { ", with their share of `rate`" } else { "" });
         format!(
@@ -27,29 +30,29 @@ pub(super) fn start(settings: &Settings, survey: &Survey) -> Result<TrainingReco
         seed: settings.training.seed.unwrap_or(0),
         events: events as u64,
         dropped_events: dropped as u64,
-        effective_events: survey.total.effective(),
-        warnings: dropping.into_iter().chain(uneven_weights(settings, survey)).collect(),
+        effective_events: summary.total.effective(),
+        warnings: dropping.into_iter().chain(uneven_weights(settings, summary)).collect(),
         ..TrainingRecord::default()
     })
 }
 
 /// A warning about the point whose weights are the most uneven.
-fn uneven_weights(settings: &Settings, survey: &Survey) -> Option<String> {
+fn uneven_weights(settings: &TrainingSettings, summary: &SampleSummary) -> Option<String> {
     let share = |sums: &WeightSums| sums.effective() / sums.count as f64;
-    let points = survey
+    let points = summary
         .points
         .iter()
         .flatten()
         .filter(|(key, sums)| !key.is_empty() && sums.is_well_filled());
     let (place, sums) = match points.min_by(|a, b| share(a.1).total_cmp(&share(b.1))) {
         Some((key, sums)) => (format!(" at {}", settings.point(key_point(key))), sums),
-        None => (String::new(), &survey.total),
+        None => (String::new(), &summary.total),
     };
     sums.unevenness().map(|text| format!("the weights{place} are very uneven: {text}"))
 }
 
 /// A finished job's losses, in the data's own units.
-pub(super) fn curve(job: &Job<'_>, name: &str) -> Result<TrainingCurve> {
+pub(super) fn curve(job: &NetworkJob<'_>, name: &str) -> Result<TrainingCurve> {
     let (history, data) = (&job.history, job.problem.data);
     if history.diverged || history.best_epoch == 0 {
         return Err(Error::no_result(format!(

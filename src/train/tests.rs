@@ -1,31 +1,34 @@
 //! Holds the fused kernels and the tuned likelihood to candle's own operations and autograd,
 //! and checks the training loop's choice of weights.
 
+use std::sync::Arc;
 use std::time::Instant;
 
 use candle_core::{Device, Tensor, Var};
 use rand::RngExt;
 use rand_distr::StandardNormal;
 
-use super::architecture::Architect;
-use super::basis_search::base_terms;
-use super::dataset::{Dataset, GROUP};
-use super::design::Design;
-use super::graph::{DeviceData, Graph};
-use super::job::Job;
-use super::objective::{Backend, DeviceChoice, Problem};
-use super::recipe::Recipe;
+use super::architecture::NetworkBuilder;
 use super::span::Points;
-use super::survey::Survey;
-use super::variables;
+use crate::density::BoundEvents;
 use crate::density::basis::{TrainedParameter, monomials};
-use crate::density::conditional::Conditional;
-use crate::density::events::BoundEvents;
-use crate::density::model::Parts;
-use crate::density::variable::Variable;
+use crate::density::mixture::autoregressive::AutoregressiveMixture;
+use crate::density::mixture::conditional::Conditional;
+use crate::density::mixture::events::MixtureEvents;
+use crate::density::observable::variable::Variable;
 use crate::kernel::on_every_path;
 use crate::math::random;
-use crate::{Model, Sample, Table, Training, TrainingRecord};
+use crate::train::architecture::design::Design;
+use crate::train::backend::device::{Backend, DeviceChoice};
+use crate::train::backend::graph::{DeviceData, Graph};
+use crate::train::backend::objective::Problem;
+use crate::train::data::dataset::{GROUP, TrainingData};
+use crate::train::data::summary::SampleSummary;
+use crate::train::data::variables;
+use crate::train::optimise::hyperparameters::Hyperparameters;
+use crate::train::optimise::job::NetworkJob;
+use crate::train::selection::basis_search::base_terms;
+use crate::{Sample, Table, Training, TrainingRecord};
 
 const SETTINGS: &str = r#"
 observable = [
@@ -38,14 +41,14 @@ parameter = [{ name = "a" }, { name = "b" }]
 network = { rotate_inputs = true }
 "#;
 
-struct Bench {
+struct Fixture {
     training: Training,
     variables: Vec<Variable>,
     parameters: Vec<TrainedParameter>,
-    data: Dataset,
+    data: TrainingData,
 }
 
-impl Bench {
+impl Fixture {
     /// Events of every kind: on both bounds, far in a tail, and with negative weights.
     fn new() -> Self {
         let mut stream = random::stream(4, "test", &[]);
@@ -70,16 +73,17 @@ impl Bench {
         let training =
             Training::from_toml(SETTINGS).unwrap().sample(Sample::table(table).weight("w"));
         let domains = training.settings.domains().unwrap();
-        let survey = Survey::take(&training, &domains).unwrap();
-        let parameters = survey.parameters(&training).unwrap();
+        let summary = SampleSummary::read(&training, &domains).unwrap();
+        let parameters = summary.parameters(&training).unwrap();
         let variables = variables::settle(
             &training.settings,
             &domains,
-            &survey,
+            &summary,
             &mut TrainingRecord::default(),
         )
         .unwrap();
-        let data = Dataset::read(&training, &survey, (&variables, &parameters), 0.2, 0).unwrap();
+        let data =
+            TrainingData::read(&training, &summary, (&variables, &parameters), 0.2, 0).unwrap();
         Self { training, variables, parameters, data }
     }
 
@@ -91,7 +95,7 @@ impl Bench {
             .collect();
         let points =
             Points { parameters: &self.parameters, roots: vec![1.0; scaled.len()], scaled };
-        let architect = Architect {
+        let builder = NetworkBuilder {
             options: &self.training.settings.network,
             variables: &self.variables,
             events,
@@ -108,11 +112,11 @@ impl Bench {
             (design, weights)
         };
         let builders: [&dyn Fn(usize) -> Design; 5] = [
-            &|index| architect.factorised(index, base_terms(&[0, 1], &[(0, 0.25)])),
-            &|index| architect.factorised(index, base_terms(&[1][..index % 2], &[])),
-            &|index| architect.joint(index, monomials(&[0, 1], 1, 2)),
-            &|index| architect.paper(index, &[0, 1]),
-            &|index| architect.paper(index, &[0][..index % 2]),
+            &|index| builder.factorised(index, base_terms(&[0, 1], &[(0, 0.25)])),
+            &|index| builder.factorised(index, base_terms(&[1][..index % 2], &[])),
+            &|index| builder.joint(index, monomials(&[0, 1], 1, 2)),
+            &|index| builder.paper(index, &[0, 1]),
+            &|index| builder.paper(index, &[0][..index % 2]),
         ];
         builders.iter().map(|build| (0..4).map(build).map(&mut shaken).collect()).collect()
     }
@@ -139,15 +143,17 @@ fn assert_close(found: &[f32], expected: &[f32], tolerance: f32) {
 }
 
 fn fused_kernels_match(device: &str) {
-    let bench = Bench::new();
-    let reference = DeviceChoice::new(device).unwrap().backend(&bench.data).unwrap();
+    let fixture = Fixture::new();
+    let reference = DeviceChoice::new(device).unwrap().backend(&fixture.data).unwrap();
     for (observable, (design, weights)) in
-        bench.architectures().iter().flat_map(|networks| networks.iter().enumerate())
+        fixture.architectures().iter().flat_map(|networks| networks.iter().enumerate())
     {
         let results = |backend: &Backend| {
             let weights = Tensor::new(&weights[..], backend.device()).unwrap();
-            let mut objective = backend.objective(bench.problem(design, observable)).unwrap();
-            objective.set_order((0..bench.data.training.groups() as u32).rev().collect()).unwrap();
+            let mut objective = backend.objective(fixture.problem(design, observable)).unwrap();
+            objective
+                .set_order((0..fixture.data.training.groups() as u32).rev().collect())
+                .unwrap();
             let (sum, gradient) = objective.gradient(&weights, 1..14).unwrap();
             [
                 vec![sum.to_scalar().unwrap()],
@@ -175,7 +181,7 @@ fn fused_kernels_match_autograd() {
 fn the_gpu_matches_the_cpu() {
     let device = if cfg!(feature = "cuda") { "cuda" } else { "metal" };
     fused_kernels_match(device);
-    let training = Bench::new().training.set("training.epochs", 20).unwrap();
+    let training = Fixture::new().training.set("training.epochs", 20).unwrap();
     let [cpu, gpu] = ["cpu", device]
         .map(|device| training.clone().set("training.device", device).unwrap().run().unwrap());
     assert!((cpu.record().validation_loss - gpu.record().validation_loss).abs() < 0.1);
@@ -183,19 +189,19 @@ fn the_gpu_matches_the_cpu() {
 
 #[test]
 fn the_tuned_likelihood_matches_autograd() {
-    let (bench, theta) = (Bench::new(), [0.4, 13.0]);
-    let (events, count) = (&bench.data.training, 13 * GROUP - 5);
+    let (fixture, theta) = (Fixture::new(), [0.4, 13.0]);
+    let (events, count) = (&fixture.data.training, 13 * GROUP - 5);
     let weights: Vec<f64> = events.weights[..count].iter().map(|&weight| weight.into()).collect();
-    let scaled = [0, 1].map(|index| bench.parameters[index].scaled(theta[index]));
+    let scaled = [0, 1].map(|index| fixture.parameters[index].scaled(theta[index]));
     let latents = events.columns[..4].iter().map(|column| column[..count].to_vec());
     let columns: Vec<Vec<f32>> =
         latents.chain(scaled.map(|(value, _)| vec![value as f32; count])).collect();
     let inputs = Var::from_vec(columns.concat(), (6, count), &Device::Cpu).unwrap();
-    let data = DeviceData::upload(&bench.data, &Device::Cpu).unwrap();
+    let data = DeviceData::upload(&fixture.data, &Device::Cpu).unwrap();
 
-    for networks in bench.architectures() {
+    for networks in fixture.architectures() {
         let term = |(observable, (design, weights)): (usize, &(Design, Vec<f32>))| {
-            let graph = Graph::new(bench.problem(design, observable), &data).unwrap();
+            let graph = Graph::new(fixture.problem(design, observable), &data).unwrap();
             graph.log_density(&Tensor::new(&weights[..], &Device::Cpu).unwrap(), &inputs).unwrap()
         };
         let log_density = networks
@@ -227,27 +233,21 @@ fn the_tuned_likelihood_matches_autograd() {
         });
 
         let finished = networks.iter().map(|(design, weights)| design.finish(weights));
-        let model = Model::new(Parts {
-            variables: bench.variables.clone(),
-            parameters: bench.parameters.clone(),
+        let mixture = Arc::new(AutoregressiveMixture {
+            variables: fixture.variables.clone(),
+            parameters: fixture.parameters.clone(),
             conditionals: finished
                 .map(|(network, weights)| Conditional::new(network, weights, 2))
                 .collect(),
-            rate: None,
-            record: TrainingRecord::default(),
         });
         on_every_path(|| {
-            let bound = BoundEvents::from_latents(
-                &model,
-                count,
-                usize::MAX,
-                |first, rows, log_jacobians| {
+            let bound =
+                MixtureEvents::new(&mixture, count, usize::MAX, &|first, rows, log_jacobians| {
                     let width = log_jacobians.len();
                     rows.iter_mut().zip(&columns).for_each(|(row, column)| {
                         row[..width].copy_from_slice(&column[first..][..width])
                     });
-                },
-            );
+                });
             let (mut gradient, mut each) = ([0.0; 2], vec![0.0; 3 * count]);
             assert_close(
                 &[bound.total(&theta, Some(&weights), &mut gradient) as f32],
@@ -255,7 +255,7 @@ fn the_tuned_likelihood_matches_autograd() {
                 1e-5,
             );
             assert_close(&gradient.map(|slope| slope as f32), &total[1..], 2e-4);
-            bound.per_event(&theta, &mut each);
+            bound.per_event(&theta, &mut each, 3);
             for (row, values) in each.as_chunks::<3>().0.iter().enumerate() {
                 assert_close(&values.map(|value| value as f32), &per_event(row), 2e-4);
             }
@@ -265,13 +265,15 @@ fn the_tuned_likelihood_matches_autograd() {
 
 #[test]
 fn an_average_of_weights_that_is_clearly_worse_than_the_last_ones_is_dropped() {
-    let mut bench = Bench::new();
-    bench.data.validation = bench.data.training.clone();
-    let (design, _) = bench.architectures()[0][1].clone();
+    let mut fixture = Fixture::new();
+    fixture.data.validation = fixture.data.training.clone();
+    let (design, _) = fixture.architectures()[0][1].clone();
     let last_loss = |spoil: f64| {
-        let recipe = Recipe { epochs: 40, ..Recipe::pilot(&bench.data.training) };
+        let recipe =
+            Hyperparameters { epochs: 40, ..Hyperparameters::pilot(&fixture.data.training) };
         let mut job =
-            Job::new(bench.problem(&design, 1), &design, recipe, &Backend::Fused, 1).unwrap();
+            NetworkJob::new(fixture.problem(&design, 1), &design, recipe, &Backend::Fused, 1)
+                .unwrap();
         while job.history.step + 1 < job.recipe.steps() {
             job.advance(Instant::now()).unwrap();
         }

@@ -6,8 +6,7 @@ use serde::Serialize;
 
 use super::discrepancy::Discrepancy;
 use super::layout::{Group, Layout, Piece, count, extent};
-use crate::density::events::BoundEvents;
-use crate::density::{DatasetLimit, Model, TOLERATED_BIAS};
+use crate::density::{DatasetLimit, Density, Model, TOLERATED_BIAS};
 use crate::error::{Error, Result, require};
 use crate::math::normal;
 use crate::math::point::Point;
@@ -87,14 +86,14 @@ impl Moments {
         let mut moments = Self::new(model.trained_parameters().len());
         let (mut scores, mut vector) = (Vec::new(), DVector::zeros(moments.by_weight.nrows()));
         for &(theta, rows) in piece {
-            let events = BoundEvents::from_latents(model, rows.len(), 0, |first, block, lanes| {
+            let events = model.kind().bind(rows.len(), 0, &|first, block, lanes| {
                 for (latents, column) in block.iter_mut().zip(layout.latents) {
                     (0..lanes.len()).for_each(|lane| latents[lane] = column[rows[first + lane]]);
                 }
             });
-            scores.resize(rows.len() * events.stride(), 0.0);
-            events.per_event(&off_kinks(model, theta), &mut scores);
-            for (values, &row) in scores.chunks_exact(events.stride()).zip(rows) {
+            scores.resize(rows.len() * vector.len(), 0.0);
+            events.per_event(&off_kinks(model, theta), &mut scores, vector.len());
+            for (values, &row) in scores.chunks_exact(vector.len()).zip(rows) {
                 vector.copy_from_slice(values);
                 vector[0] = 1.0;
                 let weight = layout.weights[row];
@@ -139,7 +138,7 @@ impl Moments {
 fn off_kinks(model: &Model, theta: &[f64]) -> Vec<f64> {
     let shifted = |(index, &value): (usize, &f64)| {
         let [low, high] = model.trained_parameters()[index].span;
-        match model.kinks(index).find(|&kink| model.is_same_value(index, kink, value)) {
+        match model.kinks(index).into_iter().find(|&kink| model.is_same_value(index, kink, value)) {
             Some(kink) if kink > 0.5 * (low + high) => kink.next_down(),
             Some(kink) => kink.next_up(),
             None => value,

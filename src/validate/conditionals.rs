@@ -7,11 +7,11 @@ use serde::Serialize;
 use super::discrepancy::Discrepancy;
 use super::layout::{Layout, Piece};
 use super::pulls::{Comparison, Tally};
-use crate::density::predict::Peak;
-use crate::density::variable::Variable;
+use crate::density::mixture::predict::MixtureTerm;
+use crate::density::observable::variable::Variable;
 use crate::error::Result;
 use crate::infer::evenly_spaced;
-use crate::math::{normal, random};
+use crate::math::random;
 
 const TRANSFORM_BINS: usize = 20;
 /// At one point there are fewer events, so this many bins are joined.
@@ -62,7 +62,7 @@ impl Counts {
         &mut self,
         variable: &Variable,
         (latent, weight): (f64, f64),
-        peaks: &[Peak],
+        peaks: &[MixtureTerm],
         stream: &mut random::Stream,
     ) {
         let [below, up_to] = cumulative(variable, latent, peaks);
@@ -95,15 +95,15 @@ fn bin(share: f64, bins: usize) -> usize {
 
 /// The probability below a latent value, and that up to and including it. They differ for an
 /// integer and in an edge cell, where a uniform draw between them keeps the transform uniform.
-fn cumulative(variable: &Variable, latent: f64, peaks: &[Peak]) -> [f64; 2] {
+fn cumulative(variable: &Variable, latent: f64, peaks: &[MixtureTerm]) -> [f64; 2] {
     let Some(projection) = &variable.projection else {
         let half_step = 0.5 * f64::from(variable.domain.category_step());
         return [latent - half_step, latent + half_step].map(|end| {
             peaks.iter().filter(|peak| peak.mean < end).map(|peak| peak.amplitude).sum()
         });
     };
-    let share = |peak: &Peak| peak.amplitude * normal::cdf((latent - peak.mean) / peak.width);
-    let (below, edge) = (peaks.iter().map(share).sum(), f64::from(projection.edge()));
+    let (below, edge) =
+        (peaks.iter().map(|peak| peak.below(latent)).sum(), f64::from(projection.edge()));
     [if latent <= -edge { 0.0 } else { below }, if latent >= edge { 1.0 } else { below }]
 }
 
@@ -114,10 +114,15 @@ pub(super) fn check(layout: &Layout<'_>, seed: u64) -> Result<Vec<ConditionalChe
         let mut stream = random::stream(seed, "transform", &[number as u64]);
         for &(theta, rows) in piece {
             let latent = |event: usize, observable: usize| layout.latents[observable][rows[event]];
-            layout.model.predict(theta, rows.len(), latent, |event, observable, peaks| {
-                let entry = (latent(event, observable).into(), layout.weights[rows[event]]);
-                counts[observable].add(&variables[observable], entry, peaks, &mut stream);
-            });
+            layout.model.kind().mixture().predict(
+                theta,
+                rows.len(),
+                latent,
+                |event, observable, peaks| {
+                    let entry = (latent(event, observable).into(), layout.weights[rows[event]]);
+                    counts[observable].add(&variables[observable], entry, peaks, &mut stream);
+                },
+            );
         }
         Ok(counts)
     };

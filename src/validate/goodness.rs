@@ -7,7 +7,7 @@ use serde::Serialize;
 use crate::error::{Error, Result, require};
 use crate::infer::statistics::binomial_variance;
 use crate::infer::{Fit, FitResult, in_batches, unless_no_result};
-use crate::likelihood::{AnalysisLikelihood, Binned, Expectation, Histograms};
+use crate::likelihood::{AnalysisLikelihood, BinnedComparison, Expectation, Histograms};
 use crate::math::random;
 
 const MOST_TOYS: usize = 10_000_000;
@@ -132,7 +132,7 @@ impl GoodnessOfFit {
         if of_toys.is_empty() {
             return Err(Error::no_result("the fit of every toy failed"));
         }
-        let test = |(index, own): (usize, Binned)| {
+        let test = |(index, own): (usize, BinnedComparison)| {
             let (p_value, p_value_error) =
                 share(of_toys.iter().map(|toy| toy[index] >= observed[index] - TIE));
             GoodnessOfFitTest {
@@ -219,7 +219,7 @@ fn values(fit: &FitResult) -> Vec<f64> {
     fit.parameters.iter().map(|estimate| estimate.value).collect()
 }
 
-fn deviance(binned: &Binned) -> f64 {
+fn deviance(binned: &BinnedComparison) -> f64 {
     // The expectation is a sample, which can leave a bin empty by chance.
     let floor = 1e-6 * binned.expected.iter().sum::<f64>() + f64::MIN_POSITIVE;
     let term = |(&observed, &expected): (&f64, &f64)| {

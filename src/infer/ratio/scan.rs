@@ -4,9 +4,8 @@ use serde::Serialize;
 
 use super::histogram::{RatioHistogram, Ratios};
 use super::overlap::Overlap;
-use crate::density::events::{BoundEvents, FEATURE_BUDGET};
-use crate::density::simulation::{Selected, levels};
-use crate::density::{Model, SimulatedEvents};
+use crate::density::model::simulation::{Selected, levels};
+use crate::density::{BoundEvents, Density, FEATURE_BUDGET, Model, SimulatedEvents};
 use crate::error::{Error, Result, require};
 use crate::infer::fit::{Warnings, in_batches};
 use crate::infer::grid::{Axis, Grid, evenly_spaced};
@@ -194,7 +193,7 @@ impl RatioScan {
 struct Reference<'a> {
     model: &'a Model,
     columns: Vec<Vec<f64>>,
-    events: BoundEvents,
+    events: Box<dyn BoundEvents>,
     log_densities: Vec<f64>,
     /// The wanted observables, with their bins.
     binnings: Vec<(usize, Binning)>,
@@ -217,7 +216,7 @@ impl<'a> Reference<'a> {
             scan.reference
         );
         let columns = model.sample_columns(theta, 0..scan.events, scan.seed)?;
-        let events = BoundEvents::new(model, scan.events, FEATURE_BUDGET, |row, event| {
+        let events = model.bind(scan.events, FEATURE_BUDGET, &|row, event| {
             (0..event.len()).for_each(|index| event[index] = columns[index][row]);
         });
         let binning = |index: usize| {

@@ -1,9 +1,9 @@
 //! The factorised network: `W(θ) · g`, where `φ` is a linear map of a basis.
 
-use super::{Architect, Layers, assemble, chain, smooth_start};
+use super::{Layers, NetworkBuilder, assemble, chain, smooth_start};
 use crate::density::basis::Term;
-use crate::density::network::{Activation, Junction, Layer};
-use crate::train::design::{Design, Start};
+use crate::density::network::layers::{Activation, Junction, Layer};
+use crate::train::architecture::design::{Design, Initialisation};
 
 /// With more effective events than this, the features are more and deeper.
 const MANY_EVENTS: f64 = 3e4;
@@ -12,20 +12,20 @@ const MANY_EVENTS: f64 = 3e4;
 ///
 /// Many mixtures give nearly the same density. Between grid points no event stops `W(θ)` from
 /// wandering among them and beyond, so there the prior must not fade with more events.
-struct Prior {
+struct WeightPrior {
     precision: f32,
     floor: f32,
 }
 
 /// On a weight of `W_k` that multiplies a feature, and on one that stands alone.
-const FEATURE_PRIOR: Prior = Prior { precision: 300.0, floor: 1e-3 };
-const LONE_PRIOR: Prior = Prior { precision: 100.0, floor: 5e-3 };
+const FEATURE_PRIOR: WeightPrior = WeightPrior { precision: 300.0, floor: 1e-3 };
+const LONE_PRIOR: WeightPrior = WeightPrior { precision: 100.0, floor: 5e-3 };
 /// On a linear term's share in `φ`.
-const TERM_PRIOR: Prior = Prior { precision: 2.0, floor: 5e-5 };
+const TERM_PRIOR: WeightPrior = WeightPrior { precision: 2.0, floor: 5e-5 };
 /// On the constant in `φ`, which only repeats `W_0`.
 const CONSTANT_PRECISION: f32 = 100.0;
 
-impl Architect<'_> {
+impl NetworkBuilder<'_> {
     pub fn factorised(&self, observable: usize, basis: Vec<Term>) -> Design {
         let is_active = |index: &usize| basis.iter().any(|term| term.involves(*index));
         let active = (0..self.points.parameters.len()).filter(is_active).count();
@@ -43,7 +43,7 @@ impl Architect<'_> {
         let last =
             Layer::new(Junction::Product.width(rank, features), head.inputs(), Activation::Linear);
         let mut start = self.output_start(&last, &head);
-        if let Start::Random { precisions, floors, .. } = &mut start {
+        if let Initialisation::Random { precisions, floors, .. } = &mut start {
             let slab = || std::iter::repeat_n(&FEATURE_PRIOR, features).chain([&LONE_PRIOR]);
             for (precision, prior) in precisions.iter_mut().zip((0..rank).flat_map(|_| slab())) {
                 *precision = prior.precision;
@@ -59,11 +59,11 @@ impl Architect<'_> {
     }
 
     /// The layer that gives `φ`. It starts from the lowest powers, and its prior prefers them.
-    fn factors(&self, basis: &[Term], rank: usize) -> (Layer, Start) {
+    fn factors(&self, basis: &[Term], rank: usize) -> (Layer, Initialisation) {
         let curvatures = || basis.iter().map(|term| (term.degree() as f32).powi(2));
         let scale = (3.0 / curvatures().map(|curvature| curvature.powi(-2)).sum::<f32>()).sqrt();
         let floors = curvatures().map(|curvature| TERM_PRIOR.floor * curvature * curvature);
-        let start = Start::Random {
+        let start = Initialisation::Random {
             spreads: curvatures().map(|curvature| scale / curvature).chain([0.0]).collect(),
             precisions: curvatures()
                 .map(|curvature| TERM_PRIOR.precision * curvature)

@@ -2,14 +2,14 @@
 
 use nalgebra::DMatrix;
 
-use super::{Architect, Layers};
+use super::{Layers, NetworkBuilder};
 use crate::density::basis::Term;
-use crate::density::network::{Activation, INPUT_SCALE, Layer};
-use crate::train::design::Start;
+use crate::density::network::layers::{Activation, INPUT_SCALE, Layer};
+use crate::train::architecture::design::Initialisation;
 
-impl Architect<'_> {
+impl NetworkBuilder<'_> {
     /// A layer that makes the terms uncorrelated, each with the lower ones taken out.
-    pub(super) fn whitening(&self, basis: &[Term]) -> (Layer, Start) {
+    pub(super) fn whitening(&self, basis: &[Term]) -> (Layer, Initialisation) {
         let columns: Vec<f64> = std::iter::once(&Term::default())
             .chain(basis)
             .flat_map(|term| self.points.column(term))
@@ -23,7 +23,7 @@ impl Architect<'_> {
             .flat_map(|output| (1..=basis.len()).chain([0]).map(move |input| (input, output)));
         (
             Layer::new(basis.len(), basis.len(), Activation::Linear),
-            Start::Frozen(weights.map(|index| inverse[index] as f32).collect()),
+            Initialisation::Frozen(weights.map(|index| inverse[index] as f32).collect()),
         )
     }
 
@@ -43,6 +43,9 @@ impl Architect<'_> {
             let axis = axis / variance.max(1e-4).sqrt();
             weights.extend(axis.iter().chain([&-mean.tr_dot(&axis)]).map(|&weight| weight as f32));
         }
-        vec![(Layer::new(observable, observable, Activation::Linear), Start::Frozen(weights))]
+        vec![(
+            Layer::new(observable, observable, Activation::Linear),
+            Initialisation::Frozen(weights),
+        )]
     }
 }

@@ -1,11 +1,11 @@
 //! The paper's joint network, with its own constants or with ours.
 
-use super::{Architect, Layers, assemble, chain, smooth_start};
+use super::{Layers, NetworkBuilder, assemble, chain, smooth_start};
 use crate::density::basis::Term;
-use crate::density::head::Head;
-use crate::density::network::{Activation, Junction, Layer};
-use crate::density::variable::LATENT_HALF_RANGE;
-use crate::train::design::{Design, Start};
+use crate::density::network::head::Head;
+use crate::density::network::layers::{Activation, Junction, Layer};
+use crate::density::observable::variable::LATENT_HALF_RANGE;
+use crate::train::architecture::design::{Design, Initialisation};
 
 /// The sizes of a joint network: the paper's `N1`, `N2`, `C` and `D`.
 struct Joint {
@@ -15,7 +15,7 @@ struct Joint {
     head_factor: usize,
 }
 
-impl Architect<'_> {
+impl NetworkBuilder<'_> {
     /// The paper's joint form with constants that train well by our recipe.
     pub fn joint(&self, observable: usize, basis: Vec<Term>) -> Design {
         let head = self.head(observable, self.components());
@@ -92,7 +92,7 @@ impl Architect<'_> {
         basis: &[Term],
         sizes: &Joint,
         head: &Head,
-        (activation, start): (Activation, fn(&Layer, bool) -> Start),
+        (activation, start): (Activation, fn(&Layer, bool) -> Initialisation),
     ) -> [Layers; 3] {
         let parameter_layers = chain(basis.len(), [sizes.parameter_width], activation, start);
         let (mut event_layers, mut width) = (self.rotation(observable), sizes.parameter_width);
@@ -114,7 +114,7 @@ impl Architect<'_> {
     }
 }
 
-fn paper_start(layer: &Layer, is_first: bool) -> Start {
+fn paper_start(layer: &Layer, is_first: bool) -> Initialisation {
     let gain = if is_first { 4.0 } else { 3.0 };
-    Start::uniform(layer, gain / (1.2 * ((layer.columns() - 1) as f32).sqrt()), 0.0)
+    Initialisation::uniform(layer, gain / (1.2 * ((layer.columns() - 1) as f32).sqrt()), 0.0)
 }

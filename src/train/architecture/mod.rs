@@ -1,22 +1,23 @@
 //! The layers of the factorised network and of the paper's, sized from the options and the data.
 
+pub(crate) mod design;
 mod factorised;
 mod fixed_inputs;
 mod joint;
 
-use super::dataset::Events;
-use super::design::{Design, Start};
-use super::options::NetworkOptions;
-use super::span::Points;
 use crate::density::basis::Term;
-use crate::density::head::Head;
-use crate::density::network::{Activation, Junction, Layer, Network};
-use crate::density::variable::Variable;
+use crate::density::network::head::Head;
+use crate::density::network::layers::{Activation, Junction, Layer, Network};
+use crate::density::observable::variable::Variable;
+use crate::train::config::options::NetworkOptions;
+use crate::train::data::dataset::LatentEvents;
+use crate::train::span::Points;
+use design::{Design, Initialisation};
 
-pub(super) struct Architect<'a> {
+pub(crate) struct NetworkBuilder<'a> {
     pub options: &'a NetworkOptions,
     pub variables: &'a [Variable],
-    pub events: &'a Events,
+    pub events: &'a LatentEvents,
     /// A fair sample of the simulated parameter points.
     pub points: &'a Points<'a>,
     /// Whether the network must interpolate across gaps between simulated values.
@@ -27,22 +28,22 @@ pub(super) struct Architect<'a> {
 const HIDDEN_PRECISION: f32 = 0.3;
 const OUTPUT_PRECISION: f32 = 20.0;
 
-type Layers = Vec<(Layer, Start)>;
+type Layers = Vec<(Layer, Initialisation)>;
 
-impl Architect<'_> {
+impl NetworkBuilder<'_> {
     fn components(&self) -> usize {
         self.options.components.unwrap_or(if self.events.effective > 1e4 { 16 } else { 8 })
     }
 
     fn head(&self, observable: usize, components: usize) -> Head {
-        self.variables[observable].head(components, self.variables)
+        Head::of(self.variables, observable, components)
     }
 
     /// Small weights, with biases that tile the latent range with overlapping components.
-    fn output_start(&self, layer: &Layer, head: &Head) -> Start {
+    fn output_start(&self, layer: &Layer, head: &Head) -> Initialisation {
         let mut start =
-            Start::uniform(layer, 0.1 / (layer.columns() as f32).sqrt(), OUTPUT_PRECISION);
-        if let (Head::Mixture { components, edge }, Start::Random { biases, .. }) =
+            Initialisation::uniform(layer, 0.1 / (layer.columns() as f32).sqrt(), OUTPUT_PRECISION);
+        if let (Head::Mixture { components, edge }, Initialisation::Random { biases, .. }) =
             (head, &mut start)
         {
             let spacing = 1.6 * edge / *components as f32;
@@ -60,7 +61,7 @@ fn chain(
     mut inputs: usize,
     widths: impl IntoIterator<Item = usize>,
     activation: Activation,
-    start: fn(&Layer, bool) -> Start,
+    start: fn(&Layer, bool) -> Initialisation,
 ) -> Layers {
     let layer = |(index, outputs): (usize, usize)| {
         let layer = Layer::new(std::mem::replace(&mut inputs, outputs), outputs, activation);
@@ -69,10 +70,11 @@ fn chain(
     widths.into_iter().enumerate().map(layer).collect()
 }
 
-fn smooth_start(layer: &Layer, is_first: bool) -> Start {
+fn smooth_start(layer: &Layer, is_first: bool) -> Initialisation {
     let inputs = layer.inputs as f32;
-    let mut start = Start::uniform(layer, (6.0 / inputs).sqrt(), HIDDEN_PRECISION * inputs);
-    if let (true, Start::Random { spreads, .. }) = (is_first, &mut start) {
+    let mut start =
+        Initialisation::uniform(layer, (6.0 / inputs).sqrt(), HIDDEN_PRECISION * inputs);
+    if let (true, Initialisation::Random { spreads, .. }) = (is_first, &mut start) {
         // Spread biases put the units' bends all over the inputs' range.
         spreads[layer.inputs] = 1.5;
     }

@@ -1,0 +1,40 @@
+//! What the training loop needs from a device: the log likelihood of a batch, and its gradient.
+
+use std::ops::Range;
+
+use candle_core::{Result, Tensor};
+
+use crate::density::basis::TrainedParameter;
+use crate::density::network::layers::Network;
+use crate::error::Error;
+use crate::train::data::dataset::TrainingData;
+
+/// An event of negative weight gains nothing from a latent log density below this. Without a
+/// floor, digging a hole under such an event would lower the loss without limit.
+pub(crate) const NEGATIVE_WEIGHT_FLOOR: f32 = -9.0;
+
+/// One network and the events that it learns from.
+#[derive(Clone)]
+pub(crate) struct Problem<'a> {
+    pub network: Network,
+    pub observable: usize,
+    pub parameters: &'a [TrainedParameter],
+    pub data: &'a TrainingData,
+    /// The training events' weights, which differ between the members of an ensemble.
+    pub event_weights: &'a [f32],
+}
+
+pub(crate) trait BatchLoss: Send {
+    /// Sets the order of the groups of training events for an epoch.
+    fn set_order(&mut self, order: Vec<u32>) -> Result<()>;
+
+    /// `Σ w ln p` over a run of that order, and its gradient. Both stay on the device.
+    fn gradient(&self, weights: &Tensor, batch: Range<usize>) -> Result<(Tensor, Tensor)>;
+
+    /// The latent log density of each validation event.
+    fn validation_log_densities(&self, weights: &Tensor) -> Result<Vec<f32>>;
+}
+
+pub(crate) fn device_failure(cause: candle_core::Error) -> Error {
+    Error::no_result(format!("training failed on the device: {cause}"))
+}
