@@ -1,5 +1,7 @@
 //! All that a channel knows about a component's density.
 
+use std::panic::{RefUnwindSafe, UnwindSafe};
+
 use super::basis::TrainedParameter;
 use super::record::TrainingRecord;
 use crate::density::observable::selection::kept_rows;
@@ -17,7 +19,7 @@ pub(crate) type Columns = Vec<Vec<f64>>;
 pub(crate) type EventSource<'a> = dyn Fn(usize, &mut [f64]) + Sync + 'a;
 
 /// A normalised density `p(x | θ)`. Every `theta` has one value per entry of [`Density::inputs`].
-pub(crate) trait Density: Send + Sync {
+pub(crate) trait Density: Send + Sync + UnwindSafe + RefUnwindSafe {
     /// The observables, in the order of every event.
     fn domains(&self) -> Vec<&Domain>;
 
@@ -61,7 +63,7 @@ pub(crate) trait Density: Send + Sync {
 }
 
 /// A density on fixed events. Its results are not finite where it is not defined.
-pub(crate) trait BoundEvents: Send + Sync {
+pub(crate) trait BoundEvents: Send + Sync + UnwindSafe + RefUnwindSafe {
     /// The number of events.
     fn len(&self) -> usize;
 

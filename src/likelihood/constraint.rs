@@ -244,7 +244,7 @@ impl ConstraintTerm {
     }
 }
 
-/// -ln of the Poisson probability, and its slope by the mean. The count need not be whole.
+/// `μ - n ln μ + ln n!`, and its slope by the mean. The count need not be whole.
 pub(super) fn poisson_nll(count: f64, mean: f64) -> (f64, f64) {
     match (count == 0.0, mean < 0.0) {
         (_, true) => (f64::INFINITY, 0.0),

@@ -130,6 +130,7 @@ impl DatasetGenerator<'_> {
 
     /// Changes the weights as little as it can so that their sum and the summed scores have their
     /// exact expectations. The fit then lands on the point, whatever the noise of the sample.
+    /// This is linear calibration, `w (1 + λᵀz)` (Deville and Särndal, JASA 87 (1992) 376).
     fn calibrate(&self, weights: &mut [f64], total: f64) {
         let size = self.evaluation.point.len() + 1;
         let mut moments = DVector::zeros(size);

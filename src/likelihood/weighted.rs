@@ -1,4 +1,5 @@
-//! The variance of the gradient, which corrects the errors of weighted data.
+//! The variance of the gradient, which corrects the errors of weighted data
+//! (Langenbruch, arXiv:1911.01303).
 
 use nalgebra::{DMatrix, DVector};
 

@@ -17,6 +17,7 @@ use crate::kernel::MIN_LOG_WIDTH;
 use crate::math::normal::LN_SQRT_TAU;
 use crate::train::data::dataset::{GROUP, LatentEvents, TrainingData};
 
+/// Held-out groups in one launch: more fill a GPU better, and take more of its memory.
 const VALIDATION_GROUPS: usize = 1024;
 
 /// The columns of both sets of events, as `(column, group, event)`.

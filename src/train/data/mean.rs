@@ -1,5 +1,8 @@
 //! Weighted means over events, by which networks are compared.
 
+/// A mean is clearly not zero beyond this many errors. Fewer would let noise decide more often.
+pub(crate) const CLEAR: f64 = 3.0;
+
 /// A weighted mean with its error.
 #[derive(Clone, Copy, Default)]
 pub(crate) struct WeightedMean {

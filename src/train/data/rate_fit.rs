@@ -11,6 +11,7 @@ use crate::error::{Result, quoted, require};
 use crate::train::config::settings::TrainingSettings;
 use crate::train::span::Span;
 
+/// Higher degrees and more terms follow a rate more closely, and swing more between its points.
 const HIGHEST_DEGREE: usize = 6;
 const MOST_TERMS: usize = 256;
 

@@ -14,6 +14,7 @@ use crate::math::weights::WeightSums;
 use crate::runtime::limits;
 use crate::train::config::training::Training;
 
+/// Fewer leave too few to hold out, and to shape a projection.
 const LEAST_EVENTS: usize = 50;
 /// With more distinct points than this, the parameters count as different in every row.
 const MOST_POINTS: usize = 4096;

@@ -6,6 +6,13 @@ use crate::train::config::options::{Method, Schedule};
 use crate::train::config::settings::TrainingSettings;
 use crate::train::data::dataset::{GROUP, LatentEvents};
 
+/// The events in a batch, and the steps, for each root of the number of events; then the fewest
+/// and the most. More of either fit closer, and take longer in proportion.
+const BATCH: (f64, f64, f64) = (1.5, 128.0, 4096.0);
+const STEPS: (f64, f64, f64) = (20.0, 600.0, 8000.0);
+/// A pilot's largest batch and most steps. It needs to show the dependence, not to converge.
+const PILOT: (usize, usize) = (512, 1000);
+
 #[derive(Clone, Serialize, Deserialize)]
 pub(crate) struct Hyperparameters {
     /// Only this many groups of training events are used.
@@ -33,10 +40,10 @@ impl Hyperparameters {
         let batch = options.batch_size.unwrap_or(if paper {
             500
         } else {
-            (1.5 * root).clamp(128.0, 4096.0) as usize / 64 * 64
+            (BATCH.0 * root).clamp(BATCH.1, BATCH.2) as usize / 64 * 64
         });
         let batch_groups = ((batch + GROUP / 2) / GROUP).clamp(1, groups);
-        let steps = (20.0 * root).clamp(600.0, 8000.0);
+        let steps = (STEPS.0 * root).clamp(STEPS.1, STEPS.2);
         let schedule = settings.schedule();
         let epochs = match schedule {
             Schedule::Plateau => 200,
@@ -63,8 +70,8 @@ impl Hyperparameters {
     /// A short run on at most half of the events, which leaves the rest to judge it.
     pub fn pilot(events: &LatentEvents) -> Self {
         let full = Self::new(&TrainingSettings::default(), events);
-        let batch_groups = full.batch_groups.min(512 / GROUP);
-        let steps = (full.steps() / 2).min(1000);
+        let batch_groups = full.batch_groups.min(PILOT.0 / GROUP);
+        let steps = (full.steps() / 2).min(PILOT.1);
         let groups = (events.groups() / 2).min(steps * batch_groups);
         let epochs = steps.div_ceil(groups.div_ceil(batch_groups));
         Self { groups, batch_groups, epochs, learning_rate: 8e-3, ..full }

@@ -16,7 +16,7 @@ use crate::train::backend::device::Backend;
 use crate::train::backend::objective::{BatchLoss, Problem};
 use crate::train::config::options::Schedule;
 use crate::train::data::dataset::GROUP;
-use crate::train::data::mean::WeightedMean;
+use crate::train::data::mean::{CLEAR, WeightedMean};
 
 /// A gradient is cut to this many times the usual length.
 const CLIP: f64 = 3.0;
@@ -24,6 +24,9 @@ const CLIP: f64 = 3.0;
 const STALE_AVERAGE: f64 = 0.002;
 /// The share of the prior that is lifted from what all components of a mixture have in common.
 const COMMON_RELIEF: f64 = 0.995;
+
+/// With this many events for each weight, the last weights may be one error worse than the best.
+const EVENTS_PER_WEIGHT: f64 = 20.0;
 
 /// The part of a job's state that is not a tensor. Losses are means in the latent space.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
@@ -221,8 +224,9 @@ impl<'a> NetworkJob<'a> {
     }
 
     fn end_epoch(&mut self) -> Result<()> {
+        let mut log_densities = self.objective.validation_log_densities(&self.average)?;
         if self.recipe.steadied && self.history.step == self.recipe.steps() {
-            self.drop_stale_average()?;
+            self.drop_stale_average(&mut log_densities)?;
         }
         let (recipe, history) = (&self.recipe, &mut self.history);
         history.finished = history.step == recipe.steps();
@@ -233,7 +237,6 @@ impl<'a> NetworkJob<'a> {
         let training =
             -f64::from(sum) / weights.iter().map(|&weight| f64::from(weight)).sum::<f64>();
         let held_out = &self.problem.data.validation;
-        let log_densities = self.objective.validation_log_densities(&self.average)?;
         let validation =
             -crate::kernel::dot(&log_densities, &held_out.weights) / held_out.count as f64;
         if !(training.is_finite() && validation.is_finite()) {
@@ -251,12 +254,11 @@ impl<'a> NetworkJob<'a> {
 
     /// A network that leaves a plateau late has an average of weights from before and after, which
     /// describes neither.
-    fn drop_stale_average(&mut self) -> Result<()> {
+    fn drop_stale_average(&mut self, averaged: &mut Vec<f32>) -> Result<()> {
         let latest = self.objective.validation_log_densities(&self.weights)?;
-        let averaged = self.objective.validation_log_densities(&self.average)?;
-        let gain = WeightedMean::of_gain(&latest, &averaged, &self.problem.data.validation.weights);
-        if gain.value > STALE_AVERAGE.max(3.0 * gain.error) {
-            self.average = self.weights.clone();
+        let gain = WeightedMean::of_gain(&latest, averaged, &self.problem.data.validation.weights);
+        if gain.value > STALE_AVERAGE.max(CLEAR * gain.error) {
+            (self.average, *averaged) = (self.weights.clone(), latest);
         }
         Ok(())
     }
@@ -269,7 +271,7 @@ impl<'a> NetworkJob<'a> {
         let loss = WeightedMean::of_gain(&best, last, &data.validation.weights);
         let share = self.recipe.groups as f64 / data.training.groups() as f64;
         let events_per_weight = share * data.training.effective / self.weights.elem_count() as f64;
-        if loss.value < (events_per_weight / 20.0).min(3.0) * loss.error {
+        if loss.value < (events_per_weight / EVENTS_PER_WEIGHT).min(CLEAR) * loss.error {
             (self.best, self.history.best_epoch) =
                 (self.average.clone(), self.history.validation_loss.len());
         }

@@ -11,6 +11,7 @@ use crate::train::config::options::Method;
 
 /// A wider side of a layer is not rotated: its eigenvectors would cost more than they save.
 const WIDEST_ROTATION: usize = 600;
+/// Nearer 1, the eigenvectors are less noisy, and slower to follow the gradients.
 const COVARIANCE_DECAY: f64 = 0.98;
 
 pub(crate) struct Optimiser {

@@ -8,6 +8,7 @@ use crate::density::basis::{Term, TermFactor, monomials};
 use crate::math::numbers::dot;
 use crate::train::span::{Points, Remainder, Span};
 
+/// A larger basis follows more of the dependence, and slows every evaluation of a likelihood.
 const MOST_TERMS: usize = 96;
 const HIGHEST_DEGREE: usize = 7;
 /// The cost, in χ², of naming one term.

@@ -7,6 +7,7 @@ use crate::math::weights::WeightSums;
 use crate::train::data::dataset::{GROUP, LatentEvents};
 use crate::train::span::Points;
 
+/// More events resolve weaker terms, and slow the search for them.
 const MOST_EVENTS: usize = 2_000_000;
 /// Parameters that differ in every row are binned into 2 to this power of cells.
 const MOST_SPLITS: usize = 11;

@@ -12,6 +12,7 @@ use crate::train::data::dataset::LatentEvents;
 use crate::train::optimise::context::TrainingContext;
 use crate::train::span::{Span, principal_axes};
 
+/// More moments, and more events for their covariance, show fainter kinks and take longer.
 const MOST_MOMENTS: usize = 160;
 const COVARIANCE_EVENTS: usize = 20_000;
 const MOST_KINKS: usize = 8;

@@ -13,7 +13,7 @@ use crate::train::architecture::NetworkBuilder;
 use crate::train::architecture::design::Design;
 use crate::train::backend::objective::device_failure;
 use crate::train::config::options::Architecture;
-use crate::train::data::mean::WeightedMean;
+use crate::train::data::mean::{CLEAR, WeightedMean};
 use crate::train::data::rows::key_point;
 use crate::train::optimise::context::TrainingContext;
 use crate::train::optimise::job::NetworkJob;
@@ -23,6 +23,10 @@ use crate::train::span::Points;
 const JOINT_MARGIN: f64 = 0.02;
 /// A pilot is this many nats from converged in ways that can pass for a dependence.
 const PILOT_ERROR: f64 = 3e-4;
+
+/// A dependence too weak to see is dropped where other observables show this many times more.
+/// What that can lose is the inverse share of the sensitivity.
+const DOMINANCE: f64 = 50.0;
 
 /// The outcome, with one design per observable.
 #[derive(Clone, Default, Serialize, Deserialize)]
@@ -114,7 +118,7 @@ fn drop_idle_parameters(
         let tests: Vec<WeightedMean> =
             trials.iter().map(|trial| trial.statistics.influences[parameter]).collect();
         let total: f64 = tests.iter().map(|test| test.value).sum();
-        if tests.iter().all(|test| test.value <= 3.0 * test.error) {
+        if tests.iter().all(|test| test.value <= CLEAR * test.error) {
             plan.warnings.push(format!(
                 "no observable shows a clear dependence on `{}`, so what the model learns of it \
                  may be noise; check the samples' parameter values, or simulate more events or a \
@@ -123,9 +127,9 @@ fn drop_idle_parameters(
             ));
         }
         for ((trial, test), dropped) in trials.iter_mut().zip(tests).zip(&mut dropped) {
-            let reach = 3.0 * test.error + PILOT_ERROR;
+            let reach = CLEAR * test.error + PILOT_ERROR;
             let asked = context.settings.observables[trial.observable()].depends_on.is_some();
-            if !asked && test.value < reach && total > 50.0 * reach {
+            if !asked && test.value < reach && total > DOMINANCE * reach {
                 trial.parameters.retain(|&index| index != parameter);
                 dropped.push(&trained.name);
             }
@@ -235,5 +239,5 @@ fn clear_gain(
         [joint, factorised].map(|job| job.best_log_densities().map_err(device_failure));
     let WeightedMean { value, error } =
         WeightedMean::of_gain(&joint?, &factorised?, &context.data.validation.weights);
-    Ok((value > JOINT_MARGIN.max(3.0 * error)).then_some(value))
+    Ok((value > JOINT_MARGIN.max(CLEAR * error)).then_some(value))
 }
