@@ -5,7 +5,7 @@ use super::normaliser::Normaliser;
 use crate::density::Columns;
 use crate::error::Result;
 use crate::kernel::resized;
-use crate::math::formula::{Formula, Node};
+use crate::math::formula::{Formula, TapeEntry};
 
 /// What a name in a yield stands for.
 pub(super) enum YieldInput {
@@ -55,7 +55,7 @@ pub(super) struct Yield {
     pub value: f64,
     /// Parameters with a slope. One may appear more than once.
     pub slopes: Vec<(usize, f64)>,
-    nodes: Vec<Node>,
+    nodes: Vec<TapeEntry>,
     theta: Vec<f64>,
     rate_gradient: Vec<f64>,
 }

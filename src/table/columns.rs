@@ -73,11 +73,8 @@ impl Table {
 
     /// One column's values. Another letter case will do where it leaves no doubt.
     pub fn column(&self, name: &str) -> Result<&[f64]> {
-        match (names::find(&self.names, name), self.origin.name()) {
-            (Ok(index), _) => Ok(&self.columns[index]),
-            (Err(error), Some(file)) => Err(error.within(file)),
-            (Err(error), None) => Err(error),
-        }
+        let in_file = |error| self.origin.name().into_iter().fold(error, Error::within);
+        Ok(&self.columns[names::find(&self.names, name).map_err(in_file)?])
     }
 
     /// As [`Table::column`], where a value that is not finite is an error.
@@ -86,10 +83,7 @@ impl Table {
         let Some(row) = values.iter().position(|value| !value.is_finite()) else {
             return Ok(values);
         };
-        let found = match values[row] {
-            value if value.is_nan() => "empty, null or NaN",
-            _ => "infinite",
-        };
+        let found = if values[row].is_nan() { "empty, null or NaN" } else { "infinite" };
         let message = format!("column `{name}` is {found}; it needs a finite number");
         Err(Error::input(message).within(self.locate(row)))
     }

@@ -5,14 +5,14 @@ use std::path::Path;
 use flate2::read::MultiGzDecoder;
 
 use super::handle::{Handle, read_up_to, unreadable};
-use super::source::Source;
+use super::source::TableSource;
 use super::{numpy, parquet, text};
 use crate::error::{Error, Result};
 use crate::io::paths;
 
-const TELLING_BYTES: u64 = 8;
+const SIGNATURE_BYTES: u64 = 8;
 
-enum Format {
+enum InputFormat {
     Text,
     Gzip,
     Parquet,
@@ -21,42 +21,42 @@ enum Format {
 }
 
 /// Opens a file in the format that its first bytes show. `wanted` helps to find a text's header.
-pub(super) fn open(path: &Path, wanted: &[String]) -> Result<Box<dyn Source>> {
+pub(super) fn open(path: &Path, wanted: &[String]) -> Result<Box<dyn TableSource>> {
     let file = paths::label(path);
     let failed = |cause| Error::io(Path::new(&file), cause);
     let mut handle = Handle::open(path).map_err(failed)?;
-    let mut start = read_up_to(handle.clone(), TELLING_BYTES).map_err(failed)?;
-    let mut open = || -> Result<Box<dyn Source>> {
-        if let Format::Gzip = recognise(path, &start)? {
+    let mut start = read_up_to(handle.clone(), SIGNATURE_BYTES).map_err(failed)?;
+    let mut open = || -> Result<Box<dyn TableSource>> {
+        if let InputFormat::Gzip = recognise(path, &start)? {
             let unpack = || MultiGzDecoder::new(handle.clone());
-            start = read_up_to(unpack(), TELLING_BYTES).map_err(unreadable)?;
-            if let Format::Text = recognise(path, &start)? {
+            start = read_up_to(unpack(), SIGNATURE_BYTES).map_err(unreadable)?;
+            if let InputFormat::Text = recognise(path, &start)? {
                 return text::open(&file, unpack(), &start, wanted);
             }
             handle = Handle::of_stream(unpack()).map_err(unreadable)?;
         }
         let length = || handle.length().map_err(unreadable);
         match recognise(path, &start)? {
-            Format::Text => text::open(&file, handle.clone(), &start, wanted),
-            Format::Gzip => Err(Error::input("it is compressed twice; unpack it first")),
-            Format::Parquet => parquet::open(&file, handle.clone(), length()?),
-            Format::Npy => numpy::open_npy(&file, handle.clone(), length()?),
+            InputFormat::Text => text::open(&file, handle.clone(), &start, wanted),
+            InputFormat::Gzip => Err(Error::input("it is compressed twice; unpack it first")),
+            InputFormat::Parquet => parquet::open(&file, handle.clone(), length()?),
+            InputFormat::Npy => numpy::open_npy(&file, handle.clone(), length()?),
             // A failure to fetch a stream is told from damage only out here.
-            Format::Npz => length().and_then(|_| numpy::open_npz(&file, handle.clone())),
+            InputFormat::Npz => length().and_then(|_| numpy::open_npz(&file, handle.clone())),
         }
     };
     open().map_err(|error| error.within(&file))
 }
 
-fn recognise(path: &Path, start: &[u8]) -> Result<Format> {
+fn recognise(path: &Path, start: &[u8]) -> Result<InputFormat> {
     let extension = paths::extension(path);
     let refusal = match (start, extension.as_str()) {
         ([], _) => "the file is empty".to_owned(),
-        ([0x1f, 0x8b, ..], _) => return Ok(Format::Gzip),
-        ([b'P', b'A', b'R', b'1', 0..=8 | 0x0e..=0x1f, ..], _) => return Ok(Format::Parquet),
-        ([0x93, b'N', b'U', b'M', b'P', b'Y', ..], _) => return Ok(Format::Npy),
+        ([0x1f, 0x8b, ..], _) => return Ok(InputFormat::Gzip),
+        ([b'P', b'A', b'R', b'1', 0..=8 | 0x0e..=0x1f, ..], _) => return Ok(InputFormat::Parquet),
+        ([0x93, b'N', b'U', b'M', b'P', b'Y', ..], _) => return Ok(InputFormat::Npy),
         (_, "xlsx" | "xls" | "ods") => "this is a spreadsheet; save it as CSV".to_owned(),
-        ([b'P', b'K', 3, 4, ..] | [b'P', b'K', 5, 6, ..], _) => return Ok(Format::Npz),
+        ([b'P', b'K', 3, 4, ..] | [b'P', b'K', 5, 6, ..], _) => return Ok(InputFormat::Npz),
         ([b'r', b'o', b'o', b't', 0, ..], _) | (_, "root") => convert_first("ROOT", path),
         ([0x89, b'H', b'D', b'F', ..], _) | (_, "h5" | "hdf5" | "hdf") => {
             convert_first("HDF5", path)
@@ -64,10 +64,10 @@ fn recognise(path: &Path, start: &[u8]) -> Result<Format> {
         ([0x28, 0xb5, 0x2f, 0xfd, ..] | [0xfd, b'7', b'z', ..], _) | (_, "bz2") => {
             "only gzip compression is read; unpack the file first".to_owned()
         }
-        (_, "parquet" | "pq") => return Ok(Format::Parquet),
-        (_, "npy") => return Ok(Format::Npy),
-        (_, "npz") => return Ok(Format::Npz),
-        _ => return Ok(Format::Text),
+        (_, "parquet" | "pq") => return Ok(InputFormat::Parquet),
+        (_, "npy") => return Ok(InputFormat::Npy),
+        (_, "npz") => return Ok(InputFormat::Npz),
+        _ => return Ok(InputFormat::Text),
     };
     Err(Error::input(refusal))
 }
@@ -81,10 +81,7 @@ fn convert_first(format: &str, path: &Path) -> String {
             false => format!("'{}'", text.replace('\'', r"'\''")),
         }
     };
-    let path = match paths::is_standard_stream(path) {
-        true => Path::new("FILE"),
-        false => path,
-    };
+    let path = if paths::is_standard_stream(path) { Path::new("FILE") } else { path };
     format!(
         "{format} files must be converted first: python -m densfit convert {} {}",
         for_shell(path),

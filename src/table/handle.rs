@@ -1,16 +1,16 @@
-//! A position of one's own in a file or a pipe.
+//! Independent read positions in one file or pipe.
 
 use std::fs::File;
 use std::io::{self, Read, Seek, SeekFrom};
 use std::path::Path;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
-use super::guard::damaged;
+use super::damage::damaged;
 use crate::error::{Error, ErrorKind};
 use crate::io::paths::is_standard_stream;
 
 /// A file, or the temporary copy of as much of a stream as anyone has asked for.
-struct Contents {
+struct SeekableFile {
     file: File,
     length: u64,
     stream: Option<Box<dyn Read + Send>>,
@@ -18,7 +18,7 @@ struct Contents {
     failure: Option<io::Error>,
 }
 
-impl Contents {
+impl SeekableFile {
     fn fetch_until(&mut self, end: u64) -> io::Result<()> {
         let missing = end.saturating_sub(self.length);
         if let Some(stream) = self.stream.as_mut().filter(|_| missing > 0) {
@@ -27,7 +27,7 @@ impl Contents {
                 Ok(copied) if copied == missing => {}
                 outcome => {
                     self.stream = None;
-                    self.failure = outcome.err().map(blame_temporary_folder);
+                    self.failure = outcome.err().map(explain_full_disk);
                 }
             }
             self.length = self.file.stream_position()?;
@@ -42,7 +42,7 @@ impl Contents {
 /// Reads and seeks, whatever the input is. Clones move independently, also on other threads.
 #[derive(Clone)]
 pub(super) struct Handle {
-    contents: Arc<Mutex<Contents>>,
+    contents: Arc<Mutex<SeekableFile>>,
     position: u64,
 }
 
@@ -82,7 +82,7 @@ impl Handle {
     }
 
     fn new(file: File, length: u64, stream: Option<Box<dyn Read + Send>>) -> Self {
-        let contents = Contents { file, length, stream, failure: None };
+        let contents = SeekableFile { file, length, stream, failure: None };
         Self { contents: Arc::new(Mutex::new(contents)), position: 0 }
     }
 
@@ -97,7 +97,7 @@ impl Handle {
         Ok(contents.length)
     }
 
-    fn lock(&self) -> MutexGuard<'_, Contents> {
+    fn lock(&self) -> MutexGuard<'_, SeekableFile> {
         self.contents.lock().unwrap_or_else(PoisonError::into_inner)
     }
 }
@@ -142,7 +142,7 @@ pub(super) fn unreadable(cause: io::Error) -> Error {
 }
 
 /// Only the writing half of a copy can run out of room.
-fn blame_temporary_folder(cause: io::Error) -> io::Error {
+fn explain_full_disk(cause: io::Error) -> io::Error {
     use io::ErrorKind::{FileTooLarge, QuotaExceeded, StorageFull};
     // Without a code, it comes from a stream inside this one and is explained already.
     match (cause.kind(), cause.raw_os_error()) {

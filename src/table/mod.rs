@@ -1,8 +1,8 @@
 //! Event tables, in memory and in files.
 
 mod columns;
+mod damage;
 mod format;
-mod guard;
 mod handle;
 mod names;
 mod numpy;

@@ -35,15 +35,15 @@ pub(super) fn find_all<S: AsRef<str>>(names: &[S], wanted: &[String]) -> Result<
     for (position, name) in names.iter().enumerate() {
         unique.entry(name.as_ref()).and_modify(|twice| *twice = None).or_insert(Some(position));
     }
-    let (mut positions, mut owners) = (Vec::new(), HashMap::new());
+    let (mut positions, mut taken_by) = (Vec::new(), HashMap::new());
     for name in wanted {
         let position = match unique.get(name.as_str()) {
             Some(&Some(position)) => position,
             _ => find(names, name)?,
         };
-        if let Some(rival) = owners.insert(position, name) {
+        if let Some(earlier) = taken_by.insert(position, name) {
             return Err(Error::input(format!(
-                "`{rival}` and `{name}` need a column each, and there is only `{}`",
+                "`{earlier}` and `{name}` need a column each, and there is only `{}`",
                 names[position].as_ref()
             )));
         }

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 /// Rows of one file whose numbers there rise evenly.
 #[derive(Clone, Debug)]
-struct Run {
+struct RowRange {
     file: Arc<str>,
     unit: &'static str,
     first_row: usize,
@@ -12,7 +12,7 @@ struct Run {
     step: u64,
 }
 
-impl Run {
+impl RowRange {
     fn number(&self, row: usize) -> u64 {
         self.first_number + (row - self.first_row) as u64 * self.step
     }
@@ -22,46 +22,44 @@ impl Run {
 #[derive(Clone, Debug, Default)]
 pub(super) struct Origin {
     name: Option<Arc<str>>,
-    runs: Vec<Run>,
+    ranges: Vec<RowRange>,
 }
 
 impl Origin {
     /// No rows yet, from the file or pattern of this name.
     pub(super) fn named(name: &str) -> Self {
-        Self { name: Some(name.into()), runs: Vec::new() }
+        Self { name: Some(name.into()), ranges: Vec::new() }
     }
 
     /// The rows of a binary file that follow the first `skipped`.
     pub(super) fn rows(file: &str, skipped: u64) -> Self {
-        let mut origin = Self::named(file);
-        origin.runs.push(Run {
-            file: file.into(),
-            unit: "row",
-            first_row: 0,
-            first_number: skipped + 1,
-            step: 1,
-        });
-        origin
+        Self::numbered(file, "row", [skipped + 1])
     }
 
-    /// Rows from these rising lines of a text file.
-    pub(super) fn lines(file: &str, lines: impl Iterator<Item = u64>) -> Self {
-        let mut origin = Self::named(file);
-        let file: Arc<str> = file.into();
-        for (row, line) in lines.enumerate() {
-            match origin.runs.last_mut() {
-                Some(run) if row == run.first_row + 1 => run.step = line - run.first_number,
-                Some(run) if run.number(row) == line => {}
-                _ => origin.runs.push(Run {
+    /// Rows with these rising numbers in a file, such as those of its lines. Further rows go on
+    /// in the last step, or in steps of 1.
+    pub(super) fn numbered(
+        file: &str,
+        unit: &'static str,
+        numbers: impl IntoIterator<Item = u64>,
+    ) -> Self {
+        let (file, mut ranges) = (Arc::<str>::from(file), Vec::<RowRange>::new());
+        for (first_row, first_number) in numbers.into_iter().enumerate() {
+            match ranges.last_mut() {
+                Some(range) if first_row == range.first_row + 1 => {
+                    range.step = first_number - range.first_number
+                }
+                Some(range) if range.number(first_row) == first_number => {}
+                _ => ranges.push(RowRange {
                     file: file.clone(),
-                    unit: "line",
-                    first_row: row,
-                    first_number: line,
+                    unit,
+                    first_row,
+                    first_number,
                     step: 1,
                 }),
             }
         }
-        origin
+        Self { name: Some(file), ranges }
     }
 
     pub(super) fn name(&self) -> Option<&str> {
@@ -70,15 +68,18 @@ impl Origin {
 
     /// Places the rows of `other` after the first `rows`.
     pub(super) fn extend(&mut self, other: Self, rows: usize) {
-        self.runs.extend(
-            other.runs.into_iter().map(|run| Run { first_row: run.first_row + rows, ..run }),
+        self.ranges.extend(
+            other
+                .ranges
+                .into_iter()
+                .map(|range| RowRange { first_row: range.first_row + rows, ..range }),
         );
     }
 
     pub(super) fn locate(&self, row: usize) -> String {
-        let started = self.runs.partition_point(|run| run.first_row <= row);
-        match self.runs[..started].last() {
-            Some(run) => format!("{}, {} {}", run.file, run.unit, run.number(row)),
+        let started = self.ranges.partition_point(|range| range.first_row <= row);
+        match self.ranges[..started].last() {
+            Some(range) => format!("{}, {} {}", range.file, range.unit, range.number(row)),
             None => format!("row {}", row + 1),
         }
     }

@@ -4,9 +4,10 @@ use std::path::Path;
 
 use indexmap::IndexSet;
 
+use super::columns::Table;
 use super::origin::Origin;
-use super::source::Source;
-use super::{Table, format, names};
+use super::source::TableSource;
+use super::{format, names};
 use crate::error::{Error, Result, quoted, require};
 use crate::io::paths;
 
@@ -25,8 +26,7 @@ impl Table {
         let mut keep = |batch| table.extend(batch);
         read_source(first.as_mut(), &files[0], &names, &mut keep)?;
         for file in &files[1..] {
-            let mut source = format::open(file, &names)?;
-            read_source(source.as_mut(), file, &names, &mut keep)?;
+            read_source(format::open(file, &names)?.as_mut(), file, &names, &mut keep)?;
         }
         Ok(table.shrunk())
     }
@@ -62,7 +62,7 @@ pub(crate) fn read_batches(
     Ok(())
 }
 
-fn numeric_names(source: &dyn Source) -> Result<Vec<String>> {
+fn numeric_names(source: &dyn TableSource) -> Result<Vec<String>> {
     require!(
         !source.is_positional(),
         "the array has no column names; name the columns to read, or save a structured array"
@@ -85,7 +85,7 @@ fn without_rows(path: &Path, names: &[String]) -> Table {
 }
 
 fn read_source(
-    source: &mut dyn Source,
+    source: &mut dyn TableSource,
     file: &Path,
     names: &[String],
     each: &mut dyn FnMut(Table) -> Result<()>,
@@ -99,7 +99,7 @@ fn read_source(
     })
 }
 
-fn pick(source: &dyn Source, names: &[String]) -> Result<Vec<usize>> {
+fn pick(source: &dyn TableSource, names: &[String]) -> Result<Vec<usize>> {
     let count = source.columns().len();
     match source.is_positional() {
         false => names::find_all(source.columns(), names),

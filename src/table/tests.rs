@@ -95,6 +95,6 @@ fn a_stream_that_failed_never_looks_whole() {
 
 #[test]
 fn a_decoder_that_panics_gives_an_error() {
-    let outcome = guard::decode(|| -> Result<(), String> { panic!("out of bounds") });
+    let outcome = damage::decode(|| -> Result<(), String> { panic!("out of bounds") });
     assert!(outcome.unwrap_err().to_string().contains("damaged"));
 }

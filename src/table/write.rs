@@ -3,30 +3,22 @@
 use std::io;
 use std::path::{Path, PathBuf};
 
-use super::Table;
+use super::columns::Table;
 use super::numpy::NumpySink;
 use super::parquet::ParquetSink;
-use super::source::{BATCH_ROWS, check_column_count};
+use super::source::{BATCH_ROWS, Sink, check_column_count};
 use super::text::TextSink;
 use crate::error::{Error, Result, require};
 use crate::io::output::{self, AtomicFile};
 use crate::io::paths;
 
-/// Encodes rows in one format.
-pub(super) trait Sink {
-    /// Takes at least one column, and at most [`BATCH_ROWS`] rows.
-    fn append(&mut self, columns: &[&[f64]]) -> io::Result<()>;
-
-    fn finish(self: Box<Self>) -> io::Result<AtomicFile>;
-}
-
-enum Format {
+enum OutputFormat {
     Text { delimiter: char, compressed: bool },
     Parquet,
     Numpy { archive: bool },
 }
 
-impl Format {
+impl OutputFormat {
     fn of(path: &Path) -> Result<Self> {
         let compressed = paths::extension(path) == "gz";
         let text = |delimiter| Self::Text { delimiter, compressed };
@@ -72,7 +64,7 @@ pub(crate) struct TableWriter {
 impl TableWriter {
     /// Refuses a path whose extension names no format.
     pub(crate) fn check_path(path: &Path) -> Result<()> {
-        Format::of(path).map(drop)
+        OutputFormat::of(path).map(drop)
     }
 
     pub(crate) fn create(path: &Path, names: &[String]) -> Result<Self> {
@@ -85,7 +77,7 @@ impl TableWriter {
         names: &[String],
         integers: &[String],
     ) -> Result<Self> {
-        let format = Format::of(path)?;
+        let format = OutputFormat::of(path)?;
         check_names(names, integers).map_err(|error| error.within(path.display()))?;
         let is_integer: Vec<bool> = names.iter().map(|name| integers.contains(name)).collect();
         let sink = open_sink(format, AtomicFile::create(path)?, names, &is_integer);
@@ -123,17 +115,19 @@ impl TableWriter {
 }
 
 fn open_sink(
-    format: Format,
+    format: OutputFormat,
     file: AtomicFile,
     names: &[String],
     is_integer: &[bool],
 ) -> io::Result<Box<dyn Sink>> {
     Ok(match format {
-        Format::Text { delimiter, compressed } => {
+        OutputFormat::Text { delimiter, compressed } => {
             Box::new(TextSink::new(file, names, delimiter, compressed)?)
         }
-        Format::Parquet => Box::new(ParquetSink::new(file, names, is_integer)?),
-        Format::Numpy { archive } => Box::new(NumpySink::new(file, names, is_integer, archive)?),
+        OutputFormat::Parquet => Box::new(ParquetSink::new(file, names, is_integer)?),
+        OutputFormat::Numpy { archive } => {
+            Box::new(NumpySink::new(file, names, is_integer, archive)?)
+        }
     })
 }
 

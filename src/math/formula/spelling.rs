@@ -4,7 +4,7 @@ use exmex::MatchLiteral;
 
 use crate::error::{Error, Result, require};
 
-const DEEPEST: usize = 64;
+const DEEPEST_NESTING: usize = 64;
 const FUNCTIONS: [&str; 8] = ["exp", "log", "ln", "sqrt", "abs", "sin", "cos", "tanh"];
 
 /// Rewrites a formula so that exmex reads it as mathematics does, and lists its names.
@@ -60,8 +60,8 @@ pub(super) fn respell(text: &str) -> Result<(String, Vec<String>)> {
             _ => {}
         }
         require!(
-            (1..=1 + DEEPEST).contains(&in_exponent.len()),
-            "the parentheses do not match, or are nested over {DEEPEST} deep"
+            (1..=1 + DEEPEST_NESTING).contains(&in_exponent.len()),
+            "the parentheses do not match, or are nested over {DEEPEST_NESTING} deep"
         );
         spelled.push_str(match symbol {
             '^' => "^",

@@ -5,12 +5,12 @@ use std::io::Read;
 use half::f16;
 use npyz::{DType, Endianness, NpyHeader, Order, TypeChar};
 
-use super::{MAGIC, preamble};
 use crate::error::{Result, require};
-use crate::table::guard::{damaged, decode};
+use crate::table::damage::{damaged, decode};
 use crate::table::handle::read_up_to;
 use crate::table::source::check_column_count;
 
+const MAGIC: &[u8] = b"\x93NUMPY";
 const LONGEST_HEADER: u64 = 1 << 20;
 pub(super) const LONGEST_RECORD: usize = 4 << 20;
 
@@ -89,6 +89,20 @@ fn record_fields(members: &[npyz::Field], start: u64, stride: usize) -> Vec<Fiel
         offset += member.dtype.num_bytes().unwrap_or(0);
     }
     fields
+}
+
+/// The start of an `.npy` file with this header. Only format 3 may hold UTF-8.
+pub(super) fn preamble(header: &str) -> Vec<u8> {
+    const ALIGNMENT: usize = 64;
+    let is_short_ascii = header.is_ascii() && header.len() + ALIGNMENT < usize::from(u16::MAX);
+    let (version, length_bytes) = if is_short_ascii { (1, 2) } else { (3, 4) };
+    let start = MAGIC.len() + 2 + length_bytes;
+    let end = (start + header.len() + 1).next_multiple_of(ALIGNMENT);
+    let length = (end - start).to_le_bytes();
+    let mut bytes = [MAGIC, &[version, 0], &length[..length_bytes], header.as_bytes()].concat();
+    bytes.resize(end - 1, b' ');
+    bytes.push(b'\n');
+    bytes
 }
 
 /// The header, and the position of the data after it.

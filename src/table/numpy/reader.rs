@@ -7,11 +7,12 @@ use zip::ZipArchive;
 
 use super::array::{Array, Field, LONGEST_RECORD};
 use crate::error::{Error, Result, require};
-use crate::table::guard::decode;
+use crate::table::damage::decode;
 use crate::table::handle::Handle;
 use crate::table::origin::Origin;
 use crate::table::source::{
-    BATCH_ROWS, Column, Consumer, MOST_COLUMNS, Source, check_column_count, check_numeric,
+    BATCH_ROWS, BatchConsumer, FileColumn, MOST_COLUMNS, TableSource, check_column_count,
+    check_numeric,
 };
 
 const BATCH_BYTES: usize = 16 << 20;
@@ -20,14 +21,14 @@ pub(in crate::table) fn open_npy(
     file: &str,
     handle: Handle,
     length: u64,
-) -> Result<Box<dyn Source>> {
+) -> Result<Box<dyn TableSource>> {
     let array = Array::read(handle.clone(), length)?;
     let mut source = NumpySource::new(file, Container::Plain(handle));
     source.add_only_array(0, array)?;
     Ok(Box::new(source))
 }
 
-pub(in crate::table) fn open_npz(file: &str, handle: Handle) -> Result<Box<dyn Source>> {
+pub(in crate::table) fn open_npz(file: &str, handle: Handle) -> Result<Box<dyn TableSource>> {
     let mut archive = decode(|| ZipArchive::new(handle))?;
     let count = archive.len();
     check_column_count(count as u64)?;
@@ -73,7 +74,7 @@ impl Container {
 }
 
 /// Where a column's values are.
-struct Place {
+struct ArrayColumn {
     entry: usize,
     rows: u64,
     field: Field,
@@ -82,21 +83,16 @@ struct Place {
 struct NumpySource {
     file: String,
     container: Container,
-    columns: Vec<Column>,
+    columns: Vec<FileColumn>,
     /// `None` for an array that is not a column.
-    places: Vec<Option<Place>>,
+    places: Vec<Option<ArrayColumn>>,
     positional: bool,
 }
 
 impl NumpySource {
     fn new(file: &str, container: Container) -> Self {
-        Self {
-            file: file.to_owned(),
-            container,
-            columns: Vec::new(),
-            places: Vec::new(),
-            positional: false,
-        }
+        let (columns, places) = Default::default();
+        Self { file: file.to_owned(), container, columns, places, positional: false }
     }
 
     fn add_only_array(&mut self, entry: usize, array: Array) -> Result<()> {
@@ -122,19 +118,20 @@ impl NumpySource {
 
     fn add_fields(&mut self, entry: usize, Array { rows, fields, .. }: Array) {
         for field in fields {
-            self.add(field.name.clone(), Some(Place { entry, rows, field }));
+            self.add(field.name.clone(), Some(ArrayColumn { entry, rows, field }));
         }
     }
 
-    fn add(&mut self, name: String, place: Option<Place>) {
+    fn add(&mut self, name: String, place: Option<ArrayColumn>) {
         let numeric = place.as_ref().is_some_and(|place| place.field.gather.is_some());
-        self.columns.push(Column { name, numeric });
+        self.columns.push(FileColumn { name, numeric });
         self.places.push(place);
     }
 
-    fn places(&self, picked: &[usize]) -> Result<Vec<&Place>> {
+    fn places(&self, picked: &[usize]) -> Result<Vec<&ArrayColumn>> {
         check_numeric(&self.columns, picked)?;
-        let places: Vec<&Place> = picked.iter().flat_map(|&index| &self.places[index]).collect();
+        let places: Vec<&ArrayColumn> =
+            picked.iter().flat_map(|&index| &self.places[index]).collect();
         for place in &places {
             require!(
                 place.rows == places[0].rows,
@@ -150,12 +147,12 @@ impl NumpySource {
 }
 
 /// Consecutive records, and the picked columns in them with their positions in a batch.
-struct Stream<'a> {
+struct RecordStream<'a> {
     input: Box<dyn Read + 'a>,
     fields: Vec<(usize, &'a Field)>,
 }
 
-impl Stream<'_> {
+impl RecordStream<'_> {
     fn read(&mut self, rows: usize, buffer: &mut Vec<u8>, columns: &mut [Vec<f64>]) -> Result<()> {
         buffer.resize(rows * self.fields[0].1.stride, 0);
         decode(|| self.input.read_exact(buffer))?;
@@ -169,9 +166,9 @@ impl Stream<'_> {
 }
 
 fn open_streams<'a>(
-    places: &[&'a Place],
+    places: &[&'a ArrayColumn],
     containers: &'a mut [Container],
-) -> Result<Vec<Stream<'a>>> {
+) -> Result<Vec<RecordStream<'a>>> {
     let mut groups: BTreeMap<_, Vec<_>> = BTreeMap::new();
     for (position, place) in places.iter().enumerate() {
         let group = groups.entry((place.entry, place.field.start)).or_default();
@@ -180,13 +177,13 @@ fn open_streams<'a>(
     let mut streams = Vec::new();
     for (((entry, start), fields), container) in groups.into_iter().zip(containers) {
         let input = container.open(entry, start)?;
-        streams.push(Stream { input, fields });
+        streams.push(RecordStream { input, fields });
     }
     Ok(streams)
 }
 
-impl Source for NumpySource {
-    fn columns(&self) -> &[Column] {
+impl TableSource for NumpySource {
+    fn columns(&self) -> &[FileColumn] {
         &self.columns
     }
 
@@ -194,7 +191,7 @@ impl Source for NumpySource {
         self.positional
     }
 
-    fn read(&mut self, picked: &[usize], consume: Consumer<'_>) -> Result<()> {
+    fn read(&mut self, picked: &[usize], consume: BatchConsumer<'_>) -> Result<()> {
         let in_file = |error: Error| error.within(&self.file);
         let places = self.places(picked).map_err(in_file)?;
         let mut containers = vec![self.container.clone(); places.len()];

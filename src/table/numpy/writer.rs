@@ -6,9 +6,9 @@ use std::io::{self, Read, Seek, SeekFrom, Write};
 use zip::write::SimpleFileOptions;
 use zip::{CompressionMethod, ZipWriter};
 
-use super::preamble;
+use super::array::preamble;
 use crate::io::output::AtomicFile;
-use crate::table::write::Sink;
+use crate::table::source::Sink;
 
 const VALUE_BYTES: usize = 8;
 

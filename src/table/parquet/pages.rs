@@ -19,10 +19,7 @@ const BYTES_PER_VALUE: usize = 64;
 const SPARE_BYTES: usize = 64 << 20;
 
 pub(super) fn ensure(holds: bool, otherwise: &str) -> Result<()> {
-    match holds {
-        true => Ok(()),
-        false => Err(ParquetError::General(otherwise.to_owned())),
-    }
+    holds.then_some(()).ok_or_else(|| ParquetError::General(otherwise.to_owned()))
 }
 
 /// The bytes of a file.

@@ -6,35 +6,31 @@ use parquet::file::metadata::{ParquetMetaData, ParquetMetaDataReader, RowGroupMe
 use parquet::schema::types::ColumnDescriptor;
 
 use super::pages::{Chunks, ensure};
-use super::values::{Decoder, Meaning};
+use super::values::{Decoder, NumberType};
 use crate::error::{Error, Result};
 use crate::runtime;
-use crate::table::guard::decode;
+use crate::table::damage::decode;
 use crate::table::handle::Handle;
 use crate::table::origin::Origin;
 use crate::table::source::{
-    BATCH_ROWS, Column, Consumer, Source, check_column_count, check_numeric,
+    BATCH_ROWS, BatchConsumer, FileColumn, TableSource, check_column_count, check_numeric,
 };
 
 const MOST_ROWS: i64 = 1 << 40;
 
 /// Reads the footer.
-pub(in crate::table) fn open(file: &str, handle: Handle, length: u64) -> Result<Box<dyn Source>> {
+pub(in crate::table) fn open(
+    file: &str,
+    handle: Handle,
+    length: u64,
+) -> Result<Box<dyn TableSource>> {
     let chunks = Chunks::new(handle, length);
     let metadata = decode(|| ParquetMetaDataReader::new().parse_and_finish(&chunks))?;
     decode(|| check_row_counts(&metadata))?;
     let schema = metadata.file_metadata().schema_descr();
     check_column_count(schema.num_columns() as u64)?;
-    let columns = schema
-        .columns()
-        .iter()
-        .map(|column| Column { name: name(column), numeric: Meaning::of(column).is_some() });
-    Ok(Box::new(ParquetSource {
-        file: file.to_owned(),
-        columns: columns.collect(),
-        chunks,
-        metadata,
-    }))
+    let columns = schema.columns().iter().map(|column| describe(column)).collect();
+    Ok(Box::new(ParquetSource { file: file.to_owned(), columns, chunks, metadata }))
 }
 
 fn check_row_counts(metadata: &ParquetMetaData) -> parquet::errors::Result<()> {
@@ -47,17 +43,18 @@ fn check_row_counts(metadata: &ParquetMetaData) -> parquet::errors::Result<()> {
 }
 
 /// A struct's field is `outer.inner`, a list goes by its own name, and pandas' index has none.
-fn name(column: &ColumnDescriptor) -> String {
-    match column.path().parts() {
+fn describe(column: &ColumnDescriptor) -> FileColumn {
+    let name = match column.path().parts() {
         [index] if index.starts_with("__index_level_") => String::new(),
         [list, ..] if column.max_rep_level() > 0 => list.clone(),
         parts => parts.join("."),
-    }
+    };
+    FileColumn { name, numeric: NumberType::of(column).is_some() }
 }
 
 struct ParquetSource {
     file: String,
-    columns: Vec<Column>,
+    columns: Vec<FileColumn>,
     chunks: Chunks,
     metadata: ParquetMetaData,
 }
@@ -71,7 +68,7 @@ impl ParquetSource {
             ensure(is_whole, "a column and its row group differ in length")?;
             let pages = self.chunks.pages(chunk, usize::try_from(group.num_rows())?)?;
             Ok::<_, ParquetError>(Decoder {
-                meaning: Meaning::of(&column).unwrap_or(Meaning::Plain),
+                kind: NumberType::of(&column).unwrap_or(NumberType::Plain),
                 present: column.max_def_level(),
                 reader: get_column_reader(column, pages),
             })
@@ -79,12 +76,12 @@ impl ParquetSource {
     }
 }
 
-impl Source for ParquetSource {
-    fn columns(&self) -> &[Column] {
+impl TableSource for ParquetSource {
+    fn columns(&self) -> &[FileColumn] {
         &self.columns
     }
 
-    fn read(&mut self, picked: &[usize], consume: Consumer<'_>) -> Result<()> {
+    fn read(&mut self, picked: &[usize], consume: BatchConsumer<'_>) -> Result<()> {
         let in_file = |error: Error| error.within(&self.file);
         check_numeric(&self.columns, picked).map_err(in_file)?;
         let mut done = 0;

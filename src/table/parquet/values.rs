@@ -11,7 +11,7 @@ use super::pages::ensure;
 
 /// What the stored values of a numeric column mean.
 #[derive(Clone, Copy)]
-pub(super) enum Meaning {
+pub(super) enum NumberType {
     Plain,
     Unsigned,
     Half,
@@ -19,7 +19,7 @@ pub(super) enum Meaning {
     Decimal(f64),
 }
 
-impl Meaning {
+impl NumberType {
     /// `None` unless the column has one number per row.
     pub(super) fn of(column: &ColumnDescriptor) -> Option<Self> {
         use ConvertedType as Converted;
@@ -76,7 +76,7 @@ impl Meaning {
 /// Decodes one column of one row group.
 pub(super) struct Decoder {
     pub(super) reader: ColumnReader,
-    pub(super) meaning: Meaning,
+    pub(super) kind: NumberType,
     /// The definition level of a value that is not null.
     pub(super) present: i16,
 }
@@ -84,22 +84,22 @@ pub(super) struct Decoder {
 impl Decoder {
     /// The next `rows` values, with NaN for null.
     pub(super) fn read(&mut self, rows: usize) -> Result<Vec<f64>> {
-        let (meaning, present) = (self.meaning, self.present);
+        let (kind, present) = (self.kind, self.present);
         match &mut self.reader {
             ColumnReader::DoubleColumnReader(reader) => read(reader, rows, present, |x| x),
             ColumnReader::FloatColumnReader(reader) => read(reader, rows, present, f64::from),
             ColumnReader::BoolColumnReader(reader) => read(reader, rows, present, f64::from),
             ColumnReader::Int32ColumnReader(reader) => {
-                read(reader, rows, present, |x| meaning.integer(x.into(), x.cast_unsigned().into()))
+                read(reader, rows, present, |x| kind.integer(x.into(), x.cast_unsigned().into()))
             }
             ColumnReader::Int64ColumnReader(reader) => {
-                read(reader, rows, present, |x| meaning.integer(x, x.cast_unsigned()))
+                read(reader, rows, present, |x| kind.integer(x, x.cast_unsigned()))
             }
             ColumnReader::ByteArrayColumnReader(reader) => {
-                read(reader, rows, present, |x| meaning.bytes(x.data()))
+                read(reader, rows, present, |x| kind.bytes(x.data()))
             }
             ColumnReader::FixedLenByteArrayColumnReader(reader) => {
-                read(reader, rows, present, |x| meaning.bytes(x.data()))
+                read(reader, rows, present, |x| kind.bytes(x.data()))
             }
             ColumnReader::Int96ColumnReader(_) => {
                 Err(ParquetError::General("a timestamp is marked as a number".to_owned()))

@@ -12,7 +12,7 @@ use parquet::file::writer::SerializedFileWriter;
 use parquet::schema::types::{ColumnPath, Type};
 
 use crate::io::output::AtomicFile;
-use crate::table::write::Sink;
+use crate::table::source::Sink;
 
 const VALUES_PER_GROUP: usize = 1 << 22;
 

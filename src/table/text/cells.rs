@@ -4,8 +4,6 @@ use std::borrow::Cow;
 
 use encoding_rs::WINDOWS_1252;
 
-use super::number;
-
 /// The delimiter that stands for any run of spaces and tabs.
 pub(super) const SPACES: u8 = b' ';
 
@@ -85,31 +83,4 @@ pub(super) fn decode(bytes: &[u8]) -> Cow<'_, str> {
         Ok(text) => Cow::Borrowed(text),
         Err(_) => WINDOWS_1252.decode_without_bom_handling(bytes).0,
     }
-}
-
-/// The column name in a header cell. Undoes [`spell_name`].
-pub(super) fn read_name(cell: &[u8]) -> String {
-    let name = match unquote(cell) {
-        inner if inner.len() < cell.len() => decode(inner).replace("\"\"", "\""),
-        plain => decode(plain).trim().to_owned(),
-    };
-    match name.strip_prefix('\'') {
-        Some(rest) if needs_apostrophe(rest) => rest.to_owned(),
-        _ => name,
-    }
-}
-
-/// The header cell for a column name.
-pub(super) fn spell_name(name: &str) -> String {
-    let apostrophe = if needs_apostrophe(name) { "'" } else { "" };
-    match name.contains(|letter: char| letter.is_whitespace() || ",;|\"\u{feff}".contains(letter)) {
-        true => format!("\"{apostrophe}{}\"", name.replace('"', "\"\"")),
-        false => format!("{apostrophe}{name}"),
-    }
-}
-
-/// A leading apostrophe keeps a name from being taken for a formula, a comment or a number.
-fn needs_apostrophe(name: &str) -> bool {
-    let name = name.trim_start_matches('\'').trim();
-    name.starts_with(['=', '+', '-', '@', '#']) || number::is_number(name.as_bytes())
 }

@@ -5,15 +5,15 @@
 use std::collections::HashSet;
 
 use super::cells::{self, SPACES, filled_width, unquote};
-use super::delimiter;
-use super::lines::{Block, comment};
+use super::lines::{LineBlock, comment};
 use super::number::is_number;
+use super::{column_names, delimiter};
 use crate::error::{Error, Result, require};
 use crate::table::names::fold;
 use crate::table::source::check_column_count;
 
 /// How the lines of a file are to be read.
-pub(super) struct Layout {
+pub(super) struct TextLayout {
     pub(super) delimiter: u8,
     /// Empty for a column that has none, such as an index.
     pub(super) names: Vec<String>,
@@ -23,14 +23,14 @@ pub(super) struct Layout {
     pub(super) body: usize,
 }
 
-impl Layout {
+impl TextLayout {
     /// `wanted` only decides between lines that could each be the header.
-    pub(super) fn detect(block: &Block, wanted: &[String]) -> Result<Self> {
+    pub(super) fn detect(block: &LineBlock, wanted: &[String]) -> Result<Self> {
         require!(block.len() > 0, "the file is empty");
         let delimiters = delimiter::candidates(block);
         let likeliest = delimiters[0];
         for delimiter in delimiters {
-            let grid = Grid::new(block, delimiter)?;
+            let grid = SplitLines::new(block, delimiter)?;
             let Some(header) = grid.best_header(wanted)? else {
                 continue;
             };
@@ -40,7 +40,7 @@ impl Layout {
                 return Ok(grid.layout(header));
             }
         }
-        Grid::new(block, likeliest)?.ragged_layout()
+        SplitLines::new(block, likeliest)?.ragged_layout()
     }
 
     /// Whether a row has a cell for each name, and nothing more.
@@ -51,22 +51,22 @@ impl Layout {
 }
 
 /// A line that is neither blank nor a comment.
-struct Row<'a> {
+struct SplitLine<'a> {
     index: usize,
     cells: Vec<&'a [u8]>,
 }
 
 /// A line that could be the header.
-struct Header {
+struct HeaderLine {
     index: usize,
     names: Vec<String>,
     commented: bool,
 }
 
-impl Header {
+impl HeaderLine {
     fn new(index: usize, cells: &[&[u8]], commented: bool) -> Self {
         let filled = cells[..filled_width(cells)].iter();
-        Self { index, names: filled.map(|cell| cells::read_name(cell)).collect(), commented }
+        Self { index, names: filled.map(|cell| column_names::read_name(cell)).collect(), commented }
     }
 
     fn count_of(&self, wanted: &[String]) -> usize {
@@ -76,22 +76,22 @@ impl Header {
 }
 
 /// The first lines under one delimiter.
-struct Grid<'a> {
-    block: &'a Block,
+struct SplitLines<'a> {
+    block: &'a LineBlock,
     delimiter: u8,
     /// The rows from the first one that is surely data.
-    data: Vec<Row<'a>>,
-    above: Vec<Row<'a>>,
+    data: Vec<SplitLine<'a>>,
+    above: Vec<SplitLine<'a>>,
 }
 
-impl<'a> Grid<'a> {
-    fn new(block: &'a Block, delimiter: u8) -> Result<Self> {
+impl<'a> SplitLines<'a> {
+    fn new(block: &'a LineBlock, delimiter: u8) -> Result<Self> {
         let mut rows = Vec::new();
         for index in (0..block.len()).filter(|&index| comment(block.line(index)).is_none()) {
             let cells = cells::split(block.line(index), delimiter);
             check_column_count(cells.len() as u64)?;
             if !cells::is_blank(&cells) {
-                rows.push(Row { index, cells });
+                rows.push(SplitLine { index, cells });
             }
         }
         let data = rows.split_off(first_data_row(&rows));
@@ -100,14 +100,14 @@ impl<'a> Grid<'a> {
 
     /// The header that fits the data, and has the most wanted names. Of equals, a plain line wins
     /// over a comment, names over the units below them, and a late comment over an early one.
-    fn best_header(&self, wanted: &[String]) -> Result<Option<Header>> {
+    fn best_header(&self, wanted: &[String]) -> Result<Option<HeaderLine>> {
         let mut headers = Vec::new();
         for header in self.plain_headers(wanted).chain(self.commented_headers()) {
             if self.fits(header.names.len()) {
                 headers.push(header);
             } else if !header.commented && self.lacks_index_name(&header)? {
                 let names = [vec![String::new()], header.names].concat();
-                headers.push(Header { names, ..header });
+                headers.push(HeaderLine { names, ..header });
             }
         }
         headers.sort_by_cached_key(|header| {
@@ -130,15 +130,15 @@ impl<'a> Grid<'a> {
         Ok(headers.pop())
     }
 
-    fn plain_headers(&self, wanted: &[String]) -> impl Iterator<Item = Header> {
+    fn plain_headers(&self, wanted: &[String]) -> impl Iterator<Item = HeaderLine> {
         self.above.iter().filter_map(|row| {
-            let header = Header::new(row.index, &row.cells, false);
+            let header = HeaderLine::new(row.index, &row.cells, false);
             (are_names(&row.cells) || header.count_of(wanted) > 0).then_some(header)
         })
     }
 
     /// `numpy.savetxt` takes any text as its header, so the delimiter there may be another.
-    fn commented_headers(&self) -> impl Iterator<Item = Header> {
+    fn commented_headers(&self) -> impl Iterator<Item = HeaderLine> {
         let end = self.data.first().map_or(self.block.len(), |row| row.index);
         (0..end).filter_map(|index| {
             let text = comment(self.block.line(index))?;
@@ -146,7 +146,7 @@ impl<'a> Grid<'a> {
                 .into_iter()
                 .map(|delimiter| cells::split(text, delimiter))
                 .find(|cells| self.fits(filled_width(cells)))?;
-            are_names(&cells).then(|| Header::new(index, &cells, true))
+            are_names(&cells).then(|| HeaderLine::new(index, &cells, true))
         })
     }
 
@@ -157,13 +157,13 @@ impl<'a> Grid<'a> {
 
     /// Whether most rows have this many columns.
     fn fits(&self, width: usize) -> bool {
-        let fits = |row: &&Row| (filled_width(&row.cells)..=row.cells.len()).contains(&width);
+        let fits = |row: &&SplitLine| (filled_width(&row.cells)..=row.cells.len()).contains(&width);
         width > 0 && 2 * self.data.iter().filter(fits).count() >= self.data.len()
     }
 
     /// R gives its quoted row numbers no header cell, and aligned text leaves a gap above them.
     /// Without such a sign, the missing name could as well be the last one.
-    fn lacks_index_name(&self, header: &Header) -> Result<bool> {
+    fn lacks_index_name(&self, header: &HeaderLine) -> Result<bool> {
         let counts_from = |first: usize| {
             self.data.iter().zip(first..).all(|(row, number)| {
                 filled_width(&row.cells) == header.names.len() + 1
@@ -178,7 +178,7 @@ impl<'a> Grid<'a> {
             let line = self.block.line(index);
             line.len() - line.trim_ascii_start().len()
         };
-        let is_marked = |row: &Row| {
+        let is_marked = |row: &SplitLine| {
             row.cells[0].starts_with(b"\"")
                 || indent(header.index) > indent(row.index) + row.cells[0].len()
         };
@@ -191,11 +191,11 @@ impl<'a> Grid<'a> {
         Ok(true)
     }
 
-    fn layout(&self, header: Header) -> Layout {
+    fn layout(&self, header: HeaderLine) -> TextLayout {
         let mut widths: Vec<usize> = self.data.iter().map(|row| row.cells.len()).collect();
         widths.sort_unstable();
         let usual = widths.get(widths.len().saturating_sub(1) / 2);
-        Layout {
+        TextLayout {
             delimiter: self.delimiter,
             padded_width: header.names.len().max(usual.copied().unwrap_or(0)),
             names: header.names,
@@ -204,7 +204,7 @@ impl<'a> Grid<'a> {
     }
 
     /// No header fits. The likeliest one lets the reader name the first line that differs.
-    fn ragged_layout(&self) -> Result<Layout> {
+    fn ragged_layout(&self) -> Result<TextLayout> {
         match self.plain_headers(&[]).last() {
             Some(header) => Ok(self.layout(header)),
             None => Err(Error::input(format!(
@@ -217,12 +217,12 @@ impl<'a> Grid<'a> {
 
 /// The first row with a number in the column where most rows have their first one. A line such
 /// as `Run,12` above the header has its number elsewhere.
-fn first_data_row(rows: &[Row]) -> usize {
-    let first_number = |row: &Row| row.cells.iter().position(|cell| is_number(cell));
+fn first_data_row(rows: &[SplitLine]) -> usize {
+    let first_number = |row: &SplitLine| row.cells.iter().position(|cell| is_number(cell));
     let mut columns: Vec<usize> = rows.iter().filter_map(first_number).collect();
     columns.sort_unstable();
     let usual = columns.get(columns.len().saturating_sub(1) / 2);
-    let is_data = |row: &Row| {
+    let is_data = |row: &SplitLine| {
         let cell = usual.and_then(|&column| row.cells.get(column));
         cell.is_some_and(|cell| is_number(cell)) && !are_names(&row.cells)
     };

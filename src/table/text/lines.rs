@@ -9,6 +9,7 @@ use crate::error::{Error, Result, require};
 use crate::table::handle::unreadable;
 
 const LONGEST_LINE: usize = 4 << 20;
+const BUFFER_BYTES: usize = 1 << 18;
 
 /// Cells that start like a comment, and whose rows must not vanish.
 const SPREADSHEET_ERRORS: [&str; 7] =
@@ -25,12 +26,12 @@ pub(super) fn comment(line: &[u8]) -> Option<&[u8]> {
 
 /// Lines in one buffer, each with its number in the file.
 #[derive(Default)]
-pub(super) struct Block {
+pub(super) struct LineBlock {
     text: Vec<u8>,
     numbers_and_ends: Vec<(u64, usize)>,
 }
 
-impl Block {
+impl LineBlock {
     pub(super) fn len(&self) -> usize {
         self.numbers_and_ends.len()
     }
@@ -70,14 +71,14 @@ impl Lines {
             .strip_bom(true)
             .build(input);
         Self {
-            input: BufReader::with_capacity(1 << 18, Box::new(decoded)),
+            input: BufReader::with_capacity(BUFFER_BYTES, Box::new(decoded)),
             count: 0,
             after_carriage_return: false,
         }
     }
 
     /// Adds the next line to `block`, and tells whether there was one.
-    pub(super) fn read_into(&mut self, block: &mut Block) -> Result<bool> {
+    pub(super) fn read_into(&mut self, block: &mut LineBlock) -> Result<bool> {
         let start = block.text.len();
         loop {
             let number = self.count + 1;

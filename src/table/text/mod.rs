@@ -1,6 +1,7 @@
 //! Text tables, as programs and spreadsheets write them.
 
 mod cells;
+mod column_names;
 mod delimiter;
 mod layout;
 mod lines;

@@ -1,10 +1,11 @@
 //! Numbers as cells spell them.
 
+use self::DecimalMark::{Comma, Point};
 use super::cells::{decode, unquote};
 
 /// What stands between a number's whole part and its fraction.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Mark {
+pub(super) enum DecimalMark {
     Point,
     Comma,
 }
@@ -12,9 +13,9 @@ pub(super) enum Mark {
 /// What a cell holds.
 pub(super) enum Reading {
     /// A number, with the decimal mark that it proves the file to use.
-    Number(f64, Option<Mark>),
+    Number(f64, Option<DecimalMark>),
     /// Such as `1,234`: this number if the mark is decimal, and a thousand times more if not.
-    Ambiguous(f64, Mark),
+    Ambiguous(f64, DecimalMark),
     /// A number with thousands separators, which is never read.
     Grouped,
     Missing,
@@ -23,8 +24,8 @@ pub(super) enum Reading {
 
 /// The value of a cell in a file with this decimal mark. NaN if the value is missing.
 #[inline]
-pub(super) fn parse(cell: &[u8], decimal: Mark) -> Result<f64, &'static str> {
-    if decimal == Mark::Point
+pub(super) fn parse(cell: &[u8], decimal: DecimalMark) -> Result<f64, &'static str> {
+    if decimal == Point
         && let Some(value) = parse_plain(cell)
     {
         return Ok(value);
@@ -70,13 +71,14 @@ fn parse_plain(cell: &[u8]) -> Option<f64> {
 }
 
 fn read_digits(text: &str) -> Option<Reading> {
-    let mut buffer = [0; 128];
+    const LONGEST_NUMBER: usize = 128;
+    let mut buffer = [0; LONGEST_NUMBER];
     let mut length = 0;
     let mut mark = None;
     for letter in text.chars() {
         *buffer.get_mut(length)? = match letter {
             '.' | ',' => {
-                mark = Some((if letter == '.' { Mark::Point } else { Mark::Comma }, length));
+                mark = Some((if letter == '.' { Point } else { Comma }, length));
                 b'.'
             }
             'D' | 'd' => b'e',
@@ -91,7 +93,7 @@ fn read_digits(text: &str) -> Option<Reading> {
         return Some(Reading::Number(value, None));
     };
     let (whole, fraction) = (&plain[..at], &plain[at + 1..]);
-    if mark == Mark::Comma && fraction.is_empty() {
+    if mark == Comma && fraction.is_empty() {
         return None;
     }
     Some(match may_be_thousands(whole, fraction) {

@@ -4,18 +4,20 @@ use std::io::Read;
 use std::ops::Range;
 
 use super::cells::{self, decode};
-use super::layout::Layout;
-use super::lines::{Block, Lines, comment};
-use super::number::{self, Mark, Reading};
+use super::layout::TextLayout;
+use super::lines::{LineBlock, Lines, comment};
+use super::number::DecimalMark::{Comma, Point};
+use super::number::{self, DecimalMark, Reading};
 use crate::error::{Error, Result, require};
 use crate::runtime;
 use crate::table::origin::Origin;
-use crate::table::source::{BATCH_ROWS, Column, Consumer, Source};
+use crate::table::source::{BATCH_ROWS, BatchConsumer, FileColumn, TableSource};
 
 /// The layout is judged from this many lines, not counting comments.
 const PROBED_LINES: usize = 200;
 /// Each comment among the probed lines is tried as the header, which takes memory.
 const PROBED_COMMENTS: usize = 100_000;
+/// Bounds the memory of a batch of long lines.
 const BLOCK_BYTES: usize = 16 << 20;
 const LINES_PER_TASK: usize = 1024;
 
@@ -25,28 +27,22 @@ pub(in crate::table) fn open(
     input: impl Read + 'static,
     start: &[u8],
     wanted: &[String],
-) -> Result<Box<dyn Source>> {
+) -> Result<Box<dyn TableSource>> {
     let mut lines = Lines::new(input, start);
     let block = probe(&mut lines)?;
-    let layout = Layout::detect(&block, wanted)?;
-    let surveys = survey(&block, &layout);
-    let columns = layout.names.iter().zip(&surveys).map(|(name, survey)| Column {
+    let layout = TextLayout::detect(&block, wanted)?;
+    let cell_counts = count_cells(&block, &layout);
+    let columns = layout.names.iter().zip(&cell_counts).map(|(name, counts)| FileColumn {
         name: name.clone(),
-        numeric: survey.numbers >= survey.texts,
+        numeric: counts.numbers >= counts.texts,
     });
-    Ok(Box::new(TextSource {
-        file: file.to_owned(),
-        columns: columns.collect(),
-        surveys,
-        layout,
-        lines,
-        block,
-    }))
+    let (file, columns) = (file.to_owned(), columns.collect());
+    Ok(Box::new(TextSource { file, columns, cell_counts, layout, lines, block }))
 }
 
 /// The first lines.
-fn probe(lines: &mut Lines) -> Result<Block> {
-    let (mut block, mut comments) = (Block::default(), 0);
+fn probe(lines: &mut Lines) -> Result<LineBlock> {
+    let (mut block, mut comments) = (LineBlock::default(), 0);
     while block.len() - comments < PROBED_LINES
         && comments <= PROBED_COMMENTS
         && block.bytes() < BLOCK_BYTES
@@ -63,61 +59,58 @@ fn probe(lines: &mut Lines) -> Result<Block> {
 
 /// What the first cells of a column hold.
 #[derive(Clone, Default)]
-struct Survey {
+struct CellCounts {
     numbers: usize,
     texts: usize,
     proves_point: bool,
     proves_comma: bool,
 }
 
-fn survey(block: &Block, layout: &Layout) -> Vec<Survey> {
-    let mut surveys = vec![Survey::default(); layout.names.len()];
+fn count_cells(block: &LineBlock, layout: &TextLayout) -> Vec<CellCounts> {
+    let mut cell_counts = vec![CellCounts::default(); layout.names.len()];
     let lines = (layout.body..block.len()).map(|index| block.line(index));
     for line in lines.filter(|line| comment(line).is_none()) {
-        for (survey, cell) in surveys.iter_mut().zip(cells::split(line, layout.delimiter)) {
+        for (counts, cell) in cell_counts.iter_mut().zip(cells::split(line, layout.delimiter)) {
             match number::read(cell) {
                 Reading::Number(_, mark) => {
-                    survey.numbers += 1;
-                    survey.proves_point |= mark == Some(Mark::Point);
-                    survey.proves_comma |= mark == Some(Mark::Comma);
+                    counts.numbers += 1;
+                    counts.proves_point |= mark == Some(Point);
+                    counts.proves_comma |= mark == Some(Comma);
                 }
-                Reading::Ambiguous(..) | Reading::Grouped => survey.numbers += 1,
-                Reading::Text => survey.texts += 1,
+                Reading::Ambiguous(..) | Reading::Grouped => counts.numbers += 1,
+                Reading::Text => counts.texts += 1,
                 Reading::Missing => {}
             }
         }
     }
-    surveys
+    cell_counts
 }
 
 /// The one decimal mark that these columns prove.
-fn proven_mark<'a>(mut surveys: impl Iterator<Item = &'a Survey> + Clone) -> Option<Mark> {
-    let point = surveys.clone().any(|survey| survey.proves_point);
-    match (point, surveys.any(|survey| survey.proves_comma)) {
-        (true, false) => Some(Mark::Point),
-        (false, true) => Some(Mark::Comma),
-        _ => None,
-    }
+fn proven_mark<'a>(
+    mut columns: impl Iterator<Item = &'a CellCounts> + Clone,
+) -> Option<DecimalMark> {
+    let point = columns.clone().any(|counts| counts.proves_point);
+    let comma = columns.any(|counts| counts.proves_comma);
+    (point != comma).then_some(if point { Point } else { Comma })
 }
 
 struct TextSource {
     file: String,
-    columns: Vec<Column>,
-    surveys: Vec<Survey>,
-    layout: Layout,
+    columns: Vec<FileColumn>,
+    cell_counts: Vec<CellCounts>,
+    layout: TextLayout,
     lines: Lines,
-    block: Block,
+    block: LineBlock,
 }
 
 impl TextSource {
     /// Without proof, semicolons go with decimal commas, and all else with points.
-    fn decimal_mark(&self, picked: &[usize]) -> Mark {
-        proven_mark(picked.iter().map(|&index| &self.surveys[index]))
-            .or_else(|| proven_mark(self.surveys.iter()))
-            .unwrap_or(match self.layout.delimiter {
-                b';' => Mark::Comma,
-                _ => Mark::Point,
-            })
+    fn decimal_mark(&self, picked: &[usize]) -> DecimalMark {
+        let usual = if self.layout.delimiter == b';' { Comma } else { Point };
+        proven_mark(picked.iter().map(|&index| &self.cell_counts[index]))
+            .or_else(|| proven_mark(self.cell_counts.iter()))
+            .unwrap_or(usual)
     }
 
     fn fill_block(&mut self) -> Result<()> {
@@ -129,12 +122,12 @@ impl TextSource {
     }
 }
 
-impl Source for TextSource {
-    fn columns(&self) -> &[Column] {
+impl TableSource for TextSource {
+    fn columns(&self) -> &[FileColumn] {
         &self.columns
     }
 
-    fn read(&mut self, picked: &[usize], consume: Consumer<'_>) -> Result<()> {
+    fn read(&mut self, picked: &[usize], consume: BatchConsumer<'_>) -> Result<()> {
         let decimal = self.decimal_mark(picked);
         let mut first = self.layout.body;
         loop {
@@ -142,7 +135,7 @@ impl Source for TextSource {
             if self.block.len() == 0 {
                 return Ok(());
             }
-            let parser = Parser {
+            let parser = RowParser {
                 file: &self.file,
                 layout: &self.layout,
                 starts_with_text: !self.columns[0].numeric,
@@ -152,18 +145,18 @@ impl Source for TextSource {
             };
             let rows = parser.parse_from(std::mem::take(&mut first))?;
             if !rows.lines.is_empty() {
-                consume(rows.columns, Origin::lines(&self.file, rows.lines.into_iter()))?;
+                consume(rows.columns, Origin::numbered(&self.file, "line", rows.lines))?;
             }
         }
     }
 }
 
-struct Rows {
+struct ParsedRows {
     columns: Vec<Vec<f64>>,
     lines: Vec<u64>,
 }
 
-impl Rows {
+impl ParsedRows {
     fn with_capacity(columns: usize, rows: usize) -> Self {
         Self {
             columns: (0..columns).map(|_| Vec::with_capacity(rows)).collect(),
@@ -173,17 +166,17 @@ impl Rows {
 }
 
 /// Turns the lines of one block into numbers.
-struct Parser<'a> {
+struct RowParser<'a> {
     file: &'a str,
-    layout: &'a Layout,
+    layout: &'a TextLayout,
     starts_with_text: bool,
-    block: &'a Block,
+    block: &'a LineBlock,
     picked: &'a [usize],
-    decimal: Mark,
+    decimal: DecimalMark,
 }
 
-impl<'a> Parser<'a> {
-    fn parse_from(&self, first: usize) -> Result<Rows> {
+impl<'a> RowParser<'a> {
+    fn parse_from(&self, first: usize) -> Result<ParsedRows> {
         let count = self.block.len() - first;
         let parts = runtime::map(count.div_ceil(LINES_PER_TASK), |task| {
             let start = first + task * LINES_PER_TASK;
@@ -191,7 +184,7 @@ impl<'a> Parser<'a> {
         });
         let parts = parts.into_iter().collect::<Result<Vec<_>>>()?;
         let count = parts.iter().map(|part| part.lines.len()).sum();
-        let mut rows = Rows::with_capacity(self.picked.len(), count);
+        let mut rows = ParsedRows::with_capacity(self.picked.len(), count);
         for part in parts {
             rows.lines.extend(part.lines);
             for (column, values) in rows.columns.iter_mut().zip(part.columns) {
@@ -201,8 +194,8 @@ impl<'a> Parser<'a> {
         Ok(rows)
     }
 
-    fn parse_lines(&self, indices: Range<usize>) -> Result<Rows> {
-        let mut rows = Rows::with_capacity(self.picked.len(), indices.len());
+    fn parse_lines(&self, indices: Range<usize>) -> Result<ParsedRows> {
+        let mut rows = ParsedRows::with_capacity(self.picked.len(), indices.len());
         let mut cells = Vec::new();
         for index in indices {
             let number = self.block.number(index);

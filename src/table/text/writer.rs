@@ -5,10 +5,10 @@ use std::io::{self, Write};
 use flate2::Compression;
 use flate2::write::GzEncoder;
 
-use super::cells::spell_name;
+use super::column_names::spell_name;
 use crate::io::output::AtomicFile;
 use crate::runtime;
-use crate::table::write::Sink;
+use crate::table::source::Sink;
 
 const ROWS_PER_TASK: usize = 1024;
 

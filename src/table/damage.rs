@@ -1,4 +1,4 @@
-//! Turns a panic of another crate's decoder into an error.
+//! The error for a damaged file, also where another crate's decoder panics.
 
 use std::fmt::Display;
 
