@@ -16,12 +16,12 @@ const MOST_STEPS_OUTWARDS: usize = 16;
 /// How many of the other minima are followed as well, where the profiled parameters differ.
 const MOST_BRANCHES: usize = 3;
 
-/// A valley whose own minimum is this far above a point of the profile has nothing lower to offer.
+/// A basin whose own minimum is this far above a point of the profile has nothing lower to offer.
 const OUT_OF_REACH: f64 = 10.0;
 
 /// What turned up while profiling.
 #[derive(Default)]
-pub(crate) struct Findings {
+pub(crate) struct ProfileFindings {
     pub warnings: Vec<String>,
     /// The lowest point that lies clearly below the best fit.
     pub lower: Option<Minimum>,
@@ -43,8 +43,8 @@ impl<'a> Profile<'a> {
         Self { likelihood, optimum, tested, minimiser, warnings: Warnings::default(), lower: None }
     }
 
-    pub fn finish(self) -> Findings {
-        Findings { warnings: self.warnings.into_vec(), lower: self.lower }
+    pub fn finish(self) -> ProfileFindings {
+        ProfileFindings { warnings: self.warnings.into_vec(), lower: self.lower }
     }
 
     /// The minimum at `values`, reached from the minimum `near`.
@@ -62,7 +62,7 @@ impl<'a> Profile<'a> {
         Ok(found)
     }
 
-    /// As [`Profile::follow`], but also from the other minima, whose valley may be lower here.
+    /// As [`Profile::follow`], but also from the other minima, whose basin may be lower here.
     pub fn lowest(&mut self, values: &[f64], near: &Minimum) -> Result<Minimum> {
         let mut lowest = self.follow(values, near)?;
         let optimum = self.optimum;
@@ -118,7 +118,7 @@ impl<'a> Profile<'a> {
             }
             let mut found = self.lowest(&[value], &inside)?;
             if (self.q(&found).sqrt() - target).abs() < PRECISION
-                && let Some(lower) = self.minimiser.shake(self.likelihood, &found)?
+                && let Some(lower) = self.minimiser.perturb(self.likelihood, &found)?
             {
                 (found, outside) = (lower, None);
             }
@@ -158,7 +158,7 @@ impl<'a> Profile<'a> {
         let i = self.tested[0];
         let error = Some(self.optimum.covariance.error(i)).filter(|error| error.is_normal());
         let scale = self.minimiser.parameters()[i].scale();
-        // A nearly flat direction has a huge error, but the valley may bend long before that.
+        // A nearly flat direction has a huge error, but the basin may bend long before that.
         let step = error.unwrap_or(scale).min(100.0 * from.metric.width(i));
         step * (target - self.q(from).sqrt()).max(0.01)
     }

@@ -24,7 +24,7 @@ pub(crate) struct Affine<'a> {
 impl Affine<'_> {
     /// `outputs = matrix · inputs + bias`.
     pub fn forward(&self, inputs: &[Row], outputs: &mut [Row], width: usize) {
-        Product {
+        TiledProduct {
             left: self.matrix,
             left_strides: (self.stride, 1),
             right: bytemuck::cast_slice(inputs),
@@ -32,14 +32,14 @@ impl Affine<'_> {
             rows: outputs.len(),
             depth: inputs.len(),
             columns: width,
-            start: Start::Bias(self.bias, self.bias_stride),
+            start: Addend::Bias(self.bias, self.bias_stride),
         }
         .write_to(bytemuck::cast_slice_mut(outputs));
     }
 
     /// `input_deltas = matrixᵀ · deltas`.
     pub fn backward(&self, deltas: &[Row], input_deltas: &mut [Row], width: usize) {
-        Product {
+        TiledProduct {
             left: self.matrix,
             left_strides: (1, self.stride),
             right: bytemuck::cast_slice(deltas),
@@ -47,7 +47,7 @@ impl Affine<'_> {
             rows: input_deltas.len(),
             depth: deltas.len(),
             columns: width,
-            start: Start::Bias(&[0.0], 0),
+            start: Addend::Bias(&[0.0], 0),
         }
         .write_to(bytemuck::cast_slice_mut(input_deltas));
     }
@@ -91,7 +91,7 @@ impl AffineGradient {
         }
         let by_event = bytemuck::cast_slice_mut(resized(scratch, self.stride));
         transpose(inputs, by_event, self.stride, width);
-        Product {
+        TiledProduct {
             left: bytemuck::cast_slice(deltas),
             left_strides: (BLOCK, 1),
             right: by_event,
@@ -99,7 +99,7 @@ impl AffineGradient {
             rows: deltas.len(),
             depth: width,
             columns: inputs.len(),
-            start: Start::Result,
+            start: Addend::Result,
         }
         .write_to(&mut bytemuck::cast_slice_mut(&mut self.matrix)[first * self.stride..]);
     }
@@ -115,7 +115,7 @@ impl AffineGradient {
 }
 
 #[derive(Clone, Copy)]
-enum Start<'a> {
+enum Addend<'a> {
     /// One value per row, at this stride.
     Bias(&'a [f32], usize),
     /// What the result already holds.
@@ -123,7 +123,7 @@ enum Start<'a> {
 }
 
 /// `left · right`, where `right` and the result have rows of whole vectors, `stride` apart.
-struct Product<'a> {
+struct TiledProduct<'a> {
     left: &'a [f32],
     left_strides: (usize, usize),
     right: &'a [f32],
@@ -131,10 +131,10 @@ struct Product<'a> {
     rows: usize,
     depth: usize,
     columns: usize,
-    start: Start<'a>,
+    start: Addend<'a>,
 }
 
-impl Product<'_> {
+impl TiledProduct<'_> {
     fn write_to(&self, result: &mut [f32]) {
         if self.rows == 0 {
             return;
@@ -226,8 +226,8 @@ impl Product<'_> {
                 let target = result.add(r * self.stride).cast::<S::f32s>();
                 for v in 0..VECTORS {
                     let start = match self.start {
-                        Start::Bias(bias, stride) => simd.splat_f32s(bias[(row + r) * stride]),
-                        Start::Result => target.add(v).read_unaligned(),
+                        Addend::Bias(bias, stride) => simd.splat_f32s(bias[(row + r) * stride]),
+                        Addend::Result => target.add(v).read_unaligned(),
                     };
                     target.add(v).write_unaligned(simd.add_f32s(sums[r][v], start));
                 }

@@ -1,6 +1,6 @@
 //! Plots of confidence regions.
 
-use super::figure::{Axis, Color, Corner, Figure, Mark, Marker, Panel};
+use super::figure::{Color, Corner, Figure, Mark, Marker, Panel, PlotAxis};
 use super::rounding::percent;
 use crate::infer::{ContourResult, FitResult, Region};
 use crate::math::point::Point;
@@ -94,8 +94,8 @@ impl ContourPlot {
     }
 
     /// An axis that holds every mark, and ends where a lone contour is cut.
-    fn axis(&self, name: &str) -> Axis {
-        let mut axis = Axis::new(name);
+    fn axis(&self, name: &str) -> PlotAxis {
+        let mut axis = PlotAxis::new(name);
         if let ([(_, only)], []) = (&self.contours[..], &self.points[..]) {
             let coordinate = usize::from(only.over[1] == name);
             let [low, high] = only.ranges[coordinate];

@@ -104,7 +104,7 @@ impl FitResult {
         Some(table)
     }
 
-    fn rivals(&self) -> TextTable {
+    fn other_minima_table(&self) -> TextTable {
         let mut table = TextTable::new(["other minimum", "q"]);
         for (rank, minimum) in self.other_minima.iter().take(MOST_LISTED).enumerate() {
             let values = self.parameters.iter().zip(minimum.point.iter());
@@ -129,7 +129,7 @@ impl fmt::Display for FitResult {
         let tables = [
             (!self.parameters.is_empty()).then(|| self.estimates()),
             self.correlations().filter(|_| self.valid),
-            (!self.other_minima.is_empty()).then(|| self.rivals()),
+            (!self.other_minima.is_empty()).then(|| self.other_minima_table()),
         ];
         tables.iter().flatten().try_for_each(|table| write!(formatter, "\n{table}"))
     }

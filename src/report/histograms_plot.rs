@@ -1,6 +1,6 @@
 //! The data over the stacked components, each above its ratio.
 
-use super::figure::{Axis, Color, Corner, Figure, Mark, Panel};
+use super::figure::{Color, Corner, Figure, Mark, Panel, PlotAxis};
 use crate::likelihood::{Histogram, Histograms};
 use crate::math::binning::centres;
 
@@ -25,14 +25,14 @@ impl Histograms {
         for histogram in binned {
             let [counts, ratio] = panels(
                 histogram,
-                Axis::new(histogram.observable.clone().unwrap_or_default()),
+                PlotAxis::new(histogram.observable.clone().unwrap_or_default()),
                 &names,
             );
             let counts = counts.note(Corner::TopLeft, note(histogram));
             pairs.push([if is_titled { counts.title(&histogram.channel) } else { counts }, ratio]);
         }
         if !counting.is_empty() {
-            let axis = Axis::categories(counting.iter().map(|histogram| &histogram.channel));
+            let axis = PlotAxis::categories(counting.iter().map(|histogram| &histogram.channel));
             pairs.push(panels(&side_by_side(&counting, &names), axis, &names));
         }
         over_ratios(pairs)
@@ -63,15 +63,16 @@ pub(crate) fn over_ratios(pairs: Vec<[Panel; 2]>) -> Figure {
 }
 
 fn side_by_side(counting: &[&Histogram], names: &[&String]) -> Histogram {
-    let own = |histogram: &Histogram, name: &String| {
+    let count = |histogram: &Histogram, name: &String| {
         histogram.expected.iter().find(|(known, _)| known == name).map(|(_, counts)| counts[0])
     };
-    let present =
-        names.iter().filter(|name| counting.iter().any(|histogram| own(histogram, name).is_some()));
+    let present = names
+        .iter()
+        .filter(|name| counting.iter().any(|histogram| count(histogram, name).is_some()));
     let expected = present.map(|&name| {
         (
             name.clone(),
-            counting.iter().map(|histogram| own(histogram, name).unwrap_or(0.0)).collect(),
+            counting.iter().map(|histogram| count(histogram, name).unwrap_or(0.0)).collect(),
         )
     });
     Histogram {
@@ -83,7 +84,7 @@ fn side_by_side(counting: &[&Histogram], names: &[&String]) -> Histogram {
     }
 }
 
-fn panels(histogram: &Histogram, axis: Axis, names: &[&String]) -> [Panel; 2] {
+fn panels(histogram: &Histogram, axis: PlotAxis, names: &[&String]) -> [Panel; 2] {
     let Histogram { edges, observed, errors, expected, .. } = histogram;
     // The first component, usually the signal, goes on top.
     let layers = || expected.iter().rev().map(|(name, counts)| (name, counts));
@@ -104,10 +105,10 @@ fn panels(histogram: &Histogram, axis: Axis, names: &[&String]) -> [Panel; 2] {
     let mut sorted_errors = relative(errors);
     sorted_errors.sort_by(f64::total_cmp);
     let reach = (5.0 * sorted_errors[sorted_errors.len() / 2]).clamp(0.1, 0.9);
-    let counts = Panel::new(axis.clone(), Axis::new("Events").min(0.0))
+    let counts = Panel::new(axis.clone(), PlotAxis::new("Events").min(0.0))
         .with_all(stack)
         .with(Mark::points(&x, observed).y_errors(errors).color(Color::BLACK).label("data"));
-    let ratio = Panel::new(axis, Axis::new("Data / fit").range(1.0 - reach, 1.0 + reach))
+    let ratio = Panel::new(axis, PlotAxis::new("Data / fit").range(1.0 - reach, 1.0 + reach))
         .with(Mark::horizontal_line(1.0))
         .with(
             Mark::points(&x, &relative(observed)).y_errors(&relative(errors)).color(Color::BLACK),

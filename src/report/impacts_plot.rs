@@ -1,6 +1,6 @@
 //! The ranking plot: pulls beside impacts.
 
-use super::figure::{Axis, Color, Figure, Mark, Panel};
+use super::figure::{Color, Figure, Mark, Panel, PlotAxis};
 use crate::infer::{Impact, ImpactsResult, Pull, Shifts};
 
 /// More rows than this would not fit on a slide.
@@ -10,7 +10,7 @@ impl ImpactsResult {
     /// The pulls and the impacts of the twenty parameters that matter most.
     pub fn figure(&self) -> Figure {
         let shown = &self.impacts[..self.impacts.len().min(MOST_ROWS)];
-        let rows = Axis::categories(shown.iter().map(|impact| &impact.name));
+        let rows = PlotAxis::categories(shown.iter().map(|impact| &impact.name));
         let has_pulls = shown.iter().any(|impact| impact.pull.is_some());
         let pulls = has_pulls.then(|| pull_panel(shown, rows.clone()));
         let panels: Vec<Panel> =
@@ -24,7 +24,7 @@ impl ImpactsResult {
     }
 }
 
-fn pull_panel(impacts: &[Impact], rows: Axis) -> Panel {
+fn pull_panel(impacts: &[Impact], rows: PlotAxis) -> Panel {
     let column = |pick: fn(Pull) -> Option<f64>| -> Vec<f64> {
         let values = impacts.iter().map(|impact| impact.pull.and_then(pick));
         values.map(|value| value.unwrap_or(f64::NAN)).collect()
@@ -34,19 +34,19 @@ fn pull_panel(impacts: &[Impact], rows: Axis) -> Panel {
     let sizes = values.iter().chain(&lower).chain(&upper).filter(|end| end.is_finite());
     let reach = 1.1 * sizes.fold(2.0, |reach, end| end.abs().max(reach));
     let heights: Vec<f64> = (0..impacts.len()).map(|row| row as f64).collect();
-    Panel::new(Axis::new("(fit − nominal) / width").range(-reach, reach), rows)
+    Panel::new(PlotAxis::new("(fit − nominal) / width").range(-reach, reach), rows)
         .with(Mark::vertical_strip(-1.0, 1.0))
         .with(Mark::vertical_line(0.0))
         .with(Mark::points(&values, &heights).x_intervals(&lower, &upper))
 }
 
-fn impact_panel(impacts: &[Impact], rows: Axis, poi: &str) -> Panel {
+fn impact_panel(impacts: &[Impact], rows: PlotAxis, poi: &str) -> Panel {
     let post_fit: Vec<Option<Shifts>> =
         impacts.iter().map(|impact| Some(impact.post_fit)).collect();
     let pre_fit: Vec<Option<Shifts>> = impacts.iter().map(|impact| impact.pre_fit).collect();
     let sizes = post_fit.iter().chain(&pre_fit).flatten().map(Shifts::largest);
     let reach = 1.1 * sizes.fold(0.0, f64::max);
-    let x = Axis::new(format!("Δ {poi}"));
+    let x = PlotAxis::new(format!("Δ {poi}"));
     let mut panel = Panel::new(if reach > 0.0 { x.range(-reach, reach) } else { x }, rows);
     for (is_up, side, color) in [(true, "+1σ", Color::BLUE), (false, "−1σ", Color::ORANGE)] {
         let bars = |shifts: &[Option<Shifts>]| {

@@ -1,7 +1,7 @@
 //! Plots of scans: a curve for one parameter and a map for two.
 
 use super::contour_plot::{best_fit_mark, outlined_regions, shade};
-use super::figure::{Axis, Color, ColorScale, Corner, Figure, Mark, Marker, Panel};
+use super::figure::{Color, ColorScale, Corner, Figure, Mark, Marker, Panel, PlotAxis};
 use super::rounding::percent;
 use super::scan_text::intervals_text;
 use crate::error::{Error, Result};
@@ -42,8 +42,8 @@ impl ScanResult {
     fn curve(&self) -> Panel {
         let nodes = &self.grid.axes[0];
         let outermost = self.regions.iter().map(|set| set.threshold).fold(1.0, f64::max);
-        let x = Axis::new(&self.grid.names[0]).spanning(nodes);
-        let mut panel = Panel::new(x, Axis::new(Q_LABEL).range(0.0, self.ceiling(outermost)));
+        let x = PlotAxis::new(&self.grid.names[0]).spanning(nodes);
+        let mut panel = Panel::new(x, PlotAxis::new(Q_LABEL).range(0.0, self.ceiling(outermost)));
         let mut sets: Vec<&IntervalSet> = self.regions.iter().collect();
         sets.sort_by(|a, b| a.cl.total_cmp(&b.cl));
         for (rank, set) in sets.iter().enumerate().rev() {
@@ -70,7 +70,7 @@ impl ScanResult {
         let outermost = regions.iter().map(|region| region.threshold).fold(1.0, f64::max);
         let colors = ColorScale::sequential(0.0, self.ceiling(outermost));
         let edges = [0, 1].map(|i| cell_edges(&grid.axes[i]));
-        let [x, y] = [0, 1].map(|i| Axis::new(&grid.names[i]).spanning(&edges[i]));
+        let [x, y] = [0, 1].map(|i| PlotAxis::new(&grid.names[i]).spanning(&edges[i]));
         let cell = |column: usize, row: usize| q(column * rows + row).unwrap_or(f64::NAN);
         let best_fit = best_fit_mark(&self.fit, &grid.names);
         Panel::new(x, y)

@@ -82,7 +82,8 @@ impl Counts {
     }
 
     fn merge(&mut self, other: &Self) {
-        (self.transform.iter_mut().zip(&other.transform)).for_each(|(own, more)| own.merge(more));
+        (self.transform.iter_mut().zip(&other.transform))
+            .for_each(|(tally, more)| tally.merge(more));
         self.latent.resize(other.latent.len(), [0.0; LATENT_BINS]);
         let sums = self.latent.iter_mut().flatten();
         sums.zip(other.latent.iter().flatten()).for_each(|(sum, more)| *sum += more);

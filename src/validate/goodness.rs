@@ -132,13 +132,13 @@ impl GoodnessOfFit {
         if of_toys.is_empty() {
             return Err(Error::no_result("the fit of every toy failed"));
         }
-        let test = |(index, own): (usize, BinnedComparison)| {
+        let test = |(index, histogram): (usize, BinnedComparison)| {
             let (p_value, p_value_error) =
                 share(of_toys.iter().map(|toy| toy[index] >= observed[index] - TIE));
             GoodnessOfFitTest {
-                channel: own.channel,
-                observable: own.observable,
-                bins: own.observed.len(),
+                channel: histogram.channel,
+                observable: histogram.observable,
+                bins: histogram.observed.len(),
                 deviance: observed[index],
                 p_value,
                 p_value_error,
@@ -167,8 +167,8 @@ impl GoodnessOfFit {
     ) -> Result<Vec<Vec<f64>>> {
         let point = best.point();
         let thorough = self.fit.clone().intervals(false).start(point.clone());
-        let has_rival = best.other_minima.iter().any(|other| other.q < RIVAL_Q);
-        let quick = if has_rival { thorough.clone() } else { thorough.clone().starts(1) };
+        let has_other_minimum = best.other_minima.iter().any(|other| other.q < RIVAL_Q);
+        let quick = if has_other_minimum { thorough.clone() } else { thorough.clone().starts(1) };
         let deviances = in_batches("toys", self.toys, |index| {
             let seed = random::derive_seed(self.seed, "goodness of fit", &[index as u64]);
             let toy = likelihood.toy_at(&point, seed)?;
@@ -239,15 +239,15 @@ fn share(outcomes: impl ExactSizeIterator<Item = bool>) -> (f64, f64) {
 /// Ranks the data among the toys in each test, and compares the best ranks. Each test has one
 /// dataset of each rank, so the deviance above its median breaks the ties between tests.
 fn overall(observed: &[f64], toys: &[Vec<f64>]) -> (f64, f64) {
-    let sorted = |(index, &own): (usize, &f64)| {
-        let mut all: Vec<f64> = toys.iter().map(|toy| toy[index]).chain([own]).collect();
+    let sorted = |(index, &deviance): (usize, &f64)| {
+        let mut all: Vec<f64> = toys.iter().map(|toy| toy[index]).chain([deviance]).collect();
         all.sort_by(|a, b| b.total_cmp(a));
         all
     };
     let falling: Vec<Vec<f64>> = observed.iter().enumerate().map(sorted).collect();
-    let rank = |(all, own): (&Vec<f64>, &f64)| {
-        let excess = (own - all[all.len() / 2]) / TIE;
-        (all.partition_point(|&other| other >= own - TIE), Reverse(excess as i64))
+    let rank = |(all, deviance): (&Vec<f64>, &f64)| {
+        let excess = (deviance - all[all.len() / 2]) / TIE;
+        (all.partition_point(|&other| other >= deviance - TIE), Reverse(excess as i64))
     };
     let best_rank = |deviances: &[f64]| falling.iter().zip(deviances).map(rank).min();
     let of_data = best_rank(observed);

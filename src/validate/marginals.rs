@@ -94,19 +94,21 @@ impl PullFrequencies {
 }
 
 /// Weighted events, by their fine and their coarse bin in each observable.
-struct Binned {
+struct BinnedEvents {
     bins: Vec<Vec<[u8; 2]>>,
     weights: Vec<f64>,
 }
 
-impl Binned {
+impl BinnedEvents {
     fn new(observables: usize) -> Self {
         Self { bins: vec![Vec::new(); observables], weights: Vec::new() }
     }
 
     fn add(&mut self, binnings: &[[Binning; 2]], columns: &[Vec<f64>]) {
         for ((bins, pair), column) in self.bins.iter_mut().zip(binnings).zip(columns) {
-            bins.extend(column.iter().map(|&x| pair.each_ref().map(|own| own.bin(x) as u8)));
+            bins.extend(
+                column.iter().map(|&x| pair.each_ref().map(|binning| binning.bin(x) as u8)),
+            );
         }
     }
 
@@ -123,8 +125,8 @@ impl Binned {
 pub(super) struct Samples<'a> {
     model: &'a Model,
     binnings: Vec<[Binning; 2]>,
-    simulated: Binned,
-    drawn: Binned,
+    simulated: BinnedEvents,
+    drawn: BinnedEvents,
 }
 
 impl<'a> Samples<'a> {
@@ -143,13 +145,13 @@ impl<'a> Samples<'a> {
                 [fine, coarse].map(|bins| variable.domain.binning(some(), bins))
             })
             .collect();
-        let mut simulated = Binned::new(columns.len());
+        let mut simulated = BinnedEvents::new(columns.len());
         simulated.add(&binnings, columns);
         simulated.weights = layout.weights.to_vec();
 
         let draws = (DRAWN_VALUES / (events * columns.len())).clamp(1, MOST_DRAWS);
         let draw_piece = |number: usize, piece: &Piece<'_>| {
-            let mut drawn = Binned::new(columns.len());
+            let mut drawn = BinnedEvents::new(columns.len());
             for (place, &(theta, rows)) in piece.iter().enumerate() {
                 let seed = random::derive_seed(seed, "validation", &[number as u64, place as u64]);
                 let count = draws * rows.len();
@@ -159,7 +161,7 @@ impl<'a> Samples<'a> {
             }
             Ok(drawn)
         };
-        let mut drawn = Binned::new(columns.len());
+        let mut drawn = BinnedEvents::new(columns.len());
         layout.process("sampling", draw_piece, |_, piece| {
             (drawn.bins.iter_mut().zip(piece.bins)).for_each(|(all, more)| all.extend(more));
             drawn.weights.extend(piece.weights);
@@ -173,7 +175,7 @@ impl<'a> Samples<'a> {
         bin: impl Fn(&[Vec<[u8; 2]>], usize) -> usize,
     ) -> Comparison {
         let [simulated, drawn] =
-            [&self.simulated, &self.drawn].map(|own| own.tally(rows * columns, &bin));
+            [&self.simulated, &self.drawn].map(|events| events.tally(rows * columns, &bin));
         Comparison::new(&simulated, &drawn, columns)
     }
 

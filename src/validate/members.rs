@@ -40,7 +40,7 @@ pub struct ModelError {
 }
 
 fn by_name<S: Serializer>(all: &[ModelError], output: S) -> std::result::Result<S::Ok, S::Error> {
-    output.collect_map(all.iter().map(|own| (&own.name, own)))
+    output.collect_map(all.iter().map(|error| (&error.name, error)))
 }
 
 impl Fit {

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use crate::cli::outcome::Outcome;
 use crate::cli::target::{FitOptions, Loaded, Plot, Target};
 use crate::error::{Result, require};
-use crate::infer::{Job, Team, with_team};
+use crate::infer::{Job, Ranks, with_ranks};
 use crate::io::output;
 use crate::table::TableWriter;
 use crate::{Fit, Runtime, Shard, Simulation, Table, Toys, runtime};
@@ -67,9 +67,9 @@ impl Common {
         loaded: &Loaded,
         job: impl FnOnce() -> Result<Job<'a>>,
     ) -> Result<Outcome> {
-        let run = with_team(self.shard.is_some(), |team: &dyn Team| {
-            let work = || job()?.run(self.shard.unwrap_or(Shard::WHOLE), team);
-            match team.rank() {
+        let run = with_ranks(self.shard.is_some(), |ranks: &dyn Ranks| {
+            let work = || job()?.run(self.shard.unwrap_or(Shard::WHOLE), ranks);
+            match ranks.rank() {
                 0 => work().map(Some),
                 _ => Runtime::new().threads(runtime::threads()).run(work).map(|_| None),
             }

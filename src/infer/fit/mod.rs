@@ -1,16 +1,16 @@
 //! The maximum-likelihood fit.
 
 mod covariance;
+mod multistart;
 mod optimum;
 mod result;
-mod search;
 mod warnings;
 
 pub(crate) use optimum::Optimum;
 pub use result::{Estimate, FitResult, LocalMinimum};
 pub(crate) use warnings::Warnings;
 
-use self::search::Starts;
+use self::multistart::Starts;
 use super::grid::Interval;
 use super::minimise::Minimiser;
 use super::profile::Profile;

@@ -2,21 +2,21 @@
 
 use super::covariance::{Covariance, first_unit};
 use super::in_batches;
-use super::search::{Search, Starts, are_separate, distinct, nll};
+use super::multistart::{Multistart, Starts, are_separate, distinct, nll};
 use crate::error::{Error, Result};
 use crate::infer::minimise::{Minimiser, Minimum};
 use crate::likelihood::Likelihood;
 use crate::math::point::Point;
 
 /// The distance to the minimum that the reported best fit aims at.
-const POLISHED: f64 = 1e-8;
+const FINAL_TOLERANCE: f64 = 1e-8;
 
-/// Confirming a valley costs a Hessian, so of those this far above the lowest only a few are kept.
+/// Confirming a basin costs a Hessian, so of those this far above the lowest only a few are kept.
 const REMOTE: f64 = 25.0;
 const MOST_WITH_REMOTE: usize = 8;
 
 /// How many points are tried when the likelihood is not defined at the start.
-const RESCUE_STARTS: usize = 200;
+const FALLBACK_STARTS: usize = 200;
 
 /// The global minimum of a likelihood, and the other minima that were found.
 #[derive(Clone, Debug)]
@@ -29,7 +29,7 @@ pub(crate) struct Optimum {
     pub others: Vec<Minimum>,
     pub covariance: Covariance,
     pub evaluations: usize,
-    /// Whether the starts were enough for the number of valleys that they found.
+    /// Whether the starts were enough for the number of local minima that they found.
     pub is_thorough: bool,
 }
 
@@ -43,7 +43,7 @@ impl Optimum {
         let first = valid_start(likelihood, &minimiser, seed)?;
         let unit = first_unit(likelihood, &minimiser, &first)?;
         let minimiser = minimiser.with_unit(unit);
-        let search = Search::run(likelihood, &minimiser, &first, (starts, seed))?;
+        let search = Multistart::run(likelihood, &minimiser, &first, (starts, seed))?;
         Self::choose(likelihood, minimiser, search)
     }
 
@@ -52,8 +52,8 @@ impl Optimum {
         let found = self.minimiser.explore(likelihood, lower)?;
         let evaluations = self.evaluations + found.evaluations;
         let minima = [found, self.best].into_iter().chain(self.others).collect();
-        let valleys = distinct(likelihood, minima, self.minimiser.unit())?;
-        let search = Search { valleys, evaluations, is_thorough: self.is_thorough };
+        let minima = distinct(likelihood, minima, self.minimiser.unit())?;
+        let search = Multistart { minima, evaluations, is_thorough: self.is_thorough };
         Self::choose(likelihood, self.minimiser, search)
     }
 
@@ -70,35 +70,35 @@ impl Optimum {
         2.0 * (nll - self.best.nll) / self.covariance.scale(parameters, &offset)
     }
 
-    /// Confirms the minimum of each valley, and polishes the lowest.
+    /// Confirms the minimum of each basin, and polishes the lowest.
     fn choose(
         likelihood: &dyn Likelihood,
         mut minimiser: Minimiser,
-        search: Search,
+        search: Multistart,
     ) -> Result<Self> {
-        let Search { valleys: mut rough, mut evaluations, is_thorough } = search;
+        let Multistart { minima: mut rough, mut evaluations, is_thorough } = search;
         if let Some(lowest) = rough.first().filter(|_| minimiser.unit() != 1.0) {
-            let (minimum, curvature) = minimiser.settle(likelihood, lowest.clone())?;
+            let (minimum, curvature) = minimiser.refine(likelihood, lowest.clone())?;
             let covariance = Covariance::new(likelihood, &minimiser, &minimum.point, &curvature)?;
             minimiser = minimiser.with_unit(covariance.typical_scale());
         }
         let ceiling = rough.first().map_or(0.0, |lowest| lowest.nll) + REMOTE * minimiser.unit();
-        let near = rough.iter().take_while(|valley| valley.nll < ceiling).count();
+        let near = rough.iter().take_while(|minimum| minimum.nll < ceiling).count();
         rough.truncate(near.max(MOST_WITH_REMOTE));
         rough.iter_mut().for_each(|minimum| minimum.evaluations = 0);
         let mut minima = rough.clone();
         if rough.len() > 1 {
             let local = minimiser.clone().local();
-            let settle = |index: usize| Ok(local.settle(likelihood, rough[index].clone())?.0);
-            minima = in_batches("minima", rough.len(), settle)?;
+            let refine = |index: usize| Ok(local.refine(likelihood, rough[index].clone())?.0);
+            minima = in_batches("minima", rough.len(), refine)?;
             evaluations += minima.iter().map(|minimum| minimum.evaluations).sum::<usize>();
             minima = distinct(likelihood, minima, minimiser.unit())?;
         }
         let lowest = minima.first().ok_or_else(|| nowhere_defined(likelihood, &minimiser))?;
         let lowest = Minimum { evaluations: 0, ..lowest.clone() };
-        let lowest = minimiser.shake(likelihood, &lowest)?.unwrap_or(lowest);
-        let precise = minimiser.clone().with_tolerance(POLISHED);
-        let (best, curvature) = precise.settle(likelihood, lowest)?;
+        let lowest = minimiser.perturb(likelihood, &lowest)?.unwrap_or(lowest);
+        let precise = minimiser.clone().with_tolerance(FINAL_TOLERANCE);
+        let (best, curvature) = precise.refine(likelihood, lowest)?;
 
         let mut others = Vec::new();
         for other in minima.into_iter().filter(Minimum::is_valid) {
@@ -124,7 +124,7 @@ fn valid_start(likelihood: &dyn Likelihood, minimiser: &Minimiser, seed: u64) ->
         return Ok(initial);
     }
     if minimiser.free().next().is_some() {
-        for point in minimiser.spread(&initial, RESCUE_STARTS, seed) {
+        for point in minimiser.spread(&initial, FALLBACK_STARTS, seed) {
             if nll(likelihood, &point)?.is_finite() {
                 return Ok(point);
             }

@@ -97,7 +97,7 @@ impl FitResult {
         let mut warnings = Warnings::of_fit(likelihood, optimum, intervals);
         warnings.extend(interval_warnings.into_vec());
         let row = |i| (0..size).map(|j| optimum.covariance.get(i, j)).collect();
-        // Points along a flat valley are one minimum.
+        // Points along a flat direction are one minimum.
         let is_flat = !optimum.covariance.flat.is_empty();
         let is_higher = |other: &&Minimum| other.nll > best.nll + NOISE * optimum.minimiser.unit();
         let others = optimum.others.iter().filter(|other| !is_flat || is_higher(other));

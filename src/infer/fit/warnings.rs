@@ -8,13 +8,13 @@ use crate::infer::grid::Interval;
 use crate::likelihood::Likelihood;
 
 /// Another minimum is worth a warning up to this q, which is two standard deviations.
-const RIVAL: f64 = 4.0;
+const WARNED_Q: f64 = 4.0;
 
 /// Several minima up to this q are the sign of a rugged likelihood, as in a bump hunt.
 const RUGGED: f64 = 25.0;
 
 /// A parameter this many widths from its constraint is worth one too.
-const STRAINED: f64 = 4.0;
+const LARGE_PULL: f64 = 4.0;
 
 /// Messages in the order of their first appearance, each once.
 #[derive(Clone, Debug, Default)]
@@ -66,10 +66,10 @@ impl Warnings {
                  missed; give more (--starts)",
             );
         }
-        warnings.extend(strained(likelihood, optimum));
+        warnings.extend(pulled(likelihood, optimum));
         match unconstrained(optimum, intervals) {
             Some(message) => warnings.push(message),
-            None => warnings.extend(rival(optimum)),
+            None => warnings.extend(nearby_minimum(optimum)),
         }
         warnings
     }
@@ -98,12 +98,12 @@ fn unconstrained(optimum: &Optimum, intervals: &[Option<Interval>]) -> Option<St
     }
 }
 
-fn strained(likelihood: &dyn Likelihood, optimum: &Optimum) -> Vec<String> {
+fn pulled(likelihood: &dyn Likelihood, optimum: &Optimum) -> Vec<String> {
     let warning = |i: usize| {
         let (nominal, width) = likelihood.constraint(i)?;
         let pull = (optimum.best.point[i] - nominal).abs() / width;
         let name = optimum.minimiser.parameters()[i].name();
-        (pull > STRAINED).then(|| {
+        (pull > LARGE_PULL).then(|| {
             format!(
                 "the data pull `{name}` {pull:.1} widths from its constraint, so the two disagree; \
                  check the yields and the constraint"
@@ -119,9 +119,9 @@ fn height(optimum: &Optimum, other: usize) -> Option<f64> {
     Some((2.0 * rise / optimum.minimiser.unit()).max(0.0))
 }
 
-fn rival(optimum: &Optimum) -> Option<String> {
+fn nearby_minimum(optimum: &Optimum) -> Option<String> {
     let q = height(optimum, 0)?;
-    (q < RIVAL).then(|| {
+    (q < WARNED_Q).then(|| {
         format!(
             "another minimum lies only q = {q:.2} above the best fit; errors and a fit's \
              intervals describe one minimum, while a scan or a contour shows them all"

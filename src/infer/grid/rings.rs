@@ -7,22 +7,22 @@ use std::collections::BTreeMap;
 use super::{Grid, Region, crossing};
 
 /// A position on the framed grid.
-type Node = [usize; 2];
+type GridIndex = [usize; 2];
 
 /// An inside node and its outside neighbour.
-type Edge = (Node, Node);
+type Edge = (GridIndex, GridIndex);
 
 impl Grid {
     /// On a grid of two axes, the region where `heights` are at most `level`, interpolated as in
     /// [`Grid::intervals`]. `cl` and `threshold` only label it.
     pub fn region(&self, heights: &[f64], level: f64, cl: f64, threshold: f64) -> Region {
-        let surface = Surface { axes: [&self.axes[0], &self.axes[1]], heights, level };
-        let mut links = surface.links();
+        let field = HeightField { axes: [&self.axes[0], &self.axes[1]], heights, level };
+        let mut links = field.links();
         let mut rings = Vec::new();
         while let Some((first, mut edge)) = links.pop_first() {
-            let mut ring = vec![surface.vertex(first), surface.vertex(edge)];
+            let mut ring = vec![field.vertex(first), field.vertex(edge)];
             while let Some(next) = links.remove(&edge) {
-                ring.push(surface.vertex(next));
+                ring.push(field.vertex(next));
                 edge = next;
             }
             ring.dedup();
@@ -31,18 +31,18 @@ impl Grid {
             }
         }
         let flags =
-            |ring: &Vec<[f64; 2]>| ring.windows(2).map(|ends| surface.is_on_frame(ends)).collect();
+            |ring: &Vec<[f64; 2]>| ring.windows(2).map(|ends| field.is_on_frame(ends)).collect();
         Region { cl, threshold, on_boundary: rings.iter().map(flags).collect(), rings }
     }
 }
 
-struct Surface<'a> {
+struct HeightField<'a> {
     axes: [&'a [f64]; 2],
     heights: &'a [f64],
     level: f64,
 }
 
-impl Surface<'_> {
+impl HeightField<'_> {
     /// For each edge that the contour crosses, the next one.
     fn links(&self) -> BTreeMap<Edge, Edge> {
         let mut links = BTreeMap::new();
@@ -67,7 +67,7 @@ impl Surface<'_> {
         links
     }
 
-    fn height(&self, [x, y]: Node) -> f64 {
+    fn height(&self, [x, y]: GridIndex) -> f64 {
         let [columns, rows] = self.axes.map(<[f64]>::len);
         match (1..=columns).contains(&x) && (1..=rows).contains(&y) {
             true => self.heights[(x - 1) * rows + y - 1],

@@ -5,27 +5,27 @@
 
 use nalgebra::{DMatrix, DVector};
 
-use super::metric::{Metric, Step, minimise_quadratic};
-use super::objective::{Piece, Sample, difference};
+use super::metric::{Metric, NewtonStep, minimise_quadratic};
+use super::objective::{Evaluation, Piece, difference};
 use crate::math::numbers::dot;
 
 /// Gradients and faces further away than this, in the objective, are left out.
 const NEARBY: f64 = 0.01;
 
-/// A gradient, or the outward normal of a face, with the price of using it here.
+/// A gradient, or the outward normal of a face, with the locality measure of using it here.
 struct Cut {
     vector: DVector<f64>,
-    price: f64,
+    locality: f64,
     is_gradient: bool,
 }
 
 /// The step against the shortest combination of the gradients at `here` and in `history`.
 pub(super) fn combined_step(
     metric: &Metric,
-    here: &Sample,
-    history: &[Sample],
+    here: &Evaluation,
+    history: &[Evaluation],
     piece: &Piece,
-) -> Option<Step> {
+) -> Option<NewtonStep> {
     let free: Vec<usize> = piece.free().collect();
     let factor = metric.0.select_rows(&free).select_columns(&free).cholesky()?.unpack();
     let mut cuts = gradient_cuts(metric, here, history, &free);
@@ -34,31 +34,36 @@ pub(super) fn combined_step(
         factor.solve_lower_triangular_mut(&mut cut.vector);
     }
 
-    let (mut shortest, mut price) = (DVector::zeros(free.len()), 0.0);
+    let (mut shortest, mut locality) = (DVector::zeros(free.len()), 0.0);
     for (cut, weight) in cuts.iter().zip(best_weights(&cuts)?) {
         shortest.axpy(weight, &cut.vector, 1.0);
-        price += weight * cut.price;
+        locality += weight * cut.locality;
     }
-    let gain = 0.5 * shortest.norm_squared() + price;
+    let gain = 0.5 * shortest.norm_squared() + locality;
     factor.tr_solve_lower_triangular_mut(&mut shortest);
     let mut direction = vec![0.0; here.point.len()];
     for (&i, step) in free.iter().zip(&shortest) {
         direction[i] = -step;
     }
     let direction = difference(&piece.advance(&here.point, &direction, 1.0), &here.point);
-    gain.is_finite().then_some(Step { direction, gain })
+    gain.is_finite().then_some(NewtonStep { direction, gain })
 }
 
-fn gradient_cuts(metric: &Metric, here: &Sample, history: &[Sample], free: &[usize]) -> Vec<Cut> {
-    let cut = |sample: &Sample| {
+fn gradient_cuts(
+    metric: &Metric,
+    here: &Evaluation,
+    history: &[Evaluation],
+    free: &[usize],
+) -> Vec<Cut> {
+    let cut = |sample: &Evaluation| {
         let offset = difference(&sample.point, &here.point);
         // This bounds the error of the sample's tangent without using the noisy values. It is
         // negative across a ridge, whose opposed gradients prove nothing.
         let error = dot(&offset, &sample.gradient) - dot(&offset, &here.gradient);
-        let price = error.max(metric.rise(&offset));
-        (error >= 0.0 && price < NEARBY).then(|| Cut {
+        let locality = error.max(metric.rise(&offset));
+        (error >= 0.0 && locality < NEARBY).then(|| Cut {
             vector: DVector::from_fn(free.len(), |row, _| sample.gradient[free[row]]),
-            price,
+            locality,
             is_gradient: true,
         })
     };
@@ -66,16 +71,16 @@ fn gradient_cuts(metric: &Metric, here: &Sample, history: &[Sample], free: &[usi
     newest_first.filter_map(cut).take(4 * free.len() + 20).collect()
 }
 
-fn face_cuts(metric: &Metric, here: &Sample, piece: &Piece, free: &[usize]) -> Vec<Cut> {
+fn face_cuts(metric: &Metric, here: &Evaluation, piece: &Piece, free: &[usize]) -> Vec<Cut> {
     let mut cuts = Vec::new();
     for (row, &i) in free.iter().enumerate() {
         let width = metric.width(i);
         for (face, outwards) in [(piece.lower[i], -1.0), (piece.upper[i], 1.0)] {
-            let price = (face - here.point[i]).abs() / width;
-            if price < 1.0 {
+            let locality = (face - here.point[i]).abs() / width;
+            if locality < 1.0 {
                 let mut vector = DVector::zeros(free.len());
                 vector[row] = outwards / width;
-                cuts.push(Cut { vector, price, is_gradient: false });
+                cuts.push(Cut { vector, locality, is_gradient: false });
             }
         }
     }
@@ -92,7 +97,7 @@ fn best_weights(cuts: &[Cut]) -> Option<Vec<f64>> {
         let ridge = if i == j { 1.0 + 1e-12 } else { 1.0 };
         ridge * (cuts[i].vector.dot(&cuts[j].vector) + penalty * share(i) * share(j))
     });
-    let linear: Vec<f64> = (0..count).map(|i| cuts[i].price - penalty * share(i)).collect();
+    let linear: Vec<f64> = (0..count).map(|i| cuts[i].locality - penalty * share(i)).collect();
     let (lower, upper) = (vec![0.0; count], vec![f64::INFINITY; count]);
     let weights = minimise_quadratic(&matrix, &linear, &lower, &upper)?;
     let total: f64 = (0..count).map(|i| weights[i] * share(i)).sum();

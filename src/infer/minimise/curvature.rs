@@ -2,9 +2,9 @@
 
 use nalgebra::{DMatrix, DVector, Dyn, SymmetricEigen};
 
-use super::differences::{Column, Probe};
+use super::differences::{Differences, HessianColumn};
 use super::metric::Metric;
-use super::objective::{Objective, Piece, Sample};
+use super::objective::{Evaluation, Objective, Piece};
 use crate::error::{Error, Result};
 
 /// Eigenvalues of the Hessian with a unit diagonal that lie below minus this are surely negative.
@@ -14,7 +14,7 @@ const FALLING: f64 = 1e-3;
 const FLAT: f64 = 1e-9;
 
 /// A slope, in units of the error, that shows a parameter to be held by a bound or a kink.
-const GRIPPED: f64 = 0.02;
+const ACTIVE_SLOPE: f64 = 0.02;
 
 /// The Hessian of the objective in the free parameters.
 pub(crate) struct Curvature {
@@ -30,25 +30,27 @@ pub(crate) struct Curvature {
 impl Curvature {
     pub(super) fn measure(
         objective: &Objective,
-        at: &Sample,
+        at: &Evaluation,
         piece: &Piece,
         guess: &Metric,
     ) -> Result<Self> {
         let free: Vec<usize> = piece.free().collect();
-        let column = |&i: &usize| Probe::new(objective, at, piece, i).column(guess.width(i));
-        let mut columns = free.iter().map(column).collect::<Result<Vec<Column>>>()?;
+        let column = |&i: &usize| Differences::new(objective, at, piece, i).column(guess.width(i));
+        let mut columns = free.iter().map(column).collect::<Result<Vec<HessianColumn>>>()?;
         let scales: Vec<f64> = objective.settings.parameters.iter().map(|p| p.scale()).collect();
-        release(&mut columns, &free, |curvature, grip| curvature < 1e-4 * grip * grip);
+        decouple_active(&mut columns, &free, |curvature, multiplier| {
+            curvature < 1e-4 * multiplier * multiplier
+        });
         let whole = Self::decompose(&columns, &free, &scales)?;
         if whole.falling_direction().is_none() {
             return Ok(whole);
         }
         // A minimum on a bound or a kink need not curve upwards across it.
-        release(&mut columns, &free, |_, _| true);
+        decouple_active(&mut columns, &free, |_, _| true);
         Self::decompose(&columns, &free, &scales)
     }
 
-    fn decompose(columns: &[Column], free: &[usize], scales: &[f64]) -> Result<Self> {
+    fn decompose(columns: &[HessianColumn], free: &[usize], scales: &[f64]) -> Result<Self> {
         let mut widths = scales.to_vec();
         for (column, &i) in columns.iter().zip(free) {
             if column.entries[i].is_normal() {
@@ -134,15 +136,22 @@ impl Curvature {
 
 /// Takes the chosen parameters out of the Hessian. Each gets the curvature whose error is the
 /// distance over which its slope and its own curvature raise the objective by one half.
-fn release(columns: &mut [Column], free: &[usize], is_chosen: impl Fn(f64, f64) -> bool) {
+fn decouple_active(
+    columns: &mut [HessianColumn],
+    free: &[usize],
+    is_chosen: impl Fn(f64, f64) -> bool,
+) {
     for (position, &i) in free.iter().enumerate() {
-        let (curvature, grip) = (columns[position].entries[i], columns[position].grip);
-        if grip * grip > GRIPPED * GRIPPED * curvature.abs() && is_chosen(curvature, grip) {
+        let (curvature, multiplier) = (columns[position].entries[i], columns[position].multiplier);
+        if multiplier * multiplier > ACTIVE_SLOPE * ACTIVE_SLOPE * curvature.abs()
+            && is_chosen(curvature, multiplier)
+        {
             columns.iter_mut().for_each(|column| column.entries[i] = 0.0);
             let column = &mut columns[position];
             column.entries.fill(0.0);
-            column.entries[i] = (grip + (grip * grip + curvature.max(0.0)).sqrt()).powi(2);
-            column.grip = 0.0;
+            column.entries[i] =
+                (multiplier + (multiplier * multiplier + curvature.max(0.0)).sqrt()).powi(2);
+            column.multiplier = 0.0;
         }
     }
 }

@@ -6,33 +6,33 @@
 use argmin::core::{Executor, IterState, KV, Problem, Solver, State, TerminationReason};
 
 use super::bundle::combined_step;
-use super::line_search::{Line, Outcome};
-use super::metric::{Metric, Step};
-use super::objective::{NOISE, Objective, Piece, Sample};
+use super::line_search::{Line, LineOutcome};
+use super::metric::{Metric, NewtonStep};
+use super::objective::{Evaluation, NOISE, Objective, Piece};
 use super::{CONVERGED, FitStatus};
 use crate::error::{Error, Result};
 
-type Progress = IterState<(), (), (), (), (), f64>;
+type SolverState = IterState<(), (), (), (), (), f64>;
 
 /// A descent from one sample, and after [`Descent::run`] its result.
 pub(super) struct Descent {
-    pub here: Sample,
+    pub here: Evaluation,
     pub piece: Piece,
     pub status: FitStatus,
     pub edm: f64,
     trusted: Metric,
     learned: Metric,
-    history: Vec<Sample>,
+    history: Vec<Evaluation>,
     /// Line searches in a row that went nowhere.
     failures: usize,
     /// The descent is given up once it clearly cannot end below this value.
     ceiling: f64,
     /// Whether that is asked after every step, and not only at the start.
-    is_impatient: bool,
+    abandons_early: bool,
 }
 
 impl Descent {
-    pub fn new(here: Sample, piece: Piece, metric: &Metric) -> Self {
+    pub fn new(here: Evaluation, piece: Piece, metric: &Metric) -> Self {
         Self {
             here,
             piece,
@@ -43,7 +43,7 @@ impl Descent {
             history: Vec::new(),
             failures: 0,
             ceiling: f64::INFINITY,
-            is_impatient: false,
+            abandons_early: false,
         }
     }
 
@@ -52,8 +52,8 @@ impl Descent {
         self
     }
 
-    pub fn impatient(mut self) -> Self {
-        self.is_impatient = true;
+    pub fn abandoning_early(mut self) -> Self {
+        self.abandons_early = true;
         self
     }
 
@@ -72,7 +72,7 @@ impl Descent {
     }
 
     /// The metric for the next fit: the learned one, unless a kink has spoiled it.
-    pub fn into_parts(self) -> (Sample, Metric) {
+    pub fn into_parts(self) -> (Evaluation, Metric) {
         let sound = self.status == FitStatus::Converged && self.learned.resembles(&self.trusted);
         (self.here, if sound { self.learned } else { self.trusted })
     }
@@ -84,11 +84,11 @@ impl Descent {
             return Ok(Some(FitStatus::Stalled));
         };
         self.edm = step.gain.max(0.0);
-        let may_give_up = self.is_impatient || self.history.is_empty();
+        let may_give_up = self.abandons_early || self.history.is_empty();
         if may_give_up && self.here.value - 10.0 * step.gain > self.ceiling + NOISE {
             return Ok(Some(FitStatus::Stalled));
         }
-        let mut is_rescue = false;
+        let mut is_reset = false;
         if step.gain < tolerance || self.failures > 0 {
             let Some(cautious) = self.cautious_step() else {
                 return Ok(Some(FitStatus::Stalled));
@@ -98,8 +98,8 @@ impl Descent {
                 return Ok(Some(FitStatus::Converged));
             }
             self.edm = cautious.gain;
-            is_rescue = step.gain < 0.01 * tolerance || self.failures > 0;
-            if is_rescue {
+            is_reset = step.gain < 0.01 * tolerance || self.failures > 0;
+            if is_reset {
                 step = cautious;
             }
         }
@@ -110,27 +110,27 @@ impl Descent {
             resolution: 0.1 * CONVERGED,
         };
         let outcome = line.search(objective, &mut self.history)?;
-        Ok(self.absorb(outcome, is_rescue))
+        Ok(self.absorb(outcome, is_reset))
     }
 
-    fn absorb(&mut self, outcome: Outcome, is_rescue: bool) -> Option<FitStatus> {
+    fn absorb(&mut self, outcome: LineOutcome, is_reset: bool) -> Option<FitStatus> {
         let free = self.piece.free().count();
         match outcome {
-            Outcome::Moved(sample) => {
-                if is_rescue && sample.value < self.here.value - NOISE {
+            LineOutcome::Moved(sample) => {
+                if is_reset && sample.value < self.here.value - NOISE {
                     self.learned = self.trusted.clone();
                 }
                 self.learned.learn(&self.here, &sample);
                 self.history.push(std::mem::replace(&mut self.here, sample));
                 self.failures = 0;
             }
-            // With one parameter there is no way along the wall, so this is the minimum.
-            Outcome::Blocked if free == 1 => {
+            // With one parameter there is no way along the boundary, so this is the minimum.
+            LineOutcome::Blocked if free == 1 => {
                 self.edm = 0.0;
                 return Some(FitStatus::Converged);
             }
-            Outcome::Blocked if is_rescue => return Some(FitStatus::Blocked),
-            Outcome::Blocked | Outcome::Stuck => self.failures += 1,
+            LineOutcome::Blocked if is_reset => return Some(FitStatus::Blocked),
+            LineOutcome::Blocked | LineOutcome::Stuck => self.failures += 1,
         }
         let kept = 10 * free + 50;
         if self.history.len() > 2 * kept {
@@ -139,7 +139,7 @@ impl Descent {
         (self.failures > 2 * free + 4).then_some(FitStatus::Stalled)
     }
 
-    fn quasi_newton_step(&mut self) -> Option<Step> {
+    fn quasi_newton_step(&mut self) -> Option<NewtonStep> {
         self.learned.step(&self.here, &self.piece).or_else(|| {
             self.learned = self.trusted.clone();
             self.learned.step(&self.here, &self.piece)
@@ -147,7 +147,7 @@ impl Descent {
     }
 
     /// The step in the trusted metric, which allows for kinks where one gradient is not enough.
-    fn cautious_step(&self) -> Option<Step> {
+    fn cautious_step(&self) -> Option<NewtonStep> {
         let plain = self.trusted.step(&self.here, &self.piece)?;
         if plain.gain < CONVERGED {
             return Some(plain);
@@ -157,7 +157,7 @@ impl Descent {
     }
 }
 
-impl Solver<&Objective<'_>, Progress> for Descent {
+impl Solver<&Objective<'_>, SolverState> for Descent {
     fn name(&self) -> &str {
         "bounded BFGS"
     }
@@ -165,8 +165,8 @@ impl Solver<&Objective<'_>, Progress> for Descent {
     fn next_iter(
         &mut self,
         problem: &mut Problem<&Objective<'_>>,
-        state: Progress,
-    ) -> std::result::Result<(Progress, Option<KV>), argmin::core::Error> {
+        state: SolverState,
+    ) -> std::result::Result<(SolverState, Option<KV>), argmin::core::Error> {
         let objective = problem.problem.ok_or_else(|| Error::no_result("nothing to minimise"))?;
         let Some(status) = self.iterate(objective)? else {
             return Ok((state.cost(self.here.value), None));

@@ -1,7 +1,7 @@
 //! Second derivatives from differences of gradients, at steps tied to the errors.
 
 use super::metric::Metric;
-use super::objective::{Objective, Piece, Sample, difference};
+use super::objective::{Evaluation, Objective, Piece, difference};
 use crate::error::Result;
 
 const MOST_ROUNDS: usize = 12;
@@ -13,16 +13,16 @@ const FINE: f64 = 0.05;
 const MOST_BEND: f64 = 4.0;
 
 /// One column of the Hessian.
-pub(super) struct Column {
+pub(super) struct HessianColumn {
     pub entries: Vec<f64>,
     /// The slope with which a bound or a kink holds the parameter in place.
-    pub grip: f64,
+    pub multiplier: f64,
 }
 
 /// Moves one parameter of a sample.
-pub(super) struct Probe<'a> {
+pub(super) struct Differences<'a> {
     objective: &'a Objective<'a>,
-    centre: &'a Sample,
+    centre: &'a Evaluation,
     piece: &'a Piece,
     parameter: usize,
     /// How far the parameter can go down and up. It shrinks when a point turns out invalid.
@@ -30,22 +30,26 @@ pub(super) struct Probe<'a> {
 }
 
 /// A diagonal metric for a start about which nothing is known.
-pub(super) fn first_metric(objective: &Objective, start: &Sample, piece: &Piece) -> Result<Metric> {
+pub(super) fn first_metric(
+    objective: &Objective,
+    start: &Evaluation,
+    piece: &Piece,
+) -> Result<Metric> {
     let parameters = &objective.settings.parameters;
     let mut curvatures: Vec<f64> = parameters.iter().map(|p| p.scale().powi(-2)).collect();
     for i in piece.free().filter(|_| start.is_valid()) {
         let (lower, upper) = parameters[i].bounds();
         let found =
-            Probe::new(objective, start, piece, i).rough_curvature(parameters[i].scale())?;
+            Differences::new(objective, start, piece, i).rough_curvature(parameters[i].scale())?;
         curvatures[i] = found.max((upper - lower).powi(-2));
     }
     Ok(Metric::diagonal(curvatures))
 }
 
-impl<'a> Probe<'a> {
+impl<'a> Differences<'a> {
     pub fn new(
         objective: &'a Objective,
-        centre: &'a Sample,
+        centre: &'a Evaluation,
         piece: &'a Piece,
         parameter: usize,
     ) -> Self {
@@ -55,8 +59,9 @@ impl<'a> Probe<'a> {
     }
 
     /// The column at steps that suit its own diagonal entry, starting from a guess of the error.
-    pub fn column(mut self, mut width: f64) -> Result<Column> {
-        let mut column = Column { entries: vec![0.0; self.centre.point.len()], grip: 0.0 };
+    pub fn column(mut self, mut width: f64) -> Result<HessianColumn> {
+        let mut column =
+            HessianColumn { entries: vec![0.0; self.centre.point.len()], multiplier: 0.0 };
         for _ in 0..MOST_ROUNDS {
             width = width.min(self.widest());
             let Some(found) = self.measure(width)? else {
@@ -64,7 +69,7 @@ impl<'a> Probe<'a> {
             };
             column = found;
             let curvature = column.entries[self.parameter].abs();
-            let implied = curvature.max(1e-4 * column.grip.powi(2)).sqrt().recip();
+            let implied = curvature.max(1e-4 * column.multiplier.powi(2)).sqrt().recip();
             let implied = implied.min(self.widest());
             if (0.4..2.5).contains(&(implied / width)) {
                 break;
@@ -107,7 +112,7 @@ impl<'a> Probe<'a> {
     }
 
     /// None if a node was invalid.
-    fn measure(&mut self, width: f64) -> Result<Option<Column>> {
+    fn measure(&mut self, width: f64) -> Result<Option<HessianColumn>> {
         let step = FINE * width;
         if self.room.iter().all(|room| *room >= 4.0 * step) {
             self.measure_both_sides(step)
@@ -116,7 +121,7 @@ impl<'a> Probe<'a> {
         }
     }
 
-    fn measure_both_sides(&mut self, step: f64) -> Result<Option<Column>> {
+    fn measure_both_sides(&mut self, step: f64) -> Result<Option<HessianColumn>> {
         let i = self.parameter;
         let Some([left, middle, right]) = self.slopes([-2.0, -1.0, 1.0, 2.0].map(|n| n * step))?
         else {
@@ -125,20 +130,23 @@ impl<'a> Probe<'a> {
         let outer = blend(0.5, &left, &right);
         if agree(middle[i], outer[i]) {
             // Richardson's extrapolation to a step of zero.
-            return Ok(Some(Column { entries: blend(7.0 / 6.0, &middle, &outer), grip: 0.0 }));
+            return Ok(Some(HessianColumn {
+                entries: blend(7.0 / 6.0, &middle, &outer),
+                multiplier: 0.0,
+            }));
         }
         // Kinks: leave out the one at the centre, and average over the others within one error.
         let [down, up] = self.room.map(|room| (0.9 * room).min(step / FINE));
         let slopes = self.slopes([-down, -2.0 * step, 2.0 * step, up])?;
         Ok(slopes.map(|[left, middle, right]| {
             let entries = blend(down / (down + up), &left, &right);
-            let grip = (2.0 * step * (middle[i] - entries[i])).max(0.0);
-            Column { entries, grip }
+            let multiplier = (2.0 * step * (middle[i] - entries[i])).max(0.0);
+            HessianColumn { entries, multiplier }
         }))
     }
 
-    fn measure_one_side(&mut self, step: f64) -> Result<Option<Column>> {
-        let (i, grip) = (self.parameter, self.centre.gradient[self.parameter].abs());
+    fn measure_one_side(&mut self, step: f64) -> Result<Option<HessianColumn>> {
+        let (i, multiplier) = (self.parameter, self.centre.gradient[self.parameter].abs());
         let nodes = [0.0, 0.5, 1.0, 0.9 / FINE].map(|n| n * step);
         Ok(self.slopes(nodes)?.map(|[near, next, far]| {
             // A skewed likelihood flattens far from its minimum, which would confirm a huge error.
@@ -152,7 +160,7 @@ impl<'a> Probe<'a> {
                 false if is_too_wide => inner,
                 false => far,
             };
-            Column { entries, grip }
+            HessianColumn { entries, multiplier }
         }))
     }
 

@@ -1,15 +1,15 @@
 //! A weak Wolfe line search that copes with kinks, noisy values and invalid points.
 
-use super::objective::{NOISE, Objective, Piece, Sample};
+use super::objective::{Evaluation, NOISE, Objective, Piece};
 use crate::error::Result;
 use crate::math::numbers::dot;
 
 const MOST_TRIALS: usize = 40;
 
 /// How a line search ended.
-pub(super) enum Outcome {
+pub(super) enum LineOutcome {
     /// At a better point.
-    Moved(Sample),
+    Moved(Evaluation),
     /// The line rises almost at once.
     Stuck,
     /// The line falls, but straight into invalid points.
@@ -18,7 +18,7 @@ pub(super) enum Outcome {
 
 /// The objective at some multiple of the direction.
 #[derive(Clone, Copy)]
-struct Trial {
+struct LinePoint {
     length: f64,
     value: f64,
     slope: f64,
@@ -26,7 +26,7 @@ struct Trial {
 
 /// A ray from a sample, inside a piece.
 pub(super) struct Line<'a> {
-    pub from: &'a Sample,
+    pub from: &'a Evaluation,
     pub direction: &'a [f64],
     pub piece: &'a Piece,
     /// Changes of the objective below this are not worth another evaluation.
@@ -35,10 +35,14 @@ pub(super) struct Line<'a> {
 
 impl Line<'_> {
     /// Searches along the line. Valid samples that it does not return are added to `rejected`.
-    pub fn search(&self, objective: &Objective, rejected: &mut Vec<Sample>) -> Result<Outcome> {
+    pub fn search(
+        &self,
+        objective: &Objective,
+        rejected: &mut Vec<Evaluation>,
+    ) -> Result<LineOutcome> {
         let origin = self.trial(0.0, self.from);
         if origin.slope >= 0.0 {
-            return Ok(Outcome::Stuck);
+            return Ok(LineOutcome::Stuck);
         }
         let reach = self.piece.reach(&self.from.point, self.direction).max(1.0);
         let (mut low, mut high, mut best, mut length) = (origin, None, None, 1.0);
@@ -51,8 +55,8 @@ impl Line<'_> {
             let trial = self.trial(length, &sample);
             if descends(origin, trial) {
                 rejected.extend(best.replace(sample));
-                let at_wall = high.is_some_and(|high: Trial| high.value.is_infinite());
-                if trial.slope >= 0.9 * origin.slope || length >= reach || at_wall {
+                let at_boundary = high.is_some_and(|high: LinePoint| high.value.is_infinite());
+                if trial.slope >= 0.9 * origin.slope || length >= reach || at_boundary {
                     break;
                 }
                 low = trial;
@@ -67,36 +71,36 @@ impl Line<'_> {
             };
         }
         Ok(match (best, high) {
-            (Some(sample), _) => Outcome::Moved(sample),
-            (None, Some(high)) if high.value.is_infinite() => Outcome::Blocked,
-            (None, _) => Outcome::Stuck,
+            (Some(sample), _) => LineOutcome::Moved(sample),
+            (None, Some(high)) if high.value.is_infinite() => LineOutcome::Blocked,
+            (None, _) => LineOutcome::Stuck,
         })
     }
 
-    fn trial(&self, length: f64, sample: &Sample) -> Trial {
+    fn trial(&self, length: f64, sample: &Evaluation) -> LinePoint {
         let slope = if sample.is_valid() { dot(&sample.gradient, self.direction) } else { 0.0 };
-        Trial { length, value: sample.value, slope }
+        LinePoint { length, value: sample.value, slope }
     }
 
-    fn is_resolved(&self, low: Trial, high: Trial) -> bool {
+    fn is_resolved(&self, low: LinePoint, high: LinePoint) -> bool {
         (high.length - low.length) * (high.slope.abs() - low.slope) < self.resolution
     }
 }
 
 /// Armijo's condition, or Hager and Zhang's stand-in for it where the values are lost in noise.
-fn descends(origin: Trial, trial: Trial) -> bool {
+fn descends(origin: LinePoint, trial: LinePoint) -> bool {
     let rise = trial.value - origin.value;
     rise <= 1e-4 * trial.length * origin.slope
         || (rise <= NOISE && trial.slope <= -0.5 * origin.slope)
 }
 
-fn extrapolate(origin: Trial, low: Trial) -> f64 {
+fn extrapolate(origin: LinePoint, low: LinePoint) -> f64 {
     let flattening = 1.0 - low.slope / origin.slope;
     low.length / flattening.clamp(0.05, 0.5)
 }
 
 /// The minimum of the cubic through both ends, kept well inside the bracket.
-fn interpolate(low: Trial, high: Trial) -> f64 {
+fn interpolate(low: LinePoint, high: LinePoint) -> f64 {
     let width = high.length - low.length;
     let mean_slope = (high.value - low.value) / width;
     let is_noise =

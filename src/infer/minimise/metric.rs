@@ -2,7 +2,7 @@
 
 use nalgebra::{DMatrix, DVector};
 
-use super::objective::{Piece, Sample, difference};
+use super::objective::{Evaluation, Piece, difference};
 use crate::math::numbers::dot;
 
 /// A positive definite estimate of the Hessian, which one fit hands to the next.
@@ -12,7 +12,7 @@ use crate::math::numbers::dot;
 pub(crate) struct Metric(pub(super) DMatrix<f64>);
 
 /// The way to the model's minimum.
-pub(super) struct Step {
+pub(super) struct NewtonStep {
     pub direction: Vec<f64>,
     /// How far the model falls on the way: the estimated distance to the minimum.
     pub gain: f64,
@@ -34,16 +34,16 @@ impl Metric {
     }
 
     /// The step from `from`, which may lie outside `piece`, to the model's minimum inside it.
-    pub(super) fn step(&self, from: &Sample, piece: &Piece) -> Option<Step> {
+    pub(super) fn step(&self, from: &Evaluation, piece: &Piece) -> Option<NewtonStep> {
         let lower = difference(&piece.lower, &from.point);
         let upper = difference(&piece.upper, &from.point);
         let direction = minimise_quadratic(&self.0, &from.gradient, &lower, &upper)?;
         let gain = -dot(&from.gradient, &direction) - self.rise(&direction);
-        gain.is_finite().then_some(Step { direction, gain })
+        gain.is_finite().then_some(NewtonStep { direction, gain })
     }
 
     /// The BFGS update for the move between two samples.
-    pub(super) fn learn(&mut self, from: &Sample, to: &Sample) {
+    pub(super) fn learn(&mut self, from: &Evaluation, to: &Evaluation) {
         let step = difference(&to.point, &from.point);
         let change = difference(&to.gradient, &from.gradient);
         let expected_change = times(&self.0, &step);

@@ -1,5 +1,6 @@
 //! The bounded quasi-Newton minimiser behind every fit, profile point and toy.
 
+mod boundary;
 mod bundle;
 mod curvature;
 mod descent;
@@ -14,7 +15,6 @@ mod starts;
 mod status;
 #[cfg(test)]
 mod tests;
-mod walls;
 
 pub(crate) use curvature::Curvature;
 pub(crate) use metric::Metric;
@@ -22,7 +22,7 @@ pub(crate) use objective::NOISE;
 pub use status::FitStatus;
 
 use self::descent::Descent;
-use self::objective::{Objective, Piece, Sample};
+use self::objective::{Evaluation, Objective, Piece};
 use crate::error::{Result, require};
 use crate::likelihood::{Likelihood, Parameter};
 
@@ -40,8 +40,8 @@ pub(crate) struct Minimiser {
     unit: f64,
     tolerance: f64,
     crosses_barriers: bool,
-    /// How many walls of undefined points the fit is following already.
-    walls: usize,
+    /// How many boundaries of undefined points the fit is following already.
+    boundaries: usize,
 }
 
 /// Where a minimisation ended.
@@ -88,7 +88,7 @@ impl Minimiser {
             unit: 1.0,
             tolerance: 0.1 * CONVERGED,
             crosses_barriers: true,
-            walls: 0,
+            boundaries: 0,
         })
     }
 
@@ -149,23 +149,23 @@ impl Minimiser {
     ) -> Result<Minimum> {
         let objective = Objective::new(self, likelihood);
         let first = attempt(&objective, start, Some(metric))?;
-        retries::insist(&objective, start, first)
+        retries::retry(&objective, start, first)
     }
 
-    /// One attempt from a start about which nothing is known. Confirm it with [`Self::settle`].
+    /// One attempt from a start about which nothing is known. Confirm it with [`Self::refine`].
     pub fn explore(&self, likelihood: &dyn Likelihood, start: &[f64]) -> Result<Minimum> {
         attempt(&Objective::new(self, likelihood), start, None)
     }
 
     /// Minimises again with the measured Hessian until nothing moves, leaving any saddle point.
-    pub fn settle(
+    pub fn refine(
         &self,
         likelihood: &dyn Likelihood,
         rough: Minimum,
     ) -> Result<(Minimum, Curvature)> {
         let earlier = rough.evaluations;
         let objective = Objective::new(self, likelihood);
-        let (mut minimum, curvature) = retries::settle(&objective, rough)?;
+        let (mut minimum, curvature) = retries::refine(&objective, rough)?;
         minimum.evaluations = earlier + objective.evaluations();
         Ok((minimum, curvature))
     }
@@ -179,8 +179,8 @@ impl Minimiser {
 
     /// A lower minimum close to `found`, if two starts beside it lead to one. Small kinks leave
     /// shallow dimples in a likelihood, in which a descent can end.
-    pub fn shake(&self, likelihood: &dyn Likelihood, found: &Minimum) -> Result<Option<Minimum>> {
-        retries::shake(&Objective::new(self, likelihood), found)
+    pub fn perturb(&self, likelihood: &dyn Likelihood, found: &Minimum) -> Result<Option<Minimum>> {
+        retries::perturb(&Objective::new(self, likelihood), found)
     }
 
     /// Where the minimum is expected once the held parameters have moved from `from` to `target`.
@@ -194,13 +194,13 @@ impl Minimiser {
             (piece.lower[i], piece.upper[i]) = if stays { (value, value) } else { (lower, upper) };
         }
         let level = vec![0.0; target.len()];
-        let sample = Sample { point: from.point.clone(), value: 0.0, gradient: level.clone() };
+        let sample = Evaluation { point: from.point.clone(), value: 0.0, gradient: level.clone() };
         let step = from.metric.step(&sample, &piece);
         piece.advance(&from.point, &step.map_or(level, |step| step.direction), 1.0)
     }
 
     /// A sample at `point`, moved into the free parameters' ranges, and its piece.
-    fn enter(&self, objective: &Objective, point: &[f64]) -> Result<(Sample, Piece)> {
+    fn enter(&self, objective: &Objective, point: &[f64]) -> Result<(Evaluation, Piece)> {
         let mut point = point.to_vec();
         for i in self.free() {
             let (lower, upper) = self.parameters[i].bounds();
@@ -211,9 +211,9 @@ impl Minimiser {
     }
 }
 
-/// One descent, continued along any wall of undefined points that stops it, with no retry.
+/// One descent, continued along any boundary of undefined points that stops it, with no retry.
 fn attempt(objective: &Objective, start: &[f64], metric: Option<&Metric>) -> Result<Minimum> {
-    walls::follow(objective, descend(objective, start, metric)?)
+    boundary::follow(objective, descend(objective, start, metric)?)
 }
 
 /// One descent and the search behind its kinks.
@@ -256,10 +256,10 @@ fn descend(objective: &Objective, start: &[f64], metric: Option<&Metric>) -> Res
 /// would otherwise keep the descent on a maximum.
 fn nudge(
     objective: &Objective,
-    start: &Sample,
+    start: &Evaluation,
     piece: &Piece,
     metric: &Metric,
-) -> Result<Option<Sample>> {
+) -> Result<Option<Evaluation>> {
     let mut direction = vec![0.0; start.point.len()];
     for i in piece.free().filter(|&i| is_negligible(start.gradient[i], metric.width(i))) {
         let (below, above) = (start.point[i] - piece.lower[i], piece.upper[i] - start.point[i]);

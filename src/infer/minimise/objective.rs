@@ -14,13 +14,13 @@ const INSET: f64 = 1e-12;
 
 /// One evaluation. An invalid point has an infinite value.
 #[derive(Clone, Debug)]
-pub(super) struct Sample {
+pub(super) struct Evaluation {
     pub point: Vec<f64>,
     pub value: f64,
     pub gradient: Vec<f64>,
 }
 
-impl Sample {
+impl Evaluation {
     pub fn is_valid(&self) -> bool {
         self.value.is_finite()
     }
@@ -82,12 +82,12 @@ impl<'a> Objective<'a> {
     }
 
     /// Counts evaluations that were made elsewhere.
-    pub fn charge(&self, evaluations: usize) {
+    pub fn add_evaluations(&self, evaluations: usize) {
         self.evaluations.set(self.evaluations.get() + evaluations);
     }
 
     /// The value at `point`, with the gradient that belongs to the inside of `piece`.
-    pub fn sample(&self, point: Vec<f64>, piece: &Piece) -> Result<Sample> {
+    pub fn sample(&self, point: Vec<f64>, piece: &Piece) -> Result<Evaluation> {
         let mut gradient = vec![0.0; point.len()];
         let inside = self.inset(&point, piece, false);
         let mut value = self.call(inside.as_deref().unwrap_or(&point), &mut gradient)?;
@@ -106,7 +106,7 @@ impl<'a> Objective<'a> {
             let known = slope.is_finite() && !parameter.is_fixed();
             *slope = if known { *slope / self.settings.unit } else { 0.0 };
         }
-        Ok(Sample { point, value: value / self.settings.unit, gradient })
+        Ok(Evaluation { point, value: value / self.settings.unit, gradient })
     }
 
     fn call(&self, point: &[f64], gradient: &mut [f64]) -> Result<f64> {

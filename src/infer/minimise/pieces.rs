@@ -2,7 +2,7 @@
 
 use super::descent::Descent;
 use super::metric::Metric;
-use super::objective::{NOISE, Objective, Piece, Sample};
+use super::objective::{Evaluation, NOISE, Objective, Piece};
 use super::{FitStatus, Minimiser};
 use crate::error::Result;
 
@@ -62,7 +62,8 @@ pub(super) fn cross_kinks(
             groups.extend(kinked[..position].iter().map(|&j| vec![j, i]));
         }
     }
-    let mut search = Search { objective, metric, visited: vec![first.piece.clone()], best: first };
+    let mut search =
+        KinkSearch { objective, metric, visited: vec![first.piece.clone()], best: first };
     loop {
         let mut improved = false;
         for group in &groups {
@@ -76,14 +77,14 @@ pub(super) fn cross_kinks(
     }
 }
 
-struct Search<'a> {
+struct KinkSearch<'a> {
     objective: &'a Objective<'a>,
     metric: &'a Metric,
     visited: Vec<Piece>,
     best: Descent,
 }
 
-impl Search<'_> {
+impl KinkSearch<'_> {
     /// Tries the pieces behind one kink in each parameter of `group`. True if one was better.
     fn cross(&mut self, group: &[usize]) -> Result<bool> {
         let mut neighbours = vec![self.best.piece.clone()];
@@ -106,7 +107,7 @@ impl Search<'_> {
     }
 
     fn visit(&mut self, piece: Piece, crossed: &[usize]) -> Result<bool> {
-        let touches = |piece: &Piece, sample: &Sample| {
+        let touches = |piece: &Piece, sample: &Evaluation| {
             let inside = |&i: &usize| (piece.lower[i]..=piece.upper[i]).contains(&sample.point[i]);
             crossed.iter().all(inside)
         };
@@ -147,7 +148,7 @@ impl Search<'_> {
         if on_kink {
             return Some(point.clone());
         }
-        let level = Sample { gradient: vec![0.0; point.len()], ..self.best.here.clone() };
+        let level = Evaluation { gradient: vec![0.0; point.len()], ..self.best.here.clone() };
         let step = self.metric.step(&level, piece)?;
         (-step.gain < HIGHEST_BARRIER).then(|| piece.advance(point, &step.direction, 1.0))
     }

@@ -16,7 +16,7 @@ impl Minimum {
 }
 
 /// `first` if it is valid, or else the best of fresh attempts from ever more distant starts.
-pub(super) fn insist(objective: &Objective, start: &[f64], first: Minimum) -> Result<Minimum> {
+pub(super) fn retry(objective: &Objective, start: &[f64], first: Minimum) -> Result<Minimum> {
     let settings = objective.settings;
     if first.is_valid() || settings.free().next().is_none() {
         return Ok(first);
@@ -30,7 +30,7 @@ pub(super) fn insist(objective: &Objective, start: &[f64], first: Minimum) -> Re
     for start in [best.point.clone(), default].into_iter().chain(spread) {
         let rough = attempt(objective, &start, None)?;
         if rough.nll.is_finite() {
-            let (found, _) = settle(objective, rough)?;
+            let (found, _) = refine(objective, rough)?;
             if found.beats(&best, settings.unit) {
                 best = found;
             }
@@ -44,7 +44,7 @@ pub(super) fn insist(objective: &Objective, start: &[f64], first: Minimum) -> Re
 }
 
 /// The lower result of two starts on either side of `found`, if it is clearly lower still.
-pub(super) fn shake(objective: &Objective, found: &Minimum) -> Result<Option<Minimum>> {
+pub(super) fn perturb(objective: &Objective, found: &Minimum) -> Result<Option<Minimum>> {
     let settings = objective.settings;
     if !found.is_valid() || settings.free().next().is_none() {
         return Ok(None);
@@ -63,7 +63,7 @@ pub(super) fn shake(objective: &Objective, found: &Minimum) -> Result<Option<Min
 }
 
 /// Measures the Hessian and descends with it, until the minimum stays where it was measured.
-pub(super) fn settle(objective: &Objective, mut minimum: Minimum) -> Result<(Minimum, Curvature)> {
+pub(super) fn refine(objective: &Objective, mut minimum: Minimum) -> Result<(Minimum, Curvature)> {
     let (settings, mut rounds) = (objective.settings, 1);
     loop {
         let (sample, piece) = settings.enter(objective, &minimum.point)?;

@@ -1,4 +1,4 @@
-//! A cheap look at other valleys, for fits that are too many to afford spread starts.
+//! A cheap look at other local minima, for fits that are too many to afford spread starts.
 
 use super::descent::Descent;
 use super::objective::{Objective, difference};
@@ -7,12 +7,12 @@ use crate::error::Result;
 use crate::likelihood::Likelihood;
 
 /// A step that lands less than half an error from a known minimum leads back to it.
-const SAME_VALLEY: f64 = 0.125;
+const SAME_BASIN: f64 = 0.125;
 
 impl Minimiser {
     /// The minimum near `start`, if it is lower than `best`. A start that lies far too high, or
     /// that leads straight back, costs one evaluation.
-    pub fn challenge(
+    pub fn lower_minimum_from(
         &self,
         likelihood: &dyn Likelihood,
         best: &Minimum,
@@ -25,14 +25,14 @@ impl Minimiser {
             return Ok(None);
         };
         let landing = piece.advance(&sample.point, &step.direction, 1.0);
-        let is_hopeless = sample.value - 3.0 * step.gain - 1.0 > ceiling;
+        let is_too_high = sample.value - 3.0 * step.gain - 1.0 > ceiling;
         let leads_back = piece == self.piece_at(&best.point)
-            && best.metric.rise(&difference(&landing, &best.point)) < SAME_VALLEY;
-        if is_hopeless || (leads_back && sample.value >= ceiling) {
+            && best.metric.rise(&difference(&landing, &best.point)) < SAME_BASIN;
+        if is_too_high || (leads_back && sample.value >= ceiling) {
             return Ok(None);
         }
         let descent = Descent::new(sample, piece, &best.metric);
-        let found = descent.only_below(ceiling).impatient().run(&objective)?;
+        let found = descent.only_below(ceiling).abandoning_early().run(&objective)?;
         (found.here.value < ceiling)
             .then(|| self.minimise(likelihood, &found.here.point, &best.metric))
             .transpose()

@@ -26,17 +26,19 @@ impl Minimiser {
 
     /// The free parameters that have no effect while the others are as in `point`, as a bump's
     /// place has none without a bump.
-    pub fn idle(&self, likelihood: &dyn Likelihood, point: &[f64]) -> Result<Vec<usize>> {
-        let mut idle: Vec<usize> = self.free().collect();
+    pub fn unidentified(&self, likelihood: &dyn Likelihood, point: &[f64]) -> Result<Vec<usize>> {
+        let mut unidentified: Vec<usize> = self.free().collect();
         let mut is_tested = false;
         for point in self.spread(point, 2, 0).iter().map(Vec::as_slice).chain([point]) {
             let mut gradient = vec![0.0; point.len()];
-            if !idle.is_empty() && likelihood.nll_and_gradient(point, &mut gradient)?.is_finite() {
-                idle.retain(|&i| gradient[i] == 0.0);
+            if !unidentified.is_empty()
+                && likelihood.nll_and_gradient(point, &mut gradient)?.is_finite()
+            {
+                unidentified.retain(|&i| gradient[i] == 0.0);
                 is_tested = true;
             }
         }
-        Ok(if is_tested { idle } else { Vec::new() })
+        Ok(if is_tested { unidentified } else { Vec::new() })
     }
 }
 

@@ -3,9 +3,9 @@
 use rand::RngExt;
 
 use super::Posterior;
-use super::mixture::Mixture;
-use super::nuts::{State, Terrain, Transition};
-use super::target::Target;
+use super::mixture::ModeMixture;
+use super::nuts::{ChainState, Potentials, Transition};
+use super::target::TargetDensity;
 use crate::error::Result;
 use crate::math::random::{self, Stream};
 use crate::runtime;
@@ -18,9 +18,9 @@ const EVEN_SHARE: f64 = 0.1;
 
 /// The kept draws of each chain.
 pub(super) fn run(
-    target: &Target,
-    mixture: &Mixture,
-    mut states: Vec<State>,
+    target: &TargetDensity,
+    mixture: &ModeMixture,
+    mut states: Vec<ChainState>,
     settings: &Posterior,
 ) -> Result<Vec<Vec<Transition>>> {
     // The chains were dealt out to the modes evenly, and need some jumps to forget that.
@@ -31,8 +31,8 @@ pub(super) fn run(
         runtime::report("sampling", done as u64, total as u64)?;
         let blocks = runtime::map(states.len(), |chain| {
             let stream = &mut random::stream(settings.seed, "chain", &[chain as u64, done as u64]);
-            let terrain = Terrain::new(target, mixture, settings);
-            advance(&terrain, &states[chain], BLOCK.min(total - done), stream)
+            let potentials = Potentials::new(target, mixture, settings);
+            advance(&potentials, &states[chain], BLOCK.min(total - done), stream)
         });
         for ((chain, state), block) in chains.iter_mut().zip(&mut states).zip(blocks) {
             chain.extend(block?);
@@ -40,25 +40,25 @@ pub(super) fn run(
         }
     }
     runtime::report("sampling", total as u64, total as u64)?;
-    chains.iter_mut().for_each(|own| _ = own.drain(..discarded));
+    chains.iter_mut().for_each(|chain| _ = chain.drain(..discarded));
     Ok(chains)
 }
 
 fn advance(
-    terrain: &Terrain,
-    start: &State,
+    potentials: &Potentials,
+    start: &ChainState,
     count: usize,
     stream: &mut Stream,
 ) -> Result<Vec<Transition>> {
     let mut draws: Vec<Transition> = Vec::with_capacity(count);
-    let mut sampler = terrain.sampler(start, stream)?;
+    let mut sampler = potentials.sampler(start, stream)?;
     while draws.len() < count {
         let here = draws.last().map_or(start, |draw| &draw.state);
-        if terrain.mixture.len() > 1 {
-            let relabelled = relabel(terrain, here, stream)?;
-            let jumped = jump(terrain, relabelled.as_ref().unwrap_or(here), stream)?;
+        if potentials.mixture.len() > 1 {
+            let relabelled = relabel(potentials, here, stream)?;
+            let jumped = jump(potentials, relabelled.as_ref().unwrap_or(here), stream)?;
             if let Some(moved) = jumped.or(relabelled) {
-                sampler = terrain.sampler(&moved, stream)?;
+                sampler = potentials.sampler(&moved, stream)?;
             }
         }
         draws.push(sampler.draw()?);
@@ -68,32 +68,41 @@ fn advance(
 
 /// A Gibbs step that keeps the position and redraws its mode. It carries a chain across the border
 /// of modes that overlap. None if the mode stays.
-fn relabel(terrain: &Terrain, here: &State, stream: &mut Stream) -> Result<Option<State>> {
-    let frames = &terrain.mixture.frames;
+fn relabel(
+    potentials: &Potentials,
+    here: &ChainState,
+    stream: &mut Stream,
+) -> Result<Option<ChainState>> {
+    let frames = &potentials.mixture.frames;
     let position = frames[here.mode].position(&here.standard);
-    let mode = choose(&terrain.mixture.shares(position.as_slice()).shares, stream);
+    let mode = choose(&potentials.mixture.shares(position.as_slice()).shares, stream);
     if mode == here.mode {
         return Ok(None);
     }
-    let state = terrain.state(mode, frames[mode].standard(position.as_slice()).as_slice())?;
+    let state = potentials.state(mode, frames[mode].standard(position.as_slice()).as_slice())?;
     Ok(state.potential.is_finite().then_some(state))
 }
 
 /// A Metropolis-Hastings step to the same standard coordinates in another frame. None if the chain
 /// stays. It may aim at its own mode, or it would alternate between two equal ones.
-fn jump(terrain: &Terrain, here: &State, stream: &mut Stream) -> Result<Option<State>> {
-    let frames = &terrain.mixture.frames;
+fn jump(
+    potentials: &Potentials,
+    here: &ChainState,
+    stream: &mut Stream,
+) -> Result<Option<ChainState>> {
+    let frames = &potentials.mixture.frames;
     let even = EVEN_SHARE / frames.len() as f64;
-    let aims: Vec<f64> =
+    let proposal: Vec<f64> =
         (frames.iter()).map(|frame| (1.0 - EVEN_SHARE) * frame.ln_mass.exp() + even).collect();
-    let mode = choose(&aims, stream);
+    let mode = choose(&proposal, stream);
     if mode == here.mode {
         return Ok(None);
     }
-    let there = terrain.state(mode, &here.standard)?;
-    let merit =
-        |state: &State| frames[state.mode].ln_mass - state.potential - aims[state.mode].ln();
-    let is_accepted = stream.random::<f64>().ln() < merit(&there) - merit(here);
+    let there = potentials.state(mode, &here.standard)?;
+    let ln_weight = |state: &ChainState| {
+        frames[state.mode].ln_mass - state.potential - proposal[state.mode].ln()
+    };
+    let is_accepted = stream.random::<f64>().ln() < ln_weight(&there) - ln_weight(here);
     Ok(is_accepted.then_some(there))
 }
 

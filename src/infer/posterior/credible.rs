@@ -4,7 +4,7 @@ use serde::Serialize;
 
 use super::draws::Draws;
 use super::result::PosteriorResult;
-use super::smoothing::Smoothed;
+use super::smoothing::KernelDensity;
 use super::transform::Transform;
 use crate::error::{Error, Result, require};
 use crate::infer::grid::{Interval, IntervalSet, Region};
@@ -24,8 +24,8 @@ impl PosteriorResult {
     /// The regions of highest density in two parameters, with the others integrated out.
     pub fn regions(&self, x: &str, y: &str) -> Result<CredibleRegions> {
         require!(x != y, "a region needs two parameters, and has `{x}` twice");
-        let smoothed =
-            Smoothed::new(&self.sample, &[self.index(x)?, self.index(y)?]).ok_or_else(|| {
+        let smoothed = KernelDensity::new(&self.sample, &[self.index(x)?, self.index(y)?])
+            .ok_or_else(|| {
                 Error::no_result(format!("the chains did not move in `{x}` or `{y}`"))
             })?;
         let region = |&level: &f64| {
@@ -58,11 +58,12 @@ pub(super) fn highest_density(
     ordered: &[f64],
     levels: &[f64],
 ) -> Vec<IntervalSet> {
-    let smoothed = Smoothed::new(sample, &[parameter]);
+    let smoothed = KernelDensity::new(sample, &[parameter]);
     let set = |&level: &f64| {
-        let threshold = smoothed.as_ref().map_or(f64::INFINITY, |own| own.threshold(level));
-        let islands = (smoothed.iter()).flat_map(|own| own.grid.intervals(&own.depths, -threshold));
-        let mut ends: Vec<(f64, f64)> = islands.map(|own| (own.lower, own.upper)).collect();
+        let threshold = smoothed.as_ref().map_or(f64::INFINITY, |kde| kde.threshold(level));
+        let islands = (smoothed.iter()).flat_map(|kde| kde.grid.intervals(&kde.depths, -threshold));
+        let mut ends: Vec<(f64, f64)> =
+            islands.map(|island| (island.lower, island.upper)).collect();
         if ends.is_empty() || (ends.len() > 1 && sample.mode_count == 1) {
             ends = vec![shortest(ordered, level)];
         }

@@ -1,7 +1,7 @@
 //! The posterior density over the parameters themselves: the likelihood times the priors.
 
 use super::draws::is_reserved;
-use super::prior::{Form, Prior, Term};
+use super::prior::{BoundPrior, Family, Prior};
 use super::rescaling::Rescaling;
 use crate::error::{Result, quoted, require};
 use crate::infer::Fit;
@@ -9,16 +9,16 @@ use crate::likelihood::{Likelihood, Parameter};
 use crate::math::point::Point;
 
 /// Minus the logarithm of the posterior density, as a likelihood that the minimiser can take.
-pub(super) struct Density<'a> {
+pub(super) struct PosteriorDensity<'a> {
     likelihood: &'a dyn Likelihood,
     /// With the fit's fixed values, and cut to the priors' supports.
     parameters: Vec<Parameter>,
-    terms: Vec<Term>,
+    terms: Vec<BoundPrior>,
     rescaling: Option<Rescaling>,
     remarks: Vec<String>,
 }
 
-impl<'a> Density<'a> {
+impl<'a> PosteriorDensity<'a> {
     pub fn new(likelihood: &'a dyn Likelihood, priors: &[Prior], fit: &Fit) -> Result<Self> {
         let mut density = Self {
             likelihood,
@@ -41,8 +41,8 @@ impl<'a> Density<'a> {
     }
 
     pub fn fixed(&self) -> Point {
-        let fixed = self.parameters.iter().filter(|own| own.is_fixed());
-        fixed.map(|own| (own.name(), own.initial())).collect()
+        let fixed = self.parameters.iter().filter(|parameter| parameter.is_fixed());
+        fixed.map(|parameter| (parameter.name(), parameter.initial())).collect()
     }
 
     pub fn is_weighted(&self) -> bool {
@@ -53,7 +53,7 @@ impl<'a> Density<'a> {
     pub fn describe(&self, index: usize) -> String {
         let (lower, upper) = self.parameters[index].bounds();
         let term = self.term_of(index);
-        let mut text = term.map_or("uniform".to_owned(), |term| term.prior.form.to_string());
+        let mut text = term.map_or("uniform".to_owned(), |term| term.prior.family.to_string());
         if lower.is_finite() || upper.is_finite() {
             text += &format!(" on [{lower}, {upper}]");
         }
@@ -63,11 +63,11 @@ impl<'a> Density<'a> {
         text
     }
 
-    fn term_of(&self, index: usize) -> Option<&Term> {
+    fn term_of(&self, index: usize) -> Option<&BoundPrior> {
         self.terms.iter().find(|term| term.indices.contains(&index))
     }
 
-    fn add(&mut self, term: Term) -> Result<()> {
+    fn add(&mut self, term: BoundPrior) -> Result<()> {
         if term.indices.iter().all(|&i| self.parameters[i].is_fixed()) {
             let names = quoted(&term.prior.names);
             let remark = format!("the prior of {names} is not used, because of the fixed value");
@@ -84,15 +84,15 @@ impl<'a> Density<'a> {
             if parameter.is_fixed() {
                 continue;
             }
-            let is_uniform = matches!(term.prior.form, Form::Uniform(..));
+            let is_uniform = matches!(term.prior.family, Family::Uniform(..));
             if !is_uniform && self.likelihood.constraint(index).is_some() {
                 self.remarks.push(format!(
                     "`{name}` has a constraint and a prior, and both apply; if they are the same \
                      measurement, drop the prior"
                 ));
             }
-            self.parameters[index] =
-                under_prior(parameter, &term, position).map_err(|error| term.prior.blame(error))?;
+            self.parameters[index] = under_prior(parameter, &term, position)
+                .map_err(|error| term.prior.in_context(error))?;
         }
         self.terms.push(term);
         Ok(())
@@ -123,12 +123,12 @@ impl<'a> Density<'a> {
 }
 
 /// The parameter cut to the prior's support, and set to start where the prior has mass.
-fn under_prior(parameter: &Parameter, term: &Term, position: usize) -> Result<Parameter> {
-    let (own, support) = (parameter.bounds(), term.support());
-    let (lower, upper) = (own.0.max(support.0), own.1.min(support.1));
-    require!(lower < upper, "it is zero all over the range [{}, {}]", own.0, own.1);
+fn under_prior(parameter: &Parameter, term: &BoundPrior, position: usize) -> Result<Parameter> {
+    let (range, support) = (parameter.bounds(), term.support());
+    let (lower, upper) = (range.0.max(support.0), range.1.min(support.1));
+    require!(lower < upper, "it is zero all over the range [{}, {}]", range.0, range.1);
     require!(
-        lower > 0.0 || !matches!(term.prior.form, Form::LogUniform(..)),
+        lower > 0.0 || !matches!(term.prior.family, Family::LogUniform(..)),
         "a log-uniform prior needs a lower end above zero, as in log_uniform(0.01,10)"
     );
     let is_inside = |value: &f64| lower < *value && *value < upper;
@@ -144,7 +144,7 @@ fn under_prior(parameter: &Parameter, term: &Term, position: usize) -> Result<Pa
     Ok(cut.start(start.unwrap_or(Parameter::new("").range(lower, upper).initial())))
 }
 
-impl Likelihood for Density<'_> {
+impl Likelihood for PosteriorDensity<'_> {
     fn parameters(&self) -> &[Parameter] {
         &self.parameters
     }

@@ -16,7 +16,7 @@ impl Series {
     }
 
     pub fn map(&self, change: impl Fn(f64) -> f64) -> Self {
-        Self::new(self.values.iter().map(|&own| change(own)).collect(), self.length)
+        Self::new(self.values.iter().map(|&value| change(value)).collect(), self.length)
     }
 
     /// The larger of the rank-normalised split R-hats of the draws and of their distances from
@@ -25,7 +25,7 @@ impl Series {
         let halves = self.split();
         let median = quantile(&sorted(&halves.values), 0.5);
         let folded = halves.map(|value| (value - median).abs());
-        let [bulk, tail] = [halves, folded].map(|own| own.normal_scores().variance_ratio());
+        let [bulk, tail] = [halves, folded].map(|series| series.normal_scores().variance_ratio());
         bulk.max(tail)
     }
 
@@ -76,7 +76,8 @@ impl Series {
 
     fn split(&self) -> Self {
         let half = self.length / 2;
-        let halves = (self.chains()).flat_map(|own| [&own[..half], &own[self.length - half..]]);
+        let halves =
+            (self.chains()).flat_map(|chain| [&chain[..half], &chain[self.length - half..]]);
         Self::new(halves.flatten().copied().collect(), half)
     }
 
@@ -122,7 +123,7 @@ impl Series {
         };
         let chains: Vec<Vec<f64>> = self.chains().map(centred).collect();
         let correlation = |lag: usize| {
-            let pairs = chains.iter().flat_map(|own| own.iter().zip(&own[lag..]));
+            let pairs = chains.iter().flat_map(|chain| chain.iter().zip(&chain[lag..]));
             1.0 - (within - pairs.map(|(a, b)| a * b).sum::<f64>() / count) / whole
         };
         let (mut even, mut odd) = (1.0, correlation(1));

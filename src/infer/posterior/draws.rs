@@ -1,8 +1,8 @@
 //! The draws in the parameters' own units, and as a table.
 
-use super::mixture::Mixture;
+use super::mixture::ModeMixture;
 use super::nuts::Transition;
-use super::target::{Target, ln_jacobian};
+use super::target::{TargetDensity, ln_jacobian};
 use super::transform::Transform;
 use crate::error::Result;
 use crate::likelihood::Likelihood;
@@ -46,9 +46,9 @@ impl Draws {
     /// The frames of the `peaks` draw the borders between modes. Those of the `mixture` would add
     /// the warm-up's noise to the weights.
     pub fn new(
-        target: &Target,
-        mixture: &Mixture,
-        peaks: &Mixture,
+        target: &TargetDensity,
+        mixture: &ModeMixture,
+        peaks: &ModeMixture,
         chains: &[Vec<Transition>],
     ) -> Self {
         let kinks: Vec<_> = (0..target.dimension()).map(|i| target.kinks(i)).collect();
@@ -70,9 +70,9 @@ impl Draws {
             for (column, image) in draws.values.iter_mut().zip(&images) {
                 column.push(image.value);
             }
-            let potential = state.potential - mixture.surcharge(state.mode, &shares);
+            let potential = state.potential - mixture.mixture_term(state.mode, &shares);
             draws.log_densities.push(-potential - ln_jacobian(&images));
-            draws.modes.push(owner(peaks, position, &kinks));
+            draws.modes.push(mode_of(peaks, position, &kinks));
         }
         draws.rank_modes();
         draws
@@ -85,8 +85,8 @@ impl Draws {
     /// One parameter's draws in one mode.
     pub fn within(&self, parameter: usize, mode: usize) -> Vec<f64> {
         let labelled = self.values[parameter].iter().zip(&self.modes);
-        let own = labelled.filter(|(_, label)| **label == mode);
-        own.map(|(value, _)| *value).collect()
+        let inside = labelled.filter(|(_, label)| **label == mode);
+        inside.map(|(value, _)| *value).collect()
     }
 
     /// The rows of `count` draws that are evenly spread over the chains.
@@ -103,12 +103,12 @@ impl Draws {
         let of = |field: fn(&Transition) -> f64| self.transitions.iter().map(field).collect();
         let statistics = [
             self.log_densities.clone(),
-            of(|own| own.acceptance),
-            of(|own| own.step_size),
-            of(|own| own.depth as f64),
-            of(|own| own.steps as f64),
-            of(|own| f64::from(own.is_divergent)),
-            of(|own| own.energy),
+            of(|draw| draw.acceptance),
+            of(|draw| draw.step_size),
+            of(|draw| draw.depth as f64),
+            of(|draw| draw.steps as f64),
+            of(|draw| f64::from(draw.is_divergent)),
+            of(|draw| draw.energy),
             self.modes.iter().map(|&mode| mode as f64).collect(),
         ];
         Table::from_columns(
@@ -133,10 +133,10 @@ impl Draws {
 
 /// The mode with the largest share of a position. Where modes overlap across a kink, the kink is
 /// the border, so a mode's share counts for little on the far side of one.
-fn owner(mixture: &Mixture, position: &[f64], kinks: &[Vec<f64>]) -> usize {
+fn mode_of(mixture: &ModeMixture, position: &[f64], kinks: &[Vec<f64>]) -> usize {
     const ACROSS_A_KINK: f64 = 1e-3;
     let shares = mixture.shares(position).shares;
-    let claim = |mode: usize| {
+    let weight = |mode: usize| {
         let centre = &mixture.frames[mode].centre;
         let crossed = kinks.iter().enumerate().flat_map(|(axis, kinks)| {
             (kinks.iter())
@@ -144,6 +144,6 @@ fn owner(mixture: &Mixture, position: &[f64], kinks: &[Vec<f64>]) -> usize {
         });
         shares[mode] * ACROSS_A_KINK.powi(crossed.count() as i32)
     };
-    let best = (0..shares.len()).max_by(|&a, &b| claim(a).total_cmp(&claim(b)));
+    let best = (0..shares.len()).max_by(|&a, &b| weight(a).total_cmp(&weight(b)));
     best.unwrap_or(0)
 }

@@ -4,7 +4,7 @@ use nalgebra::{DMatrix, DVector};
 
 /// The map `position = centre + root * standard`.
 #[derive(Clone, Debug)]
-pub(super) struct Frame {
+pub(super) struct ModeFrame {
     pub centre: DVector<f64>,
     /// Lower triangular. A negative diagonal entry mirrors that axis.
     pub root: DMatrix<f64>,
@@ -14,7 +14,7 @@ pub(super) struct Frame {
     pub step_size: f64,
 }
 
-impl Frame {
+impl ModeFrame {
     pub fn position(&self, standard: &[f64]) -> DVector<f64> {
         &self.root * DVector::from_column_slice(standard) + &self.centre
     }

@@ -7,8 +7,8 @@
 
 use nalgebra::DVector;
 
-use super::frame::Frame;
-use super::target::Target;
+use super::frame::ModeFrame;
+use super::target::TargetDensity;
 use crate::error::Result;
 use crate::likelihood::Likelihood;
 
@@ -17,8 +17,8 @@ const FREEDOM: f64 = 12.0;
 
 /// The frames, with masses that add up to one.
 #[derive(Clone, Debug)]
-pub(super) struct Mixture {
-    pub frames: Vec<Frame>,
+pub(super) struct ModeMixture {
+    pub frames: Vec<ModeFrame>,
     /// For each frame, the logarithm of `w q` at its centre.
     ln_heights: Vec<f64>,
 }
@@ -32,12 +32,12 @@ pub(super) struct Shares {
     ln_total: f64,
 }
 
-impl Mixture {
-    pub fn new(mut frames: Vec<Frame>) -> Self {
+impl ModeMixture {
+    pub fn new(mut frames: Vec<ModeFrame>) -> Self {
         let masses: Vec<f64> = frames.iter().map(|frame| frame.ln_mass).collect();
         let total = ln_sum(&masses);
         frames.iter_mut().for_each(|frame| frame.ln_mass -= total);
-        let ln_height = |frame: &Frame| frame.ln_mass - frame.ln_volume();
+        let ln_height = |frame: &ModeFrame| frame.ln_mass - frame.ln_volume();
         let ln_heights = frames.iter().map(ln_height).collect();
         Self { frames, ln_heights }
     }
@@ -47,7 +47,7 @@ impl Mixture {
     }
 
     pub fn shares(&self, position: &[f64]) -> Shares {
-        let standard = |frame: &Frame| frame.standard(position);
+        let standard = |frame: &ModeFrame| frame.standard(position);
         let standards: Vec<_> = self.frames.iter().map(standard).collect();
         let terms: Vec<f64> = (standards.iter().zip(&self.ln_heights))
             .map(|(standard, height)| height - tail(standard.as_slice()).0)
@@ -64,7 +64,7 @@ impl Mixture {
     /// density over its standard coordinates.
     pub fn potential(
         &self,
-        target: &Target,
+        target: &TargetDensity,
         mode: usize,
         standard: &[f64],
         gradient: &mut [f64],
@@ -90,15 +90,15 @@ impl Mixture {
 
     /// Whether a place belongs to another mode: this one has the lesser share of it, and it lies
     /// deeper in another frame.
-    pub fn is_foreign(&self, mode: usize, standard: &[f64]) -> bool {
+    pub fn is_in_other_mode(&self, mode: usize, standard: &[f64]) -> bool {
         let shares = self.shares(self.frames[mode].position(standard).as_slice());
-        let own = tail(standard).0;
-        let is_deeper = |other: &DVector<f64>| tail(other.as_slice()).0 < own - 0.5;
+        let depth = tail(standard).0;
+        let is_deeper = |other: &DVector<f64>| tail(other.as_slice()).0 < depth - 0.5;
         shares.shares[mode] < 0.5 && shares.standards.iter().any(is_deeper)
     }
 
     /// What [`Self::potential`] adds to the target's own, at a position with these shares.
-    pub fn surcharge(&self, mode: usize, shares: &Shares) -> f64 {
+    pub fn mixture_term(&self, mode: usize, shares: &Shares) -> f64 {
         match self.len() {
             1 => 0.0,
             _ => tail(shares.standards[mode].as_slice()).0 + shares.ln_total,
@@ -127,6 +127,6 @@ fn tail(standard: &[f64]) -> (f64, f64) {
 
 fn ln_sum(logarithms: &[f64]) -> f64 {
     let largest = logarithms.iter().copied().fold(f64::MIN, f64::max);
-    let sum: f64 = logarithms.iter().map(|own| (own - largest).exp()).sum();
+    let sum: f64 = logarithms.iter().map(|term| (term - largest).exp()).sum();
     largest + sum.ln()
 }

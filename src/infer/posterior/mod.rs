@@ -7,8 +7,9 @@ mod diagnostics;
 mod draws;
 mod frame;
 mod mixture;
+mod modes;
 mod nuts;
-mod peaks;
+mod potential;
 mod predictive;
 mod prior;
 mod prior_text;
@@ -16,11 +17,10 @@ mod rescaling;
 mod result;
 mod smoothing;
 mod summary;
-mod surface;
 mod target;
 mod transform;
-mod trouble;
 mod warm_up;
+mod warnings;
 
 pub use credible::CredibleRegions;
 pub use prior::Prior;
@@ -30,9 +30,9 @@ use super::Fit;
 use super::levels::{DEFAULT_LEVELS, check_levels};
 use crate::error::{Result, require};
 use crate::likelihood::Likelihood;
-use density::Density;
+use density::PosteriorDensity;
 use draws::Draws;
-use target::Target;
+use target::TargetDensity;
 
 /// Starts of the search for modes, unless the fit names a number.
 const DEFAULT_STARTS: usize = 24;
@@ -153,24 +153,24 @@ impl Posterior {
     pub fn run(&self, likelihood: &dyn Likelihood) -> Result<PosteriorResult> {
         self.check(likelihood.parameters().len())?;
         let fit = self.fit.clone().starts_by_default(DEFAULT_STARTS);
-        let density = Density::new(likelihood, &self.priors, &fit)?;
+        let density = PosteriorDensity::new(likelihood, &self.priors, &fit)?;
         let optimum = fit.optimum(&density)?;
-        let target = Target::new(&density, &optimum);
-        let found = peaks::find(&target, &optimum)?;
+        let target = TargetDensity::new(&density, &optimum);
+        let found = modes::find(&target, &optimum)?;
         let (mixture, starts) = warm_up::run(&target, &found.mixture, self)?;
         let chains = chain::run(&target, &mixture, starts, self)?;
         let draws = Draws::new(&target, &mixture, &found.mixture, &chains);
         let mut result = PosteriorResult::new(&density, draws, &self.levels);
-        trouble::of_search(&mut result, found.left_out, &mixture, &chains);
-        trouble::of_chains(&mut result, &density);
+        warnings::of_search(&mut result, found.left_out, &mixture, &chains);
+        warnings::of_chains(&mut result, &density);
         Ok(result)
     }
 
     /// The names of the parameters that would be drawn.
     pub(crate) fn free_names(&self, likelihood: &dyn Likelihood) -> Result<Vec<String>> {
         let parameters = self.fit.parameters(likelihood)?;
-        let free = parameters.iter().filter(|own| !own.is_fixed());
-        Ok(free.map(|own| own.name().to_owned()).collect())
+        let free = parameters.iter().filter(|parameter| !parameter.is_fixed());
+        Ok(free.map(|parameter| parameter.name().to_owned()).collect())
     }
 
     fn check(&self, parameters: usize) -> Result<()> {

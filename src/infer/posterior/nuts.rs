@@ -9,25 +9,25 @@ use nuts_rs::{
 };
 
 use super::Posterior;
-use super::mixture::Mixture;
-use super::surface::Surface;
-use super::target::Target;
+use super::mixture::ModeMixture;
+use super::potential::ModeDensity;
+use super::target::TargetDensity;
 use crate::error::{Error, Result};
 use crate::math::random::Stream;
 
 /// A chain's place: a mode, and standard coordinates in its frame.
 #[derive(Clone, Debug)]
-pub(super) struct State {
+pub(super) struct ChainState {
     pub mode: usize,
     pub standard: Vec<f64>,
-    /// As [`Mixture::potential`] gives it.
+    /// As [`ModeMixture::potential`] gives it.
     pub potential: f64,
 }
 
 /// One draw, with the statistics of the trajectory that led to it.
 #[derive(Clone, Debug)]
 pub(super) struct Transition {
-    pub state: State,
+    pub state: ChainState,
     pub energy: f64,
     pub acceptance: f64,
     pub step_size: f64,
@@ -40,34 +40,38 @@ pub(super) struct Transition {
 }
 
 /// The modes' potentials for one thread, and the samplers on them.
-pub(super) struct Terrain<'a> {
-    pub target: &'a Target<'a>,
-    pub mixture: &'a Mixture,
+pub(super) struct Potentials<'a> {
+    pub target: &'a TargetDensity<'a>,
+    pub mixture: &'a ModeMixture,
     settings: &'a Posterior,
-    is_fenced: bool,
+    is_confined: bool,
     /// The last evaluation and its gradient, which a sampler that starts there asks for again.
-    last: RefCell<Option<(State, Vec<f64>)>>,
+    last: RefCell<Option<(ChainState, Vec<f64>)>>,
     /// nuts-rs erases the type of an error, so a likelihood's own waits here.
     pub failure: Cell<Option<Error>>,
     pub met_undefined: Cell<bool>,
 }
 
-type Inner<'a> = <FlowNutsSettings as Settings>::Chain<CpuMath<Surface<'a>>>;
+type Inner<'a> = <FlowNutsSettings as Settings>::Chain<CpuMath<ModeDensity<'a>>>;
 
 /// NUTS with the frame as its metric.
 pub(super) struct Sampler<'a> {
-    terrain: &'a Terrain<'a>,
+    potentials: &'a Potentials<'a>,
     chain: Inner<'a>,
     mode: usize,
 }
 
-impl<'a> Terrain<'a> {
-    pub fn new(target: &'a Target<'a>, mixture: &'a Mixture, settings: &'a Posterior) -> Self {
+impl<'a> Potentials<'a> {
+    pub fn new(
+        target: &'a TargetDensity<'a>,
+        mixture: &'a ModeMixture,
+        settings: &'a Posterior,
+    ) -> Self {
         Self {
             target,
             mixture,
             settings,
-            is_fenced: false,
+            is_confined: false,
             last: RefCell::default(),
             failure: Cell::default(),
             met_undefined: Cell::default(),
@@ -76,13 +80,13 @@ impl<'a> Terrain<'a> {
 
     /// Treats the other modes as undefined. A warm-up from far out could otherwise fall into one,
     /// and the mode that it was to measure would be lost.
-    pub fn fenced(mut self) -> Self {
-        self.is_fenced = self.mixture.len() > 1;
+    pub fn confined(mut self) -> Self {
+        self.is_confined = self.mixture.len() > 1;
         self
     }
 
-    pub fn state(&self, mode: usize, standard: &[f64]) -> Result<State> {
-        Ok(State {
+    pub fn state(&self, mode: usize, standard: &[f64]) -> Result<ChainState> {
+        Ok(ChainState {
             mode,
             standard: standard.to_vec(),
             potential: self.evaluate(mode, standard, &mut vec![0.0; standard.len()])?,
@@ -90,7 +94,7 @@ impl<'a> Terrain<'a> {
     }
 
     /// Warm-up draws from `start`, during which nuts-rs learns a diagonal metric.
-    pub fn explore(&self, start: &State, stream: &mut Stream) -> Result<Vec<State>> {
+    pub fn explore(&self, start: &ChainState, stream: &mut Stream) -> Result<Vec<ChainState>> {
         let mut settings = DiagNutsSettings {
             num_tune: self.settings.warmup as u64,
             maxdepth: self.settings.max_tree_depth,
@@ -101,7 +105,7 @@ impl<'a> Terrain<'a> {
         let draw = |_| {
             let (standard, _, statistics, _) =
                 chain.expanded_draw().map_err(|cause| self.error(cause))?;
-            Ok(State {
+            Ok(ChainState {
                 mode: start.mode,
                 standard: standard.into(),
                 potential: -statistics.point.logp,
@@ -111,7 +115,7 @@ impl<'a> Terrain<'a> {
     }
 
     /// The step size that reaches the target acceptance in the mode of `start`.
-    pub fn tune(&self, start: &State, draws: usize, stream: &mut Stream) -> Result<f64> {
+    pub fn tune(&self, start: &ChainState, draws: usize, stream: &mut Stream) -> Result<f64> {
         let settings = self.settings(StepSizeAdaptMethod::DualAverage, draws);
         let mut chain = self.start(&settings, start, stream)?;
         let mut step_size = 0.0;
@@ -122,18 +126,18 @@ impl<'a> Terrain<'a> {
     }
 
     /// A sampler at `start`, with the step size of its frame.
-    pub fn sampler(&self, start: &State, stream: &mut Stream) -> Result<Sampler<'_>> {
+    pub fn sampler(&self, start: &ChainState, stream: &mut Stream) -> Result<Sampler<'_>> {
         let step_size = self.mixture.frames[start.mode].step_size;
         let settings = self.settings(StepSizeAdaptMethod::Fixed(step_size), 0);
         Ok(Sampler {
-            terrain: self,
+            potentials: self,
             chain: self.start(&settings, start, stream)?,
             mode: start.mode,
         })
     }
 
     /// nuts-rs's other samplers derive a metric from the gradient wherever they start, which after
-    /// a jump would break detailed balance. This one takes its metric from the [`Surface`].
+    /// a jump would break detailed balance. This one takes its metric from the [`ModeDensity`].
     fn settings(&self, method: StepSizeAdaptMethod, tuning_draws: usize) -> FlowNutsSettings {
         let mut settings = FlowNutsSettings {
             num_tune: tuning_draws as u64,
@@ -152,17 +156,17 @@ impl<'a> Terrain<'a> {
     fn start<S: Settings>(
         &self,
         settings: &S,
-        start: &State,
+        start: &ChainState,
         stream: &mut Stream,
-    ) -> Result<S::Chain<CpuMath<Surface<'_>>>> {
-        let math = CpuMath::new(Surface { terrain: self, mode: start.mode });
+    ) -> Result<S::Chain<CpuMath<ModeDensity<'_>>>> {
+        let math = CpuMath::new(ModeDensity { potentials: self, mode: start.mode });
         let started = (settings.new_chain(0, math, stream))
             .and_then(|mut chain| chain.set_position(&start.standard).map(|()| chain));
         started.map_err(|cause| self.error(cause))
     }
 
     pub fn evaluate(&self, mode: usize, standard: &[f64], gradient: &mut [f64]) -> Result<f64> {
-        if self.is_fenced && self.mixture.is_foreign(mode, standard) {
+        if self.is_confined && self.mixture.is_in_other_mode(mode, standard) {
             return Ok(f64::INFINITY);
         }
         let mut last = self.last.borrow_mut();
@@ -173,25 +177,25 @@ impl<'a> Terrain<'a> {
             return Ok(state.potential);
         }
         let potential = (self.mixture).potential(self.target, mode, standard, gradient)?;
-        let state = State { mode, standard: standard.to_vec(), potential };
+        let state = ChainState { mode, standard: standard.to_vec(), potential };
         *last = Some((state, gradient.to_vec()));
         Ok(potential)
     }
 
     fn error(&self, cause: impl fmt::Display) -> Error {
-        let own = self.failure.take();
-        own.unwrap_or_else(|| Error::no_result(format!("the sampler failed: {cause:#}")))
+        let stored = self.failure.take();
+        stored.unwrap_or_else(|| Error::no_result(format!("the sampler failed: {cause:#}")))
     }
 }
 
 impl Sampler<'_> {
     pub fn draw(&mut self) -> Result<Transition> {
-        self.terrain.met_undefined.set(false);
+        self.potentials.met_undefined.set(false);
         let drawn = self.chain.expanded_draw();
         let (standard, _, statistics, progress) =
-            drawn.map_err(|cause| self.terrain.error(cause))?;
+            drawn.map_err(|cause| self.potentials.error(cause))?;
         Ok(Transition {
-            state: State {
+            state: ChainState {
                 mode: self.mode,
                 standard: standard.into(),
                 potential: -statistics.point.logp,
@@ -203,7 +207,7 @@ impl Sampler<'_> {
             depth: statistics.depth,
             is_cut_short: statistics.maxdepth_reached,
             is_divergent: progress.diverging,
-            is_undefined: self.terrain.met_undefined.get(),
+            is_undefined: self.potentials.met_undefined.get(),
         })
     }
 }

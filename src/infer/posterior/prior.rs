@@ -8,7 +8,7 @@ use nalgebra::DMatrix;
 use crate::error::{Error, Result, quoted, require};
 use crate::likelihood::Parameter;
 
-type LogDensity = dyn Fn(&[f64], &mut [f64]) -> Result<f64> + Send + Sync;
+type LogPrior = dyn Fn(&[f64], &mut [f64]) -> Result<f64> + Send + Sync;
 
 /// The prior of one parameter or of several, cut to their ranges.
 ///
@@ -17,49 +17,49 @@ type LogDensity = dyn Fn(&[f64], &mut [f64]) -> Result<f64> + Send + Sync;
 #[derive(Clone)]
 pub struct Prior {
     pub(super) names: Vec<String>,
-    pub(super) form: Form,
+    pub(super) family: Family,
 }
 
 #[derive(Clone)]
-pub(super) enum Form {
+pub(super) enum Family {
     Uniform(f64, f64),
     LogUniform(f64, f64),
     Normal { mean: f64, sigma: f64 },
     LogNormal { median: f64, sigma: f64 },
     Correlated { mean: Vec<f64>, covariance: Vec<f64> },
-    Custom(Arc<LogDensity>),
+    Custom(Arc<LogPrior>),
 }
 
 impl Prior {
-    fn new(names: &[&str], form: Form) -> Self {
+    fn new(names: &[&str], family: Family) -> Self {
         let names = names.iter().map(|&name| name.to_owned()).collect();
-        Self { names, form }
+        Self { names, family }
     }
 
     /// Flat between these ends. An infinite end leaves the parameter's own.
     pub fn uniform(parameter: &str, lower: f64, upper: f64) -> Self {
-        Self::new(&[parameter], Form::Uniform(lower, upper))
+        Self::new(&[parameter], Family::Uniform(lower, upper))
     }
 
     /// Flat in the logarithm between these ends. Zero and infinity leave the parameter's own.
     pub fn log_uniform(parameter: &str, lower: f64, upper: f64) -> Self {
-        Self::new(&[parameter], Form::LogUniform(lower, upper))
+        Self::new(&[parameter], Family::LogUniform(lower, upper))
     }
 
     /// Normal, with the standard deviation `sigma`.
     pub fn normal(parameter: &str, mean: f64, sigma: f64) -> Self {
-        Self::new(&[parameter], Form::Normal { mean, sigma })
+        Self::new(&[parameter], Family::Normal { mean, sigma })
     }
 
     /// The parameter's logarithm is normal about that of `median`, with the width `sigma`.
     pub fn log_normal(parameter: &str, median: f64, sigma: f64) -> Self {
-        Self::new(&[parameter], Form::LogNormal { median, sigma })
+        Self::new(&[parameter], Family::LogNormal { median, sigma })
     }
 
     /// Jointly normal. `covariance` goes row by row.
     pub fn correlated_normal(parameters: &[&str], mean: &[f64], covariance: &[f64]) -> Self {
         let (mean, covariance) = (mean.to_vec(), covariance.to_vec());
-        Self::new(parameters, Form::Correlated { mean, covariance })
+        Self::new(parameters, Family::Correlated { mean, covariance })
     }
 
     /// Your own prior. `log_density` takes the values of `parameters`, writes the derivatives by
@@ -78,11 +78,11 @@ impl Prior {
         parameters: &[&str],
         log_density: impl Fn(&[f64], &mut [f64]) -> Result<f64> + Send + Sync + 'static,
     ) -> Self {
-        Self::new(parameters, Form::Custom(Arc::new(log_density)))
+        Self::new(parameters, Family::Custom(Arc::new(log_density)))
     }
 
     /// Checks the prior, and finds its parameters.
-    pub(super) fn bind(&self, parameters: &[Parameter]) -> Result<Term> {
+    pub(super) fn bind(&self, parameters: &[Parameter]) -> Result<BoundPrior> {
         let known = || parameters.iter().map(Parameter::name);
         let index = |name: &String| {
             let found = known().position(|known| known == name);
@@ -90,16 +90,16 @@ impl Prior {
         };
         let term = || {
             require!(!self.names.is_empty(), "it names no parameter");
-            Ok(Term {
+            Ok(BoundPrior {
                 indices: self.names.iter().map(index).collect::<Result<_>>()?,
-                precision: self.form.precision(self.names.len())?,
+                precision: self.family.precision(self.names.len())?,
                 prior: self.clone(),
             })
         };
-        term().map_err(|error| self.blame(error))
+        term().map_err(|error| self.in_context(error))
     }
 
-    pub(super) fn blame(&self, error: Error) -> Error {
+    pub(super) fn in_context(&self, error: Error) -> Error {
         error.within(format_args!("the prior of {}", quoted(&self.names)))
     }
 }
@@ -110,7 +110,7 @@ impl fmt::Debug for Prior {
     }
 }
 
-impl Form {
+impl Family {
     /// Checks the constants, and inverts the covariance if there is one.
     fn precision(&self, size: usize) -> Result<DMatrix<f64>> {
         let is_positive = |value: f64| value.is_finite() && value > 0.0;
@@ -155,34 +155,34 @@ fn inverse(mean: &[f64], covariance: &[f64], size: usize) -> Result<DMatrix<f64>
 }
 
 /// A prior on the parameters at `indices`.
-pub(super) struct Term {
+pub(super) struct BoundPrior {
     pub prior: Prior,
     pub indices: Vec<usize>,
     precision: DMatrix<f64>,
 }
 
-impl Term {
+impl BoundPrior {
     /// Where the density is not zero, for each of its parameters.
     pub fn support(&self) -> (f64, f64) {
-        match self.prior.form {
-            Form::Uniform(lower, upper) => (lower, upper),
-            Form::LogUniform(lower, upper) => (lower.max(0.0), upper),
-            Form::LogNormal { .. } => (0.0, f64::INFINITY),
+        match self.prior.family {
+            Family::Uniform(lower, upper) => (lower, upper),
+            Family::LogUniform(lower, upper) => (lower.max(0.0), upper),
+            Family::LogNormal { .. } => (0.0, f64::INFINITY),
             _ => (f64::NEG_INFINITY, f64::INFINITY),
         }
     }
 
     /// Whether the density has a finite integral only over a finite range.
     pub fn is_flat(&self) -> bool {
-        matches!(self.prior.form, Form::Uniform(..) | Form::LogUniform(..))
+        matches!(self.prior.family, Family::Uniform(..) | Family::LogUniform(..))
     }
 
     /// The centre and the width for the parameter at `position`, if the prior has them.
     pub fn bulk(&self, position: usize) -> Option<(f64, f64)> {
-        match &self.prior.form {
-            Form::Normal { mean, sigma } => Some((*mean, *sigma)),
-            Form::LogNormal { median, sigma } => Some((*median, median * sigma)),
-            Form::Correlated { mean, covariance } => {
+        match &self.prior.family {
+            Family::Normal { mean, sigma } => Some((*mean, *sigma)),
+            Family::LogNormal { median, sigma } => Some((*median, median * sigma)),
+            Family::Correlated { mean, covariance } => {
                 let variance = covariance[position * (mean.len() + 1)];
                 Some((mean[position], variance.sqrt()))
             }
@@ -193,20 +193,20 @@ impl Term {
     /// Minus the logarithm of the density, whose derivatives are added to `gradient`.
     pub fn evaluate(&self, point: &[f64], gradient: &mut [f64]) -> Result<f64> {
         let value = point[self.indices[0]];
-        let (height, slope) = match &self.prior.form {
-            Form::Uniform(..) => (0.0, 0.0),
-            Form::LogUniform(..) => (value.ln(), value.recip()),
-            Form::Normal { mean, sigma } => {
+        let (height, slope) = match &self.prior.family {
+            Family::Uniform(..) => (0.0, 0.0),
+            Family::LogUniform(..) => (value.ln(), value.recip()),
+            Family::Normal { mean, sigma } => {
                 let pull = (value - mean) / sigma;
                 (0.5 * pull * pull, pull / sigma)
             }
-            Form::LogNormal { .. } if value <= 0.0 => (f64::INFINITY, 0.0),
-            Form::LogNormal { median, sigma } => {
+            Family::LogNormal { .. } if value <= 0.0 => (f64::INFINITY, 0.0),
+            Family::LogNormal { median, sigma } => {
                 let pull = (value / median).ln() / sigma;
                 (0.5 * pull * pull + value.ln(), (pull / sigma + 1.0) / value)
             }
-            Form::Correlated { mean, .. } => return Ok(self.correlated(mean, point, gradient)),
-            Form::Custom(log_density) => return self.custom(&**log_density, point, gradient),
+            Family::Correlated { mean, .. } => return Ok(self.correlated(mean, point, gradient)),
+            Family::Custom(log_density) => return self.custom(&**log_density, point, gradient),
         };
         gradient[self.indices[0]] += slope;
         Ok(height)
@@ -225,14 +225,14 @@ impl Term {
         height
     }
 
-    fn custom(&self, log_density: &LogDensity, point: &[f64], gradient: &mut [f64]) -> Result<f64> {
+    fn custom(&self, log_density: &LogPrior, point: &[f64], gradient: &mut [f64]) -> Result<f64> {
         let values: Vec<f64> = self.indices.iter().map(|&index| point[index]).collect();
         let mut slopes = vec![0.0; values.len()];
         let height = log_density(&values, &mut slopes)?;
         if height.is_nan() {
             let message =
                 format!("it is NaN at {values:?}; return minus infinity to exclude a point");
-            return Err(self.prior.blame(Error::input(message)));
+            return Err(self.prior.in_context(Error::input(message)));
         }
         for (&index, slope) in self.indices.iter().zip(slopes) {
             gradient[index] -= slope;

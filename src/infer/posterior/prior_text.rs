@@ -3,10 +3,10 @@
 use std::fmt;
 use std::str::FromStr;
 
-use super::prior::{Form, Prior};
+use super::prior::{Family, Prior};
 use crate::error::{Error, Result, require};
 
-const FORMS: [(&str, &str); 4] = [
+const FAMILIES: [(&str, &str); 4] = [
     ("uniform", "uniform(LOW,HIGH)"),
     ("normal", "normal(MEAN,SIGMA)"),
     ("log_normal", "log_normal(MEDIAN,SIGMA)"),
@@ -50,9 +50,9 @@ fn numbers(text: &str) -> Result<Vec<f64>> {
 
 fn build(names: &[&str], kind: &str, numbers: &[f64]) -> Result<Prior> {
     let folded = |name: &str| name.to_lowercase().replace(['_', '-'], "");
-    let form = FORMS.iter().find(|form| folded(form.0) == folded(kind));
+    let family = FAMILIES.iter().find(|family| folded(family.0) == folded(kind));
     let (kind, usage) =
-        *form.ok_or_else(|| Error::unknown("prior", kind, FORMS.map(|form| form.0)))?;
+        *family.ok_or_else(|| Error::unknown("prior", kind, FAMILIES.map(|family| family.0)))?;
     let (name, size) = (names[0], names.len());
     if size > 1 {
         require!(
@@ -76,11 +76,11 @@ fn build(names: &[&str], kind: &str, numbers: &[f64]) -> Result<Prior> {
 
 impl fmt::Display for Prior {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(formatter, "{}: {}", self.names.join(", "), self.form)
+        write!(formatter, "{}: {}", self.names.join(", "), self.family)
     }
 }
 
-impl fmt::Display for Form {
+impl fmt::Display for Family {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Self::Uniform(..) => write!(formatter, "uniform"),

@@ -31,7 +31,7 @@ impl Rescaling {
         let (minimiser, covariance) = (&optimum.minimiser, &optimum.covariance);
         let is_constrained = |index: &usize| !covariance.flat.contains(index);
         let indices: Vec<usize> = minimiser.free().filter(is_constrained).collect();
-        let (_, curvature) = minimiser.settle(likelihood, optimum.best.clone())?;
+        let (_, curvature) = minimiser.refine(likelihood, optimum.best.clone())?;
         let inverse_hessian = curvature.inverse() / minimiser.unit();
         let inverted = |entry: &dyn Fn(usize, usize) -> f64| {
             let size = indices.len();

@@ -124,7 +124,7 @@ impl PosteriorResult {
     /// Writes [`Self::table`] as [`Table::write`] does, with counts stored as integers.
     pub fn write(&self, path: impl AsRef<Path>) -> Result<()> {
         let table = self.table()?;
-        let counts = STATISTICS.iter().filter(|own| own.1).map(|own| own.0);
+        let counts = STATISTICS.iter().filter(|column| column.1).map(|column| column.0);
         let integers: Vec<String> = counts.chain(INDICES).map(str::to_owned).collect();
         let mut writer =
             TableWriter::create_with_integers(path.as_ref(), table.names(), &integers)?;
@@ -141,12 +141,12 @@ impl PosteriorResult {
     /// The rows of the draws whose trajectories diverged, other than at undefined points.
     pub(crate) fn divergent_rows(&self) -> Vec<usize> {
         let rows = self.sample.transitions.iter().enumerate();
-        let divergent = rows.filter(|(_, own)| own.is_divergent && !own.is_undefined);
+        let divergent = rows.filter(|(_, draw)| draw.is_divergent && !draw.is_undefined);
         divergent.map(|(row, _)| row).collect()
     }
 
     pub(crate) fn names(&self) -> impl Iterator<Item = &str> {
-        self.parameters.iter().map(|own| own.name.as_str())
+        self.parameters.iter().map(|marginal| marginal.name.as_str())
     }
 
     pub(super) fn index(&self, name: &str) -> Result<usize> {

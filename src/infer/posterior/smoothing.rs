@@ -10,7 +10,7 @@ const REACH: f64 = 3.0;
 
 /// A density estimate. Each mode has its own kernel and its own nodes, so that narrow modes far
 /// apart stay sharp.
-pub(super) struct Smoothed {
+pub(super) struct KernelDensity {
     pub grid: Grid,
     /// Minus the density at each node, because a grid finds the places below a level.
     pub depths: Vec<f64>,
@@ -19,7 +19,7 @@ pub(super) struct Smoothed {
 }
 
 /// One mode's draws, and its kernel.
-struct Cloud {
+struct ModeKernel {
     /// For each parameter.
     values: Vec<Vec<f64>>,
     /// For each parameter, the distance at which the kernel ends.
@@ -30,24 +30,24 @@ struct Cloud {
 /// A kernel's offset from one node along an axis, in units of its radius.
 type Offset = (usize, f64);
 
-impl Smoothed {
+impl KernelDensity {
     /// For one parameter or two. None if one never moved.
     pub fn new(sample: &Draws, parameters: &[usize]) -> Option<Self> {
-        let clouds: Vec<Cloud> = (0..sample.mode_count)
-            .filter_map(|mode| Cloud::new(sample, parameters, mode))
+        let kernels: Vec<ModeKernel> = (0..sample.mode_count)
+            .filter_map(|mode| ModeKernel::new(sample, parameters, mode))
             .collect();
-        clouds.first()?;
+        kernels.first()?;
         let count = if parameters.len() == 1 { 300 } else { 80 };
         let axes = (parameters.iter().enumerate())
-            .map(|(axis, &parameter)| nodes(&clouds, axis, count, sample.ranges[parameter]));
+            .map(|(axis, &parameter)| nodes(&kernels, axis, count, sample.ranges[parameter]));
         let grid = Grid { names: Vec::new(), axes: axes.collect() };
         let mut smoothed = Self { depths: vec![0.0; grid.len()], grid, at_draws: Vec::new() };
-        let height = |cloud: &Cloud| cloud.peak() / sample.len() as f64;
-        clouds.iter().for_each(|own| smoothed.add(own, height(own)));
+        let height = |kernel: &ModeKernel| kernel.peak() / sample.len() as f64;
+        kernels.iter().for_each(|kernel| smoothed.add(kernel, height(kernel)));
         let mut at_draws = Vec::new();
-        for cloud in &clouds {
-            let at = |draw| smoothed.density_at(cloud, draw) - height(cloud);
-            at_draws.extend((0..cloud.values[0].len()).map(at));
+        for kernel in &kernels {
+            let at = |draw| smoothed.density_at(kernel, draw) - height(kernel);
+            at_draws.extend((0..kernel.values[0].len()).map(at));
         }
         smoothed.at_draws = sorted(&at_draws);
         Some(smoothed)
@@ -59,15 +59,15 @@ impl Smoothed {
         quantile(&self.at_draws, 1.0 - level).max(f64::MIN_POSITIVE)
     }
 
-    fn add(&mut self, cloud: &Cloud, height: f64) {
+    fn add(&mut self, kernel: &ModeKernel, height: f64) {
         let stride = self.grid.axes.get(1).map_or(1, Vec::len);
         let offsets = |axis: usize, draw: usize| match self.grid.axes.get(axis) {
-            Some(nodes) => offsets(nodes, cloud.values[axis][draw], cloud.radii[axis]),
+            Some(nodes) => offsets(nodes, kernel.values[axis][draw], kernel.radii[axis]),
             None => vec![(0, 0.0)],
         };
-        let correlation = cloud.correlation;
+        let correlation = kernel.correlation;
         let stretch = (1.0 - correlation * correlation).recip();
-        for draw in 0..cloud.values[0].len() {
+        for draw in 0..kernel.values[0].len() {
             let across = offsets(1, draw);
             for (column, x) in offsets(0, draw) {
                 for &(row, y) in &across {
@@ -79,9 +79,9 @@ impl Smoothed {
     }
 
     /// Interpolates between the nodes around one draw.
-    fn density_at(&self, cloud: &Cloud, draw: usize) -> f64 {
+    fn density_at(&self, kernel: &ModeKernel, draw: usize) -> f64 {
         let mut corners = vec![(0, 1.0)];
-        for (nodes, values) in self.grid.axes.iter().zip(&cloud.values) {
+        for (nodes, values) in self.grid.axes.iter().zip(&kernel.values) {
             let value = values[draw];
             let above = (nodes.partition_point(|&node| node < value)).clamp(1, nodes.len() - 1);
             let share = (value - nodes[above - 1]) / (nodes[above] - nodes[above - 1]);
@@ -91,20 +91,20 @@ impl Smoothed {
             };
             corners = corners.iter().flat_map(split).collect();
         }
-        let parts = corners.iter().map(|&(node, own)| -own * self.depths[node]);
+        let parts = corners.iter().map(|&(node, weight)| -weight * self.depths[node]);
         parts.sum()
     }
 }
 
-impl Cloud {
+impl ModeKernel {
     fn new(sample: &Draws, parameters: &[usize], mode: usize) -> Option<Self> {
         let values: Vec<_> = parameters.iter().map(|&i| sample.within(i, mode)).collect();
         // Wider than Scott's rule, since a ragged outline does more harm here than a blurred one.
         let factor = 1.3 * (values[0].len() as f64).powf(-1.0 / (4.0 + values.len() as f64));
-        let radius = |own: &Vec<f64>| {
-            let ordered = sorted(own);
+        let radius = |draws: &Vec<f64>| {
+            let ordered = sorted(draws);
             let central = (quantile(&ordered, 0.9) - quantile(&ordered, 0.1)) / 2.563;
-            let radius = REACH * factor * central.min(variance(own).sqrt());
+            let radius = REACH * factor * central.min(variance(draws).sqrt());
             (radius.is_normal() && central > 0.0).then_some(radius)
         };
         Some(Self {
@@ -135,11 +135,11 @@ fn correlation(x: &[f64], y: &[f64]) -> f64 {
 }
 
 /// The nodes of one axis. They end with the draws, or at a bound that the draws come close to.
-fn nodes(clouds: &[Cloud], axis: usize, count: usize, range: Transform) -> Vec<f64> {
+fn nodes(kernels: &[ModeKernel], axis: usize, count: usize, range: Transform) -> Vec<f64> {
     let mut nodes: Vec<f64> = Vec::new();
     let (mut first, mut last) = (f64::INFINITY, f64::NEG_INFINITY);
-    for cloud in clouds {
-        let (ordered, radius) = (sorted(&cloud.values[axis]), cloud.radii[axis]);
+    for kernel in kernels {
+        let (ordered, radius) = (sorted(&kernel.values[axis]), kernel.radii[axis]);
         let (lowest, highest) = (ordered[0], ordered[ordered.len() - 1]);
         first = first.min(if lowest - range.lower < 0.2 * radius { range.lower } else { lowest });
         last = last.max(if range.upper - highest < 0.2 * radius { range.upper } else { highest });
@@ -147,13 +147,13 @@ fn nodes(clouds: &[Cloud], axis: usize, count: usize, range: Transform) -> Vec<f
         let (low, high) = (quantile(&ordered, 0.005), quantile(&ordered, 0.995));
         let tails = [(lowest - radius, low - radius), (high + radius, highest + radius)];
         let spacing = (high - low + 2.0 * radius) / count as f64;
-        let own = (tails.into_iter().flat_map(|(from, to)| evenly_spaced(from, to, 8)))
+        let wanted = (tails.into_iter().flat_map(|(from, to)| evenly_spaced(from, to, 8)))
             .chain(evenly_spaced(low - radius, high + radius, count));
         let is_new = |node: &f64| {
             let above = nodes.partition_point(|known| *known < node - 0.5 * spacing);
             nodes.get(above).is_none_or(|known| *known > node + 0.5 * spacing)
         };
-        nodes = sorted(&own.filter(is_new).chain(nodes.clone()).collect::<Vec<_>>());
+        nodes = sorted(&wanted.filter(is_new).chain(nodes.clone()).collect::<Vec<_>>());
     }
     nodes.retain(|node| first < *node && *node < last);
     nodes.dedup();

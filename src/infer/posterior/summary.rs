@@ -1,7 +1,7 @@
 //! From the draws to their summaries.
 
 use super::credible;
-use super::density::Density;
+use super::density::PosteriorDensity;
 use super::diagnostics::Series;
 use super::draws::Draws;
 use super::nuts::Transition;
@@ -19,7 +19,7 @@ const SEVERAL_MODES: &str = "The modes were found by fits from spread-out starts
 
 impl PosteriorResult {
     /// A result that has not been checked for trouble yet.
-    pub(super) fn new(density: &Density, sample: Draws, levels: &[f64]) -> Self {
+    pub(super) fn new(density: &PosteriorDensity, sample: Draws, levels: &[f64]) -> Self {
         let free: Vec<usize> = density.free().collect();
         let name = |index: usize| density.parameters()[index].name();
         let names: Vec<&str> = free.iter().copied().map(name).collect();
@@ -27,9 +27,9 @@ impl PosteriorResult {
             marginal(&sample, axis, names[axis], density.describe(free[axis]), levels)
         });
         let transitions = || sample.transitions.iter();
-        let count = |test: fn(&Transition) -> bool| transitions().filter(|own| test(own)).count();
-        let depths: Vec<f64> = transitions().map(|own| own.depth as f64).collect();
-        let energies = transitions().map(|own| own.energy).collect();
+        let count = |test: fn(&Transition) -> bool| transitions().filter(|draw| test(draw)).count();
+        let depths: Vec<f64> = transitions().map(|draw| draw.depth as f64).collect();
+        let energies = transitions().map(|draw| draw.energy).collect();
         let steps = (sample.modes.chunks(sample.length)).flat_map(|chain| chain.windows(2));
         let method = if sample.mode_count > 1 { SEVERAL_MODES } else { ONE_MODE };
         Self {
@@ -41,10 +41,10 @@ impl PosteriorResult {
             mode_changes: steps.filter(|pair| pair[0] != pair[1]).count(),
             chains: sample.len() / sample.length,
             draws: sample.length,
-            divergences: count(|own| own.is_divergent),
-            undefined_steps: count(|own| own.is_undefined),
+            divergences: count(|draw| draw.is_divergent),
+            undefined_steps: count(|draw| draw.is_undefined),
             mean_tree_depth: mean(&depths),
-            tree_depth_hits: count(|own| own.is_cut_short),
+            tree_depth_hits: count(|draw| draw.is_cut_short),
             e_bfmi: Series::new(energies, sample.length).e_bfmi(),
             weighted: density.is_weighted(),
             warnings: Vec::new(),
@@ -84,7 +84,7 @@ fn marginal(sample: &Draws, axis: usize, name: &str, prior: String, levels: &[f6
 fn residuals(sample: &Draws, axis: usize) -> Series {
     let moments: Vec<(f64, f64)> = (0..sample.mode_count)
         .map(|mode| sample.within(axis, mode))
-        .map(|own| (mean(&own), variance(&own).sqrt().max(f64::MIN_POSITIVE)))
+        .map(|draws| (mean(&draws), variance(&draws).sqrt().max(f64::MIN_POSITIVE)))
         .collect();
     let labelled = sample.values[axis].iter().zip(&sample.modes);
     let residuals = labelled.map(|(value, &mode)| (value - moments[mode].0) / moments[mode].1);

@@ -1,6 +1,6 @@
 //! The posterior density over unbounded coordinates, one for each free parameter.
 
-use super::density::Density;
+use super::density::PosteriorDensity;
 use super::transform::{Image, Transform};
 use crate::error::Result;
 use crate::infer::fit::Optimum;
@@ -8,8 +8,8 @@ use crate::infer::minimise::Minimum;
 use crate::likelihood::{Likelihood, Parameter};
 
 /// Its nll, which is called the potential, includes the Jacobian of the transforms.
-pub(super) struct Target<'a> {
-    density: &'a Density<'a>,
+pub(super) struct TargetDensity<'a> {
+    density: &'a PosteriorDensity<'a>,
     free: Vec<usize>,
     pub transforms: Vec<Transform>,
     /// The coordinates, as the minimiser wants them.
@@ -18,9 +18,9 @@ pub(super) struct Target<'a> {
     template: Vec<f64>,
 }
 
-impl<'a> Target<'a> {
+impl<'a> TargetDensity<'a> {
     /// `optimum`, which is the density's own, gives the scales.
-    pub fn new(density: &'a Density<'a>, optimum: &Optimum) -> Self {
+    pub fn new(density: &'a PosteriorDensity<'a>, optimum: &Optimum) -> Self {
         let parameters = density.parameters();
         let transform = |index: usize| {
             let (lower, upper) = parameters[index].bounds();
@@ -36,8 +36,8 @@ impl<'a> Target<'a> {
         for (index, start) in density.free().zip(target.position_near(&optimum.best)) {
             let width = optimum.best.metric.width(index);
             let step = match transform(index) {
-                own if own.is_identity() => width,
-                own => (width / own.image(start).slope).min(1.0),
+                map if map.is_identity() => width,
+                map => (width / map.image(start).slope).min(1.0),
             };
             let coordinate = Parameter::new(parameters[index].name());
             target.coordinates.push(coordinate.start(start).step(step));
@@ -65,7 +65,7 @@ impl<'a> Target<'a> {
     /// The free parameters at `position`.
     pub fn images(&self, position: &[f64]) -> Vec<Image> {
         let pairs = self.transforms.iter().zip(position);
-        pairs.map(|(own, &at)| own.image(at)).collect()
+        pairs.map(|(transform, &at)| transform.image(at)).collect()
     }
 
     /// Infinite where the posterior is not defined.
@@ -79,7 +79,7 @@ pub(super) fn ln_jacobian(images: &[Image]) -> f64 {
     images.iter().map(|image| image.slope.ln()).sum()
 }
 
-impl Likelihood for Target<'_> {
+impl Likelihood for TargetDensity<'_> {
     fn parameters(&self) -> &[Parameter] {
         &self.coordinates
     }

@@ -4,10 +4,10 @@ use rand::RngExt;
 use rand_distr::StandardNormal;
 
 use super::Posterior;
-use super::frame::Frame;
-use super::mixture::Mixture;
-use super::nuts::{State, Terrain};
-use super::target::Target;
+use super::frame::ModeFrame;
+use super::mixture::ModeMixture;
+use super::nuts::{ChainState, Potentials};
+use super::target::TargetDensity;
 use crate::error::{Error, Result};
 use crate::infer::fit::in_batches;
 use crate::infer::statistics::mean;
@@ -19,33 +19,33 @@ const DISPERSION: f64 = 2.5;
 /// The tuned frames, and a start for each chain. Chains are dealt out to the modes in turn, and a
 /// mode that gets none has a run of its own.
 pub(super) fn run(
-    target: &Target,
-    rough: &Mixture,
+    target: &TargetDensity,
+    rough: &ModeMixture,
     settings: &Posterior,
-) -> Result<(Mixture, Vec<State>)> {
+) -> Result<(ModeMixture, Vec<ChainState>)> {
     let runs = in_batches("warm-up", settings.chains.max(rough.len()), |run| {
         let stream = &mut random::stream(settings.seed, "warm-up", &[run as u64]);
-        let terrain = Terrain::new(target, rough, settings).fenced();
-        survey(&terrain, run % rough.len(), stream)
+        let potential = Potentials::new(target, rough, settings).confined();
+        warm_up_draws(&potential, run % rough.len(), stream)
     })?;
     let refit = |(mode, frame)| {
-        let own = runs.iter().flatten().filter(|draw| draw.mode == mode);
-        refitted(frame, &own.collect::<Vec<_>>())
+        let draws = runs.iter().flatten().filter(|draw| draw.mode == mode);
+        refitted(frame, &draws.collect::<Vec<_>>())
     };
-    let mut mixture = Mixture::new(rough.frames.iter().enumerate().map(refit).collect());
+    let mut mixture = ModeMixture::new(rough.frames.iter().enumerate().map(refit).collect());
 
-    let terrain = Terrain::new(target, &mixture, settings);
-    let carry_over = |last: &State| {
+    let potential = Potentials::new(target, &mixture, settings);
+    let carry_over = |last: &ChainState| {
         let position = rough.frames[last.mode].position(&last.standard);
         let standard = mixture.frames[last.mode].standard(position.as_slice());
-        terrain.state(last.mode, standard.as_slice())
+        potential.state(last.mode, standard.as_slice())
     };
     let ends = runs.iter().filter_map(|draws| draws.last());
     let mut starts = ends.map(carry_over).collect::<Result<Vec<_>>>()?;
 
     let step_sizes = in_batches("step sizes", mixture.len(), |mode| {
         let stream = &mut random::stream(settings.seed, "step size", &[mode as u64]);
-        Terrain::new(target, &mixture, settings).tune(&starts[mode], settings.warmup / 2, stream)
+        Potentials::new(target, &mixture, settings).tune(&starts[mode], settings.warmup / 2, stream)
     })?;
     for (frame, step_size) in mixture.frames.iter_mut().zip(step_sizes) {
         frame.step_size = step_size;
@@ -56,12 +56,16 @@ pub(super) fn run(
 
 /// One run's draws in a mode. A run that finds far less mass than the peak promised may be caught
 /// behind a barrier, so a second one from close to the peak gets the chance to find more.
-fn survey(terrain: &Terrain, mode: usize, stream: &mut Stream) -> Result<Vec<State>> {
-    let (frame, size) = (&terrain.mixture.frames[mode], terrain.target.dimension());
-    let peak = terrain.state(mode, &vec![0.0; size])?;
-    let mut attempt = |dispersion: f64| -> Result<(Vec<State>, f64)> {
-        let start = dispersed_start(terrain, &peak, dispersion, stream)?;
-        let mut draws = terrain.explore(&start, stream)?;
+fn warm_up_draws(
+    potential: &Potentials,
+    mode: usize,
+    stream: &mut Stream,
+) -> Result<Vec<ChainState>> {
+    let (frame, size) = (&potential.mixture.frames[mode], potential.target.dimension());
+    let peak = potential.state(mode, &vec![0.0; size])?;
+    let mut attempt = |dispersion: f64| -> Result<(Vec<ChainState>, f64)> {
+        let start = dispersed_start(potential, &peak, dispersion, stream)?;
+        let mut draws = potential.explore(&start, stream)?;
         draws.drain(..draws.len() / 4);
         let ln_mass = refitted(frame, &draws.iter().collect::<Vec<_>>()).ln_mass;
         Ok((draws, ln_mass))
@@ -78,11 +82,11 @@ fn survey(terrain: &Terrain, mode: usize, stream: &mut Stream) -> Result<Vec<Sta
 /// A start away from the peak. The way there stops at a high barrier, so that it does not
 /// end in another mode.
 fn dispersed_start(
-    terrain: &Terrain,
-    peak: &State,
+    potential: &Potentials,
+    peak: &ChainState,
     dispersion: f64,
     stream: &mut Stream,
-) -> Result<State> {
+) -> Result<ChainState> {
     const STEPS: usize = 5;
     let (mode, size) = (peak.mode, peak.standard.len());
     let ceiling = peak.potential + 4.0 * size as f64 + 2.0;
@@ -92,8 +96,8 @@ fn dispersed_start(
         let direction: Vec<f64> = (0..size).map(normal).collect();
         let mut reached = None;
         for step in 1..=STEPS {
-            let standard: Vec<f64> = direction.iter().map(|own| own * step as f64).collect();
-            let state = terrain.state(mode, &standard)?;
+            let standard: Vec<f64> = direction.iter().map(|offset| offset * step as f64).collect();
+            let state = potential.state(mode, &standard)?;
             if state.potential > ceiling {
                 break;
             }
@@ -110,7 +114,7 @@ fn dispersed_start(
 }
 
 /// The frame of these draws. Its mass comes from their mean potential and a normal's entropy.
-fn refitted(frame: &Frame, draws: &[&State]) -> Frame {
+fn refitted(frame: &ModeFrame, draws: &[&ChainState]) -> ModeFrame {
     let standards: Vec<&[f64]> = draws.iter().map(|draw| &draw.standard[..]).collect();
     let potentials: Vec<f64> = draws.iter().map(|draw| draw.potential).collect();
     let mut refitted = frame.refitted(&standards);

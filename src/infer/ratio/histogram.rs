@@ -115,7 +115,7 @@ mod tests {
             .map(|values| Ratios::of_shares(&binning, values.into_iter().map(|x| (x, 1.0))));
         let ratios = here.over(&there);
         assert!(ratios.values[0] == 1.0 && ratios.errors[0] > 0.0);
-        assert!(ratios.values[1..].iter().chain(&ratios.errors[1..]).all(|own| own.is_nan()));
+        assert!(ratios.values[1..].iter().chain(&ratios.errors[1..]).all(|value| value.is_nan()));
     }
 
     #[test]

@@ -71,7 +71,7 @@ impl LikelihoodRatio {
         }
         let [first, second] = sides.each_ref().map(|(model, _)| {
             let mut domains: Vec<_> = (model.info().observables.into_iter())
-                .map(|own| (own.name, own.kind, own.range, own.at_least, own.at_most))
+                .map(|info| (info.name, info.kind, info.range, info.at_least, info.at_most))
                 .collect();
             domains.sort_by(|a, b| a.0.cmp(&b.0));
             domains
@@ -80,8 +80,8 @@ impl LikelihoodRatio {
             first == second,
             "the two models must have the same observables with the same ranges; one has {}, and \
              the other {}",
-            quoted(first.iter().map(|own| format!("{} {:?}", own.0, own.2))),
-            quoted(second.iter().map(|own| format!("{} {:?}", own.0, own.2)))
+            quoted(first.iter().map(|domain| format!("{} {:?}", domain.0, domain.2))),
+            quoted(second.iter().map(|domain| format!("{} {:?}", domain.0, domain.2)))
         );
         Ok(Self { sides })
     }

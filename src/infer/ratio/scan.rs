@@ -133,10 +133,10 @@ impl RatioScan {
         limits::require_in_memory(events, model.variables().len())?;
         let reference =
             model.theta(&self.reference).map_err(|error| error.within("the reference"))?;
-        let simulated = self.simulation.as_ref().map(|own| own.select(model)).transpose()?;
+        let simulated = self.simulation.as_ref().map(|events| events.select(model)).transpose()?;
         let (scanned, grid) = self.grid(model, simulated.as_ref())?;
         limits::require_in_memory(grid.len(), 8 * bins * model.variables().len())?;
-        let sample = Reference::draw(self, model, &reference, simulated.as_ref())?;
+        let sample = ReferenceSample::draw(self, model, &reference, simulated.as_ref())?;
         let points = in_batches("ratios", grid.len(), |node| {
             let mut theta = reference.clone();
             (scanned.iter().zip(grid.values(node)))
@@ -144,8 +144,8 @@ impl RatioScan {
             sample.reweight(&theta)
         })?;
         let mut warnings = Warnings::default();
-        warnings.extend(simulated.iter().flat_map(|own| own.warning.clone()));
-        for point in points.iter().map(|own| &own.point).chain([&self.reference]) {
+        warnings.extend(simulated.iter().flat_map(|events| events.warning.clone()));
+        for point in points.iter().map(|node| &node.point).chain([&self.reference]) {
             warnings.extend(model.warnings(point, None)?);
         }
         warnings.extend(remarks(&points, events, simulated.is_some()));
@@ -190,7 +190,7 @@ impl RatioScan {
 }
 
 /// The model's and the simulation's events at the reference.
-struct Reference<'a> {
+struct ReferenceSample<'a> {
     model: &'a Model,
     columns: Vec<Vec<f64>>,
     events: Box<dyn BoundEvents>,
@@ -201,7 +201,7 @@ struct Reference<'a> {
     simulated: Option<(&'a Selected, Vec<usize>)>,
 }
 
-impl<'a> Reference<'a> {
+impl<'a> ReferenceSample<'a> {
     fn draw(
         scan: &RatioScan,
         model: &'a Model,
@@ -209,7 +209,7 @@ impl<'a> Reference<'a> {
         simulated: Option<&'a Selected>,
     ) -> Result<Self> {
         let wanted = scan.wanted(model)?;
-        let simulated = simulated.map(|own| (own, own.rows_at(model, theta)));
+        let simulated = simulated.map(|events| (events, events.rows_at(model, theta)));
         require!(
             simulated.as_ref().is_none_or(|(_, rows)| !rows.is_empty()),
             "the simulation has no events at the reference {}; choose one of its points",
@@ -239,7 +239,7 @@ impl<'a> Reference<'a> {
         if !weights.iter().all(|weight| weight.is_finite()) {
             return Err(self.model.overflow(theta));
         }
-        let rows = (self.simulated.as_ref()).map(|(own, _)| own.rows_at(self.model, theta));
+        let rows = (self.simulated.as_ref()).map(|(events, _)| events.rows_at(self.model, theta));
         let histogram = |(index, binning): &(usize, Binning)| {
             let model = Ratios::of_reweighting(binning, &self.columns[*index], &weights);
             let simulation =

@@ -3,7 +3,7 @@
 use serde::Serialize;
 
 use super::Scan;
-use super::survey::{Survey, thickness};
+use super::profile_grid::{ProfileGrid, thickness};
 use crate::error::Result;
 use crate::infer::fit::{Fit, FitResult};
 use crate::infer::grid::{Axis, Grid, Region};
@@ -62,16 +62,16 @@ impl Contour {
     /// Scans the plane and traces the regions.
     pub fn run(&self, likelihood: &dyn Likelihood) -> Result<ContourResult> {
         let Scan { axes, levels, fit } = &self.0;
-        let mut survey = Survey::run(likelihood, fit, axes, levels)?;
-        warn_if_coarse(&mut survey);
-        let (grid, q) = (&survey.grid, survey.nodes.iter().map(|node| node.q));
+        let mut scan = ProfileGrid::run(likelihood, fit, axes, levels)?;
+        warn_if_coarse(&mut scan);
+        let (grid, q) = (&scan.grid, scan.nodes.iter().map(|node| node.q));
         Ok(ContourResult {
-            valid: survey.fit.valid && survey.failed().is_empty(),
+            valid: scan.fit.valid && scan.failed().is_empty(),
             over: [0, 1].map(|i| grid.names[i].clone()),
             ranges: [0, 1].map(|i| [grid.axes[i][0], grid.axes[i][grid.axes[i].len() - 1]]),
             regions: grid.wilks_regions(q, levels),
-            fit: survey.fit,
-            warnings: survey.warnings.into_vec(),
+            fit: scan.fit,
+            warnings: scan.warnings.into_vec(),
         })
     }
 }
@@ -90,14 +90,14 @@ impl Grid {
 }
 
 /// Nodes further apart than the ellipse is thick distort it, or break it into false islands.
-fn warn_if_coarse(survey: &mut Survey) {
-    let pair = [survey.tested[0], survey.tested[1]];
-    for (position, thickness) in thickness(&survey.optimum, pair).into_iter().enumerate() {
-        let (nodes, name) = (&survey.grid.axes[position], &survey.grid.names[position]);
-        let best = survey.optimum.best.point[pair[position]];
+fn warn_if_coarse(scan: &mut ProfileGrid) {
+    let pair = [scan.tested[0], scan.tested[1]];
+    for (position, thickness) in thickness(&scan.optimum, pair).into_iter().enumerate() {
+        let (nodes, name) = (&scan.grid.axes[position], &scan.grid.names[position]);
+        let best = scan.optimum.best.point[pair[position]];
         let mut around = nodes.windows(2).filter(|ends| (ends[0]..=ends[1]).contains(&best));
         if around.any(|ends| ends[1] - ends[0] > thickness) {
-            survey.warnings.push(format!(
+            scan.warnings.push(format!(
                 "the nodes in `{name}` are too far apart for an accurate contour; \
                  give more nodes or a narrower range"
             ));

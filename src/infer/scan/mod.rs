@@ -2,12 +2,12 @@
 
 mod contour;
 mod intervals;
+mod profile_grid;
 mod range;
-mod survey;
 mod sweep;
 
 pub use contour::{Contour, ContourResult};
-pub(crate) use survey::{SEARCHING_STARTS, Survey};
+pub(crate) use profile_grid::{ProfileGrid, SEARCHING_STARTS};
 
 use serde::Serialize;
 
@@ -84,23 +84,23 @@ impl Scan {
 
     /// Runs the scan. If it comes across a lower minimum, it refits and starts over.
     pub fn run(&self, likelihood: &dyn Likelihood) -> Result<ScanResult> {
-        let mut survey = Survey::run(likelihood, &self.fit, &self.axes, &self.levels)?;
+        let mut scan = ProfileGrid::run(likelihood, &self.fit, &self.axes, &self.levels)?;
         let regions = match self.axes.len() {
-            1 => intervals::find(likelihood, &mut survey, &self.levels)?,
+            1 => intervals::find(likelihood, &mut scan, &self.levels)?,
             _ => Vec::new(),
         };
-        let failed_nodes = survey.failed();
+        let failed_nodes = scan.failed();
         Ok(ScanResult {
-            valid: survey.fit.valid && failed_nodes.is_empty(),
-            over: survey.grid.names.clone(),
-            points: survey.grid.points(),
-            nll: survey.nodes.iter().map(|node| node.nll).collect(),
-            q: survey.nodes.iter().map(|node| node.q).collect(),
+            valid: scan.fit.valid && failed_nodes.is_empty(),
+            over: scan.grid.names.clone(),
+            points: scan.grid.points(),
+            nll: scan.nodes.iter().map(|node| node.nll).collect(),
+            q: scan.nodes.iter().map(|node| node.q).collect(),
             regions,
             failed_nodes,
-            fit: survey.fit,
-            warnings: survey.warnings.into_vec(),
-            grid: survey.grid,
+            fit: scan.fit,
+            warnings: scan.warnings.into_vec(),
+            grid: scan.grid,
             levels: self.levels.clone(),
         })
     }

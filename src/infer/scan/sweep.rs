@@ -13,7 +13,7 @@ use crate::likelihood::Likelihood;
 const ROW_OF_ONE_AXIS: usize = 16;
 
 /// The fit at one node.
-pub(crate) struct Node {
+pub(crate) struct NodeFit {
     /// Every parameter's value.
     pub point: Vec<f64>,
     pub nll: f64,
@@ -29,7 +29,7 @@ pub(super) fn sweep(
     optimum: &Optimum,
     tested: &[usize],
     grid: &Grid,
-) -> Result<(Vec<Node>, Option<Vec<f64>>)> {
+) -> Result<(Vec<NodeFit>, Option<Vec<f64>>)> {
     let length = match &grid.axes[..] {
         [_, .., last] => last.len(),
         _ => ROW_OF_ONE_AXIS,
@@ -38,7 +38,7 @@ pub(super) fn sweep(
         let mut profile = Profile::new(likelihood, optimum, tested);
         let range = row * length..grid.len().min((row + 1) * length);
         let first = nearest(optimum, tested, grid, range.clone());
-        let mut visit = |index: usize, near: &mut Minimum| -> Result<Node> {
+        let mut visit = |index: usize, near: &mut Minimum| -> Result<NodeFit> {
             let found = profile.lowest(&grid.values(index), near)?;
             let (nll, q, status) = (found.nll, profile.q(&found), found.status);
             let warnings = likelihood.warnings(&found.point);
@@ -46,7 +46,7 @@ pub(super) fn sweep(
             if found.is_valid() {
                 *near = found;
             }
-            Ok(Node { point, nll, q, status, warnings })
+            Ok(NodeFit { point, nll, q, status, warnings })
         };
         // Each row starts afresh beside the best fit, so no result depends on the threads.
         let mut middle = optimum.best.clone();
@@ -61,7 +61,7 @@ pub(super) fn sweep(
         }
         Ok((nodes, profile.finish().lower))
     })?;
-    let (nodes, lower): (Vec<Vec<Node>>, Vec<_>) = rows.into_iter().unzip();
+    let (nodes, lower): (Vec<Vec<NodeFit>>, Vec<_>) = rows.into_iter().unzip();
     let lowest = lower.into_iter().flatten().min_by(|a, b| a.nll.total_cmp(&b.nll));
     Ok((nodes.into_iter().flatten().collect(), lowest.map(|minimum| minimum.point)))
 }

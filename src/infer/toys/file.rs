@@ -1,4 +1,4 @@
-//! A run on disk, as JSON lines: the plan, then one line for each block of toys.
+//! A run on disk, as JSON lines: the design, then one line for each block of toys.
 //!
 //! Every line starts with the CRC-32 of what follows that field. Lines are only ever appended, so
 //! a killed run leaves at worst half a line, and reading stops there.
@@ -9,9 +9,9 @@ use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Deserializer, Serialize};
 
+use super::design::ToyDesign;
 use super::options::Shard;
-use super::plan::Plan;
-use super::run::{Block, Run};
+use super::run::{ToyBlock, ToyRun};
 use crate::error::{Error, ErrorKind, Result, require};
 use crate::io::output;
 
@@ -21,7 +21,7 @@ const OPENING: &[u8] = br#"{"crc32":""#;
 const LONGEST_LINE: u64 = 512 << 20;
 
 #[derive(Serialize, Deserialize)]
-struct Header<P> {
+struct RunHeader<P> {
     format: String,
     version: u32,
     #[serde(deserialize_with = "shard_from_text")]
@@ -58,17 +58,17 @@ fn is_intact(line: &[u8]) -> bool {
         .is_some_and(|(field, rest)| field == checksum_field(rest))
 }
 
-pub(super) fn block_lines<'a>(blocks: impl IntoIterator<Item = &'a Block>) -> Result<Vec<u8>> {
+pub(super) fn block_lines<'a>(blocks: impl IntoIterator<Item = &'a ToyBlock>) -> Result<Vec<u8>> {
     Ok(blocks.into_iter().map(line).collect::<Result<Vec<_>>>()?.concat())
 }
 
-impl Run {
+impl ToyRun {
     pub(super) fn to_lines(&self) -> Result<Vec<u8>> {
-        let header = Header {
+        let header = RunHeader {
             format: FORMAT.to_owned(),
             version: VERSION,
             shard: self.shard,
-            plan: &self.plan,
+            plan: &self.design,
         };
         let blocks = self.blocks.iter().flat_map(|set| set.values());
         Ok([line(&header)?, block_lines(blocks)?].concat())
@@ -107,9 +107,10 @@ impl Run {
             "it has format version {version}, and this densfit reads up to {VERSION}; use a newer \
              densfit"
         );
-        let Header::<Plan> { shard, plan, .. } = serde_json::from_slice(&text).map_err(damaged)?;
-        require!(is_intact(&text) && plan.is_sound(), "its first line is damaged or was edited");
-        let mut run = Self::new(plan, shard);
+        let RunHeader::<ToyDesign> { shard, plan: design, .. } =
+            serde_json::from_slice(&text).map_err(damaged)?;
+        require!(is_intact(&text) && design.is_sound(), "its first line is damaged or was edited");
+        let mut run = Self::new(design, shard);
         let length = text.len() as u64 + run.read_blocks(reader)?;
         Ok(Some((run, length)))
     }
@@ -142,7 +143,7 @@ pub(super) struct RunFile {
 
 impl RunFile {
     /// Starts the file for `run`, or replaces `run` by the same one as far as the file has it.
-    pub fn open(path: &Path, run: &mut Run) -> Result<Self> {
+    pub fn open(path: &Path, run: &mut ToyRun) -> Result<Self> {
         let (name, failed) = (path.display(), |cause| Error::io(path, cause));
         require!(
             !output::is_stream(path),
@@ -161,11 +162,11 @@ impl RunFile {
                 format!("{name}: {error}; choose another file, or remove this one"),
             )
         };
-        let earlier = Run::read(BufReader::new(&file)).map_err(refuse)?;
+        let earlier = ToyRun::read(BufReader::new(&file)).map_err(refuse)?;
         let mut opened = Self { file, path: path.to_owned() };
         match earlier {
             Some((earlier, length)) => {
-                run.plan.require_same(&earlier.plan).map_err(refuse)?;
+                run.design.require_same(&earlier.design).map_err(refuse)?;
                 if earlier.shard != run.shard {
                     return Err(refuse(Error::input(format!(
                         "it holds shard {}, not {}",

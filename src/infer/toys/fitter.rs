@@ -1,7 +1,7 @@
 //! Finds a toy's global minimum in a few evaluations.
 //!
-//! Two pilot toys, fitted from many starts, give the curvature and show where other valleys lie.
-//! Each toy then descends once, and looks into those valleys and at its own mirror images. Every
+//! Two pilot toys, fitted from many starts, give the curvature and show where other local minima lie.
+//! Each toy then descends once, and looks into those local minima and at its own mirror images. Every
 //! hundredth is also fitted from spread starts, to see whether that is enough.
 
 use crate::error::Result;
@@ -15,13 +15,13 @@ const AUDIT_STARTS: usize = 8;
 /// A pilot's minima up to this nll above its lowest may be another toy's lowest.
 const RIVAL_HEIGHT: f64 = 25.0;
 
-/// With this many valleys that are no mirror images, the landscape changes from toy to toy, as in
+/// With this many local minima that are no mirror images, the landscape changes from toy to toy, as in
 /// a bump hunt, and every toy gets spread starts.
-const RUGGED_VALLEYS: usize = 2;
-const RUGGED_STARTS: usize = 16;
+const MULTIMODAL_MINIMA: usize = 2;
+const MULTIMODAL_STARTS: usize = 16;
 
-/// Points less than two errors apart lie in one valley.
-const SAME_VALLEY: f64 = 2.0;
+/// Points less than two errors apart lie in one basin.
+const SAME_BASIN: f64 = 2.0;
 
 /// Every combination of mirrors is tried, so they must be few.
 const MOST_MIRRORS: usize = 3;
@@ -42,8 +42,8 @@ pub(super) struct Fitter {
     /// Parameters in which the likelihood may be nearly even, and about which value.
     mirrors: Vec<(usize, f64)>,
     metric: Option<Metric>,
-    rivals: Vec<Vec<f64>>,
-    unmirrored_rivals: usize,
+    other_minima: Vec<Vec<f64>>,
+    unmirrored_minima: usize,
     spread_starts: usize,
 }
 
@@ -80,45 +80,45 @@ impl Fitter {
             start,
             mirrors,
             metric: None,
-            rivals: Vec::new(),
-            unmirrored_rivals: 0,
+            other_minima: Vec::new(),
+            unmirrored_minima: 0,
             spread_starts: 0,
         }
     }
 
-    /// Learns the curvature and the other valleys from one more pilot toy.
+    /// Learns the curvature and the other local minima from one more pilot toy.
     pub fn study(&mut self, pilot: &dyn Likelihood, seed: u64) -> Result<()> {
         let local = self.free.clone().local();
-        let own = local.explore(pilot, &self.start)?;
-        if self.metric.is_none() && own.is_valid() {
-            self.metric = Some(local.curvature(pilot, &own)?.metric());
+        let first = local.explore(pilot, &self.start)?;
+        if self.metric.is_none() && first.is_valid() {
+            self.metric = Some(local.curvature(pilot, &first)?.metric());
         }
-        let metric = self.metric.as_ref().unwrap_or(&own.metric);
-        let mut valleys = vec![(own.nll, own.point.clone())];
+        let metric = self.metric.as_ref().unwrap_or(&first.metric);
+        let mut minima = vec![(first.nll, first.point.clone())];
         for start in local.spread(&self.start, PILOT_STARTS, seed) {
             let found = local.explore(pilot, &start)?;
             if found.is_valid()
-                && !valleys.iter().any(|(_, known)| is_near(metric, known, &found.point))
+                && !minima.iter().any(|(_, known)| is_near(metric, known, &found.point))
             {
-                valleys.push((found.nll, found.point));
+                minima.push((found.nll, found.point));
             }
         }
-        let lowest = valleys.iter().map(|valley| valley.0).fold(f64::INFINITY, f64::min);
-        for (nll, point) in valleys.into_iter().skip(1) {
+        let lowest = minima.iter().map(|minimum| minimum.0).fold(f64::INFINITY, f64::min);
+        for (nll, point) in minima.into_iter().skip(1) {
             if nll < lowest + RIVAL_HEIGHT
-                && !self.rivals.iter().any(|known| is_near(metric, known, &point))
+                && !self.other_minima.iter().any(|known| is_near(metric, known, &point))
             {
                 let is_across = |&(i, centre): &(usize, f64)| {
-                    (point[i] - centre) * (own.point[i] - centre) <= 0.0
+                    (point[i] - centre) * (first.point[i] - centre) <= 0.0
                 };
-                self.unmirrored_rivals += usize::from(!self.mirrors.iter().any(is_across));
-                self.rivals.push(point);
+                self.unmirrored_minima += usize::from(!self.mirrors.iter().any(is_across));
+                self.other_minima.push(point);
             }
         }
-        if self.unmirrored_rivals >= RUGGED_VALLEYS
-            || !self.conditional.idle(pilot, &self.start)?.is_empty()
+        if self.unmirrored_minima >= MULTIMODAL_MINIMA
+            || !self.conditional.unidentified(pilot, &self.start)?.is_empty()
         {
-            self.spread_starts = RUGGED_STARTS;
+            self.spread_starts = MULTIMODAL_STARTS;
         }
         Ok(())
     }
@@ -132,9 +132,9 @@ impl Fitter {
         let mut images = vec![point.to_vec()];
         for &(i, centre) in self.mirrors.iter().filter(|(i, _)| minimiser.is_free(*i)) {
             // A point on a kink belongs to the piece above it.
-            let hair = 1e-9 * minimiser.parameters()[i].scale();
+            let inset = 1e-9 * minimiser.parameters()[i].scale();
             let mut reflected = images.clone();
-            reflected.iter_mut().for_each(|image| image[i] = 2.0 * centre - image[i] - hair);
+            reflected.iter_mut().for_each(|image| image[i] = 2.0 * centre - image[i] - inset);
             images.extend(reflected);
         }
         images.split_off(1)
@@ -143,7 +143,7 @@ impl Fitter {
 
 fn is_near(metric: &Metric, first: &[f64], second: &[f64]) -> bool {
     let offset: Vec<f64> = first.iter().zip(second).map(|(a, b)| a - b).collect();
-    metric.rise(&offset) < SAME_VALLEY
+    metric.rise(&offset) < SAME_BASIN
 }
 
 /// The fits of one toy.
@@ -170,8 +170,8 @@ impl ToyFit<'_> {
         if minimiser.free().next().is_none() {
             return Ok(best);
         }
-        for start in self.rival_starts(minimiser, &best) {
-            let found = minimiser.challenge(toy, &best, &start)?;
+        for start in self.other_starts(minimiser, &best) {
+            let found = minimiser.lower_minimum_from(toy, &best, &start)?;
             best = found.filter(|found| found.beats(&best, 1.0)).unwrap_or(best);
         }
         best = self.search(minimiser, best, fitter.spread_starts, self.seed)?;
@@ -183,11 +183,11 @@ impl ToyFit<'_> {
         Ok(best)
     }
 
-    fn rival_starts(&self, minimiser: &Minimiser, best: &Minimum) -> Vec<Vec<f64>> {
+    fn other_starts(&self, minimiser: &Minimiser, best: &Minimum) -> Vec<Vec<f64>> {
         let mut starts = self.fitter.images(minimiser, &best.point);
-        for rival in &self.fitter.rivals {
+        for other in &self.fitter.other_minima {
             let mut start = best.point.clone();
-            minimiser.free().for_each(|i| start[i] = rival[i]);
+            minimiser.free().for_each(|i| start[i] = other[i]);
             if !starts.iter().any(|known| is_near(&best.metric, known, &start)) {
                 starts.push(start);
             }

@@ -1,16 +1,16 @@
-//! Works off a plan in rounds. After each, the new blocks are shared, stored and reported.
+//! Works off a design in rounds. After each, the new blocks are shared, stored and reported.
 
 use std::collections::HashMap;
 use std::path::PathBuf;
 use std::time::{Duration, Instant};
 
+use super::design::ToyDesign;
 use super::file::{RunFile, block_lines};
 use super::merge::Merged;
 use super::options::{Shard, ShardResult};
-use super::plan::Plan;
-use super::run::{Block, Run};
+use super::ranks::{Ranks, SingleRank};
+use super::run::{ToyBlock, ToyRun};
 use super::simulation::Simulator;
-use super::team::{Alone, Team};
 use super::worker::Worker;
 use crate::error::{Error, Result, require};
 use crate::infer::minimise::Minimiser;
@@ -24,34 +24,34 @@ const MOST_BLOCKS_IN_ROUND: usize = 4096;
 /// A block to do: its set and its first toy.
 type Task = (usize, usize);
 
-/// A plan, with what it takes to draw and fit its toys.
+/// A design, with what it takes to draw and fit its toys.
 pub(crate) struct Job<'a> {
     pub(super) likelihood: &'a dyn Likelihood,
     pub(super) minimiser: Minimiser,
     pub(super) simulator: Option<Simulator>,
-    pub(super) plan: Plan,
+    pub(super) design: ToyDesign,
     pub(super) file: Option<PathBuf>,
 }
 
 impl Job<'_> {
     pub(super) fn whole(self) -> Result<Merged> {
-        Ok(self.run(Shard::WHOLE, &Alone)?.result())
+        Ok(self.run(Shard::WHOLE, &SingleRank)?.result())
     }
 
     pub(super) fn shard(self, shard: Shard) -> Result<ShardResult> {
         require!(self.file.is_some(), "a shard needs a file for its toys");
-        Ok(self.run(shard, &Alone)?.shard_result())
+        Ok(self.run(shard, &SingleRank)?.shard_result())
     }
 
     /// Does all the toys of a shard that its file does not have yet.
-    pub fn run(self, shard: Shard, team: &dyn Team) -> Result<Run> {
-        let mut run = Run::new(self.plan.clone(), shard);
-        let path = self.file.as_ref().filter(|_| team.rank() == 0);
+    pub fn run(self, shard: Shard, ranks: &dyn Ranks) -> Result<ToyRun> {
+        let mut run = ToyRun::new(self.design.clone(), shard);
+        let path = self.file.as_ref().filter(|_| ranks.rank() == 0);
         let mut file = path.map(|path| RunFile::open(path, &mut run)).transpose()?;
-        if team.size() > 1 {
-            run = leading_run(&run, team)?;
+        if ranks.size() > 1 {
+            run = leading_run(&run, ranks)?;
         }
-        let mut open: Vec<usize> = (0..run.plan.sets.len()).collect();
+        let mut open: Vec<usize> = (0..run.design.sets.len()).collect();
         let (mut workers, mut blocks_each) = (HashMap::new(), 1);
         loop {
             open.retain(|&set| run.is_open(set));
@@ -63,17 +63,18 @@ impl Job<'_> {
             }
             let pending =
                 open.iter().flat_map(|&set| run.pending(set).map(move |first| (set, first)));
-            let tasks: Vec<Task> = pending.take(blocks_each * team.size()).collect();
-            let own = tasks.chunks(tasks.len().div_ceil(team.size())).nth(team.rank());
+            let tasks: Vec<Task> = pending.take(blocks_each * ranks.size()).collect();
+            let share = tasks.chunks(tasks.len().div_ceil(ranks.size())).nth(ranks.rank());
             workers.retain(|set, _| open.binary_search(set).is_ok());
 
             let began = Instant::now();
-            let lines = block_lines(&self.blocks(&run, own.unwrap_or_default(), &mut workers)?)?;
+            let lines =
+                block_lines(&self.blocks(&run, share.unwrap_or_default(), &mut workers)?)?;
             let is_quick = began.elapsed() < ROUND;
             let is_slow = began.elapsed() > 4 * ROUND;
             let pace = 1 + u8::from(is_quick) - u8::from(is_slow);
             let mut slowest = pace;
-            for message in team.exchange([&[pace][..], &lines].concat())? {
+            for message in ranks.exchange([&[pace][..], &lines].concat())? {
                 let (pace, lines) = message.split_first().ok_or_else(out_of_step)?;
                 if run.read_blocks(lines)? != lines.len() as u64 {
                     return Err(out_of_step());
@@ -87,14 +88,14 @@ impl Job<'_> {
 
     fn blocks<'a>(
         &'a self,
-        run: &Run,
+        run: &ToyRun,
         tasks: &[Task],
         workers: &mut HashMap<usize, Worker<'a>>,
-    ) -> Result<Vec<Block>> {
+    ) -> Result<Vec<ToyBlock>> {
         let mut new: Vec<usize> = tasks.iter().map(|task| task.0).collect();
         new.dedup();
         new.retain(|set| !workers.contains_key(set));
-        let made = runtime::map(new.len(), |index| Worker::new(self, &run.plan, new[index]));
+        let made = runtime::map(new.len(), |index| Worker::new(self, &run.design, new[index]));
         for (set, worker) in new.into_iter().zip(made) {
             workers.insert(set, worker?);
         }
@@ -107,7 +108,7 @@ impl Job<'_> {
             runtime::map(toys.len(), |index| workers[&toys[index].0].toy(toys[index].1))
                 .into_iter();
         let gather = |&(set, first): &Task| {
-            let mut block = Block { set, first, missed: 0, values: Vec::new() };
+            let mut block = ToyBlock { set, first, missed: 0, values: Vec::new() };
             for record in records.by_ref().take(run.block_length(first)) {
                 let record = record?;
                 block.values.extend(record.values);
@@ -119,12 +120,13 @@ impl Job<'_> {
     }
 }
 
-/// The first rank's run. All must follow one plan, and only that rank has read the file.
-fn leading_run(own: &Run, team: &dyn Team) -> Result<Run> {
-    let message = if team.rank() == 0 { own.to_lines()? } else { Vec::new() };
-    let (leading, _) = Run::read(&team.exchange(message)?[0][..])?.ok_or_else(out_of_step)?;
-    own.plan
-        .require_same(&leading.plan)
+/// The first rank's run. All must follow one design, and only that rank has read the file.
+fn leading_run(local: &ToyRun, ranks: &dyn Ranks) -> Result<ToyRun> {
+    let message = if ranks.rank() == 0 { local.to_lines()? } else { Vec::new() };
+    let (leading, _) = ToyRun::read(&ranks.exchange(message)?[0][..])?.ok_or_else(out_of_step)?;
+    local
+        .design
+        .require_same(&leading.design)
         .map_err(|error| error.within("the first rank runs something else"))?;
     Ok(leading)
 }

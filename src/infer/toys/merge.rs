@@ -6,11 +6,11 @@ use std::path::Path;
 use serde::Serialize;
 
 use super::coverage::CoverageResult;
+use super::design::Study;
 use super::limit::LimitResult;
 use super::neyman::NeymanResult;
 use super::options::Shard;
-use super::plan::Study;
-use super::run::Run;
+use super::run::ToyRun;
 use crate::error::{Error, Result, require};
 
 /// The result of whichever calculation was stored. In JSON it is that result itself.
@@ -33,15 +33,15 @@ pub enum Merged {
 /// For a shard that is missing, unfinished or given twice, and for one of another model, dataset
 /// or setting.
 pub fn merge(files: impl IntoIterator<Item = impl AsRef<Path>>) -> Result<Merged> {
-    let mut whole: Option<(Run, String)> = None;
+    let mut whole: Option<(ToyRun, String)> = None;
     let mut seen = BTreeMap::new();
     for path in files {
-        let (mut run, name) = (Run::load(path.as_ref())?, path.as_ref().display().to_string());
+        let (mut run, name) = (ToyRun::load(path.as_ref())?, path.as_ref().display().to_string());
         let shard = run.shard;
         if let Some((whole, first)) = &whole {
             let refuse =
                 |error: Error| error.within(format_args!("{name} does not go with {first}"));
-            whole.plan.require_same(&run.plan).map_err(refuse)?;
+            whole.design.require_same(&run.design).map_err(refuse)?;
             if shard.count != whole.shard.count {
                 return Err(refuse(Error::input(format!(
                     "it is one of {} shards, not of {}",
@@ -63,9 +63,9 @@ pub fn merge(files: impl IntoIterator<Item = impl AsRef<Path>>) -> Result<Merged
             whole = Some((run, name));
             continue;
         };
-        // Plans from different machines may differ in their last digits, so one is always the same.
+        // Designs from different machines may differ in their last digits, so one is always the same.
         if shard.number == 1 {
-            std::mem::swap(&mut whole.plan, &mut run.plan);
+            std::mem::swap(&mut whole.design, &mut run.design);
         }
         whole.blocks.iter_mut().zip(run.blocks).for_each(|(all, more)| all.extend(more));
     }
@@ -90,10 +90,10 @@ fn require_all(count: usize, seen: &BTreeMap<usize, String>) -> Result<()> {
     Ok(())
 }
 
-impl Run {
+impl ToyRun {
     /// The result of a finished run that is no shard.
     pub fn result(&self) -> Merged {
-        match &self.plan.study {
+        match &self.design.study {
             Study::Neyman(study) => Merged::Neyman(study.result(self)),
             Study::Limit(study) => Merged::Limit(study.result(self)),
             Study::Coverage(study) => Merged::Coverage(study.result(self)),
@@ -101,7 +101,7 @@ impl Run {
     }
 }
 
-/// For a result of the wrong kind, which a checked plan rules out.
+/// For a result of the wrong kind, which a checked design rules out.
 pub(super) fn wrong_kind() -> Error {
     Error::no_result("the stored toys belong to another calculation")
 }

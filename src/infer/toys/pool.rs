@@ -5,8 +5,8 @@ use std::sync::Arc;
 use indexmap::IndexMap;
 use rand::seq::SliceRandom;
 
-use super::plan::ToySource;
-use super::urn::Urn;
+use super::design::ToySource;
+use super::resampler::Resampler;
 use crate::error::{Error, Result, require};
 use crate::io::container::hex_digest;
 use crate::likelihood::{Likelihood, Parameter};
@@ -43,7 +43,7 @@ fn unused_weights(table: &Table, parameters: &[Parameter]) -> Vec<String> {
              (--simulation-weight) if it is one"
         )
     };
-    let is_free = |name: &&String| parameters.iter().all(|own| own.name() != *name);
+    let is_free = |name: &&String| parameters.iter().all(|parameter| parameter.name() != *name);
     table.names().iter().filter(is_weight).filter(is_free).map(warning).collect()
 }
 
@@ -138,7 +138,12 @@ impl Pool {
     }
 
     /// The events at `point`, or half of them, for datasets of about `size` events.
-    pub(super) fn urn(&self, point: &[f64], source: ToySource, size: usize) -> Result<Urn<'_>> {
+    pub(super) fn resampler(
+        &self,
+        point: &[f64],
+        source: ToySource,
+        size: usize,
+    ) -> Result<Resampler<'_>> {
         let (values, all) = self.group(point)?;
         let rows = match source {
             ToySource::FirstHalf => &all[..all.len() / 2],
@@ -146,17 +151,17 @@ impl Pool {
             _ => &all[..],
         };
         let weights = self.weight.as_deref().map(|name| self.weights(name, all)).transpose()?;
-        let urn = Urn::new(&self.table, rows, weights, size);
+        let resampler = Resampler::new(&self.table, rows, weights, size);
         let place =
             if values.is_empty() { String::new() } else { format!(" at {}", self.named(values)) };
         let halves = if rows.len() < all.len() { " in each of its halves" } else { "" };
         require!(
-            urn.effective >= size as f64,
+            resampler.effective >= size as f64,
             "the simulation{place} has {:.0} effective events{halves}, fewer than one dataset of \
              {size}; simulate more",
-            urn.effective
+            resampler.effective
         );
-        Ok(urn)
+        Ok(resampler)
     }
 
     /// The column `name`, unless it is negative in one of `rows`.

@@ -1,14 +1,14 @@
-//! A plan with the toys that are done, and the choice of those that come next.
+//! A design with the toys that are done, and the choice of those that come next.
 
 use std::collections::BTreeMap;
 
 use serde::{Deserialize, Deserializer, Serialize};
 use statrs::distribution::{Binomial, DiscreteCDF};
 
+use super::design::{EarlyStop, SetDesign, Statistic, ToyDesign, ToySource};
 use super::distribution::Distribution;
 use super::fitter::is_audited;
 use super::options::{Shard, ShardResult};
-use super::plan::{EarlyStop, Plan, SetPlan, Statistic, ToySource};
 use crate::infer::fit::Warnings;
 use crate::math::point::Point;
 
@@ -23,7 +23,7 @@ const LISTED_FAILURES: usize = 100;
 
 /// The results of consecutive toys of one set.
 #[derive(Clone, Debug, Serialize, Deserialize)]
-pub(super) struct Block {
+pub(super) struct ToyBlock {
     pub set: usize,
     /// The index of the first toy.
     pub first: usize,
@@ -58,24 +58,24 @@ pub struct ToySet {
 }
 
 /// A whole run or one shard, finished or not.
-pub(crate) struct Run {
-    pub(super) plan: Plan,
+pub(crate) struct ToyRun {
+    pub(super) design: ToyDesign,
     pub(super) shard: Shard,
     /// For each set, by their first toys.
-    pub(super) blocks: Vec<BTreeMap<usize, Block>>,
+    pub(super) blocks: Vec<BTreeMap<usize, ToyBlock>>,
 }
 
-impl Run {
-    pub(super) fn new(plan: Plan, shard: Shard) -> Self {
-        let blocks = vec![BTreeMap::new(); plan.sets.len()];
-        Self { plan, shard, blocks }
+impl ToyRun {
+    pub(super) fn new(design: ToyDesign, shard: Shard) -> Self {
+        let blocks = vec![BTreeMap::new(); design.sets.len()];
+        Self { design, shard, blocks }
     }
 
     /// The first toys of the blocks that this shard can do now in one set.
     pub(super) fn pending(&self, set: usize) -> impl Iterator<Item = usize> {
-        let (next, toys) = (self.next_toy(set), self.plan.toys);
+        let (next, toys) = (self.next_toy(set), self.design.toys);
         // Only the shard that has all of a set's toys can tell when to stop.
-        let (end, is_shared) = match &self.plan.sets[set].stop {
+        let (end, is_shared) = match &self.design.sets[set].stop {
             None => (toys, true),
             Some(_) if !self.shard.owns(set) => (0, false),
             Some(stop) if next_look(next.max(1) - 1) == next && self.is_clear(set, stop) => {
@@ -98,12 +98,12 @@ impl Run {
     }
 
     pub(super) fn block_length(&self, first: usize) -> usize {
-        BLOCK.min(self.plan.toys - first)
+        BLOCK.min(self.design.toys - first)
     }
 
     /// Takes a block if it is the next one of its set.
-    pub(super) fn accept(&mut self, block: Block) -> bool {
-        let Some(set) = self.plan.sets.get(block.set) else {
+    pub(super) fn accept(&mut self, block: ToyBlock) -> bool {
+        let Some(set) = self.design.sets.get(block.set) else {
             return false;
         };
         let fits = self.pending(block.set).next() == Some(block.first)
@@ -117,7 +117,7 @@ impl Run {
     fn is_clear(&self, set: usize, stop: &EarlyStop) -> bool {
         let toys = self.distribution(set, 0);
         let (most, fewest) = (toys.high.reaching(stop.q[0]), toys.low.reaching(stop.q[1]));
-        self.plan.levels.iter().all(|level| {
+        self.design.levels.iter().all(|level| {
             Binomial::new(1.0 - level, toys.toys() as u64).is_ok_and(|law| {
                 law.cdf(most as u64) < WRONG_STOP
                     || (fewest > 0 && law.sf(fewest as u64 - 1) < WRONG_STOP)
@@ -127,13 +127,13 @@ impl Run {
 
     /// The work that is done, and roughly what is left of the `open` sets, in fits.
     pub(super) fn work(&self, open: &[usize]) -> [u64; 2] {
-        let fits = |set: usize| match &self.plan.sets[set].statistic {
+        let fits = |set: usize| match &self.design.sets[set].statistic {
             Statistic::Background(values) => 2 + values.len(),
             _ => 2,
         };
         let left = |&set: &usize| {
-            let (next, toys) = (self.next_toy(set), self.plan.toys);
-            let left = match &self.plan.sets[set].stop {
+            let (next, toys) = (self.next_toy(set), self.design.toys);
+            let left = match &self.design.sets[set].stop {
                 Some(stop) if next < stop.guess => stop.guess - next,
                 Some(_) => toys.saturating_sub(next),
                 None => toys.saturating_sub(next) / self.shard.count,
@@ -148,19 +148,19 @@ impl Run {
     /// One of the stored values of every toy in a set.
     pub(super) fn column(&self, set: usize, column: usize) -> Vec<f64> {
         let values = self.blocks[set].values().flat_map(|block| &block.values);
-        values.skip(column).step_by(self.plan.sets[set].statistic.width()).copied().collect()
+        values.skip(column).step_by(self.design.sets[set].statistic.width()).copied().collect()
     }
 
     pub(super) fn distribution(&self, set: usize, column: usize) -> Distribution {
-        Distribution::new(&self.column(set, column), self.plan.sets[set].pool_variance)
+        Distribution::new(&self.column(set, column), self.design.sets[set].pool_variance)
     }
 
     pub(super) fn sets(&self) -> Vec<ToySet> {
-        let describe = |(index, set): (usize, &SetPlan)| {
+        let describe = |(index, set): (usize, &SetDesign)| {
             let q = self.column(index, 0);
             let failed = || (0..q.len()).filter(|&toy| q[toy].is_nan());
             ToySet {
-                drawn_at: self.plan.named(&set.drawn_at),
+                drawn_at: self.design.named(&set.drawn_at),
                 seed: set.seed,
                 source: set.source,
                 toys: q.len(),
@@ -168,7 +168,7 @@ impl Run {
                 failed_toys: failed().take(LISTED_FAILURES).collect(),
             }
         };
-        self.plan.sets.iter().enumerate().map(describe).collect()
+        self.design.sets.iter().enumerate().map(describe).collect()
     }
 
     pub fn shard_result(&self) -> ShardResult {
@@ -177,14 +177,14 @@ impl Run {
             shard: self.shard,
             toys: sets.iter().map(|set| set.toys).sum(),
             failed: sets.iter().map(|set| set.failed).sum(),
-            warnings: self.plan.warnings.clone(),
+            warnings: self.design.warnings.clone(),
         }
     }
 
-    /// The plan's warnings and the toys', and whether most fits succeeded in every set.
-    pub(super) fn verdict(&self, sets: &[ToySet]) -> (Warnings, bool) {
+    /// The design's warnings and the toys', and whether most fits succeeded in every set.
+    pub(super) fn assess(&self, sets: &[ToySet]) -> (Warnings, bool) {
         let mut warnings = Warnings::default();
-        warnings.extend(self.plan.warnings.iter().cloned());
+        warnings.extend(self.design.warnings.iter().cloned());
         warnings.extend(failure_warning(sets));
         warnings.extend(self.audit_warning(sets));
         warnings.extend(self.scarcity_warning());
@@ -208,7 +208,7 @@ impl Run {
 
     fn scarcity_warning(&self) -> Option<String> {
         let (toys, highest) =
-            (self.plan.toys, self.plan.levels.iter().copied().fold(0.0, f64::max));
+            (self.design.toys, self.design.levels.iter().copied().fold(0.0, f64::max));
         let needed = (10.0 / (1.0 - highest)).round();
         ((toys as f64) < needed).then(|| {
             format!(

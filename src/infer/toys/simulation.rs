@@ -3,9 +3,9 @@
 use std::fmt;
 use std::sync::Arc;
 
-use super::plan::{SetPlan, ToySource};
+use super::design::{SetDesign, ToySource};
 use super::pool::Pool;
-use super::urn::Urn;
+use super::resampler::Resampler;
 use crate::error::{Error, ErrorKind, Result, require};
 use crate::infer::fit::Warnings;
 use crate::likelihood::Likelihood;
@@ -19,7 +19,7 @@ const MOST_CALLS: u64 = 10_000;
 /// The toys whose mean size stands for that of a random count.
 const SIZE_PROBES: u64 = 16;
 
-type Function = Arc<dyn Fn(&Point, u64, usize) -> Result<Table> + Send + Sync>;
+type SimulatorFn = Arc<dyn Fn(&Point, u64, usize) -> Result<Table> + Send + Sync>;
 
 /// A source of simulated events that the model was not trained on. Events out of range are skipped.
 ///
@@ -33,25 +33,25 @@ type Function = Arc<dyn Fn(&Point, u64, usize) -> Result<Table> + Send + Sync>;
 /// # Ok::<(), densfit::Error>(())
 /// ```
 #[derive(Clone)]
-pub struct Simulation(Kind);
+pub struct Simulation(SimulationKind);
 
 #[derive(Clone)]
-enum Kind {
+enum SimulationKind {
     Events(Arc<Table>, Option<String>),
-    Function(String, Function),
+    Function(String, SimulatorFn),
 }
 
 impl Simulation {
     /// A pool of events. Columns that are named after parameters say where each was simulated;
     /// in any other parameter the events are taken to be at the tested point.
     pub fn from_events(events: impl Into<Arc<Table>>) -> Self {
-        Self(Kind::Events(events.into(), None))
+        Self(SimulationKind::Events(events.into(), None))
     }
 
     /// As [`Simulation::from_events`], where events are drawn in proportion to a column of
     /// weights. Negative weights are refused.
     pub fn from_weighted_events(events: impl Into<Arc<Table>>, column: impl Into<String>) -> Self {
-        Self(Kind::Events(events.into(), Some(column.into())))
+        Self(SimulationKind::Events(events.into(), Some(column.into())))
     }
 
     /// A simulator that is given a point, a seed and a count, and returns so many unweighted
@@ -60,15 +60,17 @@ impl Simulation {
         name: impl Into<String>,
         simulate: impl Fn(&Point, u64, usize) -> Result<Table> + Send + Sync + 'static,
     ) -> Self {
-        Self(Kind::Function(name.into(), Arc::new(simulate)))
+        Self(SimulationKind::Function(name.into(), Arc::new(simulate)))
     }
 
     pub(crate) fn open(&self, likelihood: &dyn Likelihood) -> Result<Simulator> {
         Ok(match &self.0 {
-            Kind::Events(table, weight) => {
+            SimulationKind::Events(table, weight) => {
                 Simulator::Pool(Pool::new(likelihood, table, weight.as_deref())?)
             }
-            Kind::Function(name, simulate) => Simulator::Function(name.clone(), simulate.clone()),
+            SimulationKind::Function(name, simulate) => {
+                Simulator::Function(name.clone(), simulate.clone())
+            }
         })
     }
 }
@@ -76,8 +78,10 @@ impl Simulation {
 impl fmt::Debug for Simulation {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         match &self.0 {
-            Kind::Events(table, _) => write!(formatter, "Simulation({} events)", table.rows()),
-            Kind::Function(name, _) => write!(formatter, "Simulation({name})"),
+            SimulationKind::Events(table, _) => {
+                write!(formatter, "Simulation({} events)", table.rows())
+            }
+            SimulationKind::Function(name, _) => write!(formatter, "Simulation({name})"),
         }
     }
 }
@@ -85,7 +89,7 @@ impl fmt::Debug for Simulation {
 /// A simulation that was checked against a likelihood.
 pub(crate) enum Simulator {
     Pool(Pool),
-    Function(String, Function),
+    Function(String, SimulatorFn),
 }
 
 impl Simulator {
@@ -97,40 +101,42 @@ impl Simulator {
     }
 
     /// Makes `set` draw from here, and notes what a finite pool means for it.
-    pub(super) fn adopt(
+    pub(super) fn assign(
         &self,
         likelihood: &dyn Likelihood,
-        mut set: SetPlan,
+        mut set: SetDesign,
         source: ToySource,
         toys: usize,
         warnings: &mut Warnings,
-    ) -> Result<SetPlan> {
+    ) -> Result<SetDesign> {
         set.source = source;
-        if let (Self::Pool(pool), Events::Urn(urn)) =
-            (self, self.supply(likelihood, &set.drawn_at, source)?.events)
+        if let (Self::Pool(pool), EventSource::Resampler(resampler)) =
+            (self, self.toys_at(likelihood, &set.drawn_at, source)?.events)
         {
-            set.pool_variance = urn.variance(toys);
-            warnings.extend(pool.warnings.iter().cloned().chain(urn.warning(toys)));
+            set.pool_variance = resampler.variance(toys);
+            warnings.extend(pool.warnings.iter().cloned().chain(resampler.warning(toys)));
         }
         Ok(set)
     }
 
     /// The events at one point.
-    pub fn supply<'a>(
+    pub fn toys_at<'a>(
         &'a self,
         likelihood: &'a dyn Likelihood,
         point: &[f64],
         source: ToySource,
-    ) -> Result<Supply<'a>> {
+    ) -> Result<SimulatorToys<'a>> {
         let names = likelihood.parameters().iter().map(|parameter| parameter.name());
         let named: Point = names.zip(point.iter().copied()).collect();
         let events = match self {
-            Self::Function(_, simulate) => Events::Function(simulate, named),
-            Self::Pool(pool) => {
-                Events::Urn(pool.urn(point, source, mean_size(likelihood, point)?)?)
-            }
+            Self::Function(_, simulate) => EventSource::Function(simulate, named),
+            Self::Pool(pool) => EventSource::Resampler(pool.resampler(
+                point,
+                source,
+                mean_size(likelihood, point)?,
+            )?),
         };
-        Ok(Supply { likelihood, point: point.to_vec(), events })
+        Ok(SimulatorToys { likelihood, point: point.to_vec(), events })
     }
 }
 
@@ -150,19 +156,19 @@ fn mean_size(likelihood: &dyn Likelihood, point: &[f64]) -> Result<usize> {
     Ok(total.div_ceil(SIZE_PROBES as usize).max(1))
 }
 
-enum Events<'a> {
-    Urn(Urn<'a>),
-    Function(&'a Function, Point),
+enum EventSource<'a> {
+    Resampler(Resampler<'a>),
+    Function(&'a SimulatorFn, Point),
 }
 
 /// The simulator's toys at one point.
-pub(crate) struct Supply<'a> {
+pub(crate) struct SimulatorToys<'a> {
     likelihood: &'a dyn Likelihood,
     point: Vec<f64>,
-    events: Events<'a>,
+    events: EventSource<'a>,
 }
 
-impl Supply<'_> {
+impl SimulatorToys<'_> {
     /// One toy of the set with this seed. `see` is shown its events.
     pub fn toy(
         &self,
@@ -173,8 +179,8 @@ impl Supply<'_> {
         let own_seed = seed.wrapping_add(index as u64);
         self.likelihood.draw_toy_from(&self.point, own_seed, &mut |count| {
             let events = match &self.events {
-                Events::Urn(urn) => urn.draw(seed, index, count),
-                Events::Function(simulate, point) => self.in_range(count, |call, count| {
+                EventSource::Resampler(resampler) => resampler.draw(seed, index, count),
+                EventSource::Function(simulate, point) => self.in_range(count, |call, count| {
                     simulate(point, random::derive_seed(own_seed, "simulator", &[call]), count)
                 }),
             };

@@ -1,9 +1,9 @@
 //! Draws the toys of one set, and computes their test statistics.
 
+use super::design::{SetDesign, Statistic, ToyDesign, ToySource};
 use super::fitter::{Fitter, PILOTS, ToyFit, is_audited};
 use super::job::Job;
-use super::plan::{Plan, SetPlan, Statistic, ToySource};
-use super::simulation::Supply;
+use super::simulation::SimulatorToys;
 use crate::error::{ErrorKind, Result};
 use crate::infer::minimise::{FitStatus, Minimum, NOISE};
 use crate::likelihood::Likelihood;
@@ -12,50 +12,50 @@ use crate::likelihood::Likelihood;
 const FIRST_PILOT: usize = 2_000_000_000;
 
 /// What is stored of one toy.
-pub(super) struct Record {
+pub(super) struct ToyRecord {
     pub values: Vec<f64>,
     pub was_missed: bool,
 }
 
 pub(super) struct Worker<'a> {
     likelihood: &'a dyn Likelihood,
-    supply: Option<Supply<'a>>,
-    set: SetPlan,
+    simulated: Option<SimulatorToys<'a>>,
+    set: SetDesign,
     /// The first tested parameter, which is the only one for a limit.
     interest: usize,
     fitter: Fitter,
 }
 
 impl<'a> Worker<'a> {
-    pub fn new(job: &'a Job<'_>, plan: &Plan, set: usize) -> Result<Self> {
-        let (likelihood, set) = (job.likelihood, plan.sets[set].clone());
+    pub fn new(job: &'a Job<'_>, design: &ToyDesign, set: usize) -> Result<Self> {
+        let (likelihood, set) = (job.likelihood, design.sets[set].clone());
         let simulator = job.simulator.as_ref().filter(|_| set.source != ToySource::Model);
-        let supply =
-            simulator.map(|simulator| simulator.supply(likelihood, &set.drawn_at, set.source));
+        let simulated =
+            simulator.map(|simulator| simulator.toys_at(likelihood, &set.drawn_at, set.source));
         let mut worker = Self {
             likelihood,
-            supply: supply.transpose()?,
-            interest: plan.tested[0],
-            fitter: Fitter::new(likelihood, &job.minimiser, &plan.tested, &set.drawn_at),
+            simulated: simulated.transpose()?,
+            interest: design.tested[0],
+            fitter: Fitter::new(likelihood, &job.minimiser, &design.tested, &set.drawn_at),
             set,
         };
         for pilot in 0..PILOTS {
             let toy = worker.draw(FIRST_PILOT + pilot)?;
             unless_no_result(worker.fitter.study(&*toy, pilot as u64))?;
         }
-        plan.starts.into_iter().for_each(|starts| worker.fitter.set_spread_starts(starts));
+        design.starts.into_iter().for_each(|starts| worker.fitter.set_spread_starts(starts));
         Ok(worker)
     }
 
     fn draw(&self, index: usize) -> Result<Box<dyn Likelihood>> {
-        let SetPlan { drawn_at, seed, .. } = &self.set;
-        match &self.supply {
+        let SetDesign { drawn_at, seed, .. } = &self.set;
+        match &self.simulated {
             None => self.likelihood.draw_toy(drawn_at, seed.wrapping_add(index as u64)),
-            Some(supply) => supply.toy(*seed, index, |_| {}),
+            Some(simulated) => simulated.toy(*seed, index, |_| {}),
         }
     }
 
-    pub fn toy(&self, index: usize) -> Result<Record> {
+    pub fn toy(&self, index: usize) -> Result<ToyRecord> {
         let toy = self.draw(index)?;
         let mut fit = ToyFit {
             fitter: &self.fitter,
@@ -65,7 +65,7 @@ impl<'a> Worker<'a> {
             was_missed: false,
         };
         let values = unless_no_result(self.statistic(&mut fit))?.flatten();
-        Ok(Record {
+        Ok(ToyRecord {
             values: values.unwrap_or_else(|| vec![f64::NAN; self.set.statistic.width()]),
             was_missed: fit.was_missed,
         })

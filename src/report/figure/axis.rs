@@ -2,7 +2,7 @@
 
 /// The label, kind and range of one direction of a panel.
 #[derive(Clone, Debug)]
-pub(crate) struct Axis {
+pub(crate) struct PlotAxis {
     pub(super) label: String,
     pub(super) kind: AxisKind,
     low: Option<f64>,
@@ -17,7 +17,7 @@ pub(super) enum AxisKind {
     Hidden,
 }
 
-impl Axis {
+impl PlotAxis {
     /// A linear axis that holds all its marks.
     pub(crate) fn new(label: impl Into<String>) -> Self {
         Self { label: label.into(), kind: AxisKind::Linear, low: None, high: None }
@@ -75,7 +75,7 @@ impl Axis {
     }
 
     /// The scale of matching axes, the first of which decides, for all their marks.
-    pub(super) fn scale(axes: &[&Self], values: &[Extent], vertical: bool) -> Scale {
+    pub(super) fn scale(axes: &[&Self], values: &[RangeValue], vertical: bool) -> Scale {
         let kind = axes.first().map(|axis| &axis.kind);
         let log = kind == Some(&AxisKind::Log);
         if let Some(AxisKind::Categories(names)) = kind {
@@ -93,7 +93,7 @@ impl Axis {
 
 /// A value that an automatic range must hold.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Extent {
+pub(super) struct RangeValue {
     pub value: f64,
     /// Whether the range may end exactly here, with no margin.
     pub flush: bool,
@@ -107,7 +107,7 @@ fn straightened(value: f64, log: bool) -> Option<f64> {
     value.is_finite().then(|| value.clamp(-LARGEST, LARGEST))
 }
 
-fn ends(low: Option<f64>, high: Option<f64>, values: &[Extent], log: bool) -> [f64; 2] {
+fn ends(low: Option<f64>, high: Option<f64>, values: &[RangeValue], log: bool) -> [f64; 2] {
     const MARGIN: f64 = 0.06;
     let shown =
         values.iter().filter_map(|extent| Some((straightened(extent.value, log)?, extent.flush)));

@@ -1,6 +1,6 @@
 //! The key to a heat map's colours.
 
-use super::axis::{Axis, AxisKind};
+use super::axis::{AxisKind, PlotAxis};
 use super::canvas::{Canvas, Path};
 use super::color::ColorScale;
 use super::frame::{BORDER, label_font};
@@ -48,8 +48,8 @@ impl ColorBar {
     }
 
     fn ticks(&self, length: f64, font: f64) -> Ticks {
-        let axis = Axis::new("").range(self.colors.low, self.colors.high);
+        let axis = PlotAxis::new("").range(self.colors.low, self.colors.high);
         let room = Room { length, font, stacked: true };
-        Ticks::new(&AxisKind::Linear, Axis::scale(&[&axis], &[], true), room)
+        Ticks::new(&AxisKind::Linear, PlotAxis::scale(&[&axis], &[], true), room)
     }
 }

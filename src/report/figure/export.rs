@@ -10,7 +10,7 @@ use super::layout;
 use crate::error::{Error, Result};
 use crate::io::output;
 
-enum Format {
+enum ImageFormat {
     Svg,
     Png,
 }
@@ -30,8 +30,8 @@ impl Figure {
     pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
         let path = path.as_ref();
         let bytes = match format(path)? {
-            Format::Svg => self.to_svg().into_bytes(),
-            Format::Png => self.to_png()?,
+            ImageFormat::Svg => self.to_svg().into_bytes(),
+            ImageFormat::Png => self.to_png()?,
         };
         output::write(path, &bytes)
     }
@@ -42,10 +42,10 @@ impl Figure {
     }
 }
 
-fn format(path: &Path) -> Result<Format> {
+fn format(path: &Path) -> Result<ImageFormat> {
     match path.extension() {
-        Some(extension) if extension.eq_ignore_ascii_case("svg") => Ok(Format::Svg),
-        Some(extension) if extension.eq_ignore_ascii_case("png") => Ok(Format::Png),
+        Some(extension) if extension.eq_ignore_ascii_case("svg") => Ok(ImageFormat::Svg),
+        Some(extension) if extension.eq_ignore_ascii_case("png") => Ok(ImageFormat::Png),
         _ => Err(Error::input("a plot's name must end in .svg or .png").within(path.display())),
     }
 }

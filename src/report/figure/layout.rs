@@ -4,7 +4,7 @@
 
 use std::collections::BTreeMap;
 
-use super::axis::{Axis, Scale};
+use super::axis::{PlotAxis, Scale};
 use super::canvas::Canvas;
 use super::frame::{Frame, label_font};
 use super::geometry::{Rect, longest};
@@ -113,11 +113,11 @@ pub(super) fn frames(figure: &Figure) -> Frames<'_> {
 fn scale(figure: &Figure, cell: usize, coordinate: usize) -> Scale {
     let cells = figure.sharing(cell, coordinate);
     let panels = cells.iter().filter_map(|cell| figure.panel(*cell));
-    let axes: Vec<&Axis> = panels.clone().map(|p| &p.axes[coordinate]).collect();
-    let extents: Vec<_> = (panels.flat_map(|panel| &panel.marks))
-        .flat_map(|mark| mark.shape.extents(coordinate, mark.flush[coordinate]))
+    let axes: Vec<&PlotAxis> = panels.clone().map(|p| &p.axes[coordinate]).collect();
+    let range_values: Vec<_> = (panels.flat_map(|panel| &panel.marks))
+        .flat_map(|mark| mark.shape.range_values(coordinate, mark.flush[coordinate]))
         .collect();
-    Axis::scale(&axes, &extents, coordinate == Y)
+    PlotAxis::scale(&axes, &range_values, coordinate == Y)
 }
 
 /// The columns (for x) or the rows (for y), laid end to end from `outer`.

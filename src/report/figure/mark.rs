@@ -3,7 +3,7 @@
 use super::canvas::Stroke;
 use super::color::{Color, ColorScale};
 use super::geometry::{Position, Rect, is_finite};
-use super::shape::{Shape, X, Y, steps, zipped};
+use super::shape::{MarkShape, X, Y, steps, zipped};
 
 /// The symbol of a point.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -18,7 +18,7 @@ pub(crate) enum Marker {
 /// One series, region or annotation.
 #[derive(Clone, Debug)]
 pub(crate) struct Mark {
-    pub(super) shape: Shape,
+    pub(super) shape: MarkShape,
     /// For x and y, whether an automatic range may end at the mark with no margin.
     pub(super) flush: [bool; 2],
     pub(super) label: Option<String>,
@@ -31,15 +31,15 @@ pub(crate) struct Mark {
 }
 
 impl Mark {
-    fn new(shape: Shape) -> Self {
+    fn new(shape: MarkShape) -> Self {
         let (stroke, flush) = match shape {
-            Shape::Line(_) => (Stroke::solid(Color::BLUE, 2.0), [true, false]),
-            Shape::Area(_) => (Stroke::solid(Color::BLUE, 1.6), [true, false]),
-            Shape::Cells(..) => (Stroke::solid(Color::BLUE, 1.0), [true, true]),
-            Shape::Rule { .. } | Shape::Strip { .. } => {
+            MarkShape::Line(_) => (Stroke::solid(Color::BLUE, 2.0), [true, false]),
+            MarkShape::Area(_) => (Stroke::solid(Color::BLUE, 1.6), [true, false]),
+            MarkShape::Cells(..) => (Stroke::solid(Color::BLUE, 1.0), [true, true]),
+            MarkShape::Rule { .. } | MarkShape::Strip { .. } => {
                 (Stroke::solid(Color::GRAY, 1.1), [false, false])
             }
-            Shape::Points { .. } => (Stroke::solid(Color::BLACK, 1.3), [false, false]),
+            MarkShape::Points { .. } => (Stroke::solid(Color::BLACK, 1.3), [false, false]),
         };
         Self {
             shape,
@@ -61,19 +61,19 @@ impl Mark {
 
     /// A curve.
     pub(crate) fn line(x: &[f64], y: &[f64]) -> Self {
-        Self::new(Shape::Line(zipped(x, y)))
+        Self::new(MarkShape::Line(zipped(x, y)))
     }
 
     /// Several curves as one mark, such as the pieces of a contour. They are not closed for you.
     pub(crate) fn paths(paths: impl IntoIterator<Item = impl AsRef<[[f64; 2]]>>) -> Self {
         let pieces = paths.into_iter();
         let broken = pieces.flat_map(|path| [path.as_ref(), &[[f64::NAN; 2]]].concat());
-        Self::new(Shape::Line(broken.collect())).with_margins()
+        Self::new(MarkShape::Line(broken.collect())).with_margins()
     }
 
     /// The outline of a histogram, which has one edge more than heights.
     pub(crate) fn histogram(edges: &[f64], heights: &[f64]) -> Self {
-        Self::new(Shape::Line(steps(edges, heights)))
+        Self::new(MarkShape::Line(steps(edges, heights)))
     }
 
     /// A histogram, filled from zero.
@@ -103,22 +103,22 @@ impl Mark {
 
     /// The area between two curves.
     pub(crate) fn band(x: &[f64], lower: &[f64], upper: &[f64]) -> Self {
-        Self::new(Shape::between(&zipped(x, lower), &zipped(x, upper)))
+        Self::new(MarkShape::between(&zipped(x, lower), &zipped(x, upper)))
     }
 
     /// The area between two histograms.
     pub(crate) fn step_band(edges: &[f64], lower: &[f64], upper: &[f64]) -> Self {
-        Self::new(Shape::between(&steps(edges, lower), &steps(edges, upper)))
+        Self::new(MarkShape::between(&steps(edges, lower), &steps(edges, upper)))
     }
 
     /// A filled region. A ring inside another is a hole.
     pub(crate) fn rings(rings: impl IntoIterator<Item = impl AsRef<[[f64; 2]]>>) -> Self {
         let finite = |ring: &[Position]| ring.iter().copied().filter(is_finite).collect();
         let rings = rings.into_iter().map(|ring| finite(ring.as_ref()));
-        Self::new(Shape::Area(rings.collect())).with_margins()
+        Self::new(MarkShape::Area(rings.collect())).with_margins()
     }
 
-    /// Horizontal bars from zero, at y = 0, 1, 2 and so on, to go with `Axis::categories`.
+    /// Horizontal bars from zero, at y = 0, 1, 2 and so on, to go with `PlotAxis::categories`.
     pub(crate) fn bars(lengths: &[f64]) -> Self {
         const HALF_THICKNESS: f64 = 0.35;
         let bars = (0..).map(f64::from).zip(lengths);
@@ -129,7 +129,7 @@ impl Mark {
 
     /// Markers, black unless coloured.
     pub(crate) fn points(x: &[f64], y: &[f64]) -> Self {
-        Self::new(Shape::Points { centres: zipped(x, y), error_bars: Vec::new() })
+        Self::new(MarkShape::Points { centres: zipped(x, y), error_bars: Vec::new() })
     }
 
     /// A dashed gray line across the panel.
@@ -143,12 +143,12 @@ impl Mark {
     }
 
     fn rule(coordinate: usize, value: f64) -> Self {
-        Self::new(Shape::Rule { coordinate, value }).dashed()
+        Self::new(MarkShape::Rule { coordinate, value }).dashed()
     }
 
     /// A pale strip up the panel.
     pub(crate) fn vertical_strip(low: f64, high: f64) -> Self {
-        Self::new(Shape::Strip { coordinate: X, ends: [low, high] }).opacity(0.2)
+        Self::new(MarkShape::Strip { coordinate: X, ends: [low, high] }).opacity(0.2)
     }
 
     /// Cells coloured by `value(x_bin, y_bin)`. NaN leaves a cell empty.
@@ -164,7 +164,7 @@ impl Mark {
                 cells.push(([[x[0], y[0]], [x[1], y[1]]], value(column, row)));
             }
         }
-        Self::new(Shape::Cells(cells, colors))
+        Self::new(MarkShape::Cells(cells, colors))
     }
 
     /// Gives points symmetric vertical error bars.
@@ -184,7 +184,7 @@ impl Mark {
         upper: &[f64],
         ends: fn(f64, f64, f64) -> [f64; 2],
     ) -> Self {
-        if let Shape::Points { centres, error_bars } = &mut self.shape {
+        if let MarkShape::Points { centres, error_bars } = &mut self.shape {
             for (centre, [lower, upper]) in centres.iter().zip(zipped(lower, upper)) {
                 error_bars.push(ends(centre[coordinate], lower, upper).map(|end| {
                     let mut position = *centre;

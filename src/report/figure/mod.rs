@@ -15,7 +15,7 @@
 //! fails: slices are cut to the shortest, and values that are not finite leave gaps.
 //!
 //! - A corner plot is a grid with `None` above the diagonal, `share_x`, `share_y`, and
-//!   `Axis::hidden` for the height of the diagonal's histograms.
+//!   `PlotAxis::hidden` for the height of the diagonal's histograms.
 //! - Many histograms, each over its ratio, are a grid with `row_heights(&[3.0, 1.0])` and
 //!   `Panel::share_x_with_above` on each ratio.
 
@@ -40,7 +40,7 @@ mod ticks;
 
 pub use grid::Figure;
 
-pub(crate) use axis::Axis;
+pub(crate) use axis::PlotAxis;
 pub(crate) use color::{Color, ColorScale};
 pub(crate) use geometry::Corner;
 pub(crate) use mark::{Mark, Marker};

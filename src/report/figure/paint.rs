@@ -8,7 +8,7 @@ use super::canvas::{Canvas, Path, Stroke};
 use super::color::{Color, ColorScale};
 use super::geometry::{Position, Rect, encloses, is_finite, sides};
 use super::mark::{Mark, Marker};
-use super::shape::{Shape, X, Y};
+use super::shape::{MarkShape, X, Y};
 use super::text::{Anchor, Text};
 
 /// A panel's place on the page, with the ranges that it shows.
@@ -48,27 +48,27 @@ impl View {
 impl Mark {
     pub(super) fn paint(&self, canvas: &mut Canvas, view: &View) {
         match &self.shape {
-            Shape::Line(positions) => self.paint_line(canvas, &view.place_all(positions)),
-            Shape::Area(rings) => {
+            MarkShape::Line(positions) => self.paint_line(canvas, &view.place_all(positions)),
+            MarkShape::Area(rings) => {
                 let add = |path: Path, ring: &Vec<Position>| path.ring(&view.place_all(ring));
                 self.paint_area(canvas, &rings.iter().fold(Path::default(), add));
             }
-            Shape::Points { centres, error_bars } => {
+            MarkShape::Points { centres, error_bars } => {
                 let add = |path: Path, bar: &[Position; 2]| path.line(&view.place_all(bar));
                 canvas.stroke(&error_bars.iter().fold(Path::default(), add), self.stroke);
                 for centre in centres {
                     self.paint_marker(canvas, view.place(*centre));
                 }
             }
-            Shape::Rule { coordinate, value } => {
+            MarkShape::Rule { coordinate, value } => {
                 self.paint_line(canvas, &view.across(*coordinate, *value));
             }
-            Shape::Strip { coordinate, ends } => {
+            MarkShape::Strip { coordinate, ends } => {
                 let ends = ends.map(|end| end.clamp(f64::MIN, f64::MAX));
                 let [[a, b], [d, c]] = ends.map(|end| view.across(*coordinate, end));
                 self.paint_area(canvas, &Path::default().ring(&[a, b, c, d]));
             }
-            Shape::Cells(cells, colors) => paint_cells(canvas, view, cells, colors),
+            MarkShape::Cells(cells, colors) => paint_cells(canvas, view, cells, colors),
         }
         if let Some((position, text)) = self.writing(view) {
             canvas.text(position, &text.colored(self.stroke.color));
@@ -79,10 +79,10 @@ impl Mark {
     pub(super) fn paint_key(&self, canvas: &mut Canvas, key: Rect) {
         let centre @ [x, y] = key.centre();
         match &self.shape {
-            Shape::Line(_) | Shape::Rule { .. } => {
+            MarkShape::Line(_) | MarkShape::Rule { .. } => {
                 self.paint_line(canvas, &[[key.left, y], [key.right, y]]);
             }
-            Shape::Points { error_bars, .. } => {
+            MarkShape::Points { error_bars, .. } => {
                 match error_bars.first() {
                     Some([from, to]) if from[X] == to[X] => {
                         self.paint_line(canvas, &[[x, key.top - 2.0], [x, key.bottom + 2.0]]);
@@ -100,19 +100,19 @@ impl Mark {
     pub(super) fn touches(&self, view: &View, rect: Rect) -> bool {
         let meets = |ends: &[Position]| ends.iter().all(is_finite) && rect.meets(ends[0], ends[1]);
         let drawn = match &self.shape {
-            Shape::Line(positions) => view.place_all(positions).windows(2).any(meets),
-            Shape::Area(rings) => {
+            MarkShape::Line(positions) => view.place_all(positions).windows(2).any(meets),
+            MarkShape::Area(rings) => {
                 let rings: Vec<_> = rings.iter().map(|ring| view.place_all(ring)).collect();
                 let mut edges = rings.iter().flat_map(|ring| sides(ring));
                 edges.any(|(from, to)| meets(&[from, to])) || encloses(&rings, rect.centre())
             }
-            Shape::Points { centres, error_bars } => {
+            MarkShape::Points { centres, error_bars } => {
                 let dots = centres.iter().map(|centre| [*centre; 2]);
                 let mut bars = dots.chain(error_bars.iter().copied());
                 bars.any(|bar| meets(&bar.map(|end| view.place(end))))
             }
-            Shape::Rule { coordinate, value } => meets(&view.across(*coordinate, *value)),
-            Shape::Strip { .. } | Shape::Cells(..) => false,
+            MarkShape::Rule { coordinate, value } => meets(&view.across(*coordinate, *value)),
+            MarkShape::Strip { .. } | MarkShape::Cells(..) => false,
         };
         let written = self.writing(view).filter(|(at, _)| is_finite(at));
         drawn || written.is_some_and(|(at, text)| text.bounds(at).overlaps(rect))
@@ -122,7 +122,7 @@ impl Mark {
     fn writing(&self, view: &View) -> Option<(Position, Text)> {
         let text = |content| view.small_text(content).fitted(0.45 * view.area.width());
         match (&self.shape, &self.caption) {
-            (Shape::Rule { coordinate, value }, Some(caption)) => {
+            (MarkShape::Rule { coordinate, value }, Some(caption)) => {
                 let [_, [x, y]] = view.across(*coordinate, *value);
                 let (gap, text) = (0.75 * view.font, text(caption));
                 Some(match *coordinate {

@@ -1,6 +1,6 @@
 //! One pair of axes with its marks, notes and legend.
 
-use super::axis::Axis;
+use super::axis::PlotAxis;
 use super::canvas::{Canvas, Path};
 use super::color::{Color, ColorScale};
 use super::color_bar::ColorBar;
@@ -8,7 +8,7 @@ use super::geometry::{Corner, Rect, longest};
 use super::legend::Legend;
 use super::mark::Mark;
 use super::paint::View;
-use super::shape::{Shape, X, Y};
+use super::shape::{MarkShape, X, Y};
 use super::text::{Anchor, LINE_HEIGHT, Text};
 
 /// The least distance between a mark and a legend or a note, in pixels.
@@ -17,7 +17,7 @@ const CLEARANCE: f64 = 5.0;
 /// One plot of a figure.
 #[derive(Clone, Debug)]
 pub(crate) struct Panel {
-    pub(super) axes: [Axis; 2],
+    pub(super) axes: [PlotAxis; 2],
     pub(super) marks: Vec<Mark>,
     pub(super) title: String,
     pub(super) color_bar: Option<ColorBar>,
@@ -28,7 +28,7 @@ pub(crate) struct Panel {
 }
 
 impl Panel {
-    pub(crate) fn new(x: Axis, y: Axis) -> Self {
+    pub(crate) fn new(x: PlotAxis, y: PlotAxis) -> Self {
         Self {
             axes: [x, y],
             marks: Vec::new(),
@@ -80,7 +80,7 @@ impl Panel {
     /// The share by which y must grow to leave the legend and the top notes clear of the marks.
     pub(super) fn headroom(&self, view: &View) -> f64 {
         // No headroom gets a box away from a vertical line.
-        let is_vertical = |mark: &Mark| matches!(mark.shape, Shape::Rule { coordinate: X, .. });
+        let is_vertical = |mark: &Mark| matches!(mark.shape, MarkShape::Rule { coordinate: X, .. });
         let legend = self.legend(view);
         let is_enough = |share: &f64| {
             let mut view = *view;
@@ -126,7 +126,7 @@ impl Panel {
         let legend = self.legend(view);
         let cost = |rect: &Rect| -> usize {
             let weight = |mark: &Mark| match mark.shape {
-                Shape::Rule { coordinate: X, .. } => 1,
+                MarkShape::Rule { coordinate: X, .. } => 1,
                 _ => 10,
             };
             self.hidden_by(view, *rect).map(weight).sum()

@@ -1,6 +1,6 @@
 //! The geometry of marks, in the data's coordinates.
 
-use super::axis::Extent;
+use super::axis::RangeValue;
 use super::color::ColorScale;
 use super::geometry::{Position, is_finite};
 
@@ -10,7 +10,7 @@ pub(super) const X: usize = 0;
 pub(super) const Y: usize = 1;
 
 #[derive(Clone, Debug)]
-pub(super) enum Shape {
+pub(super) enum MarkShape {
     Line(Vec<Position>),
     /// Rings, filled by the even-odd rule.
     Area(Vec<Vec<Position>>),
@@ -32,7 +32,7 @@ pub(super) enum Shape {
     Cells(Vec<([Position; 2], f64)>, ColorScale),
 }
 
-impl Shape {
+impl MarkShape {
     /// The area between two curves, in pieces where either is not finite.
     pub fn between(lower: &[Position], upper: &[Position]) -> Self {
         let pairs: Vec<_> = lower.iter().zip(upper).collect();
@@ -45,7 +45,7 @@ impl Shape {
     }
 
     /// The values of one coordinate that an automatic range must hold.
-    pub fn extents(&self, coordinate: usize, flush: bool) -> Vec<Extent> {
+    pub fn range_values(&self, coordinate: usize, flush: bool) -> Vec<RangeValue> {
         let of = |position: &Position| is_finite(position).then_some(position[coordinate]);
         let values: Vec<f64> = match self {
             Self::Line(positions) => positions.iter().filter_map(of).collect(),
@@ -61,7 +61,7 @@ impl Shape {
         };
         // Counts, bars and likelihood scans stand on zero.
         let stands = matches!(self, Self::Line(_) | Self::Area(_));
-        let extent = |value| Extent { value, flush: flush || (stands && value == 0.0) };
+        let extent = |value| RangeValue { value, flush: flush || (stands && value == 0.0) };
         values.into_iter().map(extent).collect()
     }
 }

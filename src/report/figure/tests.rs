@@ -8,7 +8,7 @@ use super::layout::frames;
 use super::*;
 
 fn panel() -> Panel {
-    Panel::new(Axis::new("x"), Axis::new("y"))
+    Panel::new(PlotAxis::new("x"), PlotAxis::new("y"))
 }
 
 fn texts(figure: &Figure) -> Vec<String> {
@@ -27,7 +27,7 @@ fn ranges(figure: &Figure) -> Vec<[[f64; 2]; 2]> {
 
 /// The rendered colour at positions in a panel that runs from 0 to 10 both ways.
 fn colors_at(mark: Mark, positions: &[Position]) -> Vec<String> {
-    let axis = || Axis::hidden().range(0.0, 10.0);
+    let axis = || PlotAxis::hidden().range(0.0, 10.0);
     let figure = Figure::new(Panel::new(axis(), axis()).with(mark)).panel_size(100.0, 100.0);
     let svg = figure.to_svg();
     let document = Document::parse(&svg).unwrap();
@@ -79,7 +79,7 @@ fn heat_map_cells_are_where_their_bins_are() {
 #[test]
 fn names_stay_text() {
     let named = |name: &str| {
-        let panel = Panel::new(Axis::new(name), Axis::categories([name]))
+        let panel = Panel::new(PlotAxis::new(name), PlotAxis::categories([name]))
             .with(Mark::vertical_line(0.0).label(name).caption(name))
             .note(Corner::BottomLeft, name)
             .title(name);
@@ -111,13 +111,13 @@ fn shared_axes_have_one_range_and_one_label() {
 
 #[test]
 fn a_legend_makes_headroom_only_when_no_corner_is_free() {
-    let top = |y: Axis, heights: &[f64]| {
+    let top = |y: PlotAxis, heights: &[f64]| {
         let mark = Mark::filled_histogram(&[0.0, 1.0, 2.0], heights).label("model");
-        ranges(&Figure::new(Panel::new(Axis::new("x"), y).with(mark)))[0][1][1]
+        ranges(&Figure::new(Panel::new(PlotAxis::new("x"), y).with(mark)))[0][1][1]
     };
-    assert_eq!(top(Axis::new("y"), &[1.0, 0.1]), 1.06);
-    assert!(top(Axis::new("y"), &[1.0, 1.0]) > 1.1);
-    assert_eq!(top(Axis::new("y").max(1.0), &[1.0, 1.0]), 1.0);
+    assert_eq!(top(PlotAxis::new("y"), &[1.0, 0.1]), 1.06);
+    assert!(top(PlotAxis::new("y"), &[1.0, 1.0]) > 1.1);
+    assert_eq!(top(PlotAxis::new("y").max(1.0), &[1.0, 1.0]), 1.0);
 }
 
 #[test]
@@ -135,8 +135,9 @@ fn the_extension_chooses_the_format() {
 
 #[test]
 fn text_is_drawn_without_system_fonts() {
-    let picture =
-        |label: &str| Figure::new(Panel::new(Axis::new(label), Axis::new("y"))).to_png().unwrap();
+    let picture = |label: &str| {
+        Figure::new(Panel::new(PlotAxis::new(label), PlotAxis::new("y"))).to_png().unwrap()
+    };
     assert!(picture("a") != picture("b"));
 }
 
@@ -155,8 +156,8 @@ proptest! {
     ) {
         let [low, high] = [0, 1].map(|index| z.get(index).copied().unwrap_or(f64::NAN));
         let colors = ColorScale::sequential(low, high);
-        let vertical = if log { Axis::new("y").log() } else { Axis::new("y") };
-        let panel = Panel::new(Axis::new("x").range(low, high), vertical)
+        let vertical = if log { PlotAxis::new("y").log() } else { PlotAxis::new("y") };
+        let panel = Panel::new(PlotAxis::new("x").range(low, high), vertical)
             .with(Mark::heat_map(&x, &y, colors, |_, _| low))
             .with_all(Mark::stack(&x, [("a", &y), ("b", &z)]))
             .with_all([Mark::line(&x, &y), Mark::band(&x, &y, &z), Mark::bars(&z)])

@@ -3,7 +3,7 @@
 use crate::error::{Error, Result, require};
 use crate::infer::{CredibleRegions, PosteriorResult, Region, evenly_spaced};
 use crate::report::contour_plot::{filled_regions, shade};
-use crate::report::figure::{Axis, Color, Figure, Mark, Marker, Panel};
+use crate::report::figure::{Color, Figure, Mark, Marker, Panel, PlotAxis};
 use crate::report::rounding::percent;
 
 const MOST_PARAMETERS: usize = 12;
@@ -66,16 +66,16 @@ impl PosteriorResult {
     }
 
     /// An axis with margins, except where the draws are piled against a bound.
-    fn axis(&self, name: &str) -> Result<Axis> {
+    fn axis(&self, name: &str) -> Result<PlotAxis> {
         let (low, high) = span(self.values(name)?);
         let margin = 0.05 * (high - low);
         let (mut low, mut high) = (low - margin, high + margin);
         let sets = &self.parameter(name)?.highest_density;
-        for own in sets.iter().flat_map(|set| &set.intervals) {
-            low = if own.lower_is_bound { own.lower } else { low };
-            high = if own.upper_is_bound { own.upper } else { high };
+        for ends in sets.iter().flat_map(|set| &set.intervals) {
+            low = if ends.lower_is_bound { ends.lower } else { low };
+            high = if ends.upper_is_bound { ends.upper } else { high };
         }
-        Ok(Axis::new(name).range(low, high))
+        Ok(PlotAxis::new(name).range(low, high))
     }
 
     fn marginal_panel(&self, name: &str) -> Result<Panel> {
@@ -98,7 +98,7 @@ impl PosteriorResult {
             }
         }
         let outline = Mark::histogram(&edges, &heights).color(Color::BLACK);
-        let panel = Panel::new(self.axis(name)?, Axis::hidden().min(0.0));
+        let panel = Panel::new(self.axis(name)?, PlotAxis::hidden().min(0.0));
         Ok(panel.with_all(marks).with(outline.width(1.2)))
     }
 
@@ -106,7 +106,7 @@ impl PosteriorResult {
         let (across, up) = (self.values(x)?, self.values(y)?);
         require!(x != y, "`{x}` is named twice for the plot");
         // Chains that never moved have no regions, and the plot should still show why.
-        let regions = self.regions(x, y).map(|own| own.regions);
+        let regions = self.regions(x, y).map(|credible| credible.regions);
         let panel = Panel::new(self.axis(x)?, self.axis(y)?)
             .with_all(region_marks(&regions.unwrap_or_default()));
         Ok(panel.with_all(self.divergence_mark(|row| (across[row], up[row]))))
@@ -117,8 +117,8 @@ impl PosteriorResult {
         let edges = edges(values);
         let stride = self.draws.div_ceil(TRACED_DRAWS);
         let steps: Vec<f64> = (0..self.draws).step_by(stride).map(|draw| draw as f64).collect();
-        let mut trace = Panel::new(Axis::new("draw"), Axis::new(name));
-        let mut histograms = Panel::new(self.axis(name)?, Axis::hidden().min(0.0));
+        let mut trace = Panel::new(PlotAxis::new("draw"), PlotAxis::new(name));
+        let mut histograms = Panel::new(self.axis(name)?, PlotAxis::hidden().min(0.0));
         for (index, chain) in values.chunks(self.draws).enumerate() {
             let kept: Vec<f64> = chain.iter().copied().step_by(stride).collect();
             // Lines between modes would hide the draws.
@@ -148,7 +148,7 @@ impl PosteriorResult {
 impl CredibleRegions {
     /// The regions, filled.
     pub fn figure(&self) -> Figure {
-        let [x, y] = self.over.each_ref().map(Axis::new);
+        let [x, y] = self.over.each_ref().map(PlotAxis::new);
         Figure::new(Panel::new(x, y).with_all(region_marks(&self.regions)))
     }
 }

@@ -46,17 +46,18 @@ impl PosteriorResult {
             "bulk ESS",
             "tail ESS",
         ]);
-        for own in &self.parameters {
-            let rounding = Rounding::of(own.mean, [own.mcse_mean]);
-            let values = [own.mean, own.sd, own.mcse_mean].map(|value| rounding.show(value));
+        for marginal in &self.parameters {
+            let rounding = Rounding::of(marginal.mean, [marginal.mcse_mean]);
+            let values =
+                [marginal.mean, marginal.sd, marginal.mcse_mean].map(|value| rounding.show(value));
             let diagnostics = [
-                format!("{:.3}", own.r_hat),
-                format!("{:.0}", own.ess_bulk),
-                format!("{:.0}", own.ess_tail),
+                format!("{:.3}", marginal.r_hat),
+                format!("{:.0}", marginal.ess_bulk),
+                format!("{:.0}", marginal.ess_tail),
             ];
             table.row_with_remark(
-                [own.name.clone()].into_iter().chain(values).chain(diagnostics),
-                format!("prior: {}", own.prior),
+                [marginal.name.clone()].into_iter().chain(values).chain(diagnostics),
+                format!("prior: {}", marginal.prior),
             );
         }
         table
@@ -64,10 +65,10 @@ impl PosteriorResult {
 
     fn intervals(&self) -> TextTable {
         let mut table = TextTable::new(["parameter", "level", "equal tails", "highest density"]);
-        for own in &self.parameters {
-            for (equal, highest) in own.equal_tailed.iter().zip(&own.highest_density) {
+        for marginal in &self.parameters {
+            for (equal, highest) in marginal.equal_tailed.iter().zip(&marginal.highest_density) {
                 table.row([
-                    own.name.clone(),
+                    marginal.name.clone(),
                     percent(equal.cl),
                     intervals_text(&equal.intervals),
                     intervals_text(&highest.intervals),
@@ -80,13 +81,13 @@ impl PosteriorResult {
     fn mode_table(&self) -> TextTable {
         let value = |point: &Point, name: &str| point.get(name).unwrap_or_default();
         // With many parameters, those in which the modes differ most are shown.
-        let contrast = |own: &Marginal| value(&self.modes[0].sd, &own.name) / own.sd;
+        let contrast = |marginal: &Marginal| value(&self.modes[0].sd, &marginal.name) / marginal.sd;
         let mut shown: Vec<&Marginal> = self.parameters.iter().collect();
         if shown.len() > MOST_COLUMNS {
             shown.sort_by(|a, b| contrast(a).total_cmp(&contrast(b)));
             shown.truncate(MOST_COLUMNS);
         }
-        let names = || shown.iter().map(|own| own.name.as_str());
+        let names = || shown.iter().map(|marginal| marginal.name.as_str());
         let mut table = TextTable::new(["mode", "weight"].into_iter().chain(names()));
         for (index, mode) in self.modes.iter().enumerate() {
             let place = |name| with_error(value(&mode.mean, name), value(&mode.sd, name));

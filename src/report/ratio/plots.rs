@@ -3,7 +3,7 @@
 use crate::error::{Result, require};
 use crate::infer::{RatioHistogram, RatioScanResult, Ratios, Roc};
 use crate::math::binning::centres;
-use crate::report::figure::{Axis, Color, Corner, Figure, Mark, Marker, Panel};
+use crate::report::figure::{Color, Corner, Figure, Mark, Marker, Panel, PlotAxis};
 use crate::report::rounding::with_error;
 
 const MOST_PANELS: usize = 600;
@@ -89,8 +89,8 @@ impl RatioScanResult {
     fn panel(&self, node: usize, observable: usize, shown: Shown, [low, high]: [f64; 2]) -> Panel {
         let point = &self.points[node];
         let histogram @ RatioHistogram { edges, .. } = &point.histograms[observable];
-        let x = Axis::new(&histogram.observable).spanning(edges);
-        let y = Axis::new(if shown == Shown::Ratios { "Ratio" } else { "Double ratio" });
+        let x = PlotAxis::new(&histogram.observable).spanning(edges);
+        let y = PlotAxis::new(if shown == Shown::Ratios { "Ratio" } else { "Double ratio" });
         let [line, markers] = series(histogram, shown);
         let color = if point.covered { Color::BLACK } else { Color::ORANGE };
         let label = match (point.covered, shown) {
@@ -135,7 +135,7 @@ impl Roc {
     /// The curve, beside that of a guess.
     pub fn figure(&self) -> Figure {
         let [x, y] = ["denominator", "numerator"]
-            .map(|side| Axis::new(format!("Share of the {side} that passes")).range(0.0, 1.0));
+            .map(|side| PlotAxis::new(format!("Share of the {side} that passes")).range(0.0, 1.0));
         let curve = Mark::line(&self.false_positive_rate, &self.true_positive_rate);
         let panel = Panel::new(x, y)
             .with(Mark::line(&[0.0, 1.0], &[0.0, 1.0]).color(Color::GRAY).width(1.1).dashed())

@@ -4,7 +4,7 @@ use super::neyman_plot::wilks_p_value;
 use super::{flagged, methods};
 use crate::infer::{CoverageLevel, CoveragePoint, CoverageResult, PULL_EDGES, evenly_spaced};
 use crate::math::normal;
-use crate::report::figure::{Axis, Color, ColorScale, Figure, Mark, Panel};
+use crate::report::figure::{Color, ColorScale, Figure, Mark, Panel, PlotAxis};
 use crate::report::rounding::percent;
 use crate::report::scan_plot::cell_edges;
 
@@ -43,7 +43,7 @@ impl CoverageResult {
 
     fn levels_panel(&self) -> Panel {
         let names = self.overall.wilks.iter().map(|level| percent(level.cl));
-        let panel = Panel::new(Axis::categories(names), Axis::new("Coverage − level [%]"))
+        let panel = Panel::new(PlotAxis::categories(names), PlotAxis::new("Coverage − level [%]"))
             .with(Mark::horizontal_line(0.0));
         panel.with_all(methods(&self.overall).into_iter().enumerate().map(
             |(index, (name, levels))| {
@@ -62,8 +62,8 @@ impl CoverageResult {
             [0, 1].map(|i| point.q_survival.iter().map(|pair| pair[i]).collect::<Vec<_>>());
         let wilks: Vec<f64> = q.iter().map(|&q| wilks_p_value(q, self.tested.len())).collect();
         Panel::new(
-            Axis::new("q at the true point"),
-            Axis::new("Share of datasets above").log().range(5e-4, 1.2),
+            PlotAxis::new("q at the true point"),
+            PlotAxis::new("Share of datasets above").log().range(5e-4, 1.2),
         )
         .with(
             Mark::line(&q, &wilks)
@@ -82,7 +82,7 @@ impl CoverageResult {
             point.summary.bias.iter().map(|(name, _)| name).zip(&point.pulls).collect();
         pulls.sort_by_key(|(name, _)| !self.tested.iter().any(|tested| tested == name));
         let histograms = pulls.into_iter().take(MOST_PULLS).enumerate();
-        Panel::new(Axis::new("Pull"), Axis::new("Density").min(0.0))
+        Panel::new(PlotAxis::new("Pull"), PlotAxis::new("Density").min(0.0))
             .with(Mark::line(&x, &bell).color(Color::GRAY).dashed().label("normal"))
             .with_all(histograms.map(|(index, (name, density))| {
                 Mark::histogram(&edges, density).color(Color::series(index)).label(name)
@@ -104,7 +104,7 @@ impl CoverageResult {
         };
         let cl = self.overall.wilks[level].cl;
         let step = 0.12 * (nodes[nodes.len() - 1] - nodes[0]) / nodes.len() as f64;
-        let panel = Panel::new(Axis::new(name), Axis::new("Coverage [%]"))
+        let panel = Panel::new(PlotAxis::new(name), PlotAxis::new("Coverage [%]"))
             .with(Mark::horizontal_line(100.0 * cl).caption(percent(cl)));
         panel.with_all(methods(&self.overall).into_iter().enumerate().map(|(method, (name, _))| {
             let x: Vec<f64> =
@@ -132,7 +132,7 @@ impl CoverageResult {
                 let shortfall = |column: usize, row: usize| {
                     series.get(column * rows + row).map_or(f64::NAN, |found| self.shortfall(found))
                 };
-                let panel = Panel::new(Axis::new(&self.over[0]), Axis::new(&self.over[1]))
+                let panel = Panel::new(PlotAxis::new(&self.over[0]), PlotAxis::new(&self.over[1]))
                     .with(Mark::heat_map(&edges[0], &edges[1], colors, shortfall))
                     .title(format!("{name}, {}", percent(nominal.cl)));
                 panels.push(flagged(panel, self.valid));

@@ -3,7 +3,7 @@
 use super::flagged;
 use super::text::short;
 use crate::infer::LimitResult;
-use crate::report::figure::{Axis, Color, Figure, Mark, Panel};
+use crate::report::figure::{Color, Figure, Mark, Panel, PlotAxis};
 use crate::report::rounding::percent;
 
 impl LimitResult {
@@ -18,31 +18,32 @@ impl LimitResult {
         let observed: Vec<f64> = self.cls.iter().copied().map(raised).collect();
         let points = Mark::points(values, &observed).y_errors(&self.cls_error);
         let limit = format!("observed: {} < {}", self.poi, short(self.observed));
-        let panel = Panel::new(Axis::new(&self.poi), Axis::new("CLs").log().range(floor, 1.3))
-            .with(
-                Mark::band(values, &expected(0), &expected(4))
-                    .color(Color::YELLOW)
-                    .label("expected ±2σ"),
-            )
-            .with(
-                Mark::band(values, &expected(1), &expected(3))
-                    .color(Color::GREEN)
-                    .label("expected ±1σ"),
-            )
-            .with(
-                Mark::line(values, &expected(2))
-                    .color(Color::BLACK)
-                    .dashed()
-                    .label(format!("expected: {}", short(self.expected[2]))),
-            )
-            .with(Mark::line(values, &observed).color(Color::BLACK).label(limit))
-            .with_all(self.toys.map(|_| points))
-            .with(
-                Mark::horizontal_line(size)
-                    .color(Color::RED)
-                    .solid()
-                    .caption(format!("{} CL", percent(self.cl))),
-            );
+        let panel =
+            Panel::new(PlotAxis::new(&self.poi), PlotAxis::new("CLs").log().range(floor, 1.3))
+                .with(
+                    Mark::band(values, &expected(0), &expected(4))
+                        .color(Color::YELLOW)
+                        .label("expected ±2σ"),
+                )
+                .with(
+                    Mark::band(values, &expected(1), &expected(3))
+                        .color(Color::GREEN)
+                        .label("expected ±1σ"),
+                )
+                .with(
+                    Mark::line(values, &expected(2))
+                        .color(Color::BLACK)
+                        .dashed()
+                        .label(format!("expected: {}", short(self.expected[2]))),
+                )
+                .with(Mark::line(values, &observed).color(Color::BLACK).label(limit))
+                .with_all(self.toys.map(|_| points))
+                .with(
+                    Mark::horizontal_line(size)
+                        .color(Color::RED)
+                        .solid()
+                        .caption(format!("{} CL", percent(self.cl))),
+                );
         Figure::new(flagged(panel, self.valid)).shared_legend()
     }
 }

@@ -6,7 +6,7 @@ use super::{flagged, region};
 use crate::error::{Error, Result};
 use crate::infer::{Extent, NeymanRegion, NeymanResult, Region};
 use crate::report::contour_plot::{filled_regions, outlined_regions, shade};
-use crate::report::figure::{Axis, Color, Figure, Mark, Marker, Panel};
+use crate::report::figure::{Color, Figure, Mark, Marker, Panel, PlotAxis};
 use crate::report::rounding::percent;
 use crate::report::scan_text::intervals_text;
 
@@ -39,8 +39,8 @@ impl NeymanResult {
         let mut regions: Vec<&NeymanRegion> = self.regions.iter().collect();
         regions.sort_by(|a, b| a.cl.total_cmp(&b.cl));
         let floor = 0.1 * regions.last().map_or(0.05, |region| 1.0 - region.cl);
-        let x = Axis::new(&self.over[0]).spanning(nodes);
-        let mut panel = Panel::new(x, Axis::new("p-value").log().range(floor, 1.2));
+        let x = PlotAxis::new(&self.over[0]).spanning(nodes);
+        let mut panel = Panel::new(x, PlotAxis::new("p-value").log().range(floor, 1.2));
         for (rank, region) in regions.iter().enumerate().rev() {
             let label =
                 format!("{}: {}", percent(region.cl), intervals_text(region.extent.intervals()));
@@ -72,19 +72,19 @@ impl NeymanResult {
 
     fn plane(&self) -> Panel {
         let regions = |part: fn(&NeymanRegion) -> &Extent| -> Vec<Region> {
-            self.regions.iter().filter_map(|own| region(own.cl, part(own))).collect()
+            self.regions.iter().filter_map(|level| region(level.cl, part(level))).collect()
         };
-        let [x, y] = [0, 1].map(|i| Axis::new(&self.over[i]).spanning(&self.axes[i]));
-        let band = |own: &NeymanRegion| {
-            let rings = own.outer.rings().iter().chain(own.inner.rings());
+        let [x, y] = [0, 1].map(|i| PlotAxis::new(&self.over[i]).spanning(&self.axes[i]));
+        let band = |level: &NeymanRegion| {
+            let rings = level.outer.rings().iter().chain(level.inner.rings());
             Mark::rings(rings).color(Color::BLACK).opacity(0.25).label("error of the toys")
         };
         let [best_x, best_y] =
             [0, 1].map(|i| [self.best_fit.get(&self.over[i]).unwrap_or(f64::NAN)]);
         Panel::new(x, y)
-            .with_all(filled_regions(&regions(|own| &own.extent), "toys", Color::BLUE))
+            .with_all(filled_regions(&regions(|level| &level.extent), "toys", Color::BLUE))
             .with_all(self.regions.iter().map(band))
-            .with_all(outlined_regions(&regions(|own| &own.wilks), "Wilks", Color::RED))
+            .with_all(outlined_regions(&regions(|level| &level.wilks), "Wilks", Color::RED))
             .with(Mark::points(&best_x, &best_y).marker(Marker::Cross, 9.0).label("best fit"))
     }
 }

@@ -117,9 +117,9 @@ impl<'a> ValidationReport<'a> {
                 );
             }
         }
-        self.ratios.iter().for_each(|own| add("ratios", &own.warnings));
-        self.goodness.iter().for_each(|own| add("observed data", &own.warnings));
-        self.model_errors.iter().for_each(|own| add("observed data", &own.warnings));
+        self.ratios.iter().for_each(|scan| add("ratios", &scan.warnings));
+        self.goodness.iter().for_each(|test| add("observed data", &test.warnings));
+        self.model_errors.iter().for_each(|errors| add("observed data", &errors.warnings));
         warnings
     }
 
@@ -152,10 +152,10 @@ impl<'a> ValidationReport<'a> {
 
     fn additions(&self, html: &mut Html) {
         for check in &self.interpolations {
-            let own = &check.validation;
-            html.section("Interpolation", &format!("{}. {}.", check.headline(), own.headline()));
-            html.table(&tables::worst_checks(own));
-            closure(html, &own.closure);
+            let result = &check.validation;
+            html.section("Interpolation", &format!("{}. {}.", check.headline(), result.headline()));
+            html.table(&tables::worst_checks(result));
+            closure(html, &result.closure);
         }
         if let Some(goodness) = self.goodness {
             html.section(

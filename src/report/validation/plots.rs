@@ -5,7 +5,7 @@ use indexmap::IndexMap;
 use super::tables::toy_p_value;
 use crate::infer::evenly_spaced;
 use crate::math::binning::centres;
-use crate::report::figure::{Axis, Color, ColorScale, Figure, Mark, Marker, Panel};
+use crate::report::figure::{Color, ColorScale, Figure, Mark, Marker, Panel, PlotAxis};
 use crate::report::histograms_plot::{columns_for, over_ratios};
 use crate::validate::{Closure, GoodnessOfFitResult, MarginalCheck, PullMap, ValidationResult};
 
@@ -56,11 +56,11 @@ fn marginal(marginal: &MarginalCheck) -> [Panel; 2] {
     };
     let peak = model.iter().copied().fold(0.0, f64::max);
     let is_steep = 3 * model.iter().filter(|&&share| share < 0.02 * peak).count() > model.len();
-    let (x, y) = (Axis::new(&marginal.observable).spanning(edges), Axis::new("Share"));
+    let (x, y) = (PlotAxis::new(&marginal.observable).spanning(edges), PlotAxis::new("Share"));
     let shares = Panel::new(x.clone(), if is_steep { y.log() } else { y.min(0.0) })
         .with(Mark::histogram(edges, model).label("model"))
         .with(simulated(edges, simulation).y_errors(errors).label("simulation"));
-    let ratio = Panel::new(x, Axis::new("Ratio").range(1.0 - reach, 1.0 + reach))
+    let ratio = Panel::new(x, PlotAxis::new("Ratio").range(1.0 - reach, 1.0 + reach))
         .with(Mark::horizontal_line(1.0))
         .with(simulated(edges, &ratios).y_errors(&relative_errors));
     [shares, ratio]
@@ -87,7 +87,7 @@ fn pull_map(map: &PullMap, colors: ColorScale) -> Panel {
         [[0, 0], [1, 0], [1, 1], [0, 1]].map(|[right, up]| [x[column + right], y[row + up]])
     };
     let stray = map.stray_bins.iter().filter(|&&[column, row]| map.pulls[column][row].is_none());
-    let [across, up] = map.observables.each_ref().map(Axis::new);
+    let [across, up] = map.observables.each_ref().map(PlotAxis::new);
     Panel::new(across.spanning(x), up.spanning(y))
         .with(Mark::heat_map(x, y, colors, |column, row| {
             map.pulls[column][row].unwrap_or(f64::NAN)
@@ -96,29 +96,30 @@ fn pull_map(map: &PullMap, colors: ColorScale) -> Panel {
 }
 
 pub(super) fn transforms(result: &ValidationResult) -> Figure {
-    let panels = result.conditionals.iter().map(|own| {
-        let edges = evenly_spaced(0.0, 1.0, own.transform.len() + 1);
+    let panels = result.conditionals.iter().map(|check| {
+        let edges = evenly_spaced(0.0, 1.0, check.transform.len() + 1);
         Panel::new(
-            Axis::new(format!("P({})", own.observable)).spanning(&edges),
-            Axis::new("Density"),
+            PlotAxis::new(format!("P({})", check.observable)).spanning(&edges),
+            PlotAxis::new("Density"),
         )
         .with(Mark::horizontal_line(1.0))
-        .with(simulated(&edges, &own.transform).y_errors(&own.errors))
+        .with(simulated(&edges, &check.transform).y_errors(&check.errors))
     });
     in_a_grid(panels.collect())
 }
 
 pub(super) fn latent_mixtures(result: &ValidationResult) -> Option<Figure> {
-    let panels = result.conditionals.iter().filter_map(|own| {
-        let latent = own.latent.as_ref()?;
+    let panels = result.conditionals.iter().filter_map(|check| {
+        let latent = check.latent.as_ref()?;
         let x = centres(&latent.edges);
-        let total: Vec<f64> =
-            (0..x.len()).map(|bin| latent.components.iter().map(|own| own[bin]).sum()).collect();
+        let total: Vec<f64> = (0..x.len())
+            .map(|bin| latent.components.iter().map(|shares| shares[bin]).sum())
+            .collect();
         let component = |shares: &Vec<f64>| {
             Mark::line(&x, shares).color(Color::ORANGE).width(0.9).label("components")
         };
-        let axis = Axis::new(format!("latent {}", own.observable)).spanning(&latent.edges);
-        let panel = Panel::new(axis, Axis::new("Share").min(0.0))
+        let axis = PlotAxis::new(format!("latent {}", check.observable)).spanning(&latent.edges);
+        let panel = Panel::new(axis, PlotAxis::new("Share").min(0.0))
             .with_all(latent.components.iter().map(component))
             .with(Mark::line(&x, &total).label("model"));
         Some(panel.with(simulated(&latent.edges, &latent.simulation).label("simulation")))
@@ -128,8 +129,8 @@ pub(super) fn latent_mixtures(result: &ValidationResult) -> Option<Figure> {
 
 pub(super) fn curves(result: &ValidationResult) -> Figure {
     let panels = result.marginals.iter().map(|marginal| {
-        let own = result.curves.iter().filter(|curve| curve.observable == marginal.observable);
-        let marks = own.flat_map(|curve| {
+        let curves = result.curves.iter().filter(|curve| curve.observable == marginal.observable);
+        let marks = curves.flat_map(|curve| {
             let epochs: Vec<f64> =
                 (1..=curve.validation_loss.len()).map(|epoch| epoch as f64).collect();
             let best = curve.validation_loss.get(curve.best_epoch.wrapping_sub(1));
@@ -143,8 +144,11 @@ pub(super) fn curves(result: &ValidationResult) -> Figure {
                     .label("kept"),
             ]
         });
-        Panel::new(Axis::new("Epoch"), Axis::new(format!("Loss of {}", marginal.observable)))
-            .with_all(marks)
+        Panel::new(
+            PlotAxis::new("Epoch"),
+            PlotAxis::new(format!("Loss of {}", marginal.observable)),
+        )
+        .with_all(marks)
     });
     in_a_grid(panels.collect())
 }
@@ -152,9 +156,7 @@ pub(super) fn curves(result: &ValidationResult) -> Figure {
 pub(super) fn closure(closure: &Closure) -> Figure {
     let mut series: IndexMap<&str, [Vec<f64>; 3]> = IndexMap::new();
     let varied: Vec<&str> = (closure.points[0].point.iter())
-        .filter(|&(name, value)| {
-            closure.points.iter().any(|own| own.point.get(name) != Some(value))
-        })
+        .filter(|&(name, value)| closure.points.iter().any(|at| at.point.get(name) != Some(value)))
         .map(|(name, _)| name)
         .collect();
     for (index, point) in closure.points.iter().enumerate() {
@@ -169,14 +171,14 @@ pub(super) fn closure(closure: &Closure) -> Figure {
         }
     }
     let x = match varied[..] {
-        [name] => Axis::new(name),
+        [name] => PlotAxis::new(name),
         _ if closure.points.len() <= MOST_NAMED_POINTS => {
-            Axis::categories(closure.points.iter().map(|own| own.place()))
+            PlotAxis::categories(closure.points.iter().map(|point| point.place()))
         }
-        _ => Axis::new("Point"),
+        _ => PlotAxis::new("Point"),
     };
     let panels = series.iter().map(|(name, [places, biases, errors])| {
-        Panel::new(x.clone(), Axis::new(format!("Bias of {name}")))
+        Panel::new(x.clone(), PlotAxis::new(format!("Bias of {name}")))
             .with(Mark::horizontal_line(0.0))
             .with(Mark::points(places, biases).y_errors(errors).marker(Marker::Circle, 4.5))
     });

@@ -159,14 +159,14 @@ pub(super) fn goodness(result: &GoodnessOfFitResult) -> Rows {
 }
 
 pub(super) fn model_errors(errors: &ModelErrors) -> Rows {
-    let free = errors.parameters.iter().filter(|own| own.statistical_error > 0.0);
-    let rows = free.map(|own| {
-        let rounding = Rounding::of(own.value, [own.statistical_error]);
+    let free = errors.parameters.iter().filter(|error| error.statistical_error > 0.0);
+    let rows = free.map(|error| {
+        let rounding = Rounding::of(error.value, [error.statistical_error]);
         [
-            own.name.clone(),
-            rounding.show(own.value),
-            rounding.show(own.statistical_error),
-            Rounding::of(0.0, [own.model_error]).show(own.model_error),
+            error.name.clone(),
+            rounding.show(error.value),
+            rounding.show(error.statistical_error),
+            Rounding::of(0.0, [error.model_error]).show(error.model_error),
         ]
     });
     Rows::new(["parameter", "value", "statistical error", "model error"], rows)

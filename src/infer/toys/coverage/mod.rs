@@ -6,10 +6,12 @@ pub(super) use result::CoverageStudy;
 pub(crate) use result::PULL_EDGES;
 pub use result::{CoverageLevel, CoveragePoint, CoverageResult, CoverageSummary};
 
+use super::design::{
+    SetDesign, Statistic, Study, ToyDesign, ToySource, require_unweighted, set_seed,
+};
 use super::job::Job;
 use super::merge::{Merged, wrong_kind};
 use super::options::{Shard, ShardResult, Toys};
-use super::plan::{Plan, SetPlan, Statistic, Study, ToySource, require_unweighted, set_seed};
 use super::simulation::{Simulation, Simulator};
 use crate::error::{Error, Result, quoted, require};
 use crate::infer::fit::{Fit, Warnings};
@@ -152,12 +154,13 @@ impl Coverage {
             free,
             is_simulated: simulator.is_some(),
         });
-        let mut plan = Plan::new(likelihood, parameters, &tested, &self.toys, &self.levels, study);
-        plan.note("true point", [plan.named(&truths[0])]);
-        plan.note("axes", &self.axes);
-        plan.note("simulation", simulator.as_ref().map(Simulator::digest));
-        (plan.sets, plan.warnings) = (sets, warnings.into_vec());
-        Ok(Job { likelihood, minimiser, simulator, plan, file: self.toys.file.clone() })
+        let mut design =
+            ToyDesign::new(likelihood, parameters, &tested, &self.toys, &self.levels, study);
+        design.note("true point", [design.named(&truths[0])]);
+        design.note("axes", &self.axes);
+        design.note("simulation", simulator.as_ref().map(Simulator::digest));
+        (design.sets, design.warnings) = (sets, warnings.into_vec());
+        Ok(Job { likelihood, minimiser, simulator, design, file: self.toys.file.clone() })
     }
 
     /// At one true point: the test, the model's thresholds, and any of the simulator.
@@ -168,25 +171,25 @@ impl Coverage {
         simulator: Option<&Simulator>,
         truth: &[f64],
         warnings: &mut Warnings,
-    ) -> Result<Vec<SetPlan>> {
+    ) -> Result<Vec<SetDesign>> {
         let set = |purpose, statistic| {
-            SetPlan::new(truth.to_vec(), set_seed(&self.toys, purpose, truth), statistic)
+            SetDesign::new(truth.to_vec(), set_seed(&self.toys, purpose, truth), statistic)
         };
         let test = set("test", Statistic::WithEstimates(minimiser.free().collect()));
         // The analysis knows a fixed parameter's assumed value, not its true one.
         let mut thresholds = set("thresholds", Statistic::TwoSided);
-        let fixed = minimiser.parameters().iter().enumerate().filter(|(_, own)| own.is_fixed());
-        fixed.for_each(|(i, own)| thresholds.drawn_at[i] = own.initial());
+        let fixed = minimiser.parameters().iter().enumerate().filter(|(_, p)| p.is_fixed());
+        fixed.for_each(|(i, p)| thresholds.drawn_at[i] = p.initial());
         let Some(simulator) = simulator else {
             return Ok(vec![test, thresholds]);
         };
-        let mut adopt =
-            |set, source| simulator.adopt(likelihood, set, source, self.toys.count, warnings);
+        let mut assign =
+            |set, source| simulator.assign(likelihood, set, source, self.toys.count, warnings);
         let calibration = set("simulator thresholds", Statistic::TwoSided);
         Ok(vec![
-            adopt(test, ToySource::FirstHalf)?,
+            assign(test, ToySource::FirstHalf)?,
             thresholds,
-            adopt(calibration, ToySource::SecondHalf)?,
+            assign(calibration, ToySource::SecondHalf)?,
         ])
     }
 
@@ -220,9 +223,9 @@ impl Coverage {
     }
 
     fn tested_indices(&self, parameters: &[Parameter]) -> Result<Vec<usize>> {
-        let is_named = |own: &Parameter| {
-            self.at.get(own.name()).is_some()
-                || self.axes.iter().any(|axis| axis.name() == own.name())
+        let is_named = |parameter: &Parameter| {
+            self.at.get(parameter.name()).is_some()
+                || self.axes.iter().any(|axis| axis.name() == parameter.name())
         };
         let mut tested: Vec<usize> = match &self.tested[..] {
             [] => (0..parameters.len())

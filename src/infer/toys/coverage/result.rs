@@ -5,9 +5,9 @@ use serde::{Deserialize, Serialize};
 use crate::infer::grid::evenly_spaced;
 use crate::infer::levels::wilks_threshold;
 use crate::infer::statistics::{mean, variance};
+use crate::infer::toys::design::ToyDesign;
 use crate::infer::toys::distribution::Distribution;
-use crate::infer::toys::plan::Plan;
-use crate::infer::toys::run::{Run, ToySet};
+use crate::infer::toys::run::{ToyRun, ToySet};
 use crate::math::point::Point;
 
 /// The ends of the pulls' histograms, and the number of edges.
@@ -139,28 +139,28 @@ impl CoverageStudy {
         2 + usize::from(self.is_simulated)
     }
 
-    pub fn suits(&self, plan: &Plan) -> bool {
+    pub fn suits(&self, design: &ToyDesign) -> bool {
         let sets =
             self.axes.iter().map(Vec::len).fold(self.sets_per_point(), usize::saturating_mul);
-        let mut tests = plan.sets.iter().step_by(self.sets_per_point());
+        let mut tests = design.sets.iter().step_by(self.sets_per_point());
         sets > 0
-            && plan.sets.len() == sets
+            && design.sets.len() == sets
             && self.over.len() == self.axes.len()
-            && self.free.iter().all(|&i| i < plan.names.len())
+            && self.free.iter().all(|&i| i < design.names.len())
             && tests.all(|set| set.statistic.width() == 1 + 2 * self.free.len())
     }
 
-    pub fn result(&self, run: &Run) -> CoverageResult {
+    pub fn result(&self, run: &ToyRun) -> CoverageResult {
         let sets = run.sets();
-        let (warnings, valid) = run.verdict(&sets);
+        let (warnings, valid) = run.assess(&sets);
         let tests = (0..sets.len()).step_by(self.sets_per_point());
         let points: Vec<CoveragePoint> = tests.map(|test| self.point(run, &sets, test)).collect();
         let others = points[1..].iter().map(|point| point.summary.clone());
         CoverageResult {
             valid,
-            tested: run.plan.tested_names(),
+            tested: run.design.tested_names(),
             over: self.over.clone(),
-            toys: run.plan.toys,
+            toys: run.design.toys,
             simulated: self.is_simulated,
             overall: others.fold(points[0].summary.clone(), CoverageSummary::worse),
             points,
@@ -170,9 +170,9 @@ impl CoverageStudy {
         }
     }
 
-    fn point(&self, run: &Run, sets: &[ToySet], set: usize) -> CoveragePoint {
-        let (plan, test) = (&run.plan, run.distribution(set, 0));
-        let (levels, dimensions) = (plan.levels.iter(), plan.tested.len());
+    fn point(&self, run: &ToyRun, sets: &[ToySet], set: usize) -> CoveragePoint {
+        let (design, test) = (&run.design, run.distribution(set, 0));
+        let (levels, dimensions) = (design.levels.iter(), design.tested.len());
         let calibrated = |offset: usize| {
             let toys = run.distribution(set + offset, 0);
             levels.clone().map(|&cl| CoverageLevel::calibrated(cl, &test, &toys)).collect()
@@ -192,7 +192,7 @@ impl CoverageStudy {
         };
         let mut histograms = Vec::new();
         for (position, &i) in self.free.iter().enumerate() {
-            let (name, truth) = (&plan.names[i], plan.sets[set].drawn_at[i]);
+            let (name, truth) = (&design.names[i], design.sets[set].drawn_at[i]);
             let offsets: Vec<f64> =
                 run.column(set, 1 + 2 * position).iter().map(|estimate| estimate - truth).collect();
             let errors = run.column(set, 2 + 2 * position);
@@ -219,23 +219,24 @@ impl CoverageStudy {
 impl CoverageSummary {
     /// The lower coverage at each level, and each parameter's figures where its bias is larger.
     fn worse(mut self, other: Self) -> Self {
-        let own = self.wilks.iter_mut().chain(&mut self.neyman).chain(&mut self.neyman_simulator);
-        for (own, other) in
-            own.zip(other.wilks.into_iter().chain(other.neyman).chain(other.neyman_simulator))
+        let levels =
+            self.wilks.iter_mut().chain(&mut self.neyman).chain(&mut self.neyman_simulator);
+        for (worst, other) in
+            levels.zip(other.wilks.into_iter().chain(other.neyman).chain(other.neyman_simulator))
         {
-            if other.coverage < own.coverage {
-                *own = other;
+            if other.coverage < worst.coverage {
+                *worst = other;
             }
         }
         for (name, bias) in other.bias.iter() {
-            if self.bias.get(name).is_some_and(|own| bias.abs() > own.abs()) {
-                for (own, other) in [
+            if self.bias.get(name).is_some_and(|worst| bias.abs() > worst.abs()) {
+                for (worst, other) in [
                     (&mut self.bias, &other.bias),
                     (&mut self.bias_error, &other.bias_error),
                     (&mut self.pull_mean, &other.pull_mean),
                     (&mut self.pull_width, &other.pull_width),
                 ] {
-                    own.set(name, other.get(name).unwrap_or(f64::NAN));
+                    worst.set(name, other.get(name).unwrap_or(f64::NAN));
                 }
             }
         }

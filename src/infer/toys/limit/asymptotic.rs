@@ -1,6 +1,6 @@
 //! CLs by the asymptotic formulas, whose width comes from the background's Asimov dataset.
 
-use super::dataset::Dataset;
+use super::dataset::FittedData;
 use super::{BANDS, Limit, LimitResult};
 use crate::error::{Result, quoted};
 use crate::infer::fit::{Fit, in_batches};
@@ -17,11 +17,11 @@ const PRECISION: f64 = 1e-4;
 
 /// The data, and what the background is expected to give.
 struct Formulas<'a> {
-    observed: &'a Dataset<'a>,
-    asimov: Dataset<'a>,
+    observed: &'a FittedData<'a>,
+    asimov: FittedData<'a>,
 }
 
-pub(super) fn run(limit: &Limit, observed: &Dataset) -> Result<LimitResult> {
+pub(super) fn run(limit: &Limit, observed: &FittedData) -> Result<LimitResult> {
     let asimov = observed.likelihood.asimov(&observed.background)?;
     let formulas = Formulas::new(observed, &*asimov)?;
     let target = (-limit.level).ln_1p();
@@ -48,7 +48,7 @@ pub(super) fn run(limit: &Limit, observed: &Dataset) -> Result<LimitResult> {
              are rough; use toys",
         );
     }
-    warnings.extend(idle_parameters(observed)?);
+    warnings.extend(unidentified_parameters(observed)?);
     let mut result = LimitResult {
         valid,
         poi: limit.axis.name().to_owned(),
@@ -77,11 +77,11 @@ pub(super) fn run(limit: &Limit, observed: &Dataset) -> Result<LimitResult> {
 }
 
 /// The formulas assume that the data fix every nuisance parameter, with or without a signal.
-fn idle_parameters(observed: &Dataset) -> Result<Option<String>> {
+fn unidentified_parameters(observed: &FittedData) -> Result<Option<String>> {
     let minimiser = observed.optimum.minimiser.holding(&[observed.interest]);
-    let idle = minimiser.idle(observed.likelihood, &observed.background)?;
-    let names = quoted(idle.iter().map(|&i| minimiser.parameters()[i].name()));
-    Ok((!idle.is_empty()).then(|| {
+    let unidentified = minimiser.unidentified(observed.likelihood, &observed.background)?;
+    let names = quoted(unidentified.iter().map(|&i| minimiser.parameters()[i].name()));
+    Ok((!unidentified.is_empty()).then(|| {
         format!(
             "without a signal nothing depends on {names}, so the asymptotic formulas do not hold, and \
              the significance lacks the look-elsewhere effect; fix the value, or use toys"
@@ -113,13 +113,13 @@ fn expected_ln_cls(band: f64, expected_q: f64) -> f64 {
 }
 
 impl<'a> Formulas<'a> {
-    fn new(observed: &'a Dataset<'a>, asimov: &'a dyn Likelihood) -> Result<Self> {
+    fn new(observed: &'a FittedData<'a>, asimov: &'a dyn Likelihood) -> Result<Self> {
         let parameters = observed.optimum.minimiser.parameters().iter().zip(&observed.background);
         let at_background =
-            |(own, &value): (&Parameter, &f64)| own.clone().start(value).step(own.scale());
+            |(p, &value): (&Parameter, &f64)| p.clone().start(value).step(p.scale());
         let optimum =
             Fit::new().starts(1).optimum_of(asimov, parameters.map(at_background).collect())?;
-        Ok(Self { observed, asimov: Dataset::new(asimov, optimum, observed.interest)? })
+        Ok(Self { observed, asimov: FittedData::new(asimov, optimum, observed.interest)? })
     }
 
     /// Values from the null to a little past the highest of the limits.

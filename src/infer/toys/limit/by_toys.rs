@@ -2,16 +2,16 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::dataset::Dataset;
+use super::dataset::FittedData;
 use super::{BANDS, Limit, LimitResult, asymptotic};
 use crate::error::{Result, require};
 use crate::infer::fit::{Warnings, in_batches};
 use crate::infer::grid::evenly_spaced;
+use crate::infer::toys::design::{SetDesign, Statistic, Study, ToyDesign, set_seed};
 use crate::infer::toys::distribution::Distribution;
 use crate::infer::toys::job::Job;
 use crate::infer::toys::options::Toys;
-use crate::infer::toys::plan::{Plan, SetPlan, Statistic, Study, set_seed};
-use crate::infer::toys::run::Run;
+use crate::infer::toys::run::ToyRun;
 use crate::math::normal;
 
 const AUTOMATIC_NODES: usize = 20;
@@ -32,7 +32,7 @@ pub(in crate::infer::toys) struct LimitStudy {
     is_valid: bool,
 }
 
-pub(super) fn job<'a>(limit: &Limit, toys: &Toys, observed: Dataset<'a>) -> Result<Job<'a>> {
+pub(super) fn job<'a>(limit: &Limit, toys: &Toys, observed: FittedData<'a>) -> Result<Job<'a>> {
     let mut nodes = match limit.axis.nodes() {
         Some(nodes) => nodes,
         None => automatic_nodes(limit, &observed)?,
@@ -58,7 +58,7 @@ pub(super) fn job<'a>(limit: &Limit, toys: &Toys, observed: Dataset<'a>) -> Resu
     };
     let (likelihood, interest, minimiser) =
         (observed.likelihood, observed.interest, observed.optimum.minimiser);
-    let mut plan = Plan::new(
+    let mut design = ToyDesign::new(
         likelihood,
         minimiser.parameters(),
         &[interest],
@@ -66,20 +66,20 @@ pub(super) fn job<'a>(limit: &Limit, toys: &Toys, observed: Dataset<'a>) -> Resu
         &[limit.level],
         Study::Limit(study),
     );
-    plan.note("axis", [&limit.axis]);
+    design.note("axis", [&limit.axis]);
     let seed = set_seed(toys, "background", &[limit.null]);
-    plan.sets.push(SetPlan::new(observed.background, seed, Statistic::Background(values)));
+    design.sets.push(SetDesign::new(observed.background, seed, Statistic::Background(values)));
     for (_, point) in fits {
         warnings.extend(likelihood.warnings(&point));
         let seed = set_seed(toys, "signal", &[point[interest]]);
-        plan.sets.push(SetPlan::new(point, seed, Statistic::OneSided));
+        design.sets.push(SetDesign::new(point, seed, Statistic::OneSided));
     }
-    plan.warnings = warnings.into_vec();
-    Ok(Job { likelihood, minimiser, simulator: None, plan, file: toys.file.clone() })
+    design.warnings = warnings.into_vec();
+    Ok(Job { likelihood, minimiser, simulator: None, design, file: toys.file.clone() })
 }
 
 /// Values in equal ratios, well around the asymptotic limits.
-fn automatic_nodes(limit: &Limit, observed: &Dataset) -> Result<Vec<f64>> {
+fn automatic_nodes(limit: &Limit, observed: &FittedData) -> Result<Vec<f64>> {
     let hint = format!(
         "no range for the toys was found; give one, as in `{}=LOW:HIGH:NODES`",
         limit.axis.name()
@@ -99,7 +99,7 @@ fn automatic_nodes(limit: &Limit, observed: &Dataset) -> Result<Vec<f64>> {
 }
 
 /// CLs at one value.
-struct Node {
+struct ClsPoint {
     cls: f64,
     error: f64,
     /// One error lower, with failed toys on that side too.
@@ -122,7 +122,7 @@ fn significance(p_value: f64, toys: usize) -> f64 {
     if shown < 0.5 { -normal::quantile(shown) } else { 0.0 }
 }
 
-impl Node {
+impl ClsPoint {
     fn new(q: f64, signal: &Distribution, background: &Distribution) -> Self {
         let cautious = |q: f64| cls(signal.high.p_value(q), background.low.p_value(q));
         let (above, below) = (signal.high.p_value(q), background.low.p_value(q));
@@ -145,29 +145,29 @@ impl Node {
 }
 
 impl LimitStudy {
-    pub fn suits(&self, plan: &Plan) -> bool {
+    pub fn suits(&self, design: &ToyDesign) -> bool {
         let count = self.values.len();
         count > 0
             && self.q.len() == count
-            && plan.sets.len() == count + 1
-            && plan.sets[0].statistic.width() == count + 1
+            && design.sets.len() == count + 1
+            && design.sets[0].statistic.width() == count + 1
     }
 
-    pub fn result(&self, run: &Run) -> LimitResult {
-        let (plan, sets) = (&run.plan, run.sets());
-        let (mut warnings, is_sound) = run.verdict(&sets);
+    pub fn result(&self, run: &ToyRun) -> LimitResult {
+        let (design, sets) = (&run.design, run.sets());
+        let (mut warnings, is_sound) = run.assess(&sets);
         let node = |(index, &q): (usize, &f64)| {
-            Node::new(q, &run.distribution(index + 1, 0), &run.distribution(0, index + 1))
+            ClsPoint::new(q, &run.distribution(index + 1, 0), &run.distribution(0, index + 1))
         };
-        let nodes: Vec<Node> = self.q.iter().enumerate().map(node).collect();
-        let size = 1.0 - plan.levels[0];
-        let limit = |curve: &dyn Fn(&Node) -> f64| {
+        let nodes: Vec<ClsPoint> = self.q.iter().enumerate().map(node).collect();
+        let size = 1.0 - design.levels[0];
+        let limit = |curve: &dyn Fn(&ClsPoint) -> f64| {
             self.crossing(&nodes.iter().map(curve).collect::<Vec<_>>(), size)
         };
         let observed = limit(&|node| node.cls);
         let expected = std::array::from_fn(|band| limit(&|node| node.expected[band]));
 
-        self.warn_of_roughness(plan, &nodes, observed, expected[0], &mut warnings);
+        self.warn_of_roughness(design, &nodes, observed, expected[0], &mut warnings);
         let background = run.distribution(0, 0);
         let p_value = background.high.p_value(self.q0.unwrap_or(f64::INFINITY));
         if p_value == 0.0 {
@@ -177,9 +177,9 @@ impl LimitStudy {
         }
         let mut result = LimitResult {
             valid: self.is_valid && is_sound,
-            poi: plan.tested_names().concat(),
-            cl: plan.levels[0],
-            toys: Some(plan.toys),
+            poi: design.tested_names().concat(),
+            cl: design.levels[0],
+            toys: Some(design.toys),
             observed,
             observed_band: Some([limit(&|node| node.lowest), limit(&|node| node.cls + node.error)]),
             expected,
@@ -187,7 +187,7 @@ impl LimitStudy {
             significance_is_lower_bound: p_value == 0.0,
             p_value,
             p_value_error: Some(background.error(p_value)),
-            best_fit: plan.named(&self.best_fit),
+            best_fit: design.named(&self.best_fit),
             values: self.values.clone(),
             cls: nodes.iter().map(|node| node.cls).collect(),
             ln_cls: nodes.iter().map(|node| node.cls.ln()).collect(),
@@ -205,13 +205,13 @@ impl LimitStudy {
 
     fn warn_of_roughness(
         &self,
-        plan: &Plan,
-        nodes: &[Node],
+        design: &ToyDesign,
+        nodes: &[ClsPoint],
         observed: f64,
         lowest_expected: f64,
         warnings: &mut Warnings,
     ) {
-        let size = 1.0 - plan.levels[0];
+        let size = 1.0 - design.levels[0];
         let beside = self.values.partition_point(|value| *value < observed).min(nodes.len() - 1);
         if size * (nodes[beside].background_toys as f64) < FEW_TOYS {
             warnings.push(format!(
@@ -222,9 +222,10 @@ impl LimitStudy {
         }
         let needed = |band: usize| (FEW_TOYS / (size * normal::cdf(BANDS[band]))).ceil();
         let rough = [(1, "the lower expected limits are"), (0, "the expected limit at -2σ is")];
-        if let Some((band, which)) = rough.iter().find(|(band, _)| needed(*band) > plan.toys as f64)
+        if let Some((band, which)) =
+            rough.iter().find(|(band, _)| needed(*band) > design.toys as f64)
         {
-            let (toys, needed) = (plan.toys, needed(*band));
+            let (toys, needed) = (design.toys, needed(*band));
             warnings.push(format!("{which} rough with {toys} toys; use at least {needed}"));
         }
         if observed.min(lowest_expected) < self.values[0] {

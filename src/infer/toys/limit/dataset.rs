@@ -9,7 +9,7 @@ use crate::infer::profile::Profile;
 use crate::likelihood::Likelihood;
 
 /// A dataset with its best fit, and its fit without a signal.
-pub(super) struct Dataset<'a> {
+pub(super) struct FittedData<'a> {
     pub likelihood: &'a dyn Likelihood,
     pub optimum: Optimum,
     pub interest: usize,
@@ -17,10 +17,10 @@ pub(super) struct Dataset<'a> {
     pub background: Vec<f64>,
     pub q0: f64,
     /// The lowest tested value at which a fit went wrong.
-    trouble: Mutex<Option<f64>>,
+    first_failure: Mutex<Option<f64>>,
 }
 
-impl<'a> Dataset<'a> {
+impl<'a> FittedData<'a> {
     /// The lower end of the parameter's range is its value without a signal.
     pub fn new(likelihood: &'a dyn Likelihood, optimum: Optimum, interest: usize) -> Result<Self> {
         let mut dataset = Self {
@@ -29,7 +29,7 @@ impl<'a> Dataset<'a> {
             interest,
             background: Vec::new(),
             q0: 0.0,
-            trouble: Mutex::default(),
+            first_failure: Mutex::default(),
         };
         let (q0, background) = dataset.two_sided(dataset.range().0)?;
         (dataset.q0, dataset.background) = (q0, background.point);
@@ -51,8 +51,9 @@ impl<'a> Dataset<'a> {
         let (q, is_below_best) = (profile.q(&found), profile.finish().lower.is_some());
         if is_below_best || !matches!(found.status, FitStatus::Converged | FitStatus::NoValidPoint)
         {
-            let mut trouble = self.trouble.lock().unwrap_or_else(PoisonError::into_inner);
-            *trouble = Some(trouble.map_or(value, |known| known.min(value)));
+            let mut first_failure =
+                self.first_failure.lock().unwrap_or_else(PoisonError::into_inner);
+            *first_failure = Some(first_failure.map_or(value, |known| known.min(value)));
         }
         Ok((q, found))
     }
@@ -65,18 +66,18 @@ impl<'a> Dataset<'a> {
 
     /// Whether all fits so far were sound. If not, a warning says so.
     pub fn check(&self, data: &str, warnings: &mut Warnings) -> bool {
-        let trouble = *self.trouble.lock().unwrap_or_else(PoisonError::into_inner);
+        let first_failure = *self.first_failure.lock().unwrap_or_else(PoisonError::into_inner);
         let (best, name) =
             (&self.optimum.best, self.optimum.minimiser.parameters()[self.interest].name());
         if !best.is_valid() {
             warnings.push(format!("the fit of {data} did not converge: {}", best.status));
-        } else if let Some(value) = trouble {
+        } else if let Some(value) = first_failure {
             warnings.push(format!(
                 "the fit of {data} at {name}={value} failed, or ended below the best fit; use more \
                  starts"
             ));
         }
-        best.is_valid() && trouble.is_none()
+        best.is_valid() && first_failure.is_none()
     }
 
     /// The likelihood's own warnings at the best fit and without a signal.

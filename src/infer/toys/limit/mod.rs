@@ -8,11 +8,11 @@ pub(super) use by_toys::LimitStudy;
 
 use serde::Serialize;
 
-use self::dataset::Dataset;
+use self::dataset::FittedData;
+use super::design::require_unweighted;
 use super::job::Job;
 use super::merge::{Merged, wrong_kind};
 use super::options::{Shard, ShardResult, Toys};
-use super::plan::require_unweighted;
 use super::run::ToySet;
 use crate::error::{Error, Result, require};
 use crate::infer::fit::Fit;
@@ -153,12 +153,12 @@ impl Limit {
     }
 
     /// The fit of the data, in which the parameter of interest stays at or above its null value.
-    fn observed<'a>(&self, likelihood: &'a dyn Likelihood) -> Result<Dataset<'a>> {
+    fn observed<'a>(&self, likelihood: &'a dyn Likelihood) -> Result<FittedData<'a>> {
         check_levels(&[self.level])?;
         let (mut parameters, null) = (self.fit.parameters(likelihood)?, self.null);
         let interest = Axis::locate(std::slice::from_ref(&self.axis), &parameters)?[0];
-        let own = parameters[interest].clone();
-        let (name, (lower, upper)) = (self.axis.name(), own.bounds());
+        let poi = parameters[interest].clone();
+        let (name, (lower, upper)) = (self.axis.name(), poi.bounds());
         require!(
             null.is_finite() && lower <= null && null < upper,
             "a limit needs the value of `{name}` without a signal, and {null} is not in [{lower}, \
@@ -170,12 +170,12 @@ impl Limit {
             "the axis `{}` starts below {null}, the value without a signal",
             self.axis
         );
-        let (start, step) = (own.initial().max(null), own.scale());
-        parameters[interest] = own.range(null, upper).start(start).step(step);
+        let (start, step) = (poi.initial().max(null), poi.scale());
+        parameters[interest] = poi.range(null, upper).start(start).step(step);
         let fit = self.fit.clone().starts_by_default(SEARCHING_STARTS);
         let optimum = fit.optimum_of(likelihood, parameters)?;
         require_unweighted(likelihood, &optimum.best.point, "CLs limits")?;
-        Dataset::new(likelihood, optimum, interest)
+        FittedData::new(likelihood, optimum, interest)
     }
 }
 

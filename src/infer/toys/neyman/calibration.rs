@@ -8,9 +8,9 @@ use super::Sources;
 use crate::error::{Result, quoted, require};
 use crate::infer::fit::in_batches;
 use crate::infer::profile::Profile;
-use crate::infer::scan::Survey;
+use crate::infer::scan::ProfileGrid;
+use crate::infer::toys::design::{SetDesign, Statistic, set_seed};
 use crate::infer::toys::options::Toys;
-use crate::infer::toys::plan::{SetPlan, Statistic, set_seed};
 use crate::infer::toys::pool::{Pool, is_same};
 use crate::likelihood::{Likelihood, Parameter};
 
@@ -21,18 +21,18 @@ fn key(values: &[f64]) -> Vec<u64> {
 /// One set for each simulated point that some node needs.
 pub(super) fn sets(
     likelihood: &dyn Likelihood,
-    survey: &mut Survey,
+    scan: &mut ProfileGrid,
     pool: &Pool,
     toys: &Toys,
-) -> Result<(Vec<SetPlan>, Sources)> {
-    let (parameters, tested) = (survey.optimum.minimiser.parameters(), &survey.tested);
+) -> Result<(Vec<SetDesign>, Sources)> {
+    let (parameters, tested) = (scan.optimum.minimiser.parameters(), &scan.tested);
     let lacking = tested.iter().filter(|i| !pool.columns.contains(i));
     let lacking = quoted(lacking.map(|&i| parameters[i].name()));
     require!(
         lacking.is_empty(),
         "the simulation has no column {lacking}, which must say where its events were simulated"
     );
-    let groups = usable_groups(survey, pool);
+    let groups = usable_groups(scan, pool);
     require!(
         !groups.is_empty(),
         "no simulated point lies in the parameters' ranges and at the fixed values"
@@ -42,8 +42,8 @@ pub(super) fn sets(
         Lattice::new(points.collect(), tested.iter().map(|&i| parameters[i].clone()).collect());
 
     let (mut used, mut sources, mut beyond) = (IndexSet::new(), Vec::new(), 0);
-    for (index, node) in survey.nodes.iter().enumerate() {
-        let values = survey.grid.values(index);
+    for (index, node) in scan.nodes.iter().enumerate() {
+        let values = scan.grid.values(index);
         let weights = if node.q.is_finite() { lattice.weights(&values) } else { Vec::new() };
         beyond += usize::from(!lattice.spans(&values));
         sources.push(
@@ -55,10 +55,10 @@ pub(super) fn sets(
     }
     let sets = in_batches("simulated points", used.len(), |set| {
         let values = &lattice.points[used[set]];
-        let mut profile = Profile::new(likelihood, &survey.optimum, tested);
-        let profiled = profile.lowest(values, &survey.optimum.best)?.point;
-        let drawn_at = nearest_simulated(survey, pool, &groups[used[set]], profiled);
-        Ok(SetPlan::new(
+        let mut profile = Profile::new(likelihood, &scan.optimum, tested);
+        let profiled = profile.lowest(values, &scan.optimum.best)?.point;
+        let drawn_at = nearest_simulated(scan, pool, &groups[used[set]], profiled);
+        Ok(SetDesign::new(
             drawn_at,
             set_seed(toys, "simulator thresholds", values),
             Statistic::TwoSided,
@@ -68,12 +68,12 @@ pub(super) fn sets(
     let is_nuisance = |i: &&usize| !tested.contains(i) && !parameters[**i].is_fixed();
     let nuisances = quoted(pool.columns.iter().filter(is_nuisance).map(|&i| parameters[i].name()));
     if !nuisances.is_empty() {
-        survey.warnings.push(format!(
+        scan.warnings.push(format!(
             "toys have {nuisances} at the simulated value that is nearest to the profiled one"
         ));
     }
     if beyond > 0 {
-        survey.warnings.push(format!(
+        scan.warnings.push(format!(
             "{beyond} of {} nodes lie beyond the simulated points, and take their thresholds from \
              the nearest",
             sources.len()
@@ -83,11 +83,11 @@ pub(super) fn sets(
 }
 
 /// The pool's points that the fit allows, by their tested values. Each holds every parameter.
-fn usable_groups(survey: &Survey, pool: &Pool) -> IndexMap<Vec<u64>, Vec<Vec<f64>>> {
-    let parameters = survey.optimum.minimiser.parameters();
+fn usable_groups(scan: &ProfileGrid, pool: &Pool) -> IndexMap<Vec<u64>, Vec<Vec<f64>>> {
+    let parameters = scan.optimum.minimiser.parameters();
     let mut groups = IndexMap::<_, Vec<_>>::new();
     for (values, _) in &pool.groups {
-        let mut point = survey.optimum.best.point.clone();
+        let mut point = scan.optimum.best.point.clone();
         let is_allowed = pool.columns.iter().zip(values).all(|(&i, &value)| {
             let (lower, upper) = parameters[i].bounds();
             if !parameters[i].is_fixed() {
@@ -96,7 +96,7 @@ fn usable_groups(survey: &Survey, pool: &Pool) -> IndexMap<Vec<u64>, Vec<Vec<f64
             is_same(point[i], value, &parameters[i])
         });
         if is_allowed {
-            let tested: Vec<f64> = survey.tested.iter().map(|&i| point[i]).collect();
+            let tested: Vec<f64> = scan.tested.iter().map(|&i| point[i]).collect();
             groups.entry(key(&tested)).or_default().push(point);
         }
     }
@@ -105,13 +105,13 @@ fn usable_groups(survey: &Survey, pool: &Pool) -> IndexMap<Vec<u64>, Vec<Vec<f64
 
 /// `profiled`, with the pool's parameters moved to the nearest of the `simulated` points.
 fn nearest_simulated(
-    survey: &Survey,
+    scan: &ProfileGrid,
     pool: &Pool,
     simulated: &[Vec<f64>],
     mut profiled: Vec<f64>,
 ) -> Vec<f64> {
     let distance = |point: &[f64]| -> f64 {
-        let pull = |&i: &usize| (point[i] - profiled[i]) / survey.optimum.best.metric.width(i);
+        let pull = |&i: &usize| (point[i] - profiled[i]) / scan.optimum.best.metric.width(i);
         pool.columns.iter().map(pull).map(|pull| pull * pull).sum()
     };
     if let Some(nearest) = simulated.iter().min_by(|a, b| distance(a).total_cmp(&distance(b))) {

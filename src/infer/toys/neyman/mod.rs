@@ -7,18 +7,18 @@ mod result;
 pub(super) use result::NeymanStudy;
 pub use result::{Extent, NeymanRegion, NeymanResult};
 
+use super::design::{
+    EarlyStop, SetDesign, Statistic, Study, ToyDesign, ToySource, require_unweighted, set_seed,
+};
 use super::job::Job;
 use super::merge::{Merged, wrong_kind};
 use super::options::{Shard, ShardResult, Toys};
-use super::plan::{
-    EarlyStop, Plan, SetPlan, Statistic, Study, ToySource, require_unweighted, set_seed,
-};
 use super::simulation::{Simulation, Simulator};
 use crate::error::{Result, require};
 use crate::infer::fit::Fit;
 use crate::infer::grid::Axis;
 use crate::infer::levels::{DEFAULT_LEVELS, wilks_threshold};
-use crate::infer::scan::Survey;
+use crate::infer::scan::ProfileGrid;
 use crate::likelihood::Likelihood;
 
 /// A guess of the toys at a node that stops early, for the progress report.
@@ -112,14 +112,14 @@ impl Neyman {
             2 => 21,
             _ => 8,
         };
-        let mut survey = Survey::with_nodes(
+        let mut scan = ProfileGrid::with_nodes(
             likelihood,
             &self.fit,
             &self.axes,
             &self.levels,
             Some(automatic_nodes),
         )?;
-        require_unweighted(likelihood, &survey.optimum.best.point, "toys")?;
+        require_unweighted(likelihood, &scan.optimum.best.point, "toys")?;
         let (mut sets, sources) = match &simulator {
             Some(Simulator::Pool(pool)) => {
                 require!(
@@ -127,63 +127,62 @@ impl Neyman {
                     "the adaptive mode does not go with a pool of simulated events, whose toys \
                      serve many nodes each"
                 );
-                calibration::sets(likelihood, &mut survey, pool, &self.toys)?
+                calibration::sets(likelihood, &mut scan, pool, &self.toys)?
             }
-            _ => self.sets_at_nodes(&survey),
+            _ => self.sets_at_nodes(&scan),
         };
         if let Some(simulator) = &simulator {
-            let adopt = |set| {
-                simulator.adopt(
+            let assign = |set| {
+                simulator.assign(
                     likelihood,
                     set,
                     ToySource::Simulation,
                     self.toys.count,
-                    &mut survey.warnings,
+                    &mut scan.warnings,
                 )
             };
-            sets = sets.into_iter().map(adopt).collect::<Result<_>>()?;
+            sets = sets.into_iter().map(assign).collect::<Result<_>>()?;
         }
-        let study = Study::Neyman(NeymanStudy::new(&survey, sources));
-        let minimiser = survey.optimum.minimiser;
-        let mut plan = Plan::new(
+        let study = Study::Neyman(NeymanStudy::new(&scan, sources));
+        let minimiser = scan.optimum.minimiser;
+        let mut design = ToyDesign::new(
             likelihood,
             minimiser.parameters(),
-            &survey.tested,
+            &scan.tested,
             &self.toys,
             &self.levels,
             study,
         );
-        plan.note("axes", &self.axes);
-        plan.note("adaptive mode", [self.is_adaptive]);
-        plan.note("simulation", simulator.as_ref().map(Simulator::digest));
-        (plan.sets, plan.warnings) = (sets, survey.warnings.into_vec());
-        Ok(Job { likelihood, minimiser, simulator, plan, file: self.toys.file.clone() })
+        design.note("axes", &self.axes);
+        design.note("adaptive mode", [self.is_adaptive]);
+        design.note("simulation", simulator.as_ref().map(Simulator::digest));
+        (design.sets, design.warnings) = (sets, scan.warnings.into_vec());
+        Ok(Job { likelihood, minimiser, simulator, design, file: self.toys.file.clone() })
     }
 
     /// One set at each node where the data have a likelihood.
-    fn sets_at_nodes(&self, survey: &Survey) -> (Vec<SetPlan>, Sources) {
-        let (mut sets, mut sources) = (Vec::new(), vec![Vec::new(); survey.nodes.len()]);
-        for (index, node) in survey.nodes.iter().enumerate().filter(|(_, node)| node.q.is_finite())
-        {
-            let seed = set_seed(&self.toys, "thresholds", &survey.grid.values(index));
+    fn sets_at_nodes(&self, scan: &ProfileGrid) -> (Vec<SetDesign>, Sources) {
+        let (mut sets, mut sources) = (Vec::new(), vec![Vec::new(); scan.nodes.len()]);
+        for (index, node) in scan.nodes.iter().enumerate().filter(|(_, node)| node.q.is_finite()) {
+            let seed = set_seed(&self.toys, "thresholds", &scan.grid.values(index));
             sources[index].push((sets.len(), 1.0));
-            sets.push(SetPlan {
-                stop: self.is_adaptive.then(|| self.early_stop(survey, index)),
-                ..SetPlan::new(node.point.clone(), seed, Statistic::TwoSided)
+            sets.push(SetDesign {
+                stop: self.is_adaptive.then(|| self.early_stop(scan, index)),
+                ..SetDesign::new(node.point.clone(), seed, Statistic::TwoSided)
             });
         }
         (sets, sources)
     }
 
     /// A node goes on while a boundary may pass it closer than halfway to a neighbour.
-    fn early_stop(&self, survey: &Survey, node: usize) -> EarlyStop {
-        let (grid, own) = (&survey.grid, survey.nodes[node].q.sqrt());
-        let (mut low, mut high, mut stride) = (own, own, 1);
+    fn early_stop(&self, scan: &ProfileGrid, node: usize) -> EarlyStop {
+        let (grid, root) = (&scan.grid, scan.nodes[node].q.sqrt());
+        let (mut low, mut high, mut stride) = (root, root, 1);
         for (axis, step) in grid.axes.iter().zip(grid.position(node)).rev() {
             let below = (step > 0).then(|| node - stride);
             let above = (step + 1 < axis.len()).then_some(node + stride);
-            let neighbours = below.into_iter().chain(above).map(|other| survey.nodes[other].q);
-            for halfway in neighbours.filter(|q| q.is_finite()).map(|q| 0.5 * (own + q.sqrt())) {
+            let neighbours = below.into_iter().chain(above).map(|other| scan.nodes[other].q);
+            for halfway in neighbours.filter(|q| q.is_finite()).map(|q| 0.5 * (root + q.sqrt())) {
                 (low, high) = (low.min(halfway), high.max(halfway));
             }
             stride *= axis.len();

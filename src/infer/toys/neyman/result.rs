@@ -6,10 +6,10 @@ use super::Sources;
 use super::decision::{Decision, heights};
 use crate::infer::fit::Warnings;
 use crate::infer::grid::{Grid, Interval};
-use crate::infer::scan::Survey;
+use crate::infer::scan::ProfileGrid;
+use crate::infer::toys::design::ToyDesign;
 use crate::infer::toys::distribution::Distribution;
-use crate::infer::toys::plan::Plan;
-use crate::infer::toys::run::{Run, ToySet};
+use crate::infer::toys::run::{ToyRun, ToySet};
 use crate::math::point::Point;
 
 /// The result of [`Neyman`](crate::Neyman). In JSON, an infinite number is `null`.
@@ -138,54 +138,54 @@ pub(in crate::infer::toys) struct NeymanStudy {
 }
 
 impl NeymanStudy {
-    pub(super) fn new(survey: &Survey, sources: Sources) -> Self {
+    pub(super) fn new(scan: &ProfileGrid, sources: Sources) -> Self {
         let room = |(&i, axis): (&usize, &Vec<f64>)| {
-            let (lower, upper) = survey.optimum.minimiser.parameters()[i].bounds();
+            let (lower, upper) = scan.optimum.minimiser.parameters()[i].bounds();
             [axis[0] > lower, axis[axis.len() - 1] < upper]
         };
         Self {
-            axes: survey.grid.axes.clone(),
-            has_room: survey.tested.iter().zip(&survey.grid.axes).map(room).collect(),
-            best_fit: survey.optimum.best.point.clone(),
-            is_valid: survey.fit.valid && survey.failed().is_empty(),
-            q: survey.nodes.iter().map(|node| node.q.is_finite().then_some(node.q)).collect(),
+            axes: scan.grid.axes.clone(),
+            has_room: scan.tested.iter().zip(&scan.grid.axes).map(room).collect(),
+            best_fit: scan.optimum.best.point.clone(),
+            is_valid: scan.fit.valid && scan.failed().is_empty(),
+            q: scan.nodes.iter().map(|node| node.q.is_finite().then_some(node.q)).collect(),
             sources,
         }
     }
 
-    pub fn suits(&self, plan: &Plan) -> bool {
+    pub fn suits(&self, design: &ToyDesign) -> bool {
         let nodes = self.axes.iter().map(Vec::len).fold(1, usize::saturating_mul);
-        [self.axes.len(), self.has_room.len()] == [plan.tested.len(); 2]
+        [self.axes.len(), self.has_room.len()] == [design.tested.len(); 2]
             && nodes > 0
             && [self.q.len(), self.sources.len()] == [nodes; 2]
-            && self.sources.iter().flatten().all(|(set, _)| *set < plan.sets.len())
+            && self.sources.iter().flatten().all(|(set, _)| *set < design.sets.len())
     }
 
-    pub fn result(&self, run: &Run) -> NeymanResult {
-        let (plan, sets) = (&run.plan, run.sets());
-        let grid = Grid { names: plan.tested_names(), axes: self.axes.clone() };
-        let (mut warnings, is_sound) = run.verdict(&sets);
+    pub fn result(&self, run: &ToyRun) -> NeymanResult {
+        let (design, sets) = (&run.design, run.sets());
+        let grid = Grid { names: design.tested_names(), axes: self.axes.clone() };
+        let (mut warnings, is_sound) = run.assess(&sets);
         let (mut nodes, mut decisions) = (Vec::new(), Vec::new());
-        decisions.resize_with(plan.levels.len(), Vec::new);
+        decisions.resize_with(design.levels.len(), Vec::new);
         for (q, sources) in self.q.iter().zip(&self.sources) {
             let toys = Distribution::between(
                 sources.iter().map(|&(set, weight)| (run.distribution(set, 0), weight)),
             );
             let q = q.unwrap_or(f64::INFINITY);
-            nodes.push(Node::new(q, toys.as_ref()));
-            for (decisions, &level) in decisions.iter_mut().zip(&plan.levels) {
+            nodes.push(NodePValue::new(q, toys.as_ref()));
+            for (decisions, &level) in decisions.iter_mut().zip(&design.levels) {
                 decisions.push(toys.as_ref().map_or(Decision::EXCLUDED, |toys| {
                     Decision::new(q, toys, level, grid.axes.len())
                 }));
             }
         }
-        let levels = decisions.iter().zip(&plan.levels);
+        let levels = decisions.iter().zip(&design.levels);
         let regions =
             levels.map(|(decisions, &cl)| self.region(&grid, decisions, cl, &mut warnings));
         NeymanResult {
             valid: self.is_valid && is_sound,
             over: grid.names.clone(),
-            best_fit: plan.named(&self.best_fit),
+            best_fit: design.named(&self.best_fit),
             points: grid.points(),
             q: nodes.iter().map(|node| node.q).collect(),
             p_value: nodes.iter().map(|node| node.bounds[1]).collect(),
@@ -238,7 +238,7 @@ impl NeymanStudy {
 }
 
 /// What the toys say about the data's q at one node.
-struct Node {
+struct NodePValue {
     q: f64,
     /// The p-value without the failed toys, and with them.
     bounds: [f64; 2],
@@ -247,7 +247,7 @@ struct Node {
     failed: usize,
 }
 
-impl Node {
+impl NodePValue {
     fn new(q: f64, toys: Option<&Distribution>) -> Self {
         let Some(toys) = toys else {
             return Self { q, bounds: [0.0; 2], error: 0.0, toys: 0, failed: 0 };

@@ -1,5 +1,5 @@
 //! Minima that are pressed against undefined points, as where no events meet a yield that may go
-//! negative. One parameter is made to follow the wall, and the others are minimised along it.
+//! negative. One parameter is made to follow the boundary, and the others are minimised along it.
 
 use std::sync::atomic::{AtomicUsize, Ordering};
 
@@ -8,44 +8,46 @@ use super::{Metric, Minimiser, Minimum, attempt, descend};
 use crate::error::Result;
 use crate::likelihood::{Likelihood, Parameter};
 
-/// Each further wall that meets in a corner costs some hundred times more.
-const MOST_WALLS: usize = 2;
+/// Each further boundary that meets in a corner costs some hundred times more.
+const MOST_BOUNDARIES: usize = 2;
 const MOST_ROUNDS: usize = 3;
 
-/// Distances, in errors: of a wall that may have stopped a descent, of the differences that give
+/// Distances, in errors: of a boundary that may have stopped a descent, of the differences that give
 /// its tilt, and of the last valid point from it.
 const TOUCHING: f64 = 0.02;
 const TILT_STEP: f64 = 1e-4;
 const PRECISION: f64 = 1e-9;
 
 /// The likelihood with one parameter moved to the last value at which it is defined.
-struct Wall<'a> {
+struct DomainBoundary<'a> {
     likelihood: &'a dyn Likelihood,
     settings: &'a Minimiser,
     metric: &'a Metric,
-    follower: usize,
-    /// The sign of the follower's way into the wall.
+    dependent: usize,
+    /// The sign of the dependent parameter's way into the boundary.
     outwards: f64,
     evaluations: AtomicUsize,
 }
 
-/// `stopped`, or else the minimum along the wall that stopped it.
+/// `stopped`, or else the minimum along the boundary that stopped it.
 pub(super) fn follow(objective: &Objective, mut stopped: Minimum) -> Result<Minimum> {
     for _ in 0..MOST_ROUNDS {
-        if stopped.is_valid() || stopped.nll.is_infinite() || objective.settings.walls >= MOST_WALLS
+        if stopped.is_valid()
+            || stopped.nll.is_infinite()
+            || objective.settings.boundaries >= MOST_BOUNDARIES
         {
             break;
         }
-        let Some(wall) = Wall::beside(objective, &stopped)? else {
+        let Some(boundary) = DomainBoundary::beside(objective, &stopped)? else {
             break;
         };
-        let found = wall.minimum(&stopped.point)?;
-        objective.charge(wall.evaluations.load(Ordering::Relaxed));
+        let found = boundary.minimum(&stopped.point)?;
+        objective.add_evaluations(boundary.evaluations.load(Ordering::Relaxed));
         if !found.beats(&stopped, objective.settings.unit) {
             break;
         }
-        let is_pressed = found.gradient[wall.follower] * wall.outwards <= 0.0;
-        stopped = match is_pressed {
+        let is_active = found.gradient[boundary.dependent] * boundary.outwards <= 0.0;
+        stopped = match is_active {
             true => found,
             false => descend(objective, &found.point, Some(&found.metric))?,
         };
@@ -54,36 +56,36 @@ pub(super) fn follow(objective: &Objective, mut stopped: Minimum) -> Result<Mini
     Ok(stopped)
 }
 
-impl<'a> Wall<'a> {
-    /// The wall in the steepest parameter whose way downhill it cuts off.
+impl<'a> DomainBoundary<'a> {
+    /// The boundary in the steepest parameter whose way downhill it cuts off.
     fn beside(objective: &Objective<'a>, stopped: &'a Minimum) -> Result<Option<Self>> {
         let steepness = |i: usize| (stopped.gradient[i] * stopped.metric.width(i)).abs();
         let mut candidates: Vec<usize> = objective.settings.free().collect();
         candidates.sort_by(|&a, &b| steepness(b).total_cmp(&steepness(a)));
-        for follower in candidates {
-            let wall = Self {
+        for dependent in candidates {
+            let boundary = Self {
                 likelihood: objective.likelihood,
                 settings: objective.settings,
                 metric: &stopped.metric,
-                follower,
-                outwards: -stopped.gradient[follower].signum(),
+                dependent,
+                outwards: -stopped.gradient[dependent].signum(),
                 evaluations: AtomicUsize::new(0),
             };
-            let ahead = wall.moved(stopped.point[follower], TOUCHING);
-            if !wall.is_defined(&stopped.point, ahead)? {
-                return Ok(Some(wall));
+            let ahead = boundary.moved(stopped.point[dependent], TOUCHING);
+            if !boundary.is_defined(&stopped.point, ahead)? {
+                return Ok(Some(boundary));
             }
         }
         Ok(None)
     }
 
-    /// The lowest point on the wall, with the likelihood's own gradient.
+    /// The lowest point on the boundary, with the likelihood's own gradient.
     fn minimum(&self, start: &[f64]) -> Result<Minimum> {
-        let mut along = self.settings.holding(&[self.follower]);
-        along.walls += 1;
+        let mut along = self.settings.holding(&[self.dependent]);
+        along.boundaries += 1;
         let mut found = attempt(&Objective::new(&along, self), start, Some(self.metric))?;
         if let Some(edge) = self.edge(&found.point)? {
-            found.point[self.follower] = edge;
+            found.point[self.dependent] = edge;
             let mut gradient = vec![0.0; start.len()];
             self.likelihood.nll_and_gradient(&found.point, &mut gradient)?;
             found.gradient = gradient;
@@ -92,22 +94,22 @@ impl<'a> Wall<'a> {
         Ok(found)
     }
 
-    /// The follower's value, so many errors further out, within its range.
+    /// The dependent parameter's value, so many errors further out, within its range.
     fn moved(&self, value: f64, errors: f64) -> f64 {
-        let (lower, upper) = self.settings.parameters[self.follower].bounds();
-        (value + self.outwards * errors * self.metric.width(self.follower)).clamp(lower, upper)
+        let (lower, upper) = self.settings.parameters[self.dependent].bounds();
+        (value + self.outwards * errors * self.metric.width(self.dependent)).clamp(lower, upper)
     }
 
     fn is_defined(&self, point: &[f64], value: f64) -> Result<bool> {
         let (mut point, mut gradient) = (point.to_vec(), vec![0.0; point.len()]);
-        point[self.follower] = value;
+        point[self.dependent] = value;
         self.evaluations.fetch_add(1, Ordering::Relaxed);
         Ok(self.likelihood.nll_and_gradient(&point, &mut gradient)?.is_finite())
     }
 
-    /// The follower's last valid value, or its bound if that comes first.
+    /// The dependent parameter's last valid value, or its bound if that comes first.
     fn edge(&self, point: &[f64]) -> Result<Option<f64>> {
-        let mut near = point[self.follower];
+        let mut near = point[self.dependent];
         let starts_inside = self.is_defined(point, near)?;
         let mut errors = if starts_inside { PRECISION } else { -PRECISION };
         while errors.abs() < 1e4 {
@@ -125,7 +127,7 @@ impl<'a> Wall<'a> {
         loop {
             let middle = 0.5 * (inside + outside);
             let is_resolved =
-                (inside - outside).abs() < 2.0 * PRECISION * self.metric.width(self.follower);
+                (inside - outside).abs() < 2.0 * PRECISION * self.metric.width(self.dependent);
             if is_resolved || middle == inside || middle == outside {
                 return Ok(inside);
             }
@@ -139,8 +141,8 @@ impl<'a> Wall<'a> {
     /// How the edge at `point` moves with another parameter.
     fn tilt(&self, point: &[f64], parameter: usize) -> Result<f64> {
         let (lower, upper) = self.settings.parameters[parameter].bounds();
-        // Differences to both sides give a sound slope even where two walls meet.
-        let mut ends = [(point[parameter], point[self.follower]); 2];
+        // Differences to both sides give a sound slope even where two boundaries meet.
+        let mut ends = [(point[parameter], point[self.dependent]); 2];
         for (end, side) in ends.iter_mut().zip([-TILT_STEP, TILT_STEP]) {
             let mut aside = point.to_vec();
             aside[parameter] = (end.0 + side * self.metric.width(parameter)).clamp(lower, upper);
@@ -150,7 +152,7 @@ impl<'a> Wall<'a> {
     }
 }
 
-impl Likelihood for Wall<'_> {
+impl Likelihood for DomainBoundary<'_> {
     fn parameters(&self) -> &[Parameter] {
         &self.settings.parameters
     }
@@ -160,11 +162,11 @@ impl Likelihood for Wall<'_> {
             return Ok(f64::INFINITY);
         };
         let mut point = point.to_vec();
-        point[self.follower] = edge;
+        point[self.dependent] = edge;
         let nll = self.likelihood.nll_and_gradient(&point, gradient)?;
-        let pressure = gradient[self.follower];
-        for i in self.settings.free().filter(|&i| i != self.follower) {
-            gradient[i] += pressure * self.tilt(&point, i)?;
+        let multiplier = gradient[self.dependent];
+        for i in self.settings.free().filter(|&i| i != self.dependent) {
+            gradient[i] += multiplier * self.tilt(&point, i)?;
         }
         Ok(nll)
     }

@@ -3,7 +3,7 @@
 use crate::error::Result;
 
 /// Processes that work in step. The first of them keeps the file and shows the result.
-pub(crate) trait Team {
+pub(crate) trait Ranks {
     fn rank(&self) -> usize;
 
     fn size(&self) -> usize;
@@ -12,9 +12,9 @@ pub(crate) trait Team {
     fn exchange(&self, message: Vec<u8>) -> Result<Vec<Vec<u8>>>;
 }
 
-pub(super) struct Alone;
+pub(super) struct SingleRank;
 
-impl Team for Alone {
+impl Ranks for SingleRank {
     fn rank(&self) -> usize {
         0
     }
@@ -34,26 +34,32 @@ fn launched() -> Option<usize> {
     ["OMPI_COMM_WORLD_SIZE", "PMI_SIZE"].into_iter().find_map(size)
 }
 
-/// Runs `work` with the team that this process was started in. A shard may be a job of its own.
+/// Runs `work` with the ranks that this process was started in. A shard may be a job of its own.
 #[cfg(not(feature = "mpi"))]
-pub(crate) fn with_team<T>(is_shard: bool, work: impl FnOnce(&dyn Team) -> Result<T>) -> Result<T> {
+pub(crate) fn with_ranks<T>(
+    is_shard: bool,
+    work: impl FnOnce(&dyn Ranks) -> Result<T>,
+) -> Result<T> {
     crate::error::require!(
         is_shard || launched().unwrap_or(1) == 1,
         "this densfit was built without MPI, so every rank would do all the toys; \
          build it with `--features mpi`, or use --shard"
     );
-    work(&Alone)
+    work(&SingleRank)
 }
 
-/// Runs `work` with the team that this process was started in. A shard is a job of its own.
+/// Runs `work` with the ranks that this process was started in. A shard is a job of its own.
 #[cfg(feature = "mpi")]
-pub(crate) fn with_team<T>(is_shard: bool, work: impl FnOnce(&dyn Team) -> Result<T>) -> Result<T> {
+pub(crate) fn with_ranks<T>(
+    is_shard: bool,
+    work: impl FnOnce(&dyn Ranks) -> Result<T>,
+) -> Result<T> {
     if is_shard || (launched().is_none() && std::env::var_os("PMIX_RANK").is_none()) {
-        return work(&Alone);
+        return work(&SingleRank);
     }
     let (universe, _) = mpi::initialize_with_threading(mpi::Threading::Funneled)
         .ok_or_else(|| crate::error::Error::no_result("MPI was started already"))?;
-    let result = work(&ranks::Ranks(universe.world()));
+    let result = work(&mpi_ranks::MpiRanks(universe.world()));
     // Finalising would wait for ranks that wait for this one. Without it, the launcher ends them.
     if result.is_err() {
         std::mem::forget(universe);
@@ -62,17 +68,17 @@ pub(crate) fn with_team<T>(is_shard: bool, work: impl FnOnce(&dyn Team) -> Resul
 }
 
 #[cfg(feature = "mpi")]
-mod ranks {
+mod mpi_ranks {
     use mpi::datatype::PartitionMut;
     use mpi::topology::SimpleCommunicator;
     use mpi::traits::{Communicator, CommunicatorCollectives};
 
-    use super::Team;
+    use super::Ranks;
     use crate::error::{Result, require};
 
-    pub(super) struct Ranks(pub SimpleCommunicator);
+    pub(super) struct MpiRanks(pub SimpleCommunicator);
 
-    impl Team for Ranks {
+    impl Ranks for MpiRanks {
         fn rank(&self) -> usize {
             self.0.rank() as usize
         }

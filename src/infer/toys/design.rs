@@ -1,4 +1,4 @@
-//! Which toys a calculation needs. A plan heads every stored run.
+//! Which toys a calculation needs. A design heads every stored run.
 
 use indexmap::IndexMap;
 use serde::{Deserialize, Serialize};
@@ -65,7 +65,7 @@ pub(super) struct EarlyStop {
 
 /// The toys at one point.
 #[derive(Clone, Debug, Serialize, Deserialize)]
-pub(super) struct SetPlan {
+pub(super) struct SetDesign {
     pub drawn_at: Vec<f64>,
     /// Toy `i` is drawn with the seed `seed + i`.
     pub seed: u64,
@@ -76,7 +76,7 @@ pub(super) struct SetPlan {
     pub stop: Option<EarlyStop>,
 }
 
-impl SetPlan {
+impl SetDesign {
     /// Toys from the model.
     pub fn new(drawn_at: Vec<f64>, seed: u64, statistic: Statistic) -> Self {
         Self { drawn_at, seed, source: ToySource::Model, statistic, pool_variance: 0.0, stop: None }
@@ -118,7 +118,7 @@ impl Study {
 
 /// All that the toys and the result need, apart from the likelihood.
 #[derive(Clone, Debug, Serialize, Deserialize)]
-pub(super) struct Plan {
+pub(super) struct ToyDesign {
     /// The digests and options that must agree wherever toys are combined.
     pub settings: IndexMap<String, String>,
     pub names: Vec<String>,
@@ -126,13 +126,13 @@ pub(super) struct Plan {
     pub levels: Vec<f64>,
     pub toys: usize,
     pub starts: Option<usize>,
-    pub sets: Vec<SetPlan>,
+    pub sets: Vec<SetDesign>,
     pub study: Study,
     pub warnings: Vec<String>,
 }
 
-impl Plan {
-    /// A plan that still lacks its sets.
+impl ToyDesign {
+    /// A design that still lacks its sets.
     pub fn new(
         likelihood: &dyn Likelihood,
         parameters: &[Parameter],
@@ -141,7 +141,7 @@ impl Plan {
         levels: &[f64],
         study: Study,
     ) -> Self {
-        let mut plan = Self {
+        let mut design = Self {
             settings: likelihood.fingerprint().into_iter().collect(),
             names: parameters.iter().map(|p| p.name().to_owned()).collect(),
             tested: tested.to_vec(),
@@ -157,14 +157,14 @@ impl Plan {
             let verb = if parameter.is_fixed() { "fixed at" } else { "from" };
             format!("{} in [{lower}, {upper}] {verb} {}", parameter.name(), parameter.initial())
         };
-        plan.note("densfit version", [env!("CARGO_PKG_VERSION")]);
-        plan.note("parameters", parameters.iter().map(describe));
-        plan.note("tested parameters", plan.tested_names());
-        plan.note("seed", [toys.seed]);
-        plan.note("number of toys", [toys.count]);
-        plan.note("starts per toy", toys.starts);
-        plan.note("confidence levels", levels);
-        plan
+        design.note("densfit version", [env!("CARGO_PKG_VERSION")]);
+        design.note("parameters", parameters.iter().map(describe));
+        design.note("tested parameters", design.tested_names());
+        design.note("seed", [toys.seed]);
+        design.note("number of toys", [toys.count]);
+        design.note("starts per toy", toys.starts);
+        design.note("confidence levels", levels);
+        design
     }
 
     /// Adds a setting.
@@ -181,9 +181,9 @@ impl Plan {
         self.names.iter().zip(values.iter().copied()).collect()
     }
 
-    /// Refuses a plan whose toys must not be mixed with this one's.
+    /// Refuses a design whose toys must not be mixed with this one's.
     pub fn require_same(&self, other: &Self) -> Result<()> {
-        let commands = [other, self].map(|plan| plan.study.command());
+        let commands = [other, self].map(|design| design.study.command());
         require!(
             commands[0] == commands[1],
             "it is a run of `{}`, not of `{}`",
@@ -191,29 +191,29 @@ impl Plan {
             commands[1]
         );
         for what in self.settings.keys().chain(other.settings.keys()) {
-            let [found, wanted] = [other, self].map(|plan| {
-                let value = plan.settings.get(what).filter(|value| !value.is_empty());
+            let [found, wanted] = [other, self].map(|design| {
+                let value = design.settings.get(what).filter(|value| !value.is_empty());
                 value.map_or("none", String::as_str)
             });
             require!(found == wanted, "it differs in its {what}: {found:.200}, not {wanted:.200}");
         }
-        let [own, others] = [self, other].map(|plan| plan.study.observed_q());
+        let [q, others] = [self, other].map(|design| design.study.observed_q());
         let is_close = |(a, b): (&f64, &f64)| (a - b).abs() <= SAME_Q * a.max(1.0);
         let widths =
-            |plan: &Self| plan.sets.iter().map(|set| set.statistic.width()).collect::<Vec<_>>();
+            |design: &Self| design.sets.iter().map(|set| set.statistic.width()).collect::<Vec<_>>();
         require!(
             widths(self) == widths(other)
-                && own.len() == others.len()
-                && own.iter().zip(&others).all(is_close),
+                && q.len() == others.len()
+                && q.iter().zip(&others).all(is_close),
             "its fit of the observed data differs, so the model, the data or the starts do"
         );
         Ok(())
     }
 
-    /// Whether the parts of a plan from a file fit together.
+    /// Whether the parts of a design from a file fit together.
     pub fn is_sound(&self) -> bool {
         let size = self.names.len();
-        let is_sound = |set: &SetPlan| set.drawn_at.len() == size;
+        let is_sound = |set: &SetDesign| set.drawn_at.len() == size;
         Toys::new(self.toys).check().is_ok()
             && check_levels(&self.levels).is_ok()
             && !self.tested.is_empty()

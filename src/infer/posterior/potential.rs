@@ -6,10 +6,10 @@ use std::fmt;
 use nuts_rs::{CpuLogpFunc, CpuMathError, HasDims, LogpError};
 use rand::Rng;
 
-use super::nuts::Terrain;
+use super::nuts::Potentials;
 
-pub(super) struct Surface<'a> {
-    pub terrain: &'a Terrain<'a>,
+pub(super) struct ModeDensity<'a> {
+    pub potentials: &'a Potentials<'a>,
     pub mode: usize,
 }
 
@@ -33,32 +33,32 @@ impl LogpError for Stop {
     }
 }
 
-impl HasDims for Surface<'_> {
+impl HasDims for ModeDensity<'_> {
     fn dim_sizes(&self) -> HashMap<String, u64> {
         [("unconstrained_parameter".to_owned(), self.dim() as u64)].into()
     }
 }
 
-type Outcome<T> = std::result::Result<T, Stop>;
+type Evaluated<T> = std::result::Result<T, Stop>;
 
 /// The coordinates are standard already, so the flow is the identity.
-impl CpuLogpFunc for Surface<'_> {
+impl CpuLogpFunc for ModeDensity<'_> {
     type LogpError = Stop;
     type FlowParameters = ();
     type ExpandedVector = Vec<f64>;
 
     fn dim(&self) -> usize {
-        self.terrain.target.dimension()
+        self.potentials.target.dimension()
     }
 
-    fn logp(&mut self, standard: &[f64], gradient: &mut [f64]) -> Outcome<f64> {
-        let evaluated = self.terrain.evaluate(self.mode, standard, gradient);
+    fn logp(&mut self, standard: &[f64], gradient: &mut [f64]) -> Evaluated<f64> {
+        let evaluated = self.potentials.evaluate(self.mode, standard, gradient);
         let potential = evaluated.map_err(|error| {
-            self.terrain.failure.set(Some(error));
+            self.potentials.failure.set(Some(error));
             Stop::Failed
         })?;
         if potential.is_infinite() {
-            self.terrain.met_undefined.set(true);
+            self.potentials.met_undefined.set(true);
             return Err(Stop::Undefined);
         }
         // nuts-rs refuses to start where a slope is exactly zero.
@@ -83,7 +83,7 @@ impl CpuLogpFunc for Surface<'_> {
         gradient: &[f64],
         same_position: &mut [f64],
         same_gradient: &mut [f64],
-    ) -> Outcome<f64> {
+    ) -> Evaluated<f64> {
         same_position.copy_from_slice(position);
         same_gradient.copy_from_slice(gradient);
         Ok(0.0)
@@ -97,7 +97,7 @@ impl CpuLogpFunc for Surface<'_> {
         same_position: &mut [f64],
         same_gradient: &mut [f64],
         _: Option<f64>,
-    ) -> Outcome<(f64, f64)> {
+    ) -> Evaluated<(f64, f64)> {
         let logp = self.logp(position, gradient)?;
         let jacobian =
             self.inv_transform_normalize(&(), position, gradient, same_position, same_gradient)?;
@@ -112,7 +112,7 @@ impl CpuLogpFunc for Surface<'_> {
         position: &[f64],
         same_gradient: &mut [f64],
         clip: Option<f64>,
-    ) -> Outcome<(f64, f64)> {
+    ) -> Evaluated<(f64, f64)> {
         self.init_from_untransformed_position(&(), position, gradient, copy, same_gradient, clip)
     }
 
@@ -123,7 +123,7 @@ impl CpuLogpFunc for Surface<'_> {
         _: impl ExactSizeIterator<Item = &'b [f64]>,
         _: impl ExactSizeIterator<Item = &'b f64>,
         _: &'b mut (),
-    ) -> Outcome<()> {
+    ) -> Evaluated<()> {
         Ok(())
     }
 
@@ -133,15 +133,20 @@ impl CpuLogpFunc for Surface<'_> {
         _: &[f64],
         _: &[f64],
         _: u64,
-    ) -> Outcome<()> {
+    ) -> Evaluated<()> {
         Ok(())
     }
 
-    fn new_transformation<R: Rng + ?Sized>(&mut self, _: &mut R, _: usize, _: u64) -> Outcome<()> {
+    fn new_transformation<R: Rng + ?Sized>(
+        &mut self,
+        _: &mut R,
+        _: usize,
+        _: u64,
+    ) -> Evaluated<()> {
         Ok(())
     }
 
-    fn transformation_id(&self, _: &()) -> Outcome<i64> {
+    fn transformation_id(&self, _: &()) -> Evaluated<i64> {
         Ok(0)
     }
 }

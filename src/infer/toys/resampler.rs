@@ -11,7 +11,7 @@ use crate::table::Table;
 const FEW_DATASETS: f64 = 25.0;
 
 /// The events that one set of toys draws from.
-pub(super) struct Urn<'a> {
+pub(super) struct Resampler<'a> {
     table: &'a Table,
     rows: &'a [usize],
     /// The running sum of the weights, unless they are all equal.
@@ -21,14 +21,15 @@ pub(super) struct Urn<'a> {
     size: usize,
 }
 
-impl<'a> Urn<'a> {
+impl<'a> Resampler<'a> {
     /// The `rows` of `table`, for datasets of about `size` events. No weight may be negative.
     pub fn new(table: &'a Table, rows: &'a [usize], weights: Option<&[f64]>, size: usize) -> Self {
-        let mut urn = Self { table, rows, cumulative: None, effective: rows.len() as f64, size };
+        let mut resampler =
+            Self { table, rows, cumulative: None, effective: rows.len() as f64, size };
         if let Some(weights) = weights {
-            urn.weigh(weights);
+            resampler.weigh(weights);
         }
-        urn
+        resampler
     }
 
     fn weigh(&mut self, weights: &[f64]) {
@@ -88,14 +89,14 @@ impl<'a> Urn<'a> {
                 count <= length,
                 "a toy needs {count} events, and the simulation has {length} for it; simulate more"
             );
-            let hands = length / self.size;
-            let mut stream = random::stream(seed, "deal", &[(index / hands) as u64]);
+            let disjoint = length / self.size;
+            let mut stream = random::stream(seed, "deal", &[(index / disjoint) as u64]);
             // Any stride without a common factor visits each of the shuffled rows once.
             let mut strides = std::iter::repeat_with(|| stream.random_range(1..=length));
             let stride = strides.find(|&stride| is_coprime(stride, length)).unwrap_or(1);
-            let first = stream.random_range(0..length) + (index % hands) * self.size;
+            let first = stream.random_range(0..length) + (index % disjoint) * self.size;
             (first..first + count)
-                .map(|card| (card as u128 * stride as u128 % length as u128) as usize)
+                .map(|index| (index as u128 * stride as u128 % length as u128) as usize)
                 .collect()
         };
         let rows: Vec<usize> = positions.into_iter().map(|position| self.rows[position]).collect();

@@ -1,4 +1,4 @@
-//! Descents from spread starts, for as long as they keep finding new valleys.
+//! Descents from spread starts, for as long as they keep finding new local minima.
 
 use super::in_batches;
 use crate::error::Result;
@@ -6,7 +6,7 @@ use crate::infer::minimise::{Minimiser, Minimum, NOISE};
 use crate::likelihood::Likelihood;
 use crate::math::random;
 
-/// The search goes on until the valleys that it has not seen are expected to draw less than this
+/// The search goes on until the local minima that it has not seen are expected to draw less than this
 /// share of all starts.
 const UNSEEN_SHARE: f64 = 0.04;
 
@@ -21,15 +21,15 @@ pub(super) enum Starts {
 }
 
 /// What the starts led to.
-pub(super) struct Search {
-    /// One unconfirmed minimum for each valley, the best first.
-    pub valleys: Vec<Minimum>,
+pub(super) struct Multistart {
+    /// One unconfirmed minimum for each basin, the best first.
+    pub minima: Vec<Minimum>,
     pub evaluations: usize,
-    /// Whether the starts were enough for that many valleys.
+    /// Whether the starts were enough for that many local minima.
     pub is_thorough: bool,
 }
 
-impl Search {
+impl Multistart {
     /// `first` is a start at which the likelihood is defined.
     pub fn run(
         likelihood: &dyn Likelihood,
@@ -42,19 +42,19 @@ impl Search {
         let mut points = vec![first.to_vec()];
         points.extend(minimiser.spread(first, if has_free { count - 1 } else { 0 }, seed));
         let local = minimiser.clone().local();
-        let (mut valleys, mut done, mut evaluations) = (Vec::new(), 0, 0);
+        let (mut minima, mut done, mut evaluations) = (Vec::new(), 0, 0);
         loop {
             let found = in_batches("fit", points.len(), |index| {
                 local.explore(likelihood, &towards_valid(likelihood, &points[index], first)?)
             })?;
             done += found.len();
             evaluations += found.iter().map(|minimum| minimum.evaluations).sum::<usize>();
-            valleys = distinct(likelihood, [valleys, found].concat(), minimiser.unit())?;
-            let missing = starts_needed(valleys.len()).saturating_sub(done);
+            minima = distinct(likelihood, [minima, found].concat(), minimiser.unit())?;
+            let missing = starts_needed(minima.len()).saturating_sub(done);
             let is_thorough = missing == 0 || !has_free;
             let is_spent = done >= MOST_STARTS || evaluations >= MOST_EVALUATIONS;
             if is_thorough || is_spent || matches!(starts, Starts::Exactly(_)) {
-                return Ok(Self { valleys, evaluations, is_thorough });
+                return Ok(Self { minima, evaluations, is_thorough });
             }
             let seed = random::derive_seed(seed, "more starts", &[done as u64]);
             points = minimiser.spread(first, missing.min(done), seed);
@@ -62,10 +62,10 @@ impl Search {
     }
 }
 
-/// After `n` starts that found `w` valleys, the unseen share is expected to be
+/// After `n` starts that found `w` local minima, the unseen share is expected to be
 /// `w (w + 1) / (n (n - 1))`: the stopping rule of Boender and Rinnooy Kan.
-fn starts_needed(valleys: usize) -> usize {
-    let product = (valleys * (valleys + 1)) as f64 / UNSEEN_SHARE;
+fn starts_needed(minima: usize) -> usize {
+    let product = (minima * (minima + 1)) as f64 / UNSEEN_SHARE;
     (0.5 + (0.25 + product).sqrt()).ceil() as usize
 }
 
@@ -91,7 +91,7 @@ fn between(from: &[f64], to: &[f64], share: f64) -> Vec<f64> {
     from.iter().zip(to).map(|(a, b)| a + share * (b - a)).collect()
 }
 
-/// One result for each valley, the best first. A failed one is kept only if it is the lowest.
+/// One result for each basin, the best first. A failed one is kept only if it is the lowest.
 pub(super) fn distinct(
     likelihood: &dyn Likelihood,
     mut minima: Vec<Minimum>,
@@ -101,8 +101,8 @@ pub(super) fn distinct(
     // Among equals the earliest start wins, so that a symmetric fit ends on the side it began.
     let lowest = minima.iter().map(|minimum| minimum.nll).fold(f64::INFINITY, f64::min);
     let rank = |minimum: &Minimum| {
-        let handicap = if minimum.is_valid() { 0.0 } else { NOISE };
-        ((minimum.nll - lowest) / unit + handicap).max(1e-4)
+        let penalty = if minimum.is_valid() { 0.0 } else { NOISE };
+        ((minimum.nll - lowest) / unit + penalty).max(1e-4)
     };
     minima.sort_by(|a, b| rank(a).total_cmp(&rank(b)));
     let mut kept: Vec<Minimum> = Vec::new();

@@ -1,7 +1,7 @@
 //! What went wrong in a run, in words.
 
-use super::density::Density;
-use super::mixture::Mixture;
+use super::density::PosteriorDensity;
+use super::mixture::ModeMixture;
 use super::nuts::Transition;
 use super::result::{Marginal, PosteriorResult};
 use crate::error::quoted;
@@ -9,10 +9,10 @@ use crate::infer::fit::Warnings;
 use crate::likelihood::Likelihood;
 
 /// An R-hat above this earns a warning.
-const DOUBTFUL: f64 = 1.01;
+const WARNED_R_HAT: f64 = 1.01;
 
 /// An R-hat above this makes the result invalid.
-const DISAGREEING: f64 = 1.05;
+const INVALID_R_HAT: f64 = 1.05;
 
 const FEWEST_EFFECTIVE_DRAWS: f64 = 400.0;
 const LOWEST_E_BFMI: f64 = 0.3;
@@ -24,7 +24,7 @@ const INSPECTED_DRAWS: usize = 20;
 pub(super) fn of_search(
     result: &mut PosteriorResult,
     left_out: f64,
-    mixture: &Mixture,
+    mixture: &ModeMixture,
     chains: &[Vec<Transition>],
 ) {
     if left_out > 0.0 {
@@ -36,7 +36,7 @@ pub(super) fn of_search(
             100.0 * left_out
         ));
     }
-    let mut masses: Vec<f64> = mixture.frames.iter().map(|own| own.ln_mass.exp()).collect();
+    let mut masses: Vec<f64> = mixture.frames.iter().map(|frame| frame.ln_mass.exp()).collect();
     for draw in chains.iter().flatten() {
         masses[draw.state.mode] = 0.0;
     }
@@ -52,7 +52,7 @@ pub(super) fn of_search(
 }
 
 /// Adds the warnings of the diagnostics and of the likelihood, and judges the result.
-pub(super) fn of_chains(result: &mut PosteriorResult, density: &Density) {
+pub(super) fn of_chains(result: &mut PosteriorResult, density: &PosteriorDensity) {
     let mut warnings = Warnings::default();
     warnings.extend(std::mem::take(&mut result.warnings));
     let failure = disagreement(result);
@@ -69,7 +69,7 @@ pub(super) fn of_chains(result: &mut PosteriorResult, density: &Density) {
     for row in result.sample.thinned(INSPECTED_DRAWS) {
         let point = result.point(row);
         let parameters = density.parameters().iter();
-        let values: Vec<f64> = parameters.filter_map(|own| point.get(own.name())).collect();
+        let values: Vec<f64> = parameters.filter_map(|p| point.get(p.name())).collect();
         warnings.extend(density.warnings(&values));
     }
     result.warnings = warnings.into_vec();
@@ -78,8 +78,8 @@ pub(super) fn of_chains(result: &mut PosteriorResult, density: &Density) {
 /// The names of the parameters that fail a test, if any do.
 fn failing(result: &PosteriorResult, fails: impl Fn(&Marginal) -> bool) -> Option<String> {
     const LISTED: usize = 6;
-    let failed = result.parameters.iter().filter(|own| fails(own));
-    let names: Vec<&str> = failed.map(|own| own.name.as_str()).collect();
+    let failed = result.parameters.iter().filter(|marginal| fails(marginal));
+    let names: Vec<&str> = failed.map(|marginal| marginal.name.as_str()).collect();
     match names.len() {
         0 => None,
         1..=LISTED => Some(quoted(names)),
@@ -89,13 +89,13 @@ fn failing(result: &PosteriorResult, fails: impl Fn(&Marginal) -> bool) -> Optio
 
 fn disagreement(result: &PosteriorResult) -> Option<String> {
     const ADVICE: &str = "do not use these draws, and try a longer warm-up and more draws";
-    if let Some(names) = failing(result, |own| own.r_hat_within_modes > DISAGREEING) {
+    if let Some(names) = failing(result, |marginal| marginal.r_hat_within_modes > INVALID_R_HAT) {
         return Some(format!(
-            "the chains disagree within a mode: R-hat is above {DISAGREEING} for {names}; {ADVICE}"
+            "the chains disagree within a mode: R-hat is above {INVALID_R_HAT} for {names}; {ADVICE}"
         ));
     }
-    let is_disputed = result.modes.iter().any(|mode| mode.r_hat > DISAGREEING)
-        || failing(result, |own| own.r_hat > DISAGREEING).is_some();
+    let is_disputed = result.modes.iter().any(|mode| mode.r_hat > INVALID_R_HAT)
+        || failing(result, |marginal| marginal.r_hat > INVALID_R_HAT).is_some();
     is_disputed.then(|| {
         format!(
             "the chains disagree on the weights of the modes, which they changed {} times; \
@@ -106,10 +106,13 @@ fn disagreement(result: &PosteriorResult) -> Option<String> {
 }
 
 fn slow_mixing(result: &PosteriorResult) -> Option<String> {
-    let doubtful = failing(result, |own| own.r_hat.max(own.r_hat_within_modes) > DOUBTFUL);
-    let scarce = failing(result, |own| own.ess_bulk.min(own.ess_tail) < FEWEST_EFFECTIVE_DRAWS);
+    let doubtful =
+        failing(result, |marginal| marginal.r_hat.max(marginal.r_hat_within_modes) > WARNED_R_HAT);
+    let scarce = failing(result, |marginal| {
+        marginal.ess_bulk.min(marginal.ess_tail) < FEWEST_EFFECTIVE_DRAWS
+    });
     let findings = [
-        doubtful.map(|names| format!("R-hat is above {DOUBTFUL} for {names}")),
+        doubtful.map(|names| format!("R-hat is above {WARNED_R_HAT} for {names}")),
         scarce.map(|names| {
             format!("there are fewer than {FEWEST_EFFECTIVE_DRAWS} effective draws of {names}")
         }),

@@ -1,7 +1,7 @@
 //! What scans and contours share: the fit, the grid and the profile on it.
 
 use super::range::Spans;
-use super::sweep::{Node, sweep};
+use super::sweep::{NodeFit, sweep};
 use crate::error::Result;
 use crate::infer::fit::{Fit, FitResult, MOST_REFITS, Optimum, Warnings};
 use crate::infer::grid::{Axis, Grid};
@@ -16,17 +16,17 @@ pub(crate) const SEARCHING_STARTS: usize = 24;
 const MOST_WIDENINGS: usize = 3;
 
 /// The profile on a grid, relative to the lowest minimum that was found anywhere.
-pub(crate) struct Survey {
+pub(crate) struct ProfileGrid {
     pub optimum: Optimum,
     pub fit: FitResult,
     /// The parameter of each axis.
     pub tested: Vec<usize>,
     pub grid: Grid,
-    pub nodes: Vec<Node>,
+    pub nodes: Vec<NodeFit>,
     pub warnings: Warnings,
 }
 
-impl Survey {
+impl ProfileGrid {
     pub fn run(
         likelihood: &dyn Likelihood,
         fit: &Fit,
@@ -36,7 +36,7 @@ impl Survey {
         Self::with_nodes(likelihood, fit, axes, levels, None)
     }
 
-    /// As [`Survey::run`], with about this many nodes on each axis that has no range.
+    /// As [`ProfileGrid::run`], with about this many nodes on each axis that has no range.
     pub fn with_nodes(
         likelihood: &dyn Likelihood,
         fit: &Fit,
@@ -47,21 +47,22 @@ impl Survey {
         check_levels(levels)?;
         let tested = Axis::locate(axes, &fit.parameters(likelihood)?)?;
         let outermost = wilks_threshold(levels.iter().copied().fold(0.0, f64::max), axes.len());
-        let plan = Plan { likelihood, axes, tested, outermost, automatic_nodes };
+        let builder = GridBuilder { likelihood, axes, tested, outermost, automatic_nodes };
         let is_automatic = axes.iter().all(|axis| axis.nodes().is_none());
         let fit = fit.clone().intervals(false).starts_by_default(SEARCHING_STARTS);
 
         let mut optimum = fit.optimum(likelihood)?;
-        let mut spans = plan.spans(&optimum)?;
+        let mut spans = builder.spans(&optimum)?;
         let (mut refits, mut widenings) = (0, 0);
         let (grid, nodes, is_settled) = loop {
-            let grid = plan.grid(&optimum, &spans)?;
-            let (nodes, lower) = sweep(likelihood, &optimum, &plan.tested, &grid)?;
+            let grid = builder.grid(&optimum, &spans)?;
+            let (nodes, lower) = sweep(likelihood, &optimum, &builder.tested, &grid)?;
             if let Some(lower) = lower.as_ref().filter(|_| refits < MOST_REFITS) {
                 optimum = optimum.refit(likelihood, lower)?;
-                spans = plan.spans(&optimum)?;
+                spans = builder.spans(&optimum)?;
                 refits += 1;
-            } else if widenings < MOST_WIDENINGS && plan.widen(&mut spans, &optimum, &grid, &nodes)
+            } else if widenings < MOST_WIDENINGS
+                && builder.widen(&mut spans, &optimum, &grid, &nodes)
             {
                 widenings += 1;
             } else {
@@ -80,16 +81,16 @@ impl Survey {
             .iter()
             .filter(|node| !is_automatic || node.q <= outermost || node.q.is_infinite());
         warnings.extend(relevant.flat_map(|node| node.warnings.iter().cloned()));
-        let mut survey = Self { optimum, fit, tested: plan.tested, grid, nodes, warnings };
-        survey.warn_of_nodes();
-        survey.warn_of_range(outermost);
-        Ok(survey)
+        let mut scan = Self { optimum, fit, tested: builder.tested, grid, nodes, warnings };
+        scan.warn_of_nodes();
+        scan.warn_of_range(outermost);
+        Ok(scan)
     }
 
     /// The nodes at which the likelihood is defined, but the fit failed.
     pub fn failed(&self) -> Vec<usize> {
         let is_fine =
-            |node: &Node| matches!(node.status, FitStatus::Converged | FitStatus::NoValidPoint);
+            |node: &NodeFit| matches!(node.status, FitStatus::Converged | FitStatus::NoValidPoint);
         (0..self.nodes.len()).filter(|&i| !is_fine(&self.nodes[i])).collect()
     }
 
@@ -130,7 +131,7 @@ impl Survey {
 }
 
 /// Whether q is at most `threshold` somewhere on the lower, and on the upper end of one axis.
-fn open_ends(grid: &Grid, nodes: &[Node], axis: usize, threshold: f64) -> [bool; 2] {
+fn open_ends(grid: &Grid, nodes: &[NodeFit], axis: usize, threshold: f64) -> [bool; 2] {
     [0, grid.axes[axis].len() - 1].map(|end| {
         (0..nodes.len())
             .any(|index| nodes[index].q <= threshold && grid.position(index)[axis] == end)
@@ -144,7 +145,7 @@ pub(super) fn thickness(optimum: &Optimum, pair: [usize; 2]) -> [f64; 2] {
     errors.map(|error| error * (1.0 - correlation * correlation).max(0.0).sqrt())
 }
 
-struct Plan<'a> {
+struct GridBuilder<'a> {
     likelihood: &'a dyn Likelihood,
     axes: &'a [Axis],
     tested: Vec<usize>,
@@ -153,7 +154,7 @@ struct Plan<'a> {
     automatic_nodes: Option<usize>,
 }
 
-impl Plan<'_> {
+impl GridBuilder<'_> {
     /// For each axis without a range, the islands with a margin.
     fn spans(&self, optimum: &Optimum) -> Result<Vec<Option<Spans>>> {
         let margin = if self.axes.len() == 1 { 1.1 } else { 0.6 };
@@ -191,7 +192,7 @@ impl Plan<'_> {
         spans: &mut [Option<Spans>],
         optimum: &Optimum,
         grid: &Grid,
-        nodes: &[Node],
+        nodes: &[NodeFit],
     ) -> bool {
         let mut widened = false;
         for (axis, spans) in spans.iter_mut().enumerate() {

@@ -2,9 +2,9 @@
 
 use nalgebra::{DMatrix, DVector};
 
-use super::frame::Frame;
-use super::mixture::Mixture;
-use super::target::Target;
+use super::frame::ModeFrame;
+use super::mixture::ModeMixture;
+use super::target::TargetDensity;
 use crate::error::{Error, Result};
 use crate::infer::fit::Optimum;
 use crate::infer::minimise::Minimiser;
@@ -19,42 +19,42 @@ const NEGLIGIBLE: f64 = 1e-5;
 /// A barrier in the potential below this height does not part two peaks of similar height.
 const SHALLOW: f64 = 0.1;
 
-pub(super) struct Found {
+pub(super) struct FoundModes {
     /// The most massive mode first.
-    pub mixture: Mixture,
+    pub mixture: ModeMixture,
     /// The estimated share of the mass in the modes past [`MOST_MODES`].
     pub left_out: f64,
 }
 
-struct Peak {
-    frame: Frame,
+struct LocalMode {
+    frame: ModeFrame,
     potential: f64,
 }
 
-struct Search<'a> {
-    target: &'a Target<'a>,
+struct ModeSearch<'a> {
+    target: &'a TargetDensity<'a>,
     minimiser: Minimiser,
     /// For each coordinate, the places about which the likelihood may be nearly even.
     pivots: Vec<Vec<f64>>,
-    peaks: Vec<Peak>,
+    peaks: Vec<LocalMode>,
 }
 
 /// Climbs from each of the optimum's minima, and from the mirror images of the peaks so found.
-pub(super) fn find(target: &Target, optimum: &Optimum) -> Result<Found> {
-    let mut search = Search {
+pub(super) fn find(target: &TargetDensity, optimum: &Optimum) -> Result<FoundModes> {
+    let mut search = ModeSearch {
         target,
         minimiser: Minimiser::new(target, target.parameters().to_vec())?.local(),
         pivots: (0..target.dimension()).map(|i| pivots(target, i)).collect(),
         peaks: Vec::new(),
     };
     for minimum in [&optimum.best].into_iter().chain(&optimum.others) {
-        search.climb(&target.position_near(minimum))?;
+        search.maximise_from(&target.position_near(minimum))?;
     }
     let mut next = 0;
     while next < search.peaks.len() && search.peaks.len() < 4 * MOST_MODES {
         runtime::report("modes", next as u64, search.peaks.len() as u64)?;
         for start in search.mirror_images(&search.peaks[next])? {
-            search.climb(start.as_slice())?;
+            search.maximise_from(start.as_slice())?;
         }
         next += 1;
     }
@@ -62,7 +62,7 @@ pub(super) fn find(target: &Target, optimum: &Optimum) -> Result<Found> {
 }
 
 /// The kinks of one coordinate, and the parameter's zero.
-fn pivots(target: &Target, axis: usize) -> Vec<f64> {
+fn pivots(target: &TargetDensity, axis: usize) -> Vec<f64> {
     let mut pivots = target.kinks(axis);
     let zero = target.transforms[axis].coordinate(0.0);
     if zero.is_finite() && !pivots.contains(&zero) {
@@ -71,20 +71,20 @@ fn pivots(target: &Target, axis: usize) -> Vec<f64> {
     pivots
 }
 
-impl Search<'_> {
+impl ModeSearch<'_> {
     /// Adds the peak that `start` leads to, if it is new.
-    fn climb(&mut self, start: &[f64]) -> Result<()> {
+    fn maximise_from(&mut self, start: &[f64]) -> Result<()> {
         let rough = self.minimiser.explore(self.target, start)?;
-        let is_at = |peak: &Peak| peak.frame.standard(&rough.point).norm() < 0.05;
+        let is_at = |peak: &LocalMode| peak.frame.standard(&rough.point).norm() < 0.05;
         if !rough.nll.is_finite() || self.peaks.iter().any(is_at) {
             return Ok(());
         }
-        let (minimum, curvature) = self.minimiser.settle(self.target, rough)?;
+        let (minimum, curvature) = self.minimiser.refine(self.target, rough)?;
         let widths = DVector::from_fn(start.len(), |axis, _| minimum.metric.width(axis));
         let root = (curvature.flat_parameters().is_empty())
             .then(|| curvature.inverse().cholesky())
             .flatten()
-            .map_or_else(|| DMatrix::from_diagonal(&widths), |own| own.unpack());
+            .map_or_else(|| DMatrix::from_diagonal(&widths), |factors| factors.unpack());
         let peak = self.measure(DVector::from(minimum.point), minimum.nll, root)?;
         for index in 0..self.peaks.len() {
             if self.are_one(&self.peaks[index], &peak)? {
@@ -107,7 +107,7 @@ impl Search<'_> {
         centre: DVector<f64>,
         potential: f64,
         mut root: DMatrix<f64>,
-    ) -> Result<Peak> {
+    ) -> Result<LocalMode> {
         let stretches = runtime::map(centre.len(), |axis| -> Result<f64> {
             let rise = |distance: f64| {
                 let position = &centre + root.column(axis) * distance;
@@ -118,13 +118,13 @@ impl Search<'_> {
         for (mut column, stretch) in root.column_iter_mut().zip(stretches) {
             column *= stretch?;
         }
-        let mut frame = Frame { centre, root, ln_mass: 0.0, step_size: 1.0 };
+        let mut frame = ModeFrame { centre, root, ln_mass: 0.0, step_size: 1.0 };
         frame.ln_mass = frame.ln_volume() - potential;
-        Ok(Peak { frame, potential })
+        Ok(LocalMode { frame, potential })
     }
 
     /// Whether one frame can serve both peaks.
-    fn are_one(&self, first: &Peak, second: &Peak) -> Result<bool> {
+    fn are_one(&self, first: &LocalMode, second: &LocalMode) -> Result<bool> {
         let (from, to) = (&first.frame.centre, &second.frame.centre);
         let distances = [
             first.frame.standard(to.as_slice()).norm(),
@@ -146,14 +146,14 @@ impl Search<'_> {
     }
 
     /// The peak's images in each pivot, and in all at once, that lie behind a barrier.
-    fn mirror_images(&self, peak: &Peak) -> Result<Vec<DVector<f64>>> {
+    fn mirror_images(&self, peak: &LocalMode) -> Result<Vec<DVector<f64>>> {
         let centre = &peak.frame.centre;
         let (mut images, mut opposite) = (Vec::new(), centre.clone());
         for (axis, transform) in self.target.transforms.iter().enumerate() {
             for &pivot in &self.pivots[axis] {
-                let [about, own] = [pivot, centre[axis]].map(|at| transform.image(at).value);
+                let [about, value] = [pivot, centre[axis]].map(|at| transform.image(at).value);
                 let mut image = centre.clone();
-                image[axis] = transform.coordinate(2.0 * about - own);
+                image[axis] = transform.coordinate(2.0 * about - value);
                 if image[axis].is_finite() {
                     opposite[axis] = image[axis];
                     images.push(image);
@@ -163,7 +163,7 @@ impl Search<'_> {
         images.push(opposite);
         let mut promising = Vec::new();
         for image in images {
-            let is_known = |peak: &Peak| peak.frame.standard(image.as_slice()).norm() < 0.5;
+            let is_known = |peak: &LocalMode| peak.frame.standard(image.as_slice()).norm() < 0.5;
             let halfway = centre.lerp(&image, 0.5);
             if !self.peaks.iter().any(is_known)
                 && self.target.potential(image.as_slice())?
@@ -175,8 +175,8 @@ impl Search<'_> {
         Ok(promising)
     }
 
-    fn finish(self) -> Result<Found> {
-        let mut frames: Vec<Frame> = self.peaks.into_iter().map(|peak| peak.frame).collect();
+    fn finish(self) -> Result<FoundModes> {
+        let mut frames: Vec<ModeFrame> = self.peaks.into_iter().map(|peak| peak.frame).collect();
         frames.sort_by(|a, b| b.ln_mass.total_cmp(&a.ln_mass));
         let first = frames.first().cloned().ok_or_else(|| {
             Error::no_result(
@@ -184,24 +184,24 @@ impl Search<'_> {
             )
         })?;
         frames.retain(|frame| frame.ln_mass > first.ln_mass + NEGLIGIBLE.ln());
-        let mut frames = Mixture::new(frames).frames;
+        let mut frames = ModeMixture::new(frames).frames;
         let dropped = frames.drain(frames.len().min(MOST_MODES)..);
         let left_out = dropped.map(|frame| frame.ln_mass.exp()).sum();
         for frame in &mut frames {
             orient(frame, &first, &self.pivots);
         }
-        let mixture = Mixture::new(frames);
-        Ok(Found { mixture, left_out })
+        let mixture = ModeMixture::new(frames);
+        Ok(FoundModes { mixture, left_out })
     }
 }
 
 /// Mirrors the axes in which a pivot parts this mode from the first. Equal standard coordinates
 /// then name matching points of two modes that are mirror images, skewed or not.
-fn orient(frame: &mut Frame, first: &Frame, pivots: &[Vec<f64>]) {
+fn orient(frame: &mut ModeFrame, first: &ModeFrame, pivots: &[Vec<f64>]) {
     for (axis, pivots) in pivots.iter().enumerate() {
-        let (own, other) = (frame.centre[axis], first.centre[axis]);
-        let is_between = |pivot: &f64| (own - pivot) * (other - pivot) < 0.0;
-        if pivots.iter().any(is_between) && (own - other).abs() > first.root.row(axis).norm() {
+        let (centre, other) = (frame.centre[axis], first.centre[axis]);
+        let is_between = |pivot: &f64| (centre - pivot) * (other - pivot) < 0.0;
+        if pivots.iter().any(is_between) && (centre - other).abs() > first.root.row(axis).norm() {
             frame.root.column_mut(axis).neg_mut();
         }
     }
