@@ -53,11 +53,9 @@ pub use report::{ContourPlot, Figure, ValidationReport};
 pub use runtime::{Progress, Runtime};
 pub use simulators::ToyModel;
 pub use table::Table;
-pub use train::{
-    Interpolation, InterpolationResult, Observable, Sample, SimulatedParameter, Training,
-};
+pub use train::{Interpolation, Observable, Sample, SimulatedParameter, Training};
 pub use validate::{
     Bias, Check, CheckKind, Closure, ClosurePoint, ConditionalCheck, GoodnessOfFit,
-    GoodnessOfFitResult, GoodnessOfFitTest, LatentMixture, MarginalCheck, ModelError, ModelErrors,
-    PullFrequencies, PullMap, Validation, ValidationResult,
+    GoodnessOfFitResult, GoodnessOfFitTest, InterpolationResult, LatentMixture, MarginalCheck,
+    ModelError, ModelErrors, PullFrequencies, PullMap, Validation, ValidationResult,
 };

@@ -2,11 +2,12 @@
 
 use serde::Serialize;
 
-use super::fit::{Estimate, Fit, FitResult, Optimum, Warnings, in_batches};
+use super::fit::{Estimate, Fit, FitResult, Optimum, Profile};
 use super::grid::free_parameter;
-use super::profile::Profile;
 use crate::error::{Error, Result};
+use crate::infer::warnings::Warnings;
 use crate::likelihood::Likelihood;
+use crate::runtime::in_batches;
 
 /// Ranks the other free parameters by their impact on a parameter of interest.
 ///
@@ -80,9 +81,8 @@ impl Impacts {
     }
 
     /// Takes the fixed parameters, the starts and the seed from this fit.
-    pub fn fit(mut self, fit: Fit) -> Self {
-        self.fit = fit;
-        self
+    pub fn fit(self, fit: Fit) -> Self {
+        Self { fit, ..self }
     }
 
     /// Refits with each other parameter moved down and up in turn.
@@ -106,8 +106,7 @@ impl Impacts {
         })?;
         impacts.sort_by(|a, b| b.post_fit.largest().total_cmp(&a.post_fit.largest()));
 
-        let mut warnings = Warnings::default();
-        warnings.extend(fit.warnings.iter().cloned());
+        let mut warnings = Warnings::new(&fit.warnings);
         if impacts.is_empty() {
             warnings.push(format!("`{}` is the only free parameter", self.poi));
         }

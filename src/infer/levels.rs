@@ -1,4 +1,4 @@
-//! Confidence levels, and their thresholds in q by Wilks' theorem.
+//! Confidence levels, and their thresholds in q by Wilks' theorem (Ann. Math. Stat. 9 (1938) 60).
 
 use statrs::distribution::{ChiSquared, ContinuousCDF};
 use statrs::function::erf::erf_inv;
@@ -28,6 +28,11 @@ pub(crate) fn wilks_threshold(level: f64, parameters: usize) -> f64 {
         2 => -2.0 * (-level).ln_1p(),
         _ => ChiSquared::new(parameters as f64).map_or(0.0, |law| law.inverse_cdf(level)),
     }
+}
+
+/// The share of χ² above `q`.
+pub(crate) fn wilks_p_value(q: f64, parameters: usize) -> f64 {
+    ChiSquared::new(parameters as f64).map_or(f64::NAN, |law| law.sf(q))
 }
 
 #[cfg(test)]

@@ -6,21 +6,22 @@ mod impacts;
 mod levels;
 mod minimise;
 mod posterior;
-mod profile;
+
 mod ratio;
 mod scan;
-pub(crate) mod statistics;
+
 mod toys;
+mod warnings;
 
 pub use fit::{Estimate, Fit, FitResult, LocalMinimum};
-pub(crate) use grid::evenly_spaced;
+
 pub use grid::{Axis, Interval, IntervalSet, Region};
 pub use impacts::{Impact, Impacts, ImpactsResult, Pull, Shifts};
 pub use levels::ONE_SIGMA;
+pub(crate) use levels::wilks_p_value;
+pub(crate) use minimise::COMPETING_Q;
 pub use minimise::FitStatus;
 pub use posterior::*;
 pub use ratio::*;
 pub use scan::{Contour, ContourResult, Scan, ScanResult};
 pub use toys::*;
-
-pub(crate) use fit::in_batches;

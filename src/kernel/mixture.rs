@@ -1,6 +1,8 @@
 //! The log density of a Gaussian mixture, fused with its derivatives.
 //!
 //! A mixture of `n` components takes `3n` rows: the logits, the means, then the log widths.
+//! With `a = softmax(logits)`, `z = (x - μ) / σ` and the responsibilities `r = a N(x; μ, σ) / p`,
+//! the derivatives of `ln p = ln Σ a N(x; μ, σ)` by these are `r - a`, `r z / σ` and `r (z² - 1)`.
 
 use pulp::Simd;
 

@@ -1,5 +1,7 @@
 //! Histogram bins for one observable.
 
+use super::statistics::sorted;
+
 /// Equal bins over the bulk of some values. The first and the last bin also take what lies beyond.
 #[derive(Clone, Debug)]
 pub(crate) struct Binning {
@@ -11,10 +13,10 @@ impl Binning {
     pub fn new(
         (lower, upper): (f64, f64),
         is_integer: bool,
-        mut values: Vec<f64>,
+        values: Vec<f64>,
         bins: usize,
     ) -> Self {
-        values.sort_by(f64::total_cmp);
+        let values = sorted(values);
         let cut = values.len() / 1000;
         let (mut low, mut high) = (
             values.get(cut).copied().unwrap_or(0.0),

@@ -6,4 +6,6 @@ pub(crate) mod normal;
 pub(crate) mod numbers;
 pub(crate) mod point;
 pub(crate) mod random;
+pub(crate) mod roots;
+pub(crate) mod statistics;
 pub(crate) mod weights;

@@ -17,7 +17,7 @@ pub(crate) fn ln_cdf(z: f64) -> f64 {
     if z > -30.0 {
         return cdf(z).ln();
     }
-    // Laplace's continued fraction for the Mills ratio.
+    // Laplace's continued fraction for the Mills ratio (Abramowitz and Stegun, 26.2.14).
     let hazard = (1..=8).rev().fold(-z, |tail, k| -z + f64::from(k) / tail);
     ln_pdf(z) - hazard.ln()
 }

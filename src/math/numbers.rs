@@ -13,3 +13,14 @@ pub(crate) fn as_written(value: f64) -> f64 {
         value
     }
 }
+
+pub(crate) fn difference(left: &[f64], right: &[f64]) -> Vec<f64> {
+    left.iter().zip(right).map(|(a, b)| a - b).collect()
+}
+
+/// `count` values, with both ends exact.
+pub(crate) fn evenly_spaced(low: f64, high: f64, count: usize) -> Vec<f64> {
+    let last = count.saturating_sub(1);
+    let node = |i| if i == last { high } else { low + (high - low) * i as f64 / last as f64 };
+    (0..count).map(node).collect()
+}

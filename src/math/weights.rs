@@ -5,6 +5,7 @@ pub(crate) struct WeightSums {
     pub count: usize,
     pub sum: f64,
     pub squares: f64,
+    pub cubes: f64,
 }
 
 impl WeightSums {
@@ -12,9 +13,32 @@ impl WeightSums {
         self.count += 1;
         self.sum += weight;
         self.squares += weight * weight;
+        self.cubes += weight.powi(3);
     }
 
-    /// `(Σw)² / Σw²`: the number of unweighted events that would say as much.
+    pub fn merge(&mut self, other: &Self) {
+        self.count += other.count;
+        self.sum += other.sum;
+        self.squares += other.squares;
+        self.cubes += other.cubes;
+    }
+
+    /// The prediction of a model that has no sampling noise.
+    pub fn exactly(sum: f64) -> Self {
+        Self { sum, ..Self::default() }
+    }
+
+    pub fn total<'a>(parts: impl IntoIterator<Item = &'a Self>) -> Self {
+        let mut total = Self::default();
+        parts.into_iter().for_each(|part| total.merge(part));
+        total
+    }
+
+    pub fn typical_weight(&self) -> f64 {
+        (self.squares / self.count as f64).sqrt()
+    }
+
+    /// `(Σw)² / Σw²`: Kish's effective sample size, the unweighted events that would say as much.
     pub fn effective(&self) -> f64 {
         if self.sum > 0.0 { self.sum * self.sum / self.squares } else { 0.0 }
     }

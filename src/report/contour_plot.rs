@@ -2,7 +2,7 @@
 
 use super::figure::{Color, Corner, Figure, Mark, Marker, Panel, PlotAxis};
 use super::rounding::percent;
-use crate::infer::{ContourResult, FitResult, Region};
+use crate::infer::{ContourResult, Region};
 use crate::math::point::Point;
 
 /// Several contours of the same two parameters in one panel, with marked points.
@@ -32,9 +32,8 @@ impl ContourPlot {
     }
 
     /// Writes a line above the panel.
-    pub fn title(mut self, title: impl Into<String>) -> Self {
-        self.title = title.into();
-        self
+    pub fn title(self, title: impl Into<String>) -> Self {
+        Self { title: title.into(), ..self }
     }
 
     /// Adds a contour. The first is filled and names the axes; later ones are drawn as lines.
@@ -69,21 +68,16 @@ impl ContourPlot {
                     panel.note(Corner::BottomLeft, format!("{label}: other parameters, not drawn"));
                 continue;
             };
-            let color = match index {
-                0 => Color::BLACK,
-                1 => Color::RED,
-                _ => Color::series(index + 1),
-            };
+            let color =
+                [Color::BLACK, Color::RED].get(index).copied().unwrap_or(Color::series(index + 1));
             let marks = match index {
-                0 => filled_regions(&regions, label, Color::BLUE),
+                0 => filled_regions(&regions, |cl| level_label(label, cl)),
                 _ => outlined_regions(&regions, label, color),
             };
-            let best_fit = best_fit_mark(&contour.fit, &names).map(|mark| mark.color(color));
-            best_fits.extend(best_fit.map(|mark| mark.label(prefixed(label, "best fit"))));
-            panel = panel.with_all(marks);
-            if !contour.valid {
-                panel = panel.note(Corner::BottomLeft, prefixed(label, "INVALID: a fit failed"));
-            }
+            let best_fit = best_fit_mark(&contour.fit.point(), &names);
+            best_fits.push(best_fit.color(color).label(prefixed(label, "best fit")));
+            let invalid = prefixed(label, "INVALID: a fit failed");
+            panel = panel.with_all(marks).warning(!contour.valid, &invalid);
         }
         let points = self.points.iter().enumerate().filter_map(|(index, (label, point))| {
             let marker = [Marker::Star, Marker::Square, Marker::OpenCircle][index % 3];
@@ -131,41 +125,45 @@ fn regions_along(contour: &ContourResult, names: &[String; 2]) -> Option<Vec<Reg
     Some(regions)
 }
 
-pub(crate) fn best_fit_mark(fit: &FitResult, names: &[String]) -> Option<Mark> {
-    let value = |i: usize| Some([fit.parameter(names.get(i)?).ok()?.value]);
-    Some(Mark::points(&value(0)?, &value(1)?).marker(Marker::Cross, 9.0))
+pub(crate) fn best_fit_mark(best: &Point, names: &[String]) -> Mark {
+    let [x, y] = [0, 1].map(|i| [best.get(&names[i]).unwrap_or(f64::NAN)]);
+    Mark::points(&x, &y).marker(Marker::Cross, 9.0).label("best fit")
 }
 
-/// Regions in shades of one colour, palest outside. Where one is cut, its edge has no line.
-pub(crate) fn filled_regions(regions: &[Region], label: &str, color: Color) -> Vec<Mark> {
-    let ordered = innermost_first(regions);
-    let mut marks = Vec::new();
-    for (rank, region) in ordered.iter().enumerate().rev() {
-        let fill = Mark::rings(&region.rings).color(shade(color, rank, ordered.len()));
-        marks.push(fill.label(level_label(label, region)));
-        marks.push(Mark::paths(free_edges(region)).color(color).width(1.6));
-    }
-    marks
+/// Regions in shades of blue, labelled by their level. Where one is cut, its edge has no line.
+pub(crate) fn filled_regions(regions: &[Region], label: impl Fn(f64) -> String) -> Vec<Mark> {
+    let marks = shaded(regions, |region| region.cl, Color::BLUE).flat_map(|(region, color)| {
+        let fill = Mark::rings(&region.rings).color(color).label(label(region.cl));
+        [fill, Mark::paths(free_edges(region)).width(1.6)]
+    });
+    marks.collect()
 }
 
-/// The fill of one of several nested sets, counted from the inside.
-pub(crate) fn shade(color: Color, rank: usize, count: usize) -> Color {
-    color.lighter(0.35 + 0.4 * rank as f64 / (count.max(2) - 1) as f64)
+/// Nested sets from the outermost, which is the palest, each with its shade of `color`.
+pub(crate) fn shaded<T>(
+    sets: &[T],
+    level: fn(&T) -> f64,
+    color: Color,
+) -> impl Iterator<Item = (&T, Color)> {
+    let last = (sets.len().max(2) - 1) as f64;
+    outermost_first(sets, level)
+        .map(move |(rank, set)| (set, color.lighter(0.35 + 0.4 * rank as f64 / last)))
 }
 
 /// Regions as lines: solid, dashed and dotted from the inside out.
 pub(crate) fn outlined_regions(regions: &[Region], label: &str, color: Color) -> Vec<Mark> {
     let outline = |(rank, region): (usize, &Region)| {
         let style = [Mark::solid, Mark::dashed, Mark::dotted][rank % 3];
-        style(Mark::paths(free_edges(region))).color(color).label(level_label(label, region))
+        style(Mark::paths(free_edges(region))).color(color).label(level_label(label, region.cl))
     };
-    innermost_first(regions).into_iter().enumerate().rev().map(outline).collect()
+    outermost_first(regions, |region| region.cl).map(outline).collect()
 }
 
-fn innermost_first(regions: &[Region]) -> Vec<&Region> {
-    let mut ordered: Vec<&Region> = regions.iter().collect();
-    ordered.sort_by(|a, b| a.cl.total_cmp(&b.cl));
-    ordered
+/// Each set with its rank, counted from the inside.
+fn outermost_first<T>(sets: &[T], level: fn(&T) -> f64) -> impl Iterator<Item = (usize, &T)> {
+    let mut ordered: Vec<&T> = sets.iter().collect();
+    ordered.sort_by(|a, b| level(a).total_cmp(&level(b)));
+    ordered.into_iter().enumerate().rev()
 }
 
 /// The parts of the rings that do not follow a bound.
@@ -181,8 +179,8 @@ fn free_edges(region: &Region) -> Vec<&[[f64; 2]]> {
     paths
 }
 
-fn level_label(label: &str, region: &Region) -> String {
-    prefixed(label, &format!("{} CL", percent(region.cl)))
+pub(crate) fn level_label(label: &str, cl: f64) -> String {
+    prefixed(label, &format!("{} CL", percent(cl)))
 }
 
 fn prefixed(label: &str, text: &str) -> String {

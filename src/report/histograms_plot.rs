@@ -3,6 +3,7 @@
 use super::figure::{Color, Corner, Figure, Mark, Panel, PlotAxis};
 use crate::likelihood::{Histogram, Histograms};
 use crate::math::binning::centres;
+use crate::math::statistics::sorted;
 
 impl Histograms {
     /// One panel per observable of each channel, and one for all counting channels.
@@ -23,11 +24,8 @@ impl Histograms {
             self.histograms.iter().any(|histogram| histogram.channel != self.histograms[0].channel);
         let mut pairs = Vec::new();
         for histogram in binned {
-            let [counts, ratio] = panels(
-                histogram,
-                PlotAxis::new(histogram.observable.clone().unwrap_or_default()),
-                &names,
-            );
+            let axis = PlotAxis::new(histogram.observable.clone().unwrap_or_default());
+            let [counts, ratio] = panels(histogram, axis, &names);
             let counts = counts.note(Corner::TopLeft, note(histogram));
             pairs.push([if is_titled { counts.title(&histogram.channel) } else { counts }, ratio]);
         }
@@ -53,32 +51,24 @@ pub(crate) fn over_ratios(pairs: Vec<[Panel; 2]>) -> Figure {
     let columns = columns_for(pairs.len());
     let mut cells = Vec::new();
     for row in pairs.chunks(columns) {
-        cells.extend((0..columns).map(|column| row.get(column).map(|[upper, _]| upper.clone())));
-        cells
-            .extend((0..columns).map(|column| {
-                row.get(column).map(|[_, lower]| lower.clone().share_x_with_above())
-            }));
+        let pairs = || (0..columns).map(|column| row.get(column).cloned());
+        cells.extend(pairs().map(|pair| pair.map(|[upper, _]| upper)));
+        cells.extend(pairs().map(|pair| pair.map(|[_, lower]| lower.share_x_with_above())));
     }
     Figure::grid(columns, cells).row_heights(&[3.0, 1.0])
 }
 
 fn side_by_side(counting: &[&Histogram], names: &[&String]) -> Histogram {
+    let column = |value: &dyn Fn(&Histogram) -> f64| counting.iter().map(|&h| value(h)).collect();
     let count = |histogram: &Histogram, name: &String| {
         histogram.expected.iter().find(|(known, _)| known == name).map(|(_, counts)| counts[0])
     };
-    let present = names
-        .iter()
-        .filter(|name| counting.iter().any(|histogram| count(histogram, name).is_some()));
-    let expected = present.map(|&name| {
-        (
-            name.clone(),
-            counting.iter().map(|histogram| count(histogram, name).unwrap_or(0.0)).collect(),
-        )
-    });
+    let present = names.iter().filter(|name| counting.iter().any(|h| count(h, name).is_some()));
+    let expected = present.map(|&name| (name.clone(), column(&|h| count(h, name).unwrap_or(0.0))));
     Histogram {
         edges: (0..=counting.len()).map(|index| index as f64 - 0.5).collect(),
-        observed: counting.iter().map(|histogram| histogram.observed[0]).collect(),
-        errors: counting.iter().map(|histogram| histogram.errors[0]).collect(),
+        observed: column(&|histogram| histogram.observed[0]),
+        errors: column(&|histogram| histogram.errors[0]),
         expected: expected.collect(),
         ..counting[0].clone()
     }
@@ -102,16 +92,13 @@ fn panels(histogram: &Histogram, axis: PlotAxis, names: &[&String]) -> [Panel; 2
         values.iter().zip(&totals).map(|(value, total)| value / total).collect::<Vec<_>>()
     };
     let (x, axis) = (centres(edges), axis.spanning(edges));
-    let mut sorted_errors = relative(errors);
-    sorted_errors.sort_by(f64::total_cmp);
+    let sorted_errors = sorted(relative(errors));
     let reach = (5.0 * sorted_errors[sorted_errors.len() / 2]).clamp(0.1, 0.9);
     let counts = Panel::new(axis.clone(), PlotAxis::new("Events").min(0.0))
         .with_all(stack)
-        .with(Mark::points(&x, observed).y_errors(errors).color(Color::BLACK).label("data"));
+        .with(Mark::points(&x, observed).y_errors(errors).label("data"));
     let ratio = Panel::new(axis, PlotAxis::new("Data / fit").range(1.0 - reach, 1.0 + reach))
         .with(Mark::horizontal_line(1.0))
-        .with(
-            Mark::points(&x, &relative(observed)).y_errors(&relative(errors)).color(Color::BLACK),
-        );
+        .with(Mark::points(&x, &relative(observed)).y_errors(&relative(errors)));
     [counts, ratio]
 }

@@ -20,12 +20,8 @@ impl fmt::Display for DatasetLimit {
 
 impl fmt::Display for ModelInfo {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let record = &self.training;
-        write!(
-            formatter,
-            "densfit model, format {}, checksum {:.12}",
-            self.format_version, self.checksum
-        )?;
+        let Self { training: record, format_version, checksum, .. } = self;
+        write!(formatter, "densfit model, format {format_version}, checksum {checksum:.12}")?;
         if self.members > 1 {
             write!(formatter, ", an ensemble of {}", self.members)?;
         }
@@ -53,15 +49,8 @@ impl fmt::Display for ModelInfo {
 
 impl ModelInfo {
     fn observable_table(&self) -> TextTable {
-        let mut table = TextTable::new([
-            "observable",
-            "kind",
-            "range",
-            "network",
-            "weights",
-            "best epoch",
-            "loss",
-        ]);
+        let header = ["observable", "kind", "range", "network", "weights", "best epoch", "loss"];
+        let mut table = TextTable::new(header);
         for (index, observable) in self.observables.iter().enumerate() {
             let curve = self.training.curves.get(index);
             let loss =
@@ -83,10 +72,8 @@ impl ModelInfo {
                 (!observable.depends_on.is_empty())
                     .then(|| format!("depends on {}", observable.depends_on.join(", "))),
             ];
-            table.row_with_remark(
-                cells,
-                remarks.into_iter().flatten().collect::<Vec<_>>().join("; "),
-            );
+            let remarks: Vec<String> = remarks.into_iter().flatten().collect();
+            table.row_with_remark(cells, remarks.join("; "));
         }
         table
     }

@@ -1,11 +1,12 @@
 //! Plots of scans: a curve for one parameter and a map for two.
 
-use super::contour_plot::{best_fit_mark, outlined_regions, shade};
-use super::figure::{Color, ColorScale, Corner, Figure, Mark, Marker, Panel, PlotAxis};
+use super::contour_plot::{best_fit_mark, outlined_regions, shaded};
+use super::figure::{Color, ColorScale, Figure, Mark, Marker, Panel, PlotAxis};
 use super::rounding::percent;
 use super::scan_text::intervals_text;
 use crate::error::{Error, Result};
-use crate::infer::{IntervalSet, ScanResult};
+use crate::infer::{Interval, ScanResult};
+use crate::math::binning::centres;
 
 const Q_LABEL: &str = "−2 Δ ln L";
 
@@ -15,20 +16,18 @@ impl ScanResult {
     /// # Errors
     /// For a scan over more than two parameters.
     pub fn figure(&self) -> Result<Figure> {
-        let panel = match self.grid.axes.len() {
-            1 => self.curve(),
-            2 => self.map(),
-            axes => {
-                return Err(Error::input(format!(
-                    "a scan over {axes} parameters cannot be drawn; use one or two"
-                )));
+        let figure =
+            |panel: Panel| Figure::new(panel.warning(!self.valid, "INVALID: a fit failed"));
+        match self.grid.axes.len() {
+            1 => Ok(figure(self.curve()).shared_legend()),
+            2 => {
+                let (map, colors) = self.map();
+                Ok(figure(map).color_bar(colors, Q_LABEL).shared_legend())
             }
-        };
-        let figure = Figure::new(match self.valid {
-            true => panel,
-            false => panel.note(Corner::BottomLeft, "INVALID: a fit failed"),
-        });
-        Ok(figure.shared_legend())
+            axes => Err(Error::input(format!(
+                "a scan over {axes} parameters cannot be drawn; use one or two"
+            ))),
+        }
     }
 
     /// The highest q to show: all of it, unless that would squash the part that matters.
@@ -44,17 +43,11 @@ impl ScanResult {
         let outermost = self.regions.iter().map(|set| set.threshold).fold(1.0, f64::max);
         let x = PlotAxis::new(&self.grid.names[0]).spanning(nodes);
         let mut panel = Panel::new(x, PlotAxis::new(Q_LABEL).range(0.0, self.ceiling(outermost)));
-        let mut sets: Vec<&IntervalSet> = self.regions.iter().collect();
-        sets.sort_by(|a, b| a.cl.total_cmp(&b.cl));
-        for (rank, set) in sets.iter().enumerate().rev() {
-            let label = format!("{}: {}", percent(set.cl), intervals_text(&set.intervals));
-            let color = shade(Color::BLUE.lighter(0.25), rank, sets.len());
-            panel = panel.with_all(set.intervals.iter().map(|interval| {
-                let ends = [interval.lower, interval.upper];
-                Mark::band(&ends, &[0.0; 2], &[set.threshold; 2]).color(color).label(&label)
-            }));
+        for (set, color) in shaded(&self.regions, |set| set.cl, Color::BLUE.lighter(0.25)) {
+            panel =
+                panel.with_all(interval_bands(set.cl, &set.intervals, [0.0, set.threshold], color));
         }
-        panel = panel.with_all(sets.iter().map(|set| Mark::horizontal_line(set.threshold)));
+        panel = panel.with_all(self.regions.iter().map(|set| Mark::horizontal_line(set.threshold)));
         panel = panel.with(Mark::line(nodes, &self.q).color(Color::BLACK));
         let at = |&node: &usize| Some((*nodes.get(node)?, *self.q.get(node)?));
         let (x, y): (Vec<f64>, Vec<f64>) = self.failed_nodes.iter().filter_map(at).unzip();
@@ -62,7 +55,7 @@ impl ScanResult {
         panel.with_all((!x.is_empty()).then(|| failed.label("failed fit")))
     }
 
-    fn map(&self) -> Panel {
+    fn map(&self) -> (Panel, ColorScale) {
         let (grid, rows) = (&self.grid, self.grid.axes[1].len());
         let q = |node: usize| self.q.get(node).copied().filter(|q| q.is_finite());
         let everywhere = (0..grid.len()).map(|node| q(node).unwrap_or(f64::INFINITY));
@@ -72,18 +65,27 @@ impl ScanResult {
         let edges = [0, 1].map(|i| cell_edges(&grid.axes[i]));
         let [x, y] = [0, 1].map(|i| PlotAxis::new(&grid.names[i]).spanning(&edges[i]));
         let cell = |column: usize, row: usize| q(column * rows + row).unwrap_or(f64::NAN);
-        let best_fit = best_fit_mark(&self.fit, &grid.names);
-        Panel::new(x, y)
+        let panel = Panel::new(x, y)
             .with(Mark::heat_map(&edges[0], &edges[1], colors, cell))
             .with_all(outlined_regions(&regions, "", Color::ORANGE))
-            .with_all(best_fit.map(|mark| mark.color(Color::ORANGE).label("best fit")))
-            .color_bar(colors, Q_LABEL)
+            .with(best_fit_mark(&self.fit.point(), &grid.names).color(Color::ORANGE));
+        (panel, colors)
     }
 }
 
 /// The edges of cells around nodes, which end at the outermost nodes.
 pub(crate) fn cell_edges(nodes: &[f64]) -> Vec<f64> {
-    let middles = nodes.windows(2).map(|pair| 0.5 * (pair[0] + pair[1]));
-    let first = nodes.first().copied().into_iter();
-    first.chain(middles).chain(nodes.last().copied()).collect()
+    [&nodes[..1], &centres(nodes), &nodes[nodes.len() - 1..]].concat()
+}
+
+/// The intervals at one confidence level, as bands between two heights.
+pub(crate) fn interval_bands(
+    cl: f64,
+    intervals: &[Interval],
+    [low, high]: [f64; 2],
+    color: Color,
+) -> Vec<Mark> {
+    let label = format!("{}: {}", percent(cl), intervals_text(intervals));
+    let band = |ends: &Interval| Mark::band(&[ends.lower, ends.upper], &[low; 2], &[high; 2]);
+    intervals.iter().map(|interval| band(interval).color(color).label(&label)).collect()
 }

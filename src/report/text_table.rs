@@ -5,13 +5,23 @@ use std::fmt;
 /// A table whose first column is aligned left and the others right. Each row starts on a new
 /// line, so the table follows a heading, and the text does not end in a line break.
 pub(crate) struct TextTable {
-    rows: Vec<(Vec<String>, String)>,
+    /// The cells and the remark of each row, the header first.
+    pub rows: Vec<(Vec<String>, String)>,
 }
 
 impl TextTable {
     pub fn new(header: impl IntoIterator<Item = impl Into<String>>) -> Self {
         let mut table = Self { rows: Vec::new() };
         table.row(header);
+        table
+    }
+
+    pub fn of<const N: usize>(
+        header: [&str; N],
+        rows: impl IntoIterator<Item = [String; N]>,
+    ) -> Self {
+        let mut table = Self::new(header);
+        rows.into_iter().for_each(|row| table.row(row));
         table
     }
 

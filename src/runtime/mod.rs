@@ -115,6 +115,27 @@ pub(crate) fn map<T: Send>(count: usize, work: impl Fn(usize) -> T + Sync) -> Ve
     results.into_iter().flatten().collect()
 }
 
+/// `work(0)` to `work(count - 1)` in parallel, with progress reported between batches.
+pub(crate) fn in_batches<T: Send>(
+    stage: &str,
+    count: usize,
+    work: impl Fn(usize) -> Result<T> + Sync,
+) -> Result<Vec<T>> {
+    let mut results = Vec::with_capacity(count);
+    while results.len() < count {
+        let done = results.len();
+        report(stage, done as u64, count as u64)?;
+        let batch = (4 * threads()).min(count - done);
+        for result in map(batch, |index| work(done + index)) {
+            results.push(result?);
+        }
+    }
+    if count > 0 {
+        report(stage, count as u64, count as u64)?;
+    }
+    Ok(results)
+}
+
 /// Works on every item in parallel. A lone item keeps the threads for its own inner work.
 pub(crate) fn for_each<T: Send>(items: &mut [T], work: impl Fn(usize, &mut T) + Sync) {
     for_each_chunk(items, 1, |index, item| work(index, &mut item[0]));

@@ -1,7 +1,5 @@
 //! The interpolation check: train without one parameter value, and validate there.
 
-use serde::Serialize;
-
 use crate::density::SimulatedEvents;
 use crate::density::model::simulation::levels;
 use crate::error::{Error, Result, require};
@@ -12,7 +10,7 @@ use crate::train::config::inputs::Sample;
 use crate::train::config::training::Training;
 use crate::train::data::rows::read_rows;
 use crate::train::data::summary::MOST_LEVELS;
-use crate::validate::{Validation, ValidationResult};
+use crate::validate::{InterpolationResult, Validation};
 
 /// The share of its range that a parameter with many values loses.
 const GAP: f64 = 0.1;
@@ -33,19 +31,6 @@ pub struct Interpolation {
     parameter: String,
     value: Option<f64>,
     validation: Validation,
-}
-
-/// The result of an [`Interpolation`].
-#[derive(Clone, Debug, Serialize)]
-#[non_exhaustive]
-pub struct InterpolationResult {
-    /// The parameter's name.
-    pub parameter: String,
-    /// The smallest and the largest value that was left out. They are equal on a grid.
-    pub left_out: [f64; 2],
-    /// The retrained model against the events that were left out. Its closure holds the bias.
-    #[serde(flatten)]
-    pub validation: ValidationResult,
 }
 
 impl Interpolation {

@@ -18,4 +18,4 @@ mod tests;
 
 pub use config::inputs::{Observable, Sample, SimulatedParameter};
 pub use config::training::Training;
-pub use interpolation::{Interpolation, InterpolationResult};
+pub use interpolation::Interpolation;

@@ -1,4 +1,6 @@
 //! Each conditional by itself: its probability integral transform, and its latent mixture.
+//! `F(xᵢ | x₁ … xᵢ₋₁)` is uniform if the model is right (Rosenblatt, Ann. Math. Stat. 23 (1952)
+//! 470).
 
 use rand::RngExt;
 use rand_distr::StandardNormal;
@@ -6,12 +8,13 @@ use serde::Serialize;
 
 use super::discrepancy::Discrepancy;
 use super::layout::{Layout, Piece};
-use super::pulls::{Comparison, Tally};
+use super::pulls::Comparison;
 use crate::density::mixture::predict::MixtureTerm;
 use crate::density::observable::variable::Variable;
 use crate::error::Result;
-use crate::infer::evenly_spaced;
+use crate::math::numbers::evenly_spaced;
 use crate::math::random;
+use crate::math::weights::WeightSums;
 
 const TRANSFORM_BINS: usize = 20;
 /// At one point there are fewer events, so this many bins are joined.
@@ -52,7 +55,7 @@ pub struct LatentMixture {
 /// The histograms of one observable.
 #[derive(Clone, Default)]
 struct Counts {
-    transform: [Tally; TRANSFORM_BINS],
+    transform: [WeightSums; TRANSFORM_BINS],
     /// The simulation, and then each component.
     latent: Vec<[f64; LATENT_BINS]>,
 }
@@ -128,7 +131,7 @@ pub(super) fn check(layout: &Layout<'_>, seed: u64) -> Result<Vec<ConditionalChe
         Ok(counts)
     };
     let mut pooled = vec![Counts::default(); variables.len()];
-    let empty = [Tally::default(); TRANSFORM_BINS / JOINED_BINS];
+    let empty = [WeightSums::default(); TRANSFORM_BINS / JOINED_BINS];
     let mut by_point = vec![vec![empty; layout.cells.len()]; variables.len()];
     layout.process("conditionals", count_piece, |cell, counts| {
         for (observable, counts) in counts.iter().enumerate() {
@@ -139,7 +142,7 @@ pub(super) fn check(layout: &Layout<'_>, seed: u64) -> Result<Vec<ConditionalChe
         }
     })?;
     let checks = variables.iter().zip(&pooled).zip(&by_point);
-    let summarise = |((variable, counts), cells): ((_, _), &Vec<[Tally; _]>)| {
+    let summarise = |((variable, counts), cells): ((_, _), &Vec<[WeightSums; _]>)| {
         let each = cells.iter().map(|cell| Comparison::with_uniform(cell).discrepancy());
         ConditionalCheck::new(variable, counts, each.sum())
     };

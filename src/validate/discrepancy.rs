@@ -1,8 +1,10 @@
 //! The size of a mismatch, with the noise of the sample taken out.
 
+use std::convert::Infallible;
 use std::iter::Sum;
 
 use crate::math::normal;
+use crate::math::roots::RootFinder;
 
 /// A χ² whose excess over its degrees of freedom is expected to be `events · size²`.
 #[derive(Clone, Copy, Debug, Default)]
@@ -30,16 +32,10 @@ impl Discrepancy {
     /// The largest size at 95 % confidence. A χ² that is low by luck counts as an average one.
     pub fn upper_limit(&self) -> f64 {
         let (chi_square, wanted) = (self.chi_square.max(self.freedom), normal::quantile(0.05));
-        let (mut low, mut high) = (0.0, 2.0 * chi_square + 20.0);
-        for _ in 0..60 {
-            let middle = 0.5 * (low + high);
-            if significance(chi_square, self.freedom, middle) > wanted {
-                low = middle;
-            } else {
-                high = middle;
-            }
-        }
-        (high / self.events).sqrt()
+        let excess = |noncentrality| wanted - significance(chi_square, self.freedom, noncentrality);
+        let finder = RootFinder::new((0.0, excess(0.0)), 2.0 * chi_square + 20.0, f64::INFINITY);
+        let Ok(root) = finder.solve(1e-12, 0.0, |at| Ok::<_, Infallible>(excess(at)));
+        (root.unwrap_or(f64::INFINITY) / self.events).sqrt()
     }
 }
 
@@ -53,7 +49,8 @@ impl Sum for Discrepancy {
     }
 }
 
-/// Sankaran's normal deviate of a noncentral χ².
+/// The normal deviate of a noncentral χ² (Sankaran, Biometrika 46 (1959) 235): `(χ² / (ν + λ))^h`
+/// is nearly normal for `h = 1 - 2 (ν + λ)(ν + 3λ) / 3 (ν + 2λ)²`.
 fn significance(chi_square: f64, freedom: f64, noncentrality: f64) -> f64 {
     let [mean, second, third] = [1.0, 2.0, 3.0].map(|order| freedom + order * noncentrality);
     let power = 1.0 - 2.0 / 3.0 * mean * third / (second * second);

@@ -5,18 +5,19 @@ use std::cmp::Reverse;
 use serde::Serialize;
 
 use crate::error::{Error, Result, require};
-use crate::infer::statistics::binomial_variance;
-use crate::infer::{Fit, FitResult, in_batches, unless_no_result};
+use crate::infer::{COMPETING_Q, Fit, FitResult, unless_no_result};
 use crate::likelihood::{AnalysisLikelihood, BinnedComparison, Expectation, Histograms};
 use crate::math::random;
+use crate::math::statistics::binomial_variance;
+use crate::math::statistics::binomial_variance;
+use crate::runtime::in_batches;
+use crate::runtime::in_batches;
 
 const MOST_TOYS: usize = 10_000_000;
 /// An overall p-value below this gets a warning.
 const POOR: f64 = 0.02;
 /// A fit that reproduces a count leaves a deviance of this order, and such values are ties.
 const TIE: f64 = 1e-3;
-/// Another minimum of the data can be the lowest in a toy only if its q is below this.
-const RIVAL_Q: f64 = 25.0;
 
 /// Tests whether observed data look like the best fit, one observable at a time.
 ///
@@ -91,21 +92,18 @@ impl GoodnessOfFit {
     }
 
     /// The number of toys.
-    pub fn toys(mut self, toys: usize) -> Self {
-        self.toys = toys;
-        self
+    pub fn toys(self, toys: usize) -> Self {
+        Self { toys, ..self }
     }
 
     /// Seeds the toys.
-    pub fn seed(mut self, seed: u64) -> Self {
-        self.seed = seed;
-        self
+    pub fn seed(self, seed: u64) -> Self {
+        Self { seed, ..self }
     }
 
     /// Takes the fixed parameters and the starts from this fit.
-    pub fn fit(mut self, fit: Fit) -> Self {
-        self.fit = fit;
-        self
+    pub fn fit(self, fit: Fit) -> Self {
+        Self { fit, ..self }
     }
 
     /// Fits the data, and then the toys.
@@ -167,7 +165,7 @@ impl GoodnessOfFit {
     ) -> Result<Vec<Vec<f64>>> {
         let point = best.point();
         let thorough = self.fit.clone().intervals(false).start(point.clone());
-        let has_other_minimum = best.other_minima.iter().any(|other| other.q < RIVAL_Q);
+        let has_other_minimum = best.other_minima.iter().any(|other| other.q < COMPETING_Q);
         let quick = if has_other_minimum { thorough.clone() } else { thorough.clone().starts(1) };
         let deviances = in_batches("toys", self.toys, |index| {
             let seed = random::derive_seed(self.seed, "goodness of fit", &[index as u64]);

@@ -6,7 +6,7 @@ use indexmap::IndexMap;
 
 use crate::density::Model;
 use crate::error::Result;
-use crate::infer::in_batches;
+use crate::runtime::in_batches;
 
 /// Fewer events than this say too little about a point, which then joins its neighbours.
 const LEAST_EVENTS: usize = 200;

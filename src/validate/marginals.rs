@@ -4,12 +4,13 @@ use serde::Serialize;
 
 use super::discrepancy::Discrepancy;
 use super::layout::{Layout, Piece};
-use super::pulls::{Bin, Comparison, Tally};
+use super::pulls::{Bin, Comparison};
 use crate::density::Model;
 use crate::error::Result;
-use crate::infer::in_batches;
 use crate::math::binning::Binning;
+use crate::math::weights::WeightSums;
 use crate::math::{normal, random};
+use crate::runtime::in_batches;
 
 /// The model draws up to this many events per simulated one, within a budget of values.
 const MOST_DRAWS: usize = 10;
@@ -112,8 +113,8 @@ impl BinnedEvents {
         }
     }
 
-    fn tally(&self, size: usize, bin: impl Fn(&[Vec<[u8; 2]>], usize) -> usize) -> Vec<Tally> {
-        let mut tallies = vec![Tally::default(); size];
+    fn tally(&self, size: usize, bin: impl Fn(&[Vec<[u8; 2]>], usize) -> usize) -> Vec<WeightSums> {
+        let mut tallies = vec![WeightSums::default(); size];
         for (event, &weight) in self.weights.iter().enumerate() {
             tallies[bin(&self.bins, event)].add(weight);
         }
@@ -224,7 +225,7 @@ impl<'a> Samples<'a> {
         let is_stray =
             |index: &usize| bins[*index].simulated.count == 0 && bins[*index].predicted.count > 0;
         let stray = || (0..bins.len()).filter(is_stray);
-        // Good and Turing: events that are alone in their bin tell how much the empty bins hold.
+        // Empty bins hold about as much as those with one event (Good, Biometrika 40 (1953) 237).
         let alone = bins.iter().filter(|bin| bin.simulated.count == 1);
         let share = |sum: f64| sum / comparison.total.sum + 0.0;
         PullMap {

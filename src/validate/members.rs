@@ -4,9 +4,10 @@ use serde::{Serialize, Serializer};
 
 use crate::density::TOLERATED_BIAS;
 use crate::error::Result;
-use crate::infer::statistics::variance;
-use crate::infer::{Fit, FitResult, in_batches};
+use crate::infer::{Fit, FitResult};
 use crate::likelihood::AnalysisLikelihood;
+use crate::math::statistics::variance;
+use crate::runtime::in_batches;
 
 /// The spread of the best fit over the members of an ensemble.
 #[derive(Clone, Debug, Serialize)]

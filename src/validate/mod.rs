@@ -16,7 +16,7 @@ pub use conditionals::{ConditionalCheck, LatentMixture};
 pub use goodness::{GoodnessOfFit, GoodnessOfFitResult, GoodnessOfFitTest};
 pub use marginals::{MarginalCheck, PullFrequencies, PullMap};
 pub use members::{ModelError, ModelErrors};
-pub use validation::{Validation, ValidationResult};
+pub use validation::{InterpolationResult, Validation, ValidationResult};
 pub use verdict::{Check, CheckKind};
 
 pub(crate) use layout::Layout;

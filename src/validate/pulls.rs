@@ -1,55 +1,16 @@
 //! Pulls of a histogram of weighted events against a model's prediction.
 
 use super::discrepancy::Discrepancy;
+use crate::math::weights::WeightSums;
 
 /// Bins that expect fewer effective events than this have no pull.
 const LEAST_EFFECTIVE: f64 = 20.0;
 
-/// The sums of the first three powers of some weights.
-#[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Tally {
-    pub count: usize,
-    pub sum: f64,
-    pub squares: f64,
-    cubes: f64,
-}
-
-impl Tally {
-    pub fn add(&mut self, weight: f64) {
-        self.count += 1;
-        self.sum += weight;
-        self.squares += weight * weight;
-        self.cubes += weight.powi(3);
-    }
-
-    pub fn merge(&mut self, other: &Self) {
-        self.count += other.count;
-        self.sum += other.sum;
-        self.squares += other.squares;
-        self.cubes += other.cubes;
-    }
-
-    /// The prediction of a model that has no sampling noise.
-    pub fn exactly(sum: f64) -> Self {
-        Self { sum, ..Self::default() }
-    }
-
-    pub fn total<'a>(tallies: impl IntoIterator<Item = &'a Self>) -> Self {
-        let mut total = Self::default();
-        tallies.into_iter().for_each(|tally| total.merge(tally));
-        total
-    }
-
-    fn typical_weight(&self) -> f64 {
-        (self.squares / self.count as f64).sqrt()
-    }
-}
-
 /// One bin's simulated events against the model's.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Bin {
-    pub simulated: Tally,
-    pub predicted: Tally,
+    pub simulated: WeightSums,
+    pub predicted: WeightSums,
     /// The error of their difference if the model is right.
     pub error: f64,
     /// Model minus simulation as a normal deviate, in a bin with enough events.
@@ -60,7 +21,12 @@ impl Bin {
     /// The sum of weights is taken for a scaled and shifted Poisson count with the same three
     /// cumulants. The bin's own `Σw²` rises and falls with its `Σw`, which would skew the pulls;
     /// the slope of that, `Σw³ / Σw²`, comes from the events `around` and is taken out.
-    fn new(simulated: Tally, predicted: Tally, around: &Tally, total: &Tally) -> Self {
+    fn new(
+        simulated: WeightSums,
+        predicted: WeightSums,
+        around: &WeightSums,
+        total: &WeightSums,
+    ) -> Self {
         let around = if around.squares > 0.0 { around } else { total };
         let mut scale = (around.cubes / around.squares).max(0.05 * around.typical_weight());
         // The neighbours may hold a far heavier sample than this bin does.
@@ -101,33 +67,33 @@ impl Bin {
 /// Two histograms with equal totals, bin by bin.
 pub(super) struct Comparison {
     pub bins: Vec<Bin>,
-    pub total: Tally,
+    pub total: WeightSums,
 }
 
 impl Comparison {
     /// The bins are in rows of `columns`; one dimension is a single row.
-    pub fn new(simulated: &[Tally], predicted: &[Tally], columns: usize) -> Self {
-        let (total, rows) = (Tally::total(simulated), simulated.len() / columns);
+    pub fn new(simulated: &[WeightSums], predicted: &[WeightSums], columns: usize) -> Self {
+        let (total, rows) = (WeightSums::total(simulated), simulated.len() / columns);
         let near = |place: usize, size: usize| place.saturating_sub(1)..size.min(place + 2);
         let bin = |index: usize| {
             let around = near(index / columns, rows)
                 .flat_map(|row| &simulated[row * columns..][near(index % columns, columns)]);
-            Bin::new(simulated[index], predicted[index], &Tally::total(around), &total)
+            Bin::new(simulated[index], predicted[index], &WeightSums::total(around), &total)
         };
         Self { bins: (0..simulated.len()).map(bin).collect(), total }
     }
 
     /// Against the same expectation in every bin.
-    pub fn with_uniform(simulated: &[Tally]) -> Self {
-        let each = Tally::exactly(Tally::total(simulated).sum / simulated.len() as f64);
+    pub fn with_uniform(simulated: &[WeightSums]) -> Self {
+        let each = WeightSums::exactly(WeightSums::total(simulated).sum / simulated.len() as f64);
         Self::new(simulated, &vec![each; simulated.len()], simulated.len())
     }
 
     /// The relative deviation of the bins. Those without a pull count together as one.
     pub fn discrepancy(&self) -> Discrepancy {
         let sparse = || self.bins.iter().filter(|bin| bin.pull.is_none());
-        let simulated = Tally::total(sparse().map(|bin| &bin.simulated));
-        let predicted = Tally::total(sparse().map(|bin| &bin.predicted));
+        let simulated = WeightSums::total(sparse().map(|bin| &bin.simulated));
+        let predicted = WeightSums::total(sparse().map(|bin| &bin.predicted));
         let rest = Bin::new(simulated, predicted, &simulated, &self.total);
         let term = |bin: &Bin| {
             let free_share = 1.0 - bin.predicted.sum / self.total.sum;
@@ -155,7 +121,7 @@ mod tests {
     fn pulls(weight: Weights, events: usize) -> Vec<f64> {
         let mut stream = random::stream(1, "pulls", &[]);
         let mut fill = |events: usize| {
-            let mut tallies = [Tally::default(); 100];
+            let mut tallies = [WeightSums::default(); 100];
             for _ in 0..events {
                 let bin = stream.random_range(0..100);
                 tallies[bin].add(weight(&mut stream, f64::from(bin as u8 % 10)));
@@ -166,8 +132,8 @@ mod tests {
         let mut pulls = Vec::new();
         for _ in 0..200 {
             let simulated = fill(events);
-            let scale = Tally::total(&simulated).sum / Tally::total(&truth).sum;
-            let predicted = truth.map(|bin| Tally::exactly(bin.sum * scale));
+            let scale = WeightSums::total(&simulated).sum / WeightSums::total(&truth).sum;
+            let predicted = truth.map(|bin| WeightSums::exactly(bin.sum * scale));
             let bins = Comparison::new(&simulated, &predicted, 10).bins;
             pulls.extend(bins.iter().filter_map(|bin| bin.pull));
         }
@@ -197,7 +163,7 @@ mod tests {
 
     #[test]
     fn the_size_is_the_relative_deviation() {
-        let mut tallies = [Tally::default(); 10];
+        let mut tallies = [WeightSums::default(); 10];
         for (bin, tally) in tallies.iter_mut().enumerate() {
             (0..if bin % 2 == 0 { 11_000 } else { 9_000 }).for_each(|_| tally.add(0.5));
         }

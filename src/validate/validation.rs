@@ -64,6 +64,19 @@ pub struct ValidationResult {
     pub warnings: Vec<String>,
 }
 
+/// The result of an [`Interpolation`](crate::Interpolation).
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct InterpolationResult {
+    /// The parameter's name.
+    pub parameter: String,
+    /// The smallest and the largest value that was left out. They are equal on a grid.
+    pub left_out: [f64; 2],
+    /// The retrained model against the events that were left out. Its closure holds the bias.
+    #[serde(flatten)]
+    pub validation: ValidationResult,
+}
+
 impl Default for Validation {
     fn default() -> Self {
         Self { tolerance: 0.05, dataset_size: 100.0, seed: 0 }
@@ -77,21 +90,18 @@ impl Validation {
     }
 
     /// The relative deviation that histograms of one observable may have. Pairs may have twice that.
-    pub fn tolerance(mut self, tolerance: f64) -> Self {
-        self.tolerance = tolerance;
-        self
+    pub fn tolerance(self, tolerance: f64) -> Self {
+        Self { tolerance, ..self }
     }
 
     /// The number of events that the model has to fit with a bias below 0.3σ.
-    pub fn dataset_size(mut self, events: f64) -> Self {
-        self.dataset_size = events;
-        self
+    pub fn dataset_size(self, events: f64) -> Self {
+        Self { dataset_size: events, ..self }
     }
 
     /// Seeds the events that the model draws.
-    pub fn seed(mut self, seed: u64) -> Self {
-        self.seed = seed;
-        self
+    pub fn seed(self, seed: u64) -> Self {
+        Self { seed, ..self }
     }
 
     pub(crate) fn check(&self) -> Result<()> {

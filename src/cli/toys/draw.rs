@@ -92,8 +92,8 @@ impl Draw {
             Source::SecondHalf => ToySource::SecondHalf,
         };
         let (simulator, mut events) = (simulation.open(likelihood)?, Table::new());
-        let supply = simulator.supply(likelihood, &likelihood.values(&self.at)?, source)?;
-        supply.toy(self.seed, self.index, |drawn| events = drawn.clone())?;
+        let toys = simulator.toys_at(likelihood, &likelihood.values(&self.at)?, source)?;
+        toys.toy(self.seed, self.index, |drawn| events = drawn.clone())?;
         Ok(events)
     }
 }

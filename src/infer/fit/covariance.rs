@@ -11,7 +11,7 @@ use crate::likelihood::Likelihood;
 pub(crate) struct Covariance {
     /// The inverse Hessian of the nll, without its flat directions.
     inverse_hessian: DMatrix<f64>,
-    /// `H⁻¹ V H⁻¹`, for weighted data.
+    /// `H⁻¹ V H⁻¹` with `V = Σ w² ∇ln p ∇ln pᵀ`, for weighted data (Langenbruch, arXiv:1911.01303).
     sandwich: Option<DMatrix<f64>>,
     /// The parameters whose error is infinite.
     pub flat: Vec<usize>,
@@ -64,7 +64,7 @@ impl Covariance {
     }
 
     /// What divides twice the profiled nll, at `offset` from the best fit in these parameters, to
-    /// make it χ² distributed. It turns the Hessian's quadratic form into the sandwich's.
+    /// make it χ² distributed. It is `dᵀH d / dᵀC⁻¹d`, with the offset `d` and the sandwich `C`.
     pub fn scale(&self, parameters: &[usize], offset: &[f64]) -> f64 {
         self.try_scale(parameters, offset).unwrap_or(self.unit)
     }

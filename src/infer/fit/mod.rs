@@ -3,21 +3,22 @@
 mod covariance;
 mod multistart;
 mod optimum;
+mod profile;
 mod result;
 mod warnings;
 
 pub(crate) use optimum::Optimum;
+pub(crate) use profile::Profile;
 pub use result::{Estimate, FitResult, LocalMinimum};
-pub(crate) use warnings::Warnings;
 
 use self::multistart::Starts;
 use super::grid::Interval;
 use super::minimise::Minimiser;
-use super::profile::Profile;
 use crate::error::{Error, Result};
+use crate::infer::warnings::Warnings;
 use crate::likelihood::{Likelihood, Parameter};
 use crate::math::point::Point;
-use crate::runtime;
+use crate::runtime::in_batches;
 
 const DEFAULT_STARTS: usize = 8;
 const MOST_STARTS: usize = 100_000;
@@ -79,21 +80,18 @@ impl Fit {
     }
 
     /// Starts from exactly this many points. All but the first are spread over the parameters' ranges.
-    pub fn starts(mut self, starts: usize) -> Self {
-        self.starts = Some(starts);
-        self
+    pub fn starts(self, starts: usize) -> Self {
+        Self { starts: Some(starts), ..self }
     }
 
     /// Seeds the spread of the starts.
-    pub fn seed(mut self, seed: u64) -> Self {
-        self.seed = seed;
-        self
+    pub fn seed(self, seed: u64) -> Self {
+        Self { seed, ..self }
     }
 
     /// Whether to find the profile intervals, which with many parameters take most of the time.
-    pub fn intervals(mut self, intervals: bool) -> Self {
-        self.skips_intervals = !intervals;
-        self
+    pub fn intervals(self, intervals: bool) -> Self {
+        Self { skips_intervals: !intervals, ..self }
     }
 
     /// Runs the fit. One that does not converge is a result that is not `valid`.
@@ -130,9 +128,8 @@ impl Fit {
     }
 
     /// Uses at least this many starts, unless a number was chosen.
-    pub(crate) fn starts_by_default(mut self, starts: usize) -> Self {
-        self.least_starts = Some(starts);
-        self
+    pub(crate) fn starts_by_default(self, starts: usize) -> Self {
+        Self { least_starts: Some(starts), ..self }
     }
 
     /// Adds the intervals, during which the optimum may move to a lower minimum.
@@ -186,25 +183,4 @@ impl Fit {
         };
         Ok(parameters.iter().zip(settings).map(adjust).collect())
     }
-}
-
-/// `work(0)` to `work(count - 1)` in parallel, with progress reported between batches.
-pub(crate) fn in_batches<T: Send>(
-    stage: &str,
-    count: usize,
-    work: impl Fn(usize) -> Result<T> + Sync,
-) -> Result<Vec<T>> {
-    let mut results = Vec::with_capacity(count);
-    while results.len() < count {
-        let done = results.len();
-        runtime::report(stage, done as u64, count as u64)?;
-        let batch = (4 * runtime::threads()).min(count - done);
-        for result in runtime::map(batch, |index| work(done + index)) {
-            results.push(result?);
-        }
-    }
-    if count > 0 {
-        runtime::report(stage, count as u64, count as u64)?;
-    }
-    Ok(results)
 }

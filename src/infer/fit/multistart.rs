@@ -1,18 +1,22 @@
-//! Descents from spread starts, for as long as they keep finding new local minima.
+//! Multistart: descents from spread starts, for as long as they keep finding new local minima.
 
-use super::in_batches;
 use crate::error::Result;
-use crate::infer::minimise::{Minimiser, Minimum, NOISE};
+use crate::infer::minimise::{CLEAR_DIFFERENCE, Minimiser, Minimum, NOISE, nll};
 use crate::likelihood::Likelihood;
 use crate::math::random;
+use crate::runtime::in_batches;
 
-/// The search goes on until the local minima that it has not seen are expected to draw less than this
-/// share of all starts.
+/// The search ends once the unseen basins of attraction are expected to draw less than this share
+/// of all starts. A lower share misses fewer minima, and the starts grow as its inverse root.
 const UNSEEN_SHARE: f64 = 0.04;
 
 /// No further round of starts begins past either of these.
 const MOST_STARTS: usize = 200;
 const MOST_EVALUATIONS: usize = 1000;
+/// Minima within this many errors are one without a look for a barrier, which saves evaluations.
+const NEAR: f64 = 0.1;
+/// Minima within this nll of the lowest are equally good, as far as converged fits can tell.
+const EQUAL_NLL: f64 = 1e-4;
 
 #[derive(Clone, Copy)]
 pub(super) enum Starts {
@@ -49,7 +53,7 @@ impl Multistart {
             })?;
             done += found.len();
             evaluations += found.iter().map(|minimum| minimum.evaluations).sum::<usize>();
-            minima = distinct(likelihood, [minima, found].concat(), minimiser.unit())?;
+            minima = distinct(likelihood, minima, found, minimiser.unit())?;
             let missing = starts_needed(minima.len()).saturating_sub(done);
             let is_thorough = missing == 0 || !has_free;
             let is_spent = done >= MOST_STARTS || evaluations >= MOST_EVALUATIONS;
@@ -63,16 +67,10 @@ impl Multistart {
 }
 
 /// After `n` starts that found `w` local minima, the unseen share is expected to be
-/// `w (w + 1) / (n (n - 1))`: the stopping rule of Boender and Rinnooy Kan.
+/// `w (w + 1) / (n (n - 1))`: Boender and Rinnooy Kan, Math. Programming 37 (1987) 59.
 fn starts_needed(minima: usize) -> usize {
     let product = (minima * (minima + 1)) as f64 / UNSEEN_SHARE;
     (0.5 + (0.25 + product).sqrt()).ceil() as usize
-}
-
-/// Infinite where the likelihood is not defined.
-pub(super) fn nll(likelihood: &dyn Likelihood, point: &[f64]) -> Result<f64> {
-    let nll = likelihood.nll_and_gradient(point, &mut vec![0.0; point.len()])?;
-    Ok(if nll.is_finite() { nll } else { f64::INFINITY })
 }
 
 /// `start`, moved towards `valid` until the likelihood is defined.
@@ -91,52 +89,55 @@ fn between(from: &[f64], to: &[f64], share: f64) -> Vec<f64> {
     from.iter().zip(to).map(|(a, b)| a + share * (b - a)).collect()
 }
 
-/// One result for each basin, the best first. A failed one is kept only if it is the lowest.
+/// One result for each basin, the best first. A failed one is kept only if it is the lowest. The
+/// `known` minima are separate already, so only pairs with a `new` one cost evaluations.
 pub(super) fn distinct(
     likelihood: &dyn Likelihood,
-    mut minima: Vec<Minimum>,
+    known: Vec<Minimum>,
+    new: Vec<Minimum>,
     unit: f64,
 ) -> Result<Vec<Minimum>> {
-    minima.retain(|minimum| minimum.nll.is_finite());
+    let first_new = known.len();
+    let all = known.into_iter().chain(new).enumerate();
+    let mut minima: Vec<_> = all.filter(|(_, minimum)| minimum.nll.is_finite()).collect();
     // Among equals the earliest start wins, so that a symmetric fit ends on the side it began.
-    let lowest = minima.iter().map(|minimum| minimum.nll).fold(f64::INFINITY, f64::min);
+    let lowest = minima.iter().map(|(_, minimum)| minimum.nll).fold(f64::INFINITY, f64::min);
     let rank = |minimum: &Minimum| {
         let penalty = if minimum.is_valid() { 0.0 } else { NOISE };
-        ((minimum.nll - lowest) / unit + penalty).max(1e-4)
+        ((minimum.nll - lowest) / unit + penalty).max(EQUAL_NLL)
     };
-    minima.sort_by(|a, b| rank(a).total_cmp(&rank(b)));
-    let mut kept: Vec<Minimum> = Vec::new();
-    'candidates: for candidate in minima {
-        // This costs no evaluation, and settles most.
-        if kept.iter().any(|known| are_near(known, &candidate)) {
+    minima.sort_by(|a, b| rank(&a.1).total_cmp(&rank(&b.1)));
+    let mut kept: Vec<(usize, Minimum)> = Vec::new();
+    'candidates: for (index, candidate) in minima {
+        let untested = || kept.iter().filter(|(other, _)| index.max(*other) >= first_new);
+        let is_dropped = !candidate.is_valid() && !kept.is_empty();
+        if is_dropped || untested().any(|(_, other)| are_near(other, &candidate)) {
             continue;
         }
-        for known in &kept {
-            if !candidate.is_valid() || !are_separate(likelihood, known, &candidate, unit)? {
+        for (_, other) in untested() {
+            if !has_barrier(likelihood, other, &candidate, unit)? {
                 continue 'candidates;
             }
         }
-        kept.push(candidate);
+        kept.push((index, candidate));
     }
-    Ok(kept)
+    Ok(kept.into_iter().map(|(_, minimum)| minimum).collect())
 }
 
-fn are_near(first: &Minimum, second: &Minimum) -> bool {
-    let is_near = |i: usize| (first.point[i] - second.point[i]).abs() < 0.1 * first.metric.width(i);
+pub(super) fn are_near(first: &Minimum, second: &Minimum) -> bool {
+    let is_near =
+        |i: usize| (first.point[i] - second.point[i]).abs() < NEAR * first.metric.width(i);
     (0..first.point.len()).all(is_near)
 }
 
 /// Whether the straight line between two minima rises above both.
-pub(super) fn are_separate(
+pub(super) fn has_barrier(
     likelihood: &dyn Likelihood,
     first: &Minimum,
     second: &Minimum,
     unit: f64,
 ) -> Result<bool> {
-    if are_near(first, second) {
-        return Ok(false);
-    }
-    let barrier = first.nll.max(second.nll) + 0.3 * NOISE * unit;
+    let barrier = first.nll.max(second.nll) + CLEAR_DIFFERENCE * unit;
     for share in [0.5, 0.75, 0.9, 0.97, 0.25] {
         if nll(likelihood, &between(&first.point, &second.point, share))? > barrier {
             return Ok(true);

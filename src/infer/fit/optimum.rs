@@ -1,18 +1,16 @@
 //! The global minimum, chosen and confirmed among those that a search found.
 
 use super::covariance::{Covariance, first_unit};
-use super::in_batches;
-use super::multistart::{Multistart, Starts, are_separate, distinct, nll};
+use super::multistart::{Multistart, Starts, are_near, distinct, has_barrier};
 use crate::error::{Error, Result};
-use crate::infer::minimise::{Minimiser, Minimum};
+use crate::infer::minimise::{Minimiser, Minimum, REMOTE_NLL, nll};
 use crate::likelihood::Likelihood;
-use crate::math::point::Point;
+use crate::runtime::in_batches;
 
 /// The distance to the minimum that the reported best fit aims at.
 const FINAL_TOLERANCE: f64 = 1e-8;
 
-/// Confirming a basin costs a Hessian, so of those this far above the lowest only a few are kept.
-const REMOTE: f64 = 25.0;
+/// Confirming a minimum costs a Hessian, so remote ones are kept only up to this many in all.
 const MOST_WITH_REMOTE: usize = 8;
 
 /// How many points are tried when the likelihood is not defined at the start.
@@ -51,26 +49,25 @@ impl Optimum {
     pub fn refit(self, likelihood: &dyn Likelihood, lower: &[f64]) -> Result<Self> {
         let found = self.minimiser.explore(likelihood, lower)?;
         let evaluations = self.evaluations + found.evaluations;
-        let minima = [found, self.best].into_iter().chain(self.others).collect();
-        let minima = distinct(likelihood, minima, self.minimiser.unit())?;
+        let known = [vec![self.best], self.others].concat();
+        let minima = distinct(likelihood, known, vec![found], self.minimiser.unit())?;
         let search = Multistart { minima, evaluations, is_thorough: self.is_thorough };
         Self::choose(likelihood, self.minimiser, search)
     }
 
-    /// `values` by name.
-    pub fn named(&self, values: &[f64]) -> Point {
-        let names = self.minimiser.parameters().iter().map(|parameter| parameter.name());
-        names.zip(values.iter().copied()).collect()
-    }
-
-    /// The test statistic of a point with this nll, when `parameters` are tested. It is negative
-    /// below the best fit.
+    /// `q = -2 ln λ = 2 (nll - nll_best)` (Cowan et al., arXiv:1007.1727, eqs. 7 and 8) when
+    /// `parameters` are tested, rescaled for weighted data. It is negative below the best fit.
     pub fn q(&self, parameters: &[usize], point: &[f64], nll: f64) -> f64 {
         let offset: Vec<f64> = parameters.iter().map(|&i| point[i] - self.best.point[i]).collect();
         2.0 * (nll - self.best.nll) / self.covariance.scale(parameters, &offset)
     }
 
-    /// Confirms the minimum of each basin, and polishes the lowest.
+    /// The q of another minimum, in the typical scale of weighted data.
+    pub fn q_of(&self, other: &Minimum) -> f64 {
+        (2.0 * (other.nll - self.best.nll) / self.minimiser.unit()).max(0.0)
+    }
+
+    /// Confirms each local minimum, and refines the lowest.
     fn choose(
         likelihood: &dyn Likelihood,
         mut minimiser: Minimiser,
@@ -82,7 +79,8 @@ impl Optimum {
             let covariance = Covariance::new(likelihood, &minimiser, &minimum.point, &curvature)?;
             minimiser = minimiser.with_unit(covariance.typical_scale());
         }
-        let ceiling = rough.first().map_or(0.0, |lowest| lowest.nll) + REMOTE * minimiser.unit();
+        let ceiling =
+            rough.first().map_or(0.0, |lowest| lowest.nll) + REMOTE_NLL * minimiser.unit();
         let near = rough.iter().take_while(|minimum| minimum.nll < ceiling).count();
         rough.truncate(near.max(MOST_WITH_REMOTE));
         rough.iter_mut().for_each(|minimum| minimum.evaluations = 0);
@@ -92,7 +90,7 @@ impl Optimum {
             let refine = |index: usize| Ok(local.refine(likelihood, rough[index].clone())?.0);
             minima = in_batches("minima", rough.len(), refine)?;
             evaluations += minima.iter().map(|minimum| minimum.evaluations).sum::<usize>();
-            minima = distinct(likelihood, minima, minimiser.unit())?;
+            minima = distinct(likelihood, Vec::new(), minima, minimiser.unit())?;
         }
         let lowest = minima.first().ok_or_else(|| nowhere_defined(likelihood, &minimiser))?;
         let lowest = Minimum { evaluations: 0, ..lowest.clone() };
@@ -102,7 +100,8 @@ impl Optimum {
 
         let mut others = Vec::new();
         for other in minima.into_iter().filter(Minimum::is_valid) {
-            if are_separate(likelihood, &best, &other, minimiser.unit())? {
+            if !are_near(&best, &other) && has_barrier(likelihood, &best, &other, minimiser.unit())?
+            {
                 others.push(other);
             }
         }
@@ -134,7 +133,7 @@ fn valid_start(likelihood: &dyn Likelihood, minimiser: &Minimiser, seed: u64) ->
 }
 
 fn nowhere_defined(likelihood: &dyn Likelihood, minimiser: &Minimiser) -> Error {
-    let start: Point = minimiser.parameters().iter().map(|p| (p.name(), p.initial())).collect();
+    let start = minimiser.named(&minimiser.initial());
     let mut message = format!(
         "the likelihood or its gradient is not defined at the start ({start}), \
          nor at any other point that was tried"

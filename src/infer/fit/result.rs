@@ -2,10 +2,12 @@
 
 use serde::{Serialize, Serializer};
 
-use super::{Optimum, Warnings};
+use super::optimum::Optimum;
+use super::warnings;
 use crate::error::{Error, Result};
 use crate::infer::grid::Interval;
 use crate::infer::minimise::{FitStatus, Minimum, NOISE};
+use crate::infer::warnings::Warnings;
 use crate::likelihood::Likelihood;
 use crate::math::point::Point;
 
@@ -94,7 +96,7 @@ impl FitResult {
         interval_warnings: Warnings,
     ) -> Self {
         let (best, size) = (&optimum.best, intervals.len());
-        let mut warnings = Warnings::of_fit(likelihood, optimum, intervals);
+        let mut warnings = warnings::of_fit(likelihood, optimum, intervals);
         warnings.extend(interval_warnings.into_vec());
         let row = |i| (0..size).map(|j| optimum.covariance.get(i, j)).collect();
         // Points along a flat direction are one minimum.
@@ -102,9 +104,9 @@ impl FitResult {
         let is_higher = |other: &&Minimum| other.nll > best.nll + NOISE * optimum.minimiser.unit();
         let others = optimum.others.iter().filter(|other| !is_flat || is_higher(other));
         let others = others.map(|other| LocalMinimum {
-            point: optimum.named(&other.point),
+            point: optimum.minimiser.named(&other.point),
             nll: other.nll,
-            q: (2.0 * (other.nll - best.nll) / optimum.minimiser.unit()).max(0.0),
+            q: optimum.q_of(other),
         });
         Self {
             valid: best.is_valid(),
@@ -146,9 +148,6 @@ impl Estimate {
     }
 }
 
-fn by_name<S: Serializer>(
-    estimates: &[Estimate],
-    serializer: S,
-) -> std::result::Result<S::Ok, S::Error> {
-    serializer.collect_map(estimates.iter().map(|estimate| (&estimate.name, estimate)))
+fn by_name<S: Serializer>(all: &[Estimate], output: S) -> std::result::Result<S::Ok, S::Error> {
+    output.collect_map(all.iter().map(|estimate| (&estimate.name, estimate)))
 }

@@ -3,9 +3,11 @@
 use std::fmt;
 use std::str::FromStr;
 
-use super::{MOST_NODES, evenly_spaced};
 use crate::error::{Error, Result, require};
 use crate::likelihood::Parameter;
+use crate::math::numbers::evenly_spaced;
+
+const MOST_NODES: usize = 1_000_000;
 
 /// A parameter to scan, with a range or without. As text it is `a` or `a=LOW:HIGH:NODES`.
 ///
@@ -27,9 +29,8 @@ impl Axis {
     }
 
     /// Takes evenly spaced nodes from `low` to `high`, both included.
-    pub fn range(mut self, low: f64, high: f64, nodes: usize) -> Self {
-        self.range = Some((low, high, nodes));
-        self
+    pub fn range(self, low: f64, high: f64, nodes: usize) -> Self {
+        Self { range: Some((low, high, nodes)), ..self }
     }
 
     /// The parameter's name.
@@ -60,7 +61,7 @@ impl Axis {
                 total = total.saturating_mul(nodes);
             }
         }
-        super::check_size(total)?;
+        check_size(total)?;
         Ok(indices)
     }
 
@@ -77,6 +78,11 @@ impl Axis {
         }
         Ok(())
     }
+}
+
+pub(super) fn check_size(nodes: usize) -> Result<()> {
+    require!(nodes <= MOST_NODES, "the grid has {nodes} nodes; use at most {MOST_NODES}");
+    Ok(())
 }
 
 /// The index of the parameter with this name, which must not be fixed.

@@ -5,13 +5,12 @@ mod region;
 mod rings;
 
 pub use axis::Axis;
+use axis::check_size;
 pub(crate) use axis::free_parameter;
 pub use region::{Interval, IntervalSet, Region};
 
-use crate::error::{Result, require};
+use crate::error::Result;
 use crate::math::point::Point;
-
-const MOST_NODES: usize = 1_000_000;
 
 /// Every combination of some parameters' values. The last parameter changes fastest.
 #[derive(Clone, Debug, PartialEq)]
@@ -75,20 +74,6 @@ impl Grid {
         }
         intervals
     }
-}
-
-/// `count` values, with both ends exact.
-pub(crate) fn evenly_spaced(low: f64, high: f64, count: usize) -> Vec<f64> {
-    let last = count.saturating_sub(1);
-    let node = |i| {
-        if i == last { high } else { low + (high - low) * i as f64 / last as f64 }
-    };
-    (0..count).map(node).collect()
-}
-
-fn check_size(nodes: usize) -> Result<()> {
-    require!(nodes <= MOST_NODES, "the grid has {nodes} nodes; use at most {MOST_NODES}");
-    Ok(())
 }
 
 /// How far from the inside node to the outside one the level is reached.

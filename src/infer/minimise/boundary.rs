@@ -1,19 +1,20 @@
-//! Minima that are pressed against undefined points, as where no events meet a yield that may go
-//! negative. One parameter is made to follow the boundary, and the others are minimised along it.
+//! Minima on the boundary of the likelihood's domain, as where no events meet a yield that may go
+//! negative. One parameter is solved for on the boundary, and the others are minimised along it.
 
 use std::sync::atomic::{AtomicUsize, Ordering};
 
-use super::objective::Objective;
+use super::objective::{Objective, nll};
 use super::{Metric, Minimiser, Minimum, attempt, descend};
 use crate::error::Result;
 use crate::likelihood::{Likelihood, Parameter};
+use crate::math::roots::RootFinder;
 
 /// Each further boundary that meets in a corner costs some hundred times more.
 const MOST_BOUNDARIES: usize = 2;
 const MOST_ROUNDS: usize = 3;
 
-/// Distances, in errors: of a boundary that may have stopped a descent, of the differences that give
-/// its tilt, and of the last valid point from it.
+/// Distances, in errors: of a boundary that may have stopped a descent, of the differences that
+/// give its tilt, and of the last valid point from it.
 const TOUCHING: f64 = 0.02;
 const TILT_STEP: f64 = 1e-4;
 const PRECISION: f64 = 1e-9;
@@ -86,9 +87,8 @@ impl<'a> DomainBoundary<'a> {
         let mut found = attempt(&Objective::new(&along, self), start, Some(self.metric))?;
         if let Some(edge) = self.edge(&found.point)? {
             found.point[self.dependent] = edge;
-            let mut gradient = vec![0.0; start.len()];
-            self.likelihood.nll_and_gradient(&found.point, &mut gradient)?;
-            found.gradient = gradient;
+            found.gradient.fill(0.0);
+            self.likelihood.nll_and_gradient(&found.point, &mut found.gradient)?;
         }
         found.metric = self.metric.clone();
         Ok(found)
@@ -101,10 +101,10 @@ impl<'a> DomainBoundary<'a> {
     }
 
     fn is_defined(&self, point: &[f64], value: f64) -> Result<bool> {
-        let (mut point, mut gradient) = (point.to_vec(), vec![0.0; point.len()]);
+        let mut point = point.to_vec();
         point[self.dependent] = value;
         self.evaluations.fetch_add(1, Ordering::Relaxed);
-        Ok(self.likelihood.nll_and_gradient(&point, &mut gradient)?.is_finite())
+        Ok(nll(self.likelihood, &point)?.is_finite())
     }
 
     /// The dependent parameter's last valid value, or its bound if that comes first.
@@ -115,27 +115,15 @@ impl<'a> DomainBoundary<'a> {
         while errors.abs() < 1e4 {
             let far = self.moved(near, errors);
             if self.is_defined(point, far)? != starts_inside {
-                let ends = if starts_inside { [near, far] } else { [far, near] };
-                return self.bisect(point, ends).map(Some);
+                let (inside, outside) = if starts_inside { (near, far) } else { (far, near) };
+                let sign =
+                    |value| Ok(if self.is_defined(point, value)? { -1.0 } else { f64::INFINITY });
+                let width = 2.0 * PRECISION * self.metric.width(self.dependent);
+                return RootFinder::between(inside, outside).solve(0.0, width, sign);
             }
             (near, errors) = (far, errors * if errors.abs() < 1e-3 { 1e3 } else { 4.0 });
         }
         Ok(starts_inside.then_some(near))
-    }
-
-    fn bisect(&self, point: &[f64], [mut inside, mut outside]: [f64; 2]) -> Result<f64> {
-        loop {
-            let middle = 0.5 * (inside + outside);
-            let is_resolved =
-                (inside - outside).abs() < 2.0 * PRECISION * self.metric.width(self.dependent);
-            if is_resolved || middle == inside || middle == outside {
-                return Ok(inside);
-            }
-            match self.is_defined(point, middle)? {
-                true => inside = middle,
-                false => outside = middle,
-            }
-        }
     }
 
     /// How the edge at `point` moves with another parameter.

@@ -1,18 +1,20 @@
 //! The distance to a minimum that may lie on a kink, where no single gradient vanishes.
 //!
 //! There, some convex combination of the gradients nearby does. The shortest one proves
-//! convergence, or else points along the kink.
+//! convergence, or else points along the kink. This is the step of a bundle method (Kiwiel, Methods
+//! of Descent for Nondifferentiable Optimization, 1985): `min ½ |Σ λ g|² + Σ λ α` with `λ ≥ 0`,
+//! `Σ λ = 1`, where `α` is the locality measure of the gradient `g`.
 
 use nalgebra::{DMatrix, DVector};
 
 use super::metric::{Metric, NewtonStep, minimise_quadratic};
-use super::objective::{Evaluation, Piece, difference};
-use crate::math::numbers::dot;
+use super::objective::{Evaluation, Piece};
+use crate::math::numbers::{difference, dot};
 
 /// Gradients and faces further away than this, in the objective, are left out.
 const NEARBY: f64 = 0.01;
 
-/// A gradient, or the outward normal of a face, with the locality measure of using it here.
+/// A gradient, or the outward normal of a face, with its locality measure.
 struct Cut {
     vector: DVector<f64>,
     locality: f64,

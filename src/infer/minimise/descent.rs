@@ -1,15 +1,15 @@
 //! Bounded BFGS inside one piece, as an argmin solver.
 //!
-//! BFGS follows a kink by growing very stiff across it, so its own distance to the minimum proves
-//! nothing. Convergence is therefore confirmed in the metric that the descent started with.
+//! BFGS follows a kink by growing very stiff across it, so its estimated distance to the minimum
+//! proves nothing. Convergence is therefore confirmed in the metric that the descent started with.
 
 use argmin::core::{Executor, IterState, KV, Problem, Solver, State, TerminationReason};
 
 use super::bundle::combined_step;
 use super::line_search::{Line, LineOutcome};
 use super::metric::{Metric, NewtonStep};
+use super::minimum::{CONVERGED, FitStatus};
 use super::objective::{Evaluation, NOISE, Objective, Piece};
-use super::{CONVERGED, FitStatus};
 use crate::error::{Error, Result};
 
 type SolverState = IterState<(), (), (), (), (), f64>;
@@ -47,14 +47,8 @@ impl Descent {
         }
     }
 
-    pub fn only_below(mut self, ceiling: f64) -> Self {
-        self.ceiling = ceiling;
-        self
-    }
-
-    pub fn abandoning_early(mut self) -> Self {
-        self.abandons_early = true;
-        self
+    pub fn only_below(self, ceiling: f64, abandons_early: bool) -> Self {
+        Self { ceiling, abandons_early, ..self }
     }
 
     pub fn run(mut self, objective: &Objective) -> Result<Self> {

@@ -1,12 +1,14 @@
 //! Second derivatives from differences of gradients, at steps tied to the errors.
 
 use super::metric::Metric;
-use super::objective::{Evaluation, Objective, Piece, difference};
+use super::objective::{Evaluation, Objective, Piece};
 use crate::error::Result;
+use crate::math::numbers::difference;
 
 const MOST_ROUNDS: usize = 12;
 
-/// The distance, in errors, of the nearest nodes.
+/// The distance, in errors, of the nearest nodes. Nearer ones see more noise, and further ones
+/// skew.
 const FINE: f64 = 0.05;
 
 /// Over one error the objective bends up by a half. Past this, the error was guessed far too large.
@@ -15,7 +17,8 @@ const MOST_BEND: f64 = 4.0;
 /// One column of the Hessian.
 pub(super) struct HessianColumn {
     pub entries: Vec<f64>,
-    /// The slope with which a bound or a kink holds the parameter in place.
+    /// The Lagrange multiplier: the slope with which a bound or a kink holds the parameter in
+    /// place.
     pub multiplier: f64,
 }
 

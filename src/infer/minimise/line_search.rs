@@ -5,6 +5,10 @@ use crate::error::Result;
 use crate::math::numbers::dot;
 
 const MOST_TRIALS: usize = 40;
+/// Wolfe's `c₁` and `c₂` (Nocedal and Wright, Numerical Optimization, 2nd ed., eq. 3.6). These
+/// usual loose values accept most first steps, at the price of less exact line minima.
+const SUFFICIENT_DECREASE: f64 = 1e-4;
+const CURVATURE: f64 = 0.9;
 
 /// How a line search ended.
 pub(super) enum LineOutcome {
@@ -56,7 +60,7 @@ impl Line<'_> {
             if descends(origin, trial) {
                 rejected.extend(best.replace(sample));
                 let at_boundary = high.is_some_and(|high: LinePoint| high.value.is_infinite());
-                if trial.slope >= 0.9 * origin.slope || length >= reach || at_boundary {
+                if trial.slope >= CURVATURE * origin.slope || length >= reach || at_boundary {
                     break;
                 }
                 low = trial;
@@ -87,10 +91,11 @@ impl Line<'_> {
     }
 }
 
-/// Armijo's condition, or Hager and Zhang's stand-in for it where the values are lost in noise.
+/// Armijo's condition `f(t) ≤ f(0) + c₁ t f'(0)`, or where the values are lost in noise its form in
+/// slopes (Hager and Zhang, SIAM J. Optim. 16 (2005) 170).
 fn descends(origin: LinePoint, trial: LinePoint) -> bool {
     let rise = trial.value - origin.value;
-    rise <= 1e-4 * trial.length * origin.slope
+    rise <= SUFFICIENT_DECREASE * trial.length * origin.slope
         || (rise <= NOISE && trial.slope <= -0.5 * origin.slope)
 }
 
@@ -99,7 +104,7 @@ fn extrapolate(origin: LinePoint, low: LinePoint) -> f64 {
     low.length / flattening.clamp(0.05, 0.5)
 }
 
-/// The minimum of the cubic through both ends, kept well inside the bracket.
+/// The minimum of the cubic through both ends (Nocedal and Wright, eq. 3.59), well inside them.
 fn interpolate(low: LinePoint, high: LinePoint) -> f64 {
     let width = high.length - low.length;
     let mean_slope = (high.value - low.value) / width;

@@ -2,8 +2,8 @@
 
 use nalgebra::{DMatrix, DVector};
 
-use super::objective::{Evaluation, Piece, difference};
-use crate::math::numbers::dot;
+use super::objective::{Evaluation, Piece};
+use crate::math::numbers::{difference, dot};
 
 /// A positive definite estimate of the Hessian, which one fit hands to the next.
 ///
@@ -42,7 +42,8 @@ impl Metric {
         gain.is_finite().then_some(NewtonStep { direction, gain })
     }
 
-    /// The BFGS update for the move between two samples.
+    /// The BFGS update `B + y yᵀ / sᵀy - B s sᵀB / sᵀB s` for a step `s` that changes the gradient
+    /// by `y` (Nocedal and Wright, Numerical Optimization, 2nd ed., eq. 6.19).
     pub(super) fn learn(&mut self, from: &Evaluation, to: &Evaluation) {
         let step = difference(&to.point, &from.point);
         let change = difference(&to.gradient, &from.gradient);
@@ -80,7 +81,8 @@ fn times(symmetric: &DMatrix<f64>, vector: &[f64]) -> Vec<f64> {
 }
 
 /// The `x` between `lower` and `upper` that minimises `linear·x + x·matrix·x / 2`, by the primal
-/// active-set method. None if the matrix is not positive definite.
+/// active-set method (Nocedal and Wright, algorithm 16.3). None unless the matrix is positive
+/// definite.
 pub(super) fn minimise_quadratic(
     matrix: &DMatrix<f64>,
     linear: &[f64],

@@ -7,27 +7,29 @@ mod descent;
 mod differences;
 mod line_search;
 mod metric;
+mod minimum;
 mod objective;
 mod pieces;
 mod retries;
-mod rivals;
+
 mod starts;
-mod status;
+
 #[cfg(test)]
 mod tests;
 
 pub(crate) use curvature::Curvature;
 pub(crate) use metric::Metric;
-pub(crate) use objective::NOISE;
-pub use status::FitStatus;
+pub use minimum::FitStatus;
+pub(crate) use minimum::{COMPETING_Q, Minimum, REMOTE_NLL};
+pub(crate) use objective::{CLEAR_DIFFERENCE, NOISE, nll};
 
 use self::descent::Descent;
+use self::minimum::CONVERGED;
 use self::objective::{Evaluation, Objective, Piece};
 use crate::error::{Result, require};
 use crate::likelihood::{Likelihood, Parameter};
-
-/// The estimated distance to the minimum that every valid fit reaches.
-const CONVERGED: f64 = 1e-4;
+use crate::math::point::Point;
+use crate::math::statistics::distinct;
 
 /// The ranges, kinks and free parameters of a fit. It holds no data and no state, so one serves
 /// all the toys of a likelihood, on all threads.
@@ -44,27 +46,6 @@ pub(crate) struct Minimiser {
     boundaries: usize,
 }
 
-/// Where a minimisation ended.
-#[derive(Clone, Debug)]
-pub(crate) struct Minimum {
-    pub point: Vec<f64>,
-    /// Infinite if no valid point was found.
-    pub nll: f64,
-    /// Of the nll. For a held parameter it is the slope of the profile.
-    pub gradient: Vec<f64>,
-    pub edm: f64,
-    pub status: FitStatus,
-    /// For the next fit nearby.
-    pub metric: Metric,
-    pub evaluations: usize,
-}
-
-impl Minimum {
-    pub fn is_valid(&self) -> bool {
-        self.status == FitStatus::Converged
-    }
-}
-
 impl Minimiser {
     /// For `likelihood`, with `parameters` in place of its own, so that more can be fixed or a
     /// range narrowed.
@@ -75,11 +56,8 @@ impl Minimiser {
             let (name, (lower, upper)) = (parameter.name(), parameter.bounds());
             let is_new = parameters[..i].iter().all(|other| other.name() != name);
             require!(is_new, "two parameters are named `{name}`");
-            let mut inside = likelihood.kinks(i);
-            inside.retain(|kink| lower < *kink && *kink < upper);
-            inside.sort_by(f64::total_cmp);
-            inside.dedup();
-            kinks.push(inside);
+            let is_inside = |kink: &f64| lower < *kink && *kink < upper;
+            kinks.push(distinct(likelihood.kinks(i).into_iter().filter(is_inside)));
         }
         Ok(Self {
             held: vec![false; parameters.len()],
@@ -100,26 +78,33 @@ impl Minimiser {
     }
 
     /// Aims at this distance to the minimum instead of 1e-5. Reaching 1e-4 still counts as valid.
-    pub fn with_tolerance(mut self, tolerance: f64) -> Self {
-        self.tolerance = tolerance;
-        self
+    pub fn with_tolerance(self, tolerance: f64) -> Self {
+        Self { tolerance, ..self }
     }
 
     /// Measures the nll in this unit, which for weighted data is a typical weight. Tolerances and
     /// metrics refer to the rescaled nll.
-    pub fn with_unit(mut self, unit: f64) -> Self {
-        self.unit = unit;
-        self
+    pub fn with_unit(self, unit: f64) -> Self {
+        Self { unit, ..self }
     }
 
     /// Stays in the nearest minimum, instead of looking for a better one behind a known kink.
-    pub fn local(mut self) -> Self {
-        self.crosses_barriers = false;
-        self
+    pub fn local(self) -> Self {
+        Self { crosses_barriers: false, ..self }
     }
 
     pub fn parameters(&self) -> &[Parameter] {
         &self.parameters
+    }
+
+    /// One parameter's listed kinks inside its range.
+    pub fn kinks(&self, parameter: usize) -> &[f64] {
+        &self.kinks[parameter]
+    }
+
+    /// `values` by name.
+    pub fn named(&self, values: &[f64]) -> Point {
+        self.parameters.iter().map(Parameter::name).zip(values.iter().copied()).collect()
     }
 
     pub fn unit(&self) -> f64 {
@@ -157,30 +142,11 @@ impl Minimiser {
         attempt(&Objective::new(self, likelihood), start, None)
     }
 
-    /// Minimises again with the measured Hessian until nothing moves, leaving any saddle point.
-    pub fn refine(
-        &self,
-        likelihood: &dyn Likelihood,
-        rough: Minimum,
-    ) -> Result<(Minimum, Curvature)> {
-        let earlier = rough.evaluations;
-        let objective = Objective::new(self, likelihood);
-        let (mut minimum, curvature) = retries::refine(&objective, rough)?;
-        minimum.evaluations = earlier + objective.evaluations();
-        Ok((minimum, curvature))
-    }
-
     /// The Hessian at a minimum, as it stands.
     pub fn curvature(&self, likelihood: &dyn Likelihood, minimum: &Minimum) -> Result<Curvature> {
         let objective = Objective::new(self, likelihood);
         let (sample, piece) = self.enter(&objective, &minimum.point)?;
         Curvature::measure(&objective, &sample, &piece, &minimum.metric)
-    }
-
-    /// A lower minimum close to `found`, if two starts beside it lead to one. Small kinks leave
-    /// shallow dimples in a likelihood, in which a descent can end.
-    pub fn perturb(&self, likelihood: &dyn Likelihood, found: &Minimum) -> Result<Option<Minimum>> {
-        retries::perturb(&Objective::new(self, likelihood), found)
     }
 
     /// Where the minimum is expected once the held parameters have moved from `from` to `target`.

@@ -8,6 +8,9 @@ use crate::likelihood::Likelihood;
 
 /// Differences of the objective below this may be rounding noise, so gradients decide instead.
 pub(crate) const NOISE: f64 = 0.01;
+/// The least barrier between two minima, or drop below the best fit, that is believed. A smaller
+/// one resolves shallower minima, and takes more rounding noise for them.
+pub(crate) const CLEAR_DIFFERENCE: f64 = 0.3 * NOISE;
 
 /// How far from a kink, relative to its size, the gradient is taken to be one-sided.
 const INSET: f64 = 1e-12;
@@ -137,6 +140,8 @@ impl<'a> Objective<'a> {
     }
 }
 
-pub(super) fn difference(left: &[f64], right: &[f64]) -> Vec<f64> {
-    left.iter().zip(right).map(|(a, b)| a - b).collect()
+/// The nll alone. It is infinite where the likelihood is not defined.
+pub(crate) fn nll(likelihood: &dyn Likelihood, point: &[f64]) -> Result<f64> {
+    let nll = likelihood.nll_and_gradient(point, &mut vec![0.0; point.len()])?;
+    Ok(if nll.is_finite() { nll } else { f64::INFINITY })
 }

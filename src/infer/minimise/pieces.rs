@@ -1,9 +1,10 @@
 //! The search across known kinks. Each smooth piece is a box, and a kink is a bound of two boxes.
 
+use super::Minimiser;
 use super::descent::Descent;
 use super::metric::Metric;
+use super::minimum::FitStatus;
 use super::objective::{Evaluation, NOISE, Objective, Piece};
-use super::{FitStatus, Minimiser};
 use crate::error::Result;
 
 /// A second minimum is looked for behind kinks up to ten errors away.
@@ -125,7 +126,8 @@ impl KinkSearch<'_> {
         };
         self.visited.push(piece.clone());
         let entry = self.objective.sample(entry, &piece)?;
-        let descent = Descent::new(entry, piece, self.metric).only_below(self.best.here.value);
+        let descent =
+            Descent::new(entry, piece, self.metric).only_below(self.best.here.value, false);
         let found = descent.run(self.objective)?;
 
         // Going downhill from the kink is progress, even where noise hides it in the values.

@@ -9,7 +9,8 @@ use crate::likelihood::{Likelihood, Parameter};
 use crate::math::random;
 
 impl Minimiser {
-    /// A Latin hypercube in the free parameters. The others keep their values in `centre`.
+    /// A Latin hypercube (McKay et al., Technometrics 21 (1979) 239) in the free parameters. The
+    /// others keep their values in `centre`.
     pub fn spread(&self, centre: &[f64], count: usize, seed: u64) -> Vec<Vec<f64>> {
         let mut stream = random::stream(seed, "starts", &[]);
         let mut starts = vec![centre.to_vec(); count];

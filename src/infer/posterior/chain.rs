@@ -2,9 +2,9 @@
 
 use rand::RngExt;
 
-use super::Posterior;
 use super::mixture::ModeMixture;
-use super::nuts::{ChainState, Potentials, Transition};
+use super::nuts::Transition;
+use super::potential::{ChainState, Potentials, Sampling};
 use super::target::TargetDensity;
 use crate::error::Result;
 use crate::math::random::{self, Stream};
@@ -13,7 +13,8 @@ use crate::runtime;
 /// Draws of each chain between two reports of progress.
 const BLOCK: usize = 100;
 
-/// The share of jumps that are aimed without regard to the modes' estimated masses.
+/// The share of jumps that are proposed without regard to the modes' estimated masses. It finds a
+/// mode whose mass was underestimated, at the price of more rejections.
 const EVEN_SHARE: f64 = 0.1;
 
 /// The kept draws of each chain.
@@ -21,9 +22,9 @@ pub(super) fn run(
     target: &TargetDensity,
     mixture: &ModeMixture,
     mut states: Vec<ChainState>,
-    settings: &Posterior,
+    settings: &Sampling,
 ) -> Result<Vec<Vec<Transition>>> {
-    // The chains were dealt out to the modes evenly, and need some jumps to forget that.
+    // The chains start evenly spread over the modes, and need some jumps to forget that.
     let discarded = if mixture.len() > 1 { settings.warmup / 4 } else { 0 };
     let total = discarded + settings.draws;
     let mut chains = vec![Vec::new(); states.len()];
@@ -84,7 +85,8 @@ fn relabel(
 }
 
 /// A Metropolis-Hastings step to the same standard coordinates in another frame. None if the chain
-/// stays. It may aim at its own mode, or it would alternate between two equal ones.
+/// stays. It may propose the present mode, or it would alternate between two equal ones. It is
+/// accepted with probability `min(1, π(k') g(k) / π(k) g(k'))`, for proposal probabilities `g`.
 fn jump(
     potentials: &Potentials,
     here: &ChainState,

@@ -8,7 +8,7 @@ use super::smoothing::KernelDensity;
 use super::transform::Transform;
 use crate::error::{Error, Result, require};
 use crate::infer::grid::{Interval, IntervalSet, Region};
-use crate::infer::statistics::quantile;
+use crate::math::statistics::quantile;
 
 /// The regions of highest posterior density in two parameters.
 #[derive(Clone, Debug, PartialEq, Serialize)]

@@ -1,7 +1,8 @@
-//! R-hat, effective sample sizes and Monte Carlo errors, defined as in ArviZ.
+//! R-hat, effective sample sizes and Monte Carlo errors, as in ArviZ. Equations are those of
+//! Vehtari, Gelman, Simpson, Carpenter and Bürkner, arXiv:1903.08008.
 
-use crate::infer::statistics::{mean, quantile, sorted, variance};
 use crate::math::normal;
+use crate::math::statistics::{mean, quantile, sorted, variance};
 
 /// The draws of one quantity: chains of equal length, one after the other.
 #[derive(Clone, Debug)]
@@ -61,7 +62,7 @@ impl Series {
         0.5 * squares.mean_error() / mean(&squares.values).sqrt().max(f64::MIN_POSITIVE)
     }
 
-    /// For energies, each chain's estimated Bayesian fraction of missing information.
+    /// For energies, each chain's `mean((Eₙ - Eₙ₋₁)²) / var(E)` (Betancourt, arXiv:1604.00695).
     pub fn e_bfmi(&self) -> Vec<f64> {
         let fraction = |chain: &[f64]| {
             let changes = chain.windows(2).map(|pair| (pair[1] - pair[0]).powi(2));
@@ -81,7 +82,7 @@ impl Series {
         Self::new(halves.flatten().copied().collect(), half)
     }
 
-    /// The normal quantiles of the ranks. Ties share their mean rank.
+    /// `z = Φ⁻¹((r - 3/8) / (S + 1/4))` for rank `r` of `S` (eq. 14). Ties share their mean rank.
     fn normal_scores(&self) -> Self {
         let count = self.values.len();
         let mut order: Vec<usize> = (0..count).collect();
@@ -96,13 +97,15 @@ impl Series {
         Self::new(scores, self.length)
     }
 
-    /// The mean variance within the chains, and the estimate of the whole variance.
+    /// The mean variance `W` within chains of `N` draws, and `var⁺ = W (N - 1) / N + B / N` (eq.
+    /// 3).
     fn variances(&self) -> (f64, f64) {
         let within = mean(&self.chains().map(variance).collect::<Vec<_>>());
         let between = variance(&self.chains().map(mean).collect::<Vec<_>>());
         (within, within * (1.0 - 1.0 / self.length as f64) + between)
     }
 
+    /// `R̂ = √(var⁺ / W)` (eq. 4).
     fn variance_ratio(&self) -> f64 {
         match self.variances() {
             (0.0, _) => f64::INFINITY,
@@ -110,7 +113,8 @@ impl Series {
         }
     }
 
-    /// By Geyer's initial monotone sequence of the autocorrelations' pairs.
+    /// `S / (1 + 2 Σ ρₜ)` with `ρₜ = 1 - (W - autocovariance) / var⁺` (eq. 10), summed as Geyer's
+    /// initial monotone sequence (Statistical Science 7 (1992) 473).
     fn effective_size(&self) -> f64 {
         let count = self.values.len() as f64;
         let (within, whole) = self.variances();

@@ -59,7 +59,8 @@ impl ModeFrame {
     }
 }
 
-/// The share of a sum of `count` squares that exceeds what the variance `noise` would give.
+/// The share of a sum of `count` squares that exceeds what the variance `noise` would give:
+/// `max(0, 1 - count noise / Σ x²)`, a positive-part shrinkage factor like that of James and Stein.
 fn signal_share(squares: f64, count: usize, noise: f64) -> f64 {
     (1.0 - count as f64 * noise / squares).max(0.0)
 }

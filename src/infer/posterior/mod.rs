@@ -32,6 +32,7 @@ use crate::error::{Result, require};
 use crate::likelihood::Likelihood;
 use density::PosteriorDensity;
 use draws::Draws;
+use potential::Sampling;
 use target::TargetDensity;
 
 /// Starts of the search for modes, unless the fit names a number.
@@ -58,28 +59,21 @@ const MOST_VALUES: usize = 200_000_000;
 pub struct Posterior {
     priors: Vec<Prior>,
     fit: Fit,
-    chains: usize,
-    draws: usize,
-    warmup: usize,
-    target_acceptance: f64,
-    max_tree_depth: u64,
+    sampling: Sampling,
     levels: Vec<f64>,
-    seed: u64,
 }
 
 impl Default for Posterior {
     fn default() -> Self {
-        Self {
-            priors: Vec::new(),
-            fit: Fit::new(),
+        let sampling = Sampling {
             chains: 4,
             draws: 1000,
             warmup: 200,
             target_acceptance: 0.8,
             max_tree_depth: 10,
-            levels: DEFAULT_LEVELS.to_vec(),
             seed: 0,
-        }
+        };
+        Self { priors: Vec::new(), fit: Fit::new(), sampling, levels: DEFAULT_LEVELS.to_vec() }
     }
 }
 
@@ -96,52 +90,50 @@ impl Posterior {
     }
 
     /// Takes the fixed parameters, and the starts of the search for modes (24 by default), from `fit`.
-    pub fn fit(mut self, fit: Fit) -> Self {
-        self.fit = fit;
-        self
+    pub fn fit(self, fit: Fit) -> Self {
+        Self { fit, ..self }
     }
 
     /// Runs this many chains.
     pub fn chains(mut self, chains: usize) -> Self {
-        self.chains = chains;
+        self.sampling.chains = chains;
         self
     }
 
     /// Keeps this many draws of each chain.
     pub fn draws(mut self, draws: usize) -> Self {
-        self.draws = draws;
+        self.sampling.draws = draws;
         self
     }
 
     /// The draws of each chain that learn the posterior's shape, 200 by default. Half as many
     /// tune each mode's step size.
     pub fn warmup(mut self, draws: usize) -> Self {
-        self.warmup = draws;
+        self.sampling.warmup = draws;
         self
     }
 
     /// The acceptance rate that step sizes aim at, 0.8 by default. A higher one takes smaller
     /// steps, which diverge less.
     pub fn target_acceptance(mut self, rate: f64) -> Self {
-        self.target_acceptance = rate;
+        self.sampling.target_acceptance = rate;
         self
     }
 
     /// How often a trajectory may double, 10 times by default.
     pub fn max_tree_depth(mut self, depth: usize) -> Self {
-        self.max_tree_depth = depth as u64;
+        self.sampling.max_tree_depth = depth as u64;
         self
     }
 
     /// The probabilities of the credible intervals and regions, 68.27 % and 95 % by default.
-    pub fn levels(mut self, levels: impl Into<Vec<f64>>) -> Self {
-        self.levels = levels.into();
-        self
+    pub fn levels(self, levels: impl Into<Vec<f64>>) -> Self {
+        Self { levels: levels.into(), ..self }
     }
 
     /// Seeds the chains.
     pub fn seed(mut self, seed: u64) -> Self {
-        self.seed = seed;
+        self.sampling.seed = seed;
         self
     }
 
@@ -157,8 +149,8 @@ impl Posterior {
         let optimum = fit.optimum(&density)?;
         let target = TargetDensity::new(&density, &optimum);
         let found = modes::find(&target, &optimum)?;
-        let (mixture, starts) = warm_up::run(&target, &found.mixture, self)?;
-        let chains = chain::run(&target, &mixture, starts, self)?;
+        let (mixture, starts) = warm_up::run(&target, &found.mixture, &self.sampling)?;
+        let chains = chain::run(&target, &mixture, starts, &self.sampling)?;
         let draws = Draws::new(&target, &mixture, &found.mixture, &chains);
         let mut result = PosteriorResult::new(&density, draws, &self.levels);
         warnings::of_search(&mut result, found.left_out, &mixture, &chains);
@@ -174,7 +166,8 @@ impl Posterior {
     }
 
     fn check(&self, parameters: usize) -> Result<()> {
-        let (chains, draws, warmup) = (self.chains, self.draws, self.warmup);
+        let Sampling { chains, draws, warmup, target_acceptance, max_tree_depth, .. } =
+            self.sampling;
         require!(
             (1..=MOST_CHAINS).contains(&chains),
             "a posterior needs 1 to {MOST_CHAINS} chains, not {chains}"
@@ -187,14 +180,12 @@ impl Posterior {
             "{chains} chains of {longest} draws are too many to hold; ask for fewer"
         );
         require!(
-            self.target_acceptance > 0.0 && self.target_acceptance < 1.0,
-            "the target acceptance {} is not between 0 and 1",
-            self.target_acceptance
+            target_acceptance > 0.0 && target_acceptance < 1.0,
+            "the target acceptance {target_acceptance} is not between 0 and 1"
         );
         require!(
-            (1..=20).contains(&self.max_tree_depth),
-            "the largest tree depth must be 1 to 20, not {}",
-            self.max_tree_depth
+            (1..=20).contains(&max_tree_depth),
+            "the largest tree depth must be 1 to 20, not {max_tree_depth}"
         );
         check_levels(&self.levels)
     }

@@ -7,7 +7,7 @@ use super::mixture::ModeMixture;
 use super::target::TargetDensity;
 use crate::error::{Error, Result};
 use crate::infer::fit::Optimum;
-use crate::infer::minimise::Minimiser;
+use crate::infer::minimise::{Minimiser, nll};
 use crate::likelihood::Likelihood;
 use crate::runtime;
 
@@ -39,7 +39,7 @@ struct ModeSearch<'a> {
     peaks: Vec<LocalMode>,
 }
 
-/// Climbs from each of the optimum's minima, and from the mirror images of the peaks so found.
+/// Maximises from each of the optimum's minima, and from the mirror images of the peaks so found.
 pub(super) fn find(target: &TargetDensity, optimum: &Optimum) -> Result<FoundModes> {
     let mut search = ModeSearch {
         target,
@@ -111,7 +111,7 @@ impl ModeSearch<'_> {
         let stretches = runtime::map(centre.len(), |axis| -> Result<f64> {
             let rise = |distance: f64| {
                 let position = &centre + root.column(axis) * distance;
-                Ok(self.target.potential(position.as_slice())? - potential)
+                Ok(nll(self.target, position.as_slice())? - potential)
             };
             Ok((reach(rise)? + reach(|distance| rise(-distance))?) / 4.0)
         });
@@ -138,7 +138,7 @@ impl ModeSearch<'_> {
         }
         let barrier = first.potential.max(second.potential) + SHALLOW;
         for share in [0.5, 0.3, 0.7, 0.1, 0.9] {
-            if self.target.potential(from.lerp(to, share).as_slice())? > barrier {
+            if nll(self.target, from.lerp(to, share).as_slice())? > barrier {
                 return Ok(false);
             }
         }
@@ -166,8 +166,7 @@ impl ModeSearch<'_> {
             let is_known = |peak: &LocalMode| peak.frame.standard(image.as_slice()).norm() < 0.5;
             let halfway = centre.lerp(&image, 0.5);
             if !self.peaks.iter().any(is_known)
-                && self.target.potential(image.as_slice())?
-                    < self.target.potential(halfway.as_slice())?
+                && nll(self.target, image.as_slice())? < nll(self.target, halfway.as_slice())?
             {
                 promising.push(image);
             }

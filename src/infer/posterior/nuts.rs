@@ -1,6 +1,5 @@
-//! NUTS within one mode, by nuts-rs.
+//! NUTS (Hoffman and Gelman, arXiv:1111.4246) within one mode, by nuts-rs.
 
-use std::cell::{Cell, RefCell};
 use std::fmt;
 
 use nuts_rs::{
@@ -8,21 +7,9 @@ use nuts_rs::{
     StepSizeAdaptMethod,
 };
 
-use super::Posterior;
-use super::mixture::ModeMixture;
-use super::potential::ModeDensity;
-use super::target::TargetDensity;
+use super::potential::{ChainState, ModeDensity, Potentials};
 use crate::error::{Error, Result};
 use crate::math::random::Stream;
-
-/// A chain's place: a mode, and standard coordinates in its frame.
-#[derive(Clone, Debug)]
-pub(super) struct ChainState {
-    pub mode: usize,
-    pub standard: Vec<f64>,
-    /// As [`ModeMixture::potential`] gives it.
-    pub potential: f64,
-}
 
 /// One draw, with the statistics of the trajectory that led to it.
 #[derive(Clone, Debug)]
@@ -39,19 +26,6 @@ pub(super) struct Transition {
     pub is_undefined: bool,
 }
 
-/// The modes' potentials for one thread, and the samplers on them.
-pub(super) struct Potentials<'a> {
-    pub target: &'a TargetDensity<'a>,
-    pub mixture: &'a ModeMixture,
-    settings: &'a Posterior,
-    is_confined: bool,
-    /// The last evaluation and its gradient, which a sampler that starts there asks for again.
-    last: RefCell<Option<(ChainState, Vec<f64>)>>,
-    /// nuts-rs erases the type of an error, so a likelihood's own waits here.
-    pub failure: Cell<Option<Error>>,
-    pub met_undefined: Cell<bool>,
-}
-
 type Inner<'a> = <FlowNutsSettings as Settings>::Chain<CpuMath<ModeDensity<'a>>>;
 
 /// NUTS with the frame as its metric.
@@ -61,38 +35,7 @@ pub(super) struct Sampler<'a> {
     mode: usize,
 }
 
-impl<'a> Potentials<'a> {
-    pub fn new(
-        target: &'a TargetDensity<'a>,
-        mixture: &'a ModeMixture,
-        settings: &'a Posterior,
-    ) -> Self {
-        Self {
-            target,
-            mixture,
-            settings,
-            is_confined: false,
-            last: RefCell::default(),
-            failure: Cell::default(),
-            met_undefined: Cell::default(),
-        }
-    }
-
-    /// Treats the other modes as undefined. A warm-up from far out could otherwise fall into one,
-    /// and the mode that it was to measure would be lost.
-    pub fn confined(mut self) -> Self {
-        self.is_confined = self.mixture.len() > 1;
-        self
-    }
-
-    pub fn state(&self, mode: usize, standard: &[f64]) -> Result<ChainState> {
-        Ok(ChainState {
-            mode,
-            standard: standard.to_vec(),
-            potential: self.evaluate(mode, standard, &mut vec![0.0; standard.len()])?,
-        })
-    }
-
+impl Potentials<'_> {
     /// Warm-up draws from `start`, during which nuts-rs learns a diagonal metric.
     pub fn explore(&self, start: &ChainState, stream: &mut Stream) -> Result<Vec<ChainState>> {
         let mut settings = DiagNutsSettings {
@@ -163,23 +106,6 @@ impl<'a> Potentials<'a> {
         let started = (settings.new_chain(0, math, stream))
             .and_then(|mut chain| chain.set_position(&start.standard).map(|()| chain));
         started.map_err(|cause| self.error(cause))
-    }
-
-    pub fn evaluate(&self, mode: usize, standard: &[f64], gradient: &mut [f64]) -> Result<f64> {
-        if self.is_confined && self.mixture.is_in_other_mode(mode, standard) {
-            return Ok(f64::INFINITY);
-        }
-        let mut last = self.last.borrow_mut();
-        if let Some((state, slopes)) = &*last
-            && (state.mode, &state.standard[..]) == (mode, standard)
-        {
-            gradient.copy_from_slice(slopes);
-            return Ok(state.potential);
-        }
-        let potential = (self.mixture).potential(self.target, mode, standard, gradient)?;
-        let state = ChainState { mode, standard: standard.to_vec(), potential };
-        *last = Some((state, gradient.to_vec()));
-        Ok(potential)
     }
 
     fn error(&self, cause: impl fmt::Display) -> Error {

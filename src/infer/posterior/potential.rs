@@ -1,12 +1,98 @@
-//! One mode's density over its standard coordinates, as nuts-rs wants it.
+//! The potential of each mode over its standard coordinates, as nuts-rs wants it.
 
+use std::cell::{Cell, RefCell};
 use std::collections::HashMap;
 use std::fmt;
 
 use nuts_rs::{CpuLogpFunc, CpuMathError, HasDims, LogpError};
 use rand::Rng;
 
-use super::nuts::Potentials;
+use super::mixture::ModeMixture;
+use super::target::TargetDensity;
+use crate::error::{Error, Result};
+
+/// How the chains run. [`Posterior`](crate::Posterior) describes each setting.
+#[derive(Clone, Debug)]
+pub(super) struct Sampling {
+    pub chains: usize,
+    pub draws: usize,
+    pub warmup: usize,
+    pub target_acceptance: f64,
+    pub max_tree_depth: u64,
+    pub seed: u64,
+}
+
+/// A chain's place: a mode, and standard coordinates in its frame.
+#[derive(Clone, Debug)]
+pub(super) struct ChainState {
+    pub mode: usize,
+    pub standard: Vec<f64>,
+    /// As [`ModeMixture::potential`] gives it.
+    pub potential: f64,
+}
+
+/// The modes' potentials for one thread, and the samplers on them.
+pub(super) struct Potentials<'a> {
+    pub target: &'a TargetDensity<'a>,
+    pub mixture: &'a ModeMixture,
+    pub settings: &'a Sampling,
+    is_confined: bool,
+    /// The last evaluation and its gradient, which a sampler that starts there asks for again.
+    last: RefCell<Option<(ChainState, Vec<f64>)>>,
+    /// nuts-rs erases the type of an error, so a likelihood's own waits here.
+    pub failure: Cell<Option<Error>>,
+    pub met_undefined: Cell<bool>,
+}
+
+impl<'a> Potentials<'a> {
+    pub fn new(
+        target: &'a TargetDensity<'a>,
+        mixture: &'a ModeMixture,
+        settings: &'a Sampling,
+    ) -> Self {
+        Self {
+            target,
+            mixture,
+            settings,
+            is_confined: false,
+            last: RefCell::default(),
+            failure: Cell::default(),
+            met_undefined: Cell::default(),
+        }
+    }
+
+    /// Treats the other modes as undefined. A warm-up from far out could otherwise fall into one,
+    /// and the mode that it was to measure would be lost.
+    pub fn confined(mut self) -> Self {
+        self.is_confined = self.mixture.len() > 1;
+        self
+    }
+
+    pub fn state(&self, mode: usize, standard: &[f64]) -> Result<ChainState> {
+        Ok(ChainState {
+            mode,
+            standard: standard.to_vec(),
+            potential: self.evaluate(mode, standard, &mut vec![0.0; standard.len()])?,
+        })
+    }
+
+    pub fn evaluate(&self, mode: usize, standard: &[f64], gradient: &mut [f64]) -> Result<f64> {
+        if self.is_confined && self.mixture.is_in_other_mode(mode, standard) {
+            return Ok(f64::INFINITY);
+        }
+        let mut last = self.last.borrow_mut();
+        if let Some((state, slopes)) = &*last
+            && (state.mode, &state.standard[..]) == (mode, standard)
+        {
+            gradient.copy_from_slice(slopes);
+            return Ok(state.potential);
+        }
+        let potential = (self.mixture).potential(self.target, mode, standard, gradient)?;
+        let state = ChainState { mode, standard: standard.to_vec(), potential };
+        *last = Some((state, gradient.to_vec()));
+        Ok(potential)
+    }
+}
 
 pub(super) struct ModeDensity<'a> {
     pub potentials: &'a Potentials<'a>,

@@ -2,11 +2,17 @@
 
 use super::draws::Draws;
 use super::transform::Transform;
-use crate::infer::grid::{Grid, evenly_spaced};
-use crate::infer::statistics::{mean, quantile, sorted, variance};
+use crate::infer::grid::Grid;
+use crate::math::numbers::evenly_spaced;
+use crate::math::statistics::{mean, quantile, sorted, variance};
 
-/// The triweight kernel ends at three of its standard deviations.
+/// The triweight kernel `(1 - u²)³` ends at three of its standard deviations.
 const REACH: f64 = 3.0;
+/// The bandwidth over that of Scott's rule, `σ n^(-1/(d+4))`. It trades detail for a smooth
+/// outline.
+const OVERSMOOTHING: f64 = 1.3;
+/// A unit normal's distance between its 10 % and 90 % quantiles.
+const INTERDECILE_RANGE: f64 = 2.563;
 
 /// A density estimate. Each mode has its own kernel and its own nodes, so that narrow modes far
 /// apart stay sharp.
@@ -54,7 +60,7 @@ impl KernelDensity {
     }
 
     /// The density above which this share of the draws lies. Counting draws keeps the share right,
-    /// however much the kernel widens the distribution.
+    /// however much the kernel widens the distribution (Hyndman, Am. Stat. 50 (1996) 120).
     pub fn threshold(&self, level: f64) -> f64 {
         quantile(&self.at_draws, 1.0 - level).max(f64::MIN_POSITIVE)
     }
@@ -99,11 +105,12 @@ impl KernelDensity {
 impl ModeKernel {
     fn new(sample: &Draws, parameters: &[usize], mode: usize) -> Option<Self> {
         let values: Vec<_> = parameters.iter().map(|&i| sample.within(i, mode)).collect();
-        // Wider than Scott's rule, since a ragged outline does more harm here than a blurred one.
-        let factor = 1.3 * (values[0].len() as f64).powf(-1.0 / (4.0 + values.len() as f64));
+
+        let factor =
+            OVERSMOOTHING * (values[0].len() as f64).powf(-1.0 / (4.0 + values.len() as f64));
         let radius = |draws: &Vec<f64>| {
             let ordered = sorted(draws);
-            let central = (quantile(&ordered, 0.9) - quantile(&ordered, 0.1)) / 2.563;
+            let central = (quantile(&ordered, 0.9) - quantile(&ordered, 0.1)) / INTERDECILE_RANGE;
             let radius = REACH * factor * central.min(variance(draws).sqrt());
             (radius.is_normal() && central > 0.0).then_some(radius)
         };
@@ -153,7 +160,7 @@ fn nodes(kernels: &[ModeKernel], axis: usize, count: usize, range: Transform) ->
             let above = nodes.partition_point(|known| *known < node - 0.5 * spacing);
             nodes.get(above).is_none_or(|known| *known > node + 0.5 * spacing)
         };
-        nodes = sorted(&wanted.filter(is_new).chain(nodes.clone()).collect::<Vec<_>>());
+        nodes = sorted(wanted.filter(is_new).chain(nodes.clone()));
     }
     nodes.retain(|node| first < *node && *node < last);
     nodes.dedup();

@@ -6,8 +6,8 @@ use super::diagnostics::Series;
 use super::draws::Draws;
 use super::nuts::Transition;
 use super::result::{Marginal, Mode, PosteriorResult};
-use crate::infer::statistics::{mean, quantile, sorted, variance};
 use crate::likelihood::Likelihood;
+use crate::math::statistics::{mean, quantile, sorted, variance};
 use crate::runtime;
 
 const ONE_MODE: &str = "Fits from spread-out starts and from mirror images found one mode with \
@@ -18,7 +18,7 @@ const SEVERAL_MODES: &str = "The modes were found by fits from spread-out starts
     share of the draws is its mass, and the draws need no weights.";
 
 impl PosteriorResult {
-    /// A result that has not been checked for trouble yet.
+    /// A result that has no warnings yet.
     pub(super) fn new(density: &PosteriorDensity, sample: Draws, levels: &[f64]) -> Self {
         let free: Vec<usize> = density.free().collect();
         let name = |index: usize| density.parameters()[index].name();

@@ -67,11 +67,6 @@ impl<'a> TargetDensity<'a> {
         let pairs = self.transforms.iter().zip(position);
         pairs.map(|(transform, &at)| transform.image(at)).collect()
     }
-
-    /// Infinite where the posterior is not defined.
-    pub fn potential(&self, position: &[f64]) -> Result<f64> {
-        self.nll_and_gradient(position, &mut vec![0.0; position.len()])
-    }
 }
 
 /// The logarithm of the Jacobian determinant.

@@ -3,25 +3,25 @@
 use rand::RngExt;
 use rand_distr::StandardNormal;
 
-use super::Posterior;
 use super::frame::ModeFrame;
 use super::mixture::ModeMixture;
-use super::nuts::{ChainState, Potentials};
+use super::potential::{ChainState, Potentials, Sampling};
 use super::target::TargetDensity;
 use crate::error::{Error, Result};
-use crate::infer::fit::in_batches;
-use crate::infer::statistics::mean;
 use crate::math::random::{self, Stream};
+use crate::math::statistics::mean;
+use crate::runtime::in_batches;
 
-/// How much wider than its mode the starts are spread.
+/// How much wider than its mode the starts are spread. R-hat needs them wide, and wider ones are
+/// slower to reach the bulk.
 const DISPERSION: f64 = 2.5;
 
-/// The tuned frames, and a start for each chain. Chains are dealt out to the modes in turn, and a
+/// The tuned frames, and a start for each chain. Chains are assigned to the modes in turn, and a
 /// mode that gets none has a run of its own.
 pub(super) fn run(
     target: &TargetDensity,
     rough: &ModeMixture,
-    settings: &Posterior,
+    settings: &Sampling,
 ) -> Result<(ModeMixture, Vec<ChainState>)> {
     let runs = in_batches("warm-up", settings.chains.max(rough.len()), |run| {
         let stream = &mut random::stream(settings.seed, "warm-up", &[run as u64]);

@@ -1,11 +1,11 @@
-//! What went wrong in a run, in words.
+//! The warnings of a posterior. The thresholds are those of Stan, and of arXiv:1903.08008.
 
 use super::density::PosteriorDensity;
 use super::mixture::ModeMixture;
 use super::nuts::Transition;
 use super::result::{Marginal, PosteriorResult};
 use crate::error::quoted;
-use crate::infer::fit::Warnings;
+use crate::infer::warnings::Warnings;
 use crate::likelihood::Likelihood;
 
 /// An R-hat above this earns a warning.
@@ -17,6 +17,10 @@ const INVALID_R_HAT: f64 = 1.05;
 const FEWEST_EFFECTIVE_DRAWS: f64 = 400.0;
 const LOWEST_E_BFMI: f64 = 0.3;
 
+/// The mass in modes that were left out, and in modes that no chain reached, that makes a result
+/// invalid. The masses are rough, so lower values would raise false alarms.
+const MOST_LEFT_OUT: f64 = 0.01;
+const MOST_UNVISITED: f64 = 0.02;
 /// Draws at which the likelihood is asked for its own warnings.
 const INSPECTED_DRAWS: usize = 20;
 
@@ -28,7 +32,7 @@ pub(super) fn of_search(
     chains: &[Vec<Transition>],
 ) {
     if left_out > 0.0 {
-        result.valid &= left_out < 0.01;
+        result.valid &= left_out < MOST_LEFT_OUT;
         result.warnings.push(format!(
             "only the {} heaviest modes were sampled, which leaves out {:.1} % of the mass or \
              more; where the likelihood is even in a parameter, keep that to one sign with a prior",
@@ -41,7 +45,7 @@ pub(super) fn of_search(
         masses[draw.state.mode] = 0.0;
     }
     let unvisited: f64 = masses.iter().sum();
-    if unvisited > 0.02 {
+    if unvisited > MOST_UNVISITED {
         result.valid = false;
         result.warnings.push(format!(
             "no chain reached modes that hold roughly {:.0} % of the mass; use more draws and a \
@@ -53,8 +57,7 @@ pub(super) fn of_search(
 
 /// Adds the warnings of the diagnostics and of the likelihood, and judges the result.
 pub(super) fn of_chains(result: &mut PosteriorResult, density: &PosteriorDensity) {
-    let mut warnings = Warnings::default();
-    warnings.extend(std::mem::take(&mut result.warnings));
+    let mut warnings = Warnings::new(std::mem::take(&mut result.warnings));
     let failure = disagreement(result);
     result.valid &= failure.is_none();
     warnings.extend(failure.or_else(|| slow_mixing(result)));
@@ -91,7 +94,8 @@ fn disagreement(result: &PosteriorResult) -> Option<String> {
     const ADVICE: &str = "do not use these draws, and try a longer warm-up and more draws";
     if let Some(names) = failing(result, |marginal| marginal.r_hat_within_modes > INVALID_R_HAT) {
         return Some(format!(
-            "the chains disagree within a mode: R-hat is above {INVALID_R_HAT} for {names}; {ADVICE}"
+            "the chains disagree within a mode: R-hat is above {INVALID_R_HAT} for {names}; \
+             {ADVICE}"
         ));
     }
     let is_disputed = result.modes.iter().any(|mode| mode.r_hat > INVALID_R_HAT)

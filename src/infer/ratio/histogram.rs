@@ -52,7 +52,8 @@ impl Ratios {
         Self::new(sums.into_iter().map(mean_with_error))
     }
 
-    /// The share of the weights in each bin.
+    /// The share `p` of the weights in each bin, with
+    /// `var = ((1 - 2p) Σ_bin w² + p² Σ w²) / (Σ w)²`.
     pub(super) fn of_shares(
         binning: &Binning,
         entries: impl Iterator<Item = (f64, f64)> + Clone,
@@ -98,8 +99,8 @@ fn mean_with_error([count, sum, squares]: [f64; 3]) -> (f64, f64) {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::infer::evenly_spaced;
     use crate::infer::ratio::overlap::Overlap;
+    use crate::math::numbers::evenly_spaced;
     use crate::{Point, ToyModel};
 
     /// `x0` is a cut exponential, whose slope falls with `|c_x|`.

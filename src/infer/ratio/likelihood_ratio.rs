@@ -6,7 +6,7 @@ use super::overlap::Overlap;
 use super::roc::Roc;
 use crate::density::Model;
 use crate::error::{Error, Result, quoted, require};
-use crate::infer::fit::Warnings;
+use crate::infer::warnings::Warnings;
 use crate::math::point::Point;
 use crate::math::random;
 use crate::table::Table;
@@ -151,11 +151,9 @@ impl LikelihoodRatio {
 
     /// Where either point, or any of `events`, lies outside what the models were trained on.
     pub fn warnings(&self, events: Option<&Table>) -> Result<Vec<String>> {
-        let mut warnings = Warnings::default();
-        for (model, point) in &self.sides {
-            warnings.extend(model.warnings(point, events)?);
-        }
-        Ok(warnings.into_vec())
+        let [above, below] =
+            self.sides.each_ref().map(|(model, point)| model.warnings(point, events));
+        Ok(Warnings::new([above?, below?].concat()).into_vec())
     }
 }
 

@@ -35,7 +35,8 @@ impl Overlap {
     }
 }
 
-/// Hill's estimate of `k`, where the share of weights above `w` falls as `w^(-1/k)`.
+/// Where the share of weights above `w` falls as `w^(-1/k)`, Hill's `k = mean(ln(wᵢ / w_next))`
+/// (Ann. Statist. 3 (1975) 1163), over the largest `min(3√n, n / 5)` as in arXiv:1507.02646.
 fn tail_index(weights: &[f64]) -> f64 {
     let tail = (3 * weights.len().isqrt()).min(weights.len() / 5);
     if tail == 0 {

@@ -62,7 +62,7 @@ impl Roc {
                 roc.false_positive_rate.push(rates[1]);
             }
         }
-        // DeLong's variance.
+        // var = Σ w² (placement - AUC)² (DeLong et al., Biometrics 44 (1988) 837).
         let terms =
             placements.iter().map(|(weight, placement)| (weight * (placement - roc.auc)).powi(2));
         roc.auc_error = terms.sum::<f64>().sqrt();

@@ -7,12 +7,13 @@ use super::overlap::Overlap;
 use crate::density::model::simulation::{Selected, levels};
 use crate::density::{BoundEvents, Density, FEATURE_BUDGET, Model, SimulatedEvents};
 use crate::error::{Error, Result, require};
-use crate::infer::fit::{Warnings, in_batches};
-use crate::infer::grid::{Axis, Grid, evenly_spaced};
+use crate::infer::grid::{Axis, Grid};
+use crate::infer::warnings::Warnings;
 use crate::likelihood::Parameter;
 use crate::math::binning::Binning;
+use crate::math::numbers::evenly_spaced;
 use crate::math::point::Point;
-use crate::runtime::limits;
+use crate::runtime::{in_batches, limits};
 
 /// An axis without a range takes the simulated values if they are this few, or else even steps.
 const MOST_LEVELS: usize = 15;
@@ -93,9 +94,8 @@ impl RatioScan {
     }
 
     /// Adds the simulated ratios and the double ratios, at the nodes that were simulated.
-    pub fn simulation(mut self, simulation: SimulatedEvents) -> Self {
-        self.simulation = Some(simulation);
-        self
+    pub fn simulation(self, simulation: SimulatedEvents) -> Self {
+        Self { simulation: Some(simulation), ..self }
     }
 
     /// Keeps to this observable, and to any others that are named in the same way.
@@ -105,21 +105,18 @@ impl RatioScan {
     }
 
     /// The number of events to draw.
-    pub fn events(mut self, events: usize) -> Self {
-        self.events = events;
-        self
+    pub fn events(self, events: usize) -> Self {
+        Self { events, ..self }
     }
 
     /// The number of bins of a continuous observable.
-    pub fn bins(mut self, bins: usize) -> Self {
-        self.bins = bins;
-        self
+    pub fn bins(self, bins: usize) -> Self {
+        Self { bins, ..self }
     }
 
     /// Seeds the events.
-    pub fn seed(mut self, seed: u64) -> Self {
-        self.seed = seed;
-        self
+    pub fn seed(self, seed: u64) -> Self {
+        Self { seed, ..self }
     }
 
     /// Runs the scan.
@@ -143,8 +140,8 @@ impl RatioScan {
                 .for_each(|(&index, value)| theta[index] = value);
             sample.reweight(&theta)
         })?;
-        let mut warnings = Warnings::default();
-        warnings.extend(simulated.iter().flat_map(|events| events.warning.clone()));
+        let mut warnings =
+            Warnings::new(simulated.iter().flat_map(|events| events.warning.clone()));
         for point in points.iter().map(|node| &node.point).chain([&self.reference]) {
             warnings.extend(model.warnings(point, None)?);
         }

@@ -62,7 +62,7 @@ impl Contour {
     /// Scans the plane and traces the regions.
     pub fn run(&self, likelihood: &dyn Likelihood) -> Result<ContourResult> {
         let Scan { axes, levels, fit } = &self.0;
-        let mut scan = ProfileGrid::run(likelihood, fit, axes, levels)?;
+        let mut scan = ProfileGrid::run(likelihood, fit, axes, levels, None)?;
         warn_if_coarse(&mut scan);
         let (grid, q) = (&scan.grid, scan.nodes.iter().map(|node| node.q));
         Ok(ContourResult {

@@ -2,9 +2,9 @@
 
 use super::profile_grid::ProfileGrid;
 use crate::error::Result;
+use crate::infer::fit::Profile;
 use crate::infer::grid::{Grid, IntervalSet};
 use crate::infer::levels::wilks_threshold;
-use crate::infer::profile::Profile;
 use crate::likelihood::Likelihood;
 
 pub(super) fn find(

@@ -71,20 +71,18 @@ impl Scan {
     }
 
     /// The confidence levels to report, and for an automatic range to hold.
-    pub fn levels(mut self, levels: impl Into<Vec<f64>>) -> Self {
-        self.levels = levels.into();
-        self
+    pub fn levels(self, levels: impl Into<Vec<f64>>) -> Self {
+        Self { levels: levels.into(), ..self }
     }
 
     /// Takes the fixed parameters, the starts and the seed from this fit.
-    pub fn fit(mut self, fit: Fit) -> Self {
-        self.fit = fit;
-        self
+    pub fn fit(self, fit: Fit) -> Self {
+        Self { fit, ..self }
     }
 
     /// Runs the scan. If it comes across a lower minimum, it refits and starts over.
     pub fn run(&self, likelihood: &dyn Likelihood) -> Result<ScanResult> {
-        let mut scan = ProfileGrid::run(likelihood, &self.fit, &self.axes, &self.levels)?;
+        let mut scan = ProfileGrid::run(likelihood, &self.fit, &self.axes, &self.levels, None)?;
         let regions = match self.axes.len() {
             1 => intervals::find(likelihood, &mut scan, &self.levels)?,
             _ => Vec::new(),

@@ -3,10 +3,11 @@
 use super::range::Spans;
 use super::sweep::{NodeFit, sweep};
 use crate::error::Result;
-use crate::infer::fit::{Fit, FitResult, MOST_REFITS, Optimum, Warnings};
+use crate::infer::fit::{Fit, FitResult, MOST_REFITS, Optimum};
 use crate::infer::grid::{Axis, Grid};
 use crate::infer::levels::{check_levels, wilks_threshold};
 use crate::infer::minimise::FitStatus;
+use crate::infer::warnings::Warnings;
 use crate::likelihood::Likelihood;
 
 /// An automatic range has to find every island, so its fit starts more often than others.
@@ -27,17 +28,8 @@ pub(crate) struct ProfileGrid {
 }
 
 impl ProfileGrid {
+    /// `automatic_nodes` is about how many an axis without a range gets, in place of the default.
     pub fn run(
-        likelihood: &dyn Likelihood,
-        fit: &Fit,
-        axes: &[Axis],
-        levels: &[f64],
-    ) -> Result<Self> {
-        Self::with_nodes(likelihood, fit, axes, levels, None)
-    }
-
-    /// As [`ProfileGrid::run`], with about this many nodes on each axis that has no range.
-    pub fn with_nodes(
         likelihood: &dyn Likelihood,
         fit: &Fit,
         axes: &[Axis],
@@ -74,8 +66,7 @@ impl ProfileGrid {
         if !is_settled {
             fit.mark_as_still_falling();
         }
-        let mut warnings = Warnings::default();
-        warnings.extend(fit.warnings.iter().cloned());
+        let mut warnings = Warnings::new(&fit.warnings);
         // The margin of an automatic range was not asked for, so what happens there is no news.
         let relevant = nodes
             .iter()

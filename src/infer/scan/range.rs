@@ -1,13 +1,17 @@
 //! Ranges and nodes for axes that were given without.
 
 use crate::error::{Error, Result};
-use crate::infer::fit::Optimum;
-use crate::infer::grid::evenly_spaced;
-use crate::infer::profile::Profile;
+use crate::infer::fit::{Optimum, Profile};
 use crate::likelihood::Likelihood;
+use crate::math::numbers::evenly_spaced;
+use crate::math::statistics::distinct;
 
 /// Nodes between two islands.
 const GAP_NODES: usize = 8;
+/// In lengths of an island: the gap below which the next one joins it, and one widening. Larger
+/// values spend nodes outside the region, and smaller ones need more sweeps.
+const JOINED_GAP: f64 = 0.2;
+const WIDENING: f64 = 0.6;
 
 /// Up to this many kinks in the range become nodes, which keeps a contour's corners sharp.
 const MOST_KINK_NODES: usize = 12;
@@ -58,7 +62,7 @@ impl Spans {
         let mut spans: Vec<[f64; 2]> = Vec::new();
         for span in found {
             match spans.last_mut() {
-                Some(last) if span[0] - last[1] < 0.2 * (last[1] - last[0]) => {
+                Some(last) if span[0] - last[1] < JOINED_GAP * (last[1] - last[0]) => {
                     last[1] = last[1].max(span[1])
                 }
                 _ => spans.push(span),
@@ -80,7 +84,7 @@ impl Spans {
             _ => (self.spans.last_mut(), 1.0),
         };
         span.is_some_and(|span| {
-            let end = (span[side] + outwards * 0.6 * (span[1] - span[0])).clamp(lower, upper);
+            let end = (span[side] + outwards * WIDENING * (span[1] - span[0])).clamp(lower, upper);
             std::mem::replace(&mut span[side], end) != end
         })
     }
@@ -99,8 +103,6 @@ impl Spans {
         if kinks.len() <= MOST_KINK_NODES {
             nodes.extend(kinks);
         }
-        nodes.sort_by(f64::total_cmp);
-        nodes.dedup();
-        nodes
+        distinct(nodes)
     }
 }

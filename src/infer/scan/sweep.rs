@@ -3,11 +3,11 @@
 use std::ops::Range;
 
 use crate::error::Result;
-use crate::infer::fit::{Optimum, in_batches};
+use crate::infer::fit::{Optimum, Profile};
 use crate::infer::grid::Grid;
 use crate::infer::minimise::{FitStatus, Minimum};
-use crate::infer::profile::Profile;
 use crate::likelihood::Likelihood;
+use crate::runtime::in_batches;
 
 /// A lone axis is cut into rows of this length, to give the threads something to share.
 const ROW_OF_ONE_AXIS: usize = 16;

@@ -1,6 +1,6 @@
 //! The distribution of a test statistic over toys, some of whose fits may have failed.
 
-use crate::infer::statistics::binomial_variance;
+use crate::math::statistics::{binomial_variance, sorted};
 
 /// Values of q this close are a tie. Fits of equal data agree far better.
 pub(super) const TIE: f64 = 1e-3;
@@ -10,11 +10,6 @@ pub(super) const TIE: f64 = 1e-3;
 pub(super) struct Ranked(pub Vec<f64>);
 
 impl Ranked {
-    fn new(mut values: Vec<f64>) -> Self {
-        values.sort_by(f64::total_cmp);
-        Self(values)
-    }
-
     /// How many toys have at least this q, ties included.
     pub fn reaching(&self, q: f64) -> usize {
         self.0.len() - self.0.partition_point(|toy| *toy < q - TIE)
@@ -56,7 +51,7 @@ impl Distribution {
     /// From at least one value. NaN is a failed toy.
     pub fn new(values: &[f64], pool_variance: f64) -> Self {
         let with_failed_at = |failed: f64| {
-            Ranked::new(values.iter().map(|&q| if q.is_nan() { failed } else { q }).collect())
+            Ranked(sorted(values.iter().map(|&q| if q.is_nan() { failed } else { q })))
         };
         Self {
             low: with_failed_at(f64::NEG_INFINITY),

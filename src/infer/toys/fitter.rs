@@ -1,22 +1,21 @@
 //! Finds a toy's global minimum in a few evaluations.
 //!
-//! Two pilot toys, fitted from many starts, give the curvature and show where other local minima lie.
-//! Each toy then descends once, and looks into those local minima and at its own mirror images. Every
+//! Two pilot toys, fitted from many starts, give the curvature and the other local minima.
+//! Each toy then descends once, and looks at those minima and at its mirror images. Every
 //! hundredth is also fitted from spread starts, to see whether that is enough.
 
 use crate::error::Result;
-use crate::infer::minimise::{Metric, Minimiser, Minimum};
+use crate::infer::minimise::{Metric, Minimiser, Minimum, REMOTE_NLL};
 use crate::likelihood::Likelihood;
+use crate::math::numbers::difference;
 
+/// More pilots and starts see more local minima, and cost every set of toys that many fits.
 pub(super) const PILOTS: usize = 2;
 const PILOT_STARTS: usize = 5;
 const AUDIT_STARTS: usize = 8;
 
-/// A pilot's minima up to this nll above its lowest may be another toy's lowest.
-const RIVAL_HEIGHT: f64 = 25.0;
-
-/// With this many local minima that are no mirror images, the landscape changes from toy to toy, as in
-/// a bump hunt, and every toy gets spread starts.
+/// With this many local minima that are no mirror images, the lowest one changes from toy to toy,
+/// as in a bump hunt, and every toy gets spread starts.
 const MULTIMODAL_MINIMA: usize = 2;
 const MULTIMODAL_STARTS: usize = 16;
 
@@ -44,7 +43,7 @@ pub(super) struct Fitter {
     metric: Option<Metric>,
     other_minima: Vec<Vec<f64>>,
     unmirrored_minima: usize,
-    spread_starts: usize,
+    pub spread_starts: usize,
 }
 
 impl Fitter {
@@ -105,7 +104,7 @@ impl Fitter {
         }
         let lowest = minima.iter().map(|minimum| minimum.0).fold(f64::INFINITY, f64::min);
         for (nll, point) in minima.into_iter().skip(1) {
-            if nll < lowest + RIVAL_HEIGHT
+            if nll < lowest + REMOTE_NLL
                 && !self.other_minima.iter().any(|known| is_near(metric, known, &point))
             {
                 let is_across = |&(i, centre): &(usize, f64)| {
@@ -123,10 +122,6 @@ impl Fitter {
         Ok(())
     }
 
-    pub fn set_spread_starts(&mut self, starts: usize) {
-        self.spread_starts = starts;
-    }
-
     /// The images of `point` in every combination of the mirrors that `minimiser` may cross.
     fn images(&self, minimiser: &Minimiser, point: &[f64]) -> Vec<Vec<f64>> {
         let mut images = vec![point.to_vec()];
@@ -142,8 +137,7 @@ impl Fitter {
 }
 
 fn is_near(metric: &Metric, first: &[f64], second: &[f64]) -> bool {
-    let offset: Vec<f64> = first.iter().zip(second).map(|(a, b)| a - b).collect();
-    metric.rise(&offset) < SAME_BASIN
+    metric.rise(&difference(first, second)) < SAME_BASIN
 }
 
 /// The fits of one toy.

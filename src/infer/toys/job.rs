@@ -95,7 +95,10 @@ impl Job<'_> {
         let mut new: Vec<usize> = tasks.iter().map(|task| task.0).collect();
         new.dedup();
         new.retain(|set| !workers.contains_key(set));
-        let made = runtime::map(new.len(), |index| Worker::new(self, &run.design, new[index]));
+        let simulator = self.simulator.as_ref();
+        let worker =
+            |set| Worker::new(self.likelihood, &self.minimiser, simulator, &run.design, set);
+        let made = runtime::map(new.len(), |index| worker(new[index]));
         for (set, worker) in new.into_iter().zip(made) {
             workers.insert(set, worker?);
         }

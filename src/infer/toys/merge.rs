@@ -63,7 +63,8 @@ pub fn merge(files: impl IntoIterator<Item = impl AsRef<Path>>) -> Result<Merged
             whole = Some((run, name));
             continue;
         };
-        // Designs from different machines may differ in their last digits, so one is always the same.
+        // Designs from different machines may differ in their last digits, so one is always the
+        // same.
         if shard.number == 1 {
             std::mem::swap(&mut whole.design, &mut run.design);
         }

@@ -32,22 +32,19 @@ impl Toys {
     }
 
     /// A toy depends on this seed, its point and its index alone.
-    pub fn seed(mut self, seed: u64) -> Self {
-        self.seed = seed;
-        self
+    pub fn seed(self, seed: u64) -> Self {
+        Self { seed, ..self }
     }
 
     /// Fits each toy from this many more starts, spread over the parameters' ranges. By default
     /// only a likelihood with many minima gets any.
-    pub fn starts(mut self, starts: usize) -> Self {
-        self.starts = Some(starts);
-        self
+    pub fn starts(self, starts: usize) -> Self {
+        Self { starts: Some(starts), ..self }
     }
 
     /// Keeps the toys' results in this file as they come, and resumes from what it holds.
-    pub fn file(mut self, path: impl Into<PathBuf>) -> Self {
-        self.file = Some(path.into());
-        self
+    pub fn file(self, path: impl Into<PathBuf>) -> Self {
+        Self { file: Some(path.into()), ..self }
     }
 
     pub(super) fn check(&self) -> Result<()> {

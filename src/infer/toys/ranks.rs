@@ -34,7 +34,7 @@ fn launched() -> Option<usize> {
     ["OMPI_COMM_WORLD_SIZE", "PMI_SIZE"].into_iter().find_map(size)
 }
 
-/// Runs `work` with the ranks that this process was started in. A shard may be a job of its own.
+/// Runs `work` among the ranks of this process's MPI job. A shard may be a job of its own.
 #[cfg(not(feature = "mpi"))]
 pub(crate) fn with_ranks<T>(
     is_shard: bool,
@@ -48,7 +48,7 @@ pub(crate) fn with_ranks<T>(
     work(&SingleRank)
 }
 
-/// Runs `work` with the ranks that this process was started in. A shard is a job of its own.
+/// Runs `work` among the ranks of this process's MPI job. A shard is a job of its own.
 #[cfg(feature = "mpi")]
 pub(crate) fn with_ranks<T>(
     is_shard: bool,

@@ -75,8 +75,8 @@ impl<'a> Resampler<'a> {
         }
     }
 
-    /// The events of one toy. Unweighted ones are dealt like cards, so no toy has an event twice,
-    /// and toys share none until the pool is used up and shuffled anew.
+    /// The events of one toy. Unweighted ones are drawn without replacement, so no toy has an event
+    /// twice, and toys share none until the pool is used up and shuffled anew.
     pub fn draw(&self, seed: u64, index: usize, count: usize) -> Result<Table> {
         let length = self.rows.len();
         let positions: Vec<usize> = if let Some(cumulative) = &self.cumulative {

@@ -9,7 +9,7 @@ use super::design::{EarlyStop, SetDesign, Statistic, ToyDesign, ToySource};
 use super::distribution::Distribution;
 use super::fitter::is_audited;
 use super::options::{Shard, ShardResult};
-use crate::infer::fit::Warnings;
+use crate::infer::warnings::Warnings;
 use crate::math::point::Point;
 
 /// Toys are shared out and stored in runs of this many. The stored format depends on it.
@@ -183,8 +183,7 @@ impl ToyRun {
 
     /// The design's warnings and the toys', and whether most fits succeeded in every set.
     pub(super) fn assess(&self, sets: &[ToySet]) -> (Warnings, bool) {
-        let mut warnings = Warnings::default();
-        warnings.extend(self.design.warnings.iter().cloned());
+        let mut warnings = Warnings::new(&self.design.warnings);
         warnings.extend(failure_warning(sets));
         warnings.extend(self.audit_warning(sets));
         warnings.extend(self.scarcity_warning());

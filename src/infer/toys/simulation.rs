@@ -7,7 +7,7 @@ use super::design::{SetDesign, ToySource};
 use super::pool::Pool;
 use super::resampler::Resampler;
 use crate::error::{Error, ErrorKind, Result, require};
-use crate::infer::fit::Warnings;
+use crate::infer::warnings::Warnings;
 use crate::likelihood::Likelihood;
 use crate::math::point::Point;
 use crate::math::random;

@@ -2,10 +2,10 @@
 
 use super::design::{SetDesign, Statistic, ToyDesign, ToySource};
 use super::fitter::{Fitter, PILOTS, ToyFit, is_audited};
-use super::job::Job;
-use super::simulation::SimulatorToys;
+use super::simulation::{Simulator, SimulatorToys};
+use crate::infer::minimise::{FitStatus, Minimiser, Minimum, NOISE};
+
 use crate::error::{ErrorKind, Result};
-use crate::infer::minimise::{FitStatus, Minimum, NOISE};
 use crate::likelihood::Likelihood;
 
 /// Pilot toys have indices that no run reaches.
@@ -27,23 +27,29 @@ pub(super) struct Worker<'a> {
 }
 
 impl<'a> Worker<'a> {
-    pub fn new(job: &'a Job<'_>, design: &ToyDesign, set: usize) -> Result<Self> {
-        let (likelihood, set) = (job.likelihood, design.sets[set].clone());
-        let simulator = job.simulator.as_ref().filter(|_| set.source != ToySource::Model);
+    pub fn new(
+        likelihood: &'a dyn Likelihood,
+        minimiser: &Minimiser,
+        simulator: Option<&'a Simulator>,
+        design: &ToyDesign,
+        set: usize,
+    ) -> Result<Self> {
+        let set = design.sets[set].clone();
+        let simulator = simulator.filter(|_| set.source != ToySource::Model);
         let simulated =
             simulator.map(|simulator| simulator.toys_at(likelihood, &set.drawn_at, set.source));
         let mut worker = Self {
             likelihood,
             simulated: simulated.transpose()?,
             interest: design.tested[0],
-            fitter: Fitter::new(likelihood, &job.minimiser, &design.tested, &set.drawn_at),
+            fitter: Fitter::new(likelihood, minimiser, &design.tested, &set.drawn_at),
             set,
         };
         for pilot in 0..PILOTS {
             let toy = worker.draw(FIRST_PILOT + pilot)?;
             unless_no_result(worker.fitter.study(&*toy, pilot as u64))?;
         }
-        design.starts.into_iter().for_each(|starts| worker.fitter.set_spread_starts(starts));
+        worker.fitter.spread_starts = design.starts.unwrap_or(worker.fitter.spread_starts);
         Ok(worker)
     }
 

@@ -50,15 +50,13 @@ impl PlotAxis {
     }
 
     /// Fixes the lower end.
-    pub(crate) fn min(mut self, low: f64) -> Self {
-        self.low = Some(low);
-        self
+    pub(crate) fn min(self, low: f64) -> Self {
+        Self { low: Some(low), ..self }
     }
 
     /// Fixes the upper end, so that a legend makes no headroom.
-    pub(crate) fn max(mut self, high: f64) -> Self {
-        self.high = Some(high);
-        self
+    pub(crate) fn max(self, high: f64) -> Self {
+        Self { high: Some(high), ..self }
     }
 
     fn of_kind(self, kind: AxisKind) -> Self {

@@ -6,6 +6,9 @@ use super::color::Color;
 use super::geometry::{Position, Rect, is_finite};
 use super::text::{Anchor, Text};
 
+/// Around a panel and a colour bar.
+pub(super) const BORDER: Stroke = Stroke::solid(Color::BLACK, 1.1);
+
 /// How a line is drawn.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Stroke {

@@ -1,11 +1,10 @@
 //! The key to a heat map's colours.
 
 use super::axis::{AxisKind, PlotAxis};
-use super::canvas::{Canvas, Path};
+use super::canvas::{BORDER, Canvas, Path};
 use super::color::ColorScale;
-use super::frame::{BORDER, label_font};
 use super::geometry::Rect;
-use super::text::{Anchor, LINE_HEIGHT, Text};
+use super::text::{Anchor, LINE_HEIGHT, Text, label_font};
 use super::ticks::{Room, Ticks};
 
 const GAP: f64 = 14.0;

@@ -10,11 +10,6 @@ use super::layout;
 use crate::error::{Error, Result};
 use crate::io::output;
 
-enum ImageFormat {
-    Svg,
-    Png,
-}
-
 impl Figure {
     /// The figure as an SVG document, which can also stand inside an HTML page.
     pub fn to_svg(&self) -> String {
@@ -29,23 +24,20 @@ impl Figure {
     /// Writes the figure to a file whose name ends in `.svg` or `.png`.
     pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
         let path = path.as_ref();
-        let bytes = match format(path)? {
-            ImageFormat::Svg => self.to_svg().into_bytes(),
-            ImageFormat::Png => self.to_png()?,
-        };
+        let bytes = if is_png(path)? { self.to_png()? } else { self.to_svg().into_bytes() };
         output::write(path, &bytes)
     }
 
     /// Refuses a name that `save` would refuse, so that a long calculation need not start.
     pub(crate) fn check_path(path: impl AsRef<Path>) -> Result<()> {
-        format(path.as_ref()).map(drop)
+        is_png(path.as_ref()).map(drop)
     }
 }
 
-fn format(path: &Path) -> Result<ImageFormat> {
+fn is_png(path: &Path) -> Result<bool> {
     match path.extension() {
-        Some(extension) if extension.eq_ignore_ascii_case("svg") => Ok(ImageFormat::Svg),
-        Some(extension) if extension.eq_ignore_ascii_case("png") => Ok(ImageFormat::Png),
+        Some(extension) if extension.eq_ignore_ascii_case("svg") => Ok(false),
+        Some(extension) if extension.eq_ignore_ascii_case("png") => Ok(true),
         _ => Err(Error::input("a plot's name must end in .svg or .png").within(path.display())),
     }
 }

@@ -3,24 +3,18 @@
 use std::f64::consts::FRAC_1_SQRT_2;
 
 use super::axis::AxisKind;
-use super::canvas::{Canvas, Path, Stroke};
+use super::canvas::{BORDER, Canvas, Path, Stroke};
 use super::color::Color;
 use super::geometry::{Rect, longest};
 use super::paint::View;
 use super::panel::Panel;
 use super::shape::{X, Y};
-use super::text::{Anchor, LINE_HEIGHT, Text};
+use super::text::{Anchor, LINE_HEIGHT, Text, label_font};
 use super::ticks::{Room, Ticks};
 
-pub(super) const BORDER: Stroke = Stroke::solid(Color::BLACK, 1.1);
 const TICK: Stroke = Stroke::solid(Color::BLACK, 0.9);
 /// Between the border and the tick labels, and between those and the axis label.
 const GAP: f64 = 6.0;
-
-/// The size of axis labels, given that of tick labels.
-pub(super) fn label_font(font: f64) -> f64 {
-    1.15 * font
-}
 
 /// A panel with its ticks chosen.
 pub(super) struct Frame<'a> {
@@ -39,11 +33,8 @@ impl<'a> Frame<'a> {
     pub fn new(panel: &'a Panel, view: View, labelled: [bool; 2], confined: [bool; 2]) -> Self {
         let is_slanted = confined[X] && view.area.width() < 200.0;
         let ticks = [X, Y].map(|coordinate| {
-            let room = Room {
-                length: [view.area.width(), view.area.height()][coordinate],
-                font: view.font,
-                stacked: coordinate == Y || is_slanted,
-            };
+            let length = [view.area.width(), view.area.height()][coordinate];
+            let room = Room { length, font: view.font, stacked: coordinate == Y || is_slanted };
             Ticks::new(&panel.axes[coordinate].kind, view.scales[coordinate], room)
         });
         Self { panel, view, labelled, confined, is_slanted, ticks }
@@ -63,10 +54,7 @@ impl<'a> Frame<'a> {
             left = left.max(-bounds.left);
             right = longest([right, bounds.right - area.width()]);
         }
-        match &self.panel.color_bar {
-            Some(bar) => [left, bar.width(area.height(), font)],
-            None => [left, right],
-        }
+        [left, right]
     }
 
     pub fn draw(&self, canvas: &mut Canvas) {

@@ -43,9 +43,8 @@ impl Figure {
     }
 
     /// Lines of text above all panels.
-    pub(crate) fn title(mut self, title: impl Into<String>) -> Self {
-        self.title = title.into();
-        self
+    pub(crate) fn title(self, title: impl Into<String>) -> Self {
+        Self { title: title.into(), ..self }
     }
 
     /// The relative heights of rows, repeated as often as needed.
@@ -82,10 +81,8 @@ impl Figure {
     }
 
     /// One colour bar to the right of all panels.
-    pub(crate) fn color_bar(mut self, colors: ColorScale, label: impl Into<String>) -> Self {
-        let label = label.into();
-        self.color_bar = Some(ColorBar { colors, label });
-        self
+    pub(crate) fn color_bar(self, colors: ColorScale, label: impl Into<String>) -> Self {
+        Self { color_bar: Some(ColorBar { colors, label: label.into() }), ..self }
     }
 
     fn each_panel(mut self, change: impl FnMut(&mut Panel)) -> Self {

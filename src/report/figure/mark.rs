@@ -36,7 +36,7 @@ impl Mark {
             MarkShape::Line(_) => (Stroke::solid(Color::BLUE, 2.0), [true, false]),
             MarkShape::Area(_) => (Stroke::solid(Color::BLUE, 1.6), [true, false]),
             MarkShape::Cells(..) => (Stroke::solid(Color::BLUE, 1.0), [true, true]),
-            MarkShape::Rule { .. } | MarkShape::Strip { .. } => {
+            MarkShape::Rule { .. } | MarkShape::Strip(_) => {
                 (Stroke::solid(Color::GRAY, 1.1), [false, false])
             }
             MarkShape::Points { .. } => (Stroke::solid(Color::BLACK, 1.3), [false, false]),
@@ -54,9 +54,8 @@ impl Mark {
         }
     }
 
-    fn with_margins(mut self) -> Self {
-        self.flush = [false, false];
-        self
+    fn with_margins(self) -> Self {
+        Self { flush: [false, false], ..self }
     }
 
     /// A curve.
@@ -148,7 +147,7 @@ impl Mark {
 
     /// A pale strip up the panel.
     pub(crate) fn vertical_strip(low: f64, high: f64) -> Self {
-        Self::new(MarkShape::Strip { coordinate: X, ends: [low, high] }).opacity(0.2)
+        Self::new(MarkShape::Strip([low, high])).opacity(0.2)
     }
 
     /// Cells coloured by `value(x_bin, y_bin)`. NaN leaves a cell empty.
@@ -197,15 +196,13 @@ impl Mark {
     }
 
     /// Names the mark in the legend. Marks with the same label share an entry.
-    pub(crate) fn label(mut self, label: impl Into<String>) -> Self {
-        self.label = Some(label.into());
-        self
+    pub(crate) fn label(self, label: impl Into<String>) -> Self {
+        Self { label: Some(label.into()), ..self }
     }
 
     /// Writes beside a horizontal or vertical line.
-    pub(crate) fn caption(mut self, caption: impl Into<String>) -> Self {
-        self.caption = Some(caption.into());
-        self
+    pub(crate) fn caption(self, caption: impl Into<String>) -> Self {
+        Self { caption: Some(caption.into()), ..self }
     }
 
     /// The colour of a line, a fill, a marker or a text.
@@ -215,15 +212,13 @@ impl Mark {
     }
 
     /// Draws the edge of a filled area.
-    pub(crate) fn outline(mut self, color: Color) -> Self {
-        self.outline = Some(color);
-        self
+    pub(crate) fn outline(self, color: Color) -> Self {
+        Self { outline: Some(color), ..self }
     }
 
     /// The opacity of a fill or a marker, from 0 to 1.
-    pub(crate) fn opacity(mut self, opacity: f64) -> Self {
-        self.opacity = opacity;
-        self
+    pub(crate) fn opacity(self, opacity: f64) -> Self {
+        Self { opacity, ..self }
     }
 
     /// The width of a line or an outline, in pixels.

@@ -63,9 +63,9 @@ impl Mark {
             MarkShape::Rule { coordinate, value } => {
                 self.paint_line(canvas, &view.across(*coordinate, *value));
             }
-            MarkShape::Strip { coordinate, ends } => {
+            MarkShape::Strip(ends) => {
                 let ends = ends.map(|end| end.clamp(f64::MIN, f64::MAX));
-                let [[a, b], [d, c]] = ends.map(|end| view.across(*coordinate, end));
+                let [[a, b], [d, c]] = ends.map(|end| view.across(X, end));
                 self.paint_area(canvas, &Path::default().ring(&[a, b, c, d]));
             }
             MarkShape::Cells(cells, colors) => paint_cells(canvas, view, cells, colors),
@@ -112,7 +112,7 @@ impl Mark {
                 bars.any(|bar| meets(&bar.map(|end| view.place(end))))
             }
             MarkShape::Rule { coordinate, value } => meets(&view.across(*coordinate, *value)),
-            MarkShape::Strip { .. } | MarkShape::Cells(..) => false,
+            MarkShape::Strip(_) | MarkShape::Cells(..) => false,
         };
         let written = self.writing(view).filter(|(at, _)| is_finite(at));
         drawn || written.is_some_and(|(at, text)| text.bounds(at).overlaps(rect))
@@ -120,23 +120,17 @@ impl Mark {
 
     /// The mark's caption, and its position.
     fn writing(&self, view: &View) -> Option<(Position, Text)> {
-        let text = |content| view.small_text(content).fitted(0.45 * view.area.width());
-        match (&self.shape, &self.caption) {
-            (MarkShape::Rule { coordinate, value }, Some(caption)) => {
-                let [_, [x, y]] = view.across(*coordinate, *value);
-                let (gap, text) = (0.75 * view.font, text(caption));
-                Some(match *coordinate {
-                    X if x < view.area.centre()[X] => ([x + 5.0, y + 2.0 * gap], text),
-                    X => ([x - 5.0, y + 2.0 * gap], text.anchored(Anchor::End)),
-                    _ => {
-                        let has_room_above = y - 2.0 * gap > view.area.top;
-                        let y = if has_room_above { y - gap } else { y + gap };
-                        ([x - 13.0, y], text.anchored(Anchor::End))
-                    }
-                })
-            }
-            _ => None,
-        }
+        let MarkShape::Rule { coordinate, value } = self.shape else {
+            return None;
+        };
+        let text = view.small_text(self.caption.as_ref()?).fitted(0.45 * view.area.width());
+        let ([_, [x, y]], gap) = (view.across(coordinate, value), 0.75 * view.font);
+        Some(match coordinate {
+            X if x < view.area.centre()[X] => ([x + 5.0, y + 2.0 * gap], text),
+            X => ([x - 5.0, y + 2.0 * gap], text.anchored(Anchor::End)),
+            _ if y - 2.0 * gap > view.area.top => ([x - 13.0, y - gap], text.anchored(Anchor::End)),
+            _ => ([x - 13.0, y + gap], text.anchored(Anchor::End)),
+        })
     }
 
     fn paint_line(&self, canvas: &mut Canvas, positions: &[Position]) {
@@ -146,9 +140,7 @@ impl Mark {
     fn paint_area(&self, canvas: &mut Canvas, path: &Path) {
         canvas.fill(path, self.stroke.color, self.opacity);
         if let Some(color) = self.outline {
-            let mut stroke = self.stroke;
-            stroke.color = color;
-            canvas.stroke(path, stroke);
+            canvas.stroke(path, Stroke { color, ..self.stroke });
         }
     }
 

@@ -2,8 +2,7 @@
 
 use super::axis::PlotAxis;
 use super::canvas::{Canvas, Path};
-use super::color::{Color, ColorScale};
-use super::color_bar::ColorBar;
+use super::color::Color;
 use super::geometry::{Corner, Rect, longest};
 use super::legend::Legend;
 use super::mark::Mark;
@@ -20,7 +19,7 @@ pub(crate) struct Panel {
     pub(super) axes: [PlotAxis; 2],
     pub(super) marks: Vec<Mark>,
     pub(super) title: String,
-    pub(super) color_bar: Option<ColorBar>,
+
     /// Whether x is shared with the panel above, and y with the panel to the left.
     pub(super) shares: [bool; 2],
     pub(super) has_legend: bool,
@@ -33,7 +32,7 @@ impl Panel {
             axes: [x, y],
             marks: Vec::new(),
             title: String::new(),
-            color_bar: None,
+
             shares: [false; 2],
             has_legend: true,
             notes: Vec::new(),
@@ -52,9 +51,8 @@ impl Panel {
     }
 
     /// A line of text above the panel.
-    pub(crate) fn title(mut self, title: impl Into<String>) -> Self {
-        self.title = title.into();
-        self
+    pub(crate) fn title(self, title: impl Into<String>) -> Self {
+        Self { title: title.into(), ..self }
     }
 
     /// Lines of text in a corner, below any that are there already.
@@ -64,11 +62,9 @@ impl Panel {
         self
     }
 
-    /// A colour bar to the right of the panel.
-    pub(crate) fn color_bar(mut self, colors: ColorScale, label: impl Into<String>) -> Self {
-        let label = label.into();
-        self.color_bar = Some(ColorBar { colors, label });
-        self
+    /// A note at the bottom left, if it applies.
+    pub(crate) fn warning(self, applies: bool, text: &str) -> Self {
+        self.note(Corner::BottomLeft, if applies { text } else { "" })
     }
 
     /// Takes one x range with the panel above, which loses its x labels.
@@ -103,9 +99,6 @@ impl Panel {
             self.draw_notes(canvas, view);
             self.draw_legend(canvas, view);
         });
-        if let Some(bar) = &self.color_bar {
-            bar.draw(canvas, view.area, view.font);
-        }
     }
 
     fn draw_notes(&self, canvas: &mut Canvas, view: &View) {

@@ -23,11 +23,8 @@ pub(super) enum MarkShape {
         coordinate: usize,
         value: f64,
     },
-    /// A strip across the panel, where one coordinate is between these values.
-    Strip {
-        coordinate: usize,
-        ends: [f64; 2],
-    },
+    /// A strip up the panel, between these values of x.
+    Strip([f64; 2]),
     /// Opposite corners of cells, and their values.
     Cells(Vec<([Position; 2], f64)>, ColorScale),
 }
@@ -55,8 +52,8 @@ impl MarkShape {
                 centres.iter().chain(ends).filter_map(of).collect()
             }
             Self::Rule { coordinate: fixed, value } if *fixed == coordinate => vec![*value],
-            Self::Strip { coordinate: fixed, ends } if *fixed == coordinate => ends.to_vec(),
-            Self::Rule { .. } | Self::Strip { .. } => Vec::new(),
+            Self::Strip(ends) if coordinate == X => ends.to_vec(),
+            Self::Rule { .. } | Self::Strip(_) => Vec::new(),
             Self::Cells(cells, _) => cells.iter().flat_map(|c| &c.0).filter_map(of).collect(),
         };
         // Counts, bars and likelihood scans stand on zero.

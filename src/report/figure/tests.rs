@@ -2,9 +2,11 @@ use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 use resvg::usvg::roxmltree::Document;
 
+use super::canvas::Canvas;
 use super::export::rasterize;
 use super::geometry::Position;
 use super::layout::frames;
+use super::text::Text;
 use super::*;
 
 fn panel() -> Panel {
@@ -141,6 +143,21 @@ fn text_is_drawn_without_system_fonts() {
     assert!(picture("a") != picture("b"));
 }
 
+#[test]
+fn text_is_as_wide_as_it_is_drawn() {
+    for content in ["iiiiii", "Ξ(φ) ± 0.3σ", "MW_13"] {
+        let (text, mut canvas) = (Text::new(content, 20.0), Canvas::new([300.0, 40.0]));
+        canvas.text([0.0, 20.0], &Text::new(&format!("{content}H"), 20.0));
+        let pixmap = rasterize(&canvas.finish()).unwrap();
+        let last = (0..600).rfind(|&x| pixmap.pixel(x, 40).unwrap().red() < 128).unwrap();
+        // The ink of an H ends 0.654 font sizes after its start.
+        assert!(
+            (f64::from(last + 1) / 2.0 - text.width() - 13.08).abs() < 0.6,
+            "{content}: {last}"
+        );
+    }
+}
+
 fn awkward_values() -> impl Strategy<Value = Vec<f64>> {
     let special = vec![0.0, 1.0, f64::NAN, f64::INFINITY, f64::MAX, f64::MIN, 5e-324];
     let value = prop_oneof![prop::sample::select(special), any::<f64>(), -2.0..2.0];
@@ -164,8 +181,8 @@ proptest! {
             .with(Mark::points(&x, &y).y_errors(&z).x_intervals(&y, &z))
             .with(Mark::horizontal_line(low).caption("level"))
             .with(Mark::vertical_strip(low, high))
-            .color_bar(colors, "z");
-        let figure = Figure::new(panel);
+            ;
+let figure = Figure::new(panel).color_bar(colors, "z");
         let svg = figure.to_svg();
         prop_assert!(Document::parse(&svg).is_ok());
         for forbidden in ["NaN", "inf", " id="] {

@@ -1,10 +1,21 @@
 //! One line of text: its size on the page, and how to make it fit.
 
+use std::sync::LazyLock;
+
+use skrifa::charmap::Charmap;
+use skrifa::metrics::GlyphMetrics;
+use skrifa::prelude::{FontRef, LocationRef, MetadataProvider, Size};
+
 use super::color::Color;
 use super::geometry::{Position, Rect};
 
 /// The distance between lines, in font sizes.
 pub(super) const LINE_HEIGHT: f64 = 1.35;
+
+/// The size of axis labels, given that of tick labels.
+pub(super) fn label_font(font: f64) -> f64 {
+    1.15 * font
+}
 
 /// The part of a text that sits at its position.
 #[derive(Clone, Copy, Debug)]
@@ -96,17 +107,17 @@ fn leading(characters: impl Iterator<Item = char>, mut room: f64) -> Vec<char> {
     characters.take_while(fits).collect()
 }
 
-/// Roughly a character's width in DejaVu Sans, which is wider than a browser's substitutes.
+/// A character's width in DejaVu Sans, in font sizes. A browser's substitutes are narrower, except
+/// for characters that the font lacks, which get a full square.
 fn advance(character: char) -> f64 {
-    match character {
-        'i' | 'j' | 'l' | 'I' | 'J' | '\'' => 0.29,
-        ' ' | '.' | ',' | ':' | ';' | '/' | '|' => 0.33,
-        'f' | 'r' | 't' | '(' | ')' | '[' | ']' | '-' | '!' => 0.39,
-        '¹' | '²' | '³' | '⁰'..='₉' => 0.42,
-        'c' | 's' | 'z' | '_' => 0.53,
-        '−' | '+' | '=' | '<' | '>' | '±' | '×' | '≤' | '≥' | '&' | 'w' | 'M' => 0.85,
-        'm' | 'W' | '%' | '@' | '…' | '\u{2e80}'.. => 1.0,
-        _ if character.is_uppercase() => 0.72,
-        _ => 0.63,
-    }
+    static FONT: LazyLock<Option<(Charmap, GlyphMetrics, f64)>> = LazyLock::new(|| {
+        let font = FontRef::new(dejavu::sans::regular()).ok()?;
+        let (size, location) = (Size::unscaled(), LocationRef::default());
+        let em = font.metrics(size, location).units_per_em.into();
+        Some((font.charmap(), font.glyph_metrics(size, location), em))
+    });
+    let width = FONT.as_ref().and_then(|(glyphs, metrics, em)| {
+        Some(f64::from(metrics.advance_width(glyphs.map(character)?)?) / em)
+    });
+    width.unwrap_or(1.0)
 }

@@ -1,8 +1,11 @@
 //! Corner and trace plots.
 
 use crate::error::{Error, Result, require};
-use crate::infer::{CredibleRegions, PosteriorResult, Region, evenly_spaced};
-use crate::report::contour_plot::{filled_regions, shade};
+use crate::infer::{CredibleRegions, PosteriorResult};
+use crate::math::binning::Binning;
+use crate::math::numbers::evenly_spaced;
+use crate::math::statistics::sorted;
+use crate::report::contour_plot::{filled_regions, shaded};
 use crate::report::figure::{Color, Figure, Mark, Marker, Panel, PlotAxis};
 use crate::report::rounding::percent;
 
@@ -82,19 +85,17 @@ impl PosteriorResult {
         let values = self.values(name)?;
         let edges = edges(values);
         let heights = shares(values, &edges);
-        let mut sets: Vec<_> = self.parameter(name)?.highest_density.iter().collect();
-        sets.sort_by(|a, b| a.cl.total_cmp(&b.cl));
-        let mut marks = Vec::new();
-        for (rank, set) in sets.iter().enumerate().rev() {
+        let (sets, mut marks) = (&self.parameter(name)?.highest_density, Vec::new());
+        for (set, color) in shaded(sets, |set| set.cl, Color::BLUE) {
             for interval in &set.intervals {
                 let cut = |edge: &f64| edge.max(interval.lower).min(interval.upper);
                 let cut: Vec<f64> = edges.iter().map(cut).collect();
                 let inside =
                     |(bin, &height): (&[f64], &f64)| if bin[0] < bin[1] { height } else { 0.0 };
                 let heights: Vec<f64> = cut.windows(2).zip(&heights).map(inside).collect();
-                let fill = Mark::filled_histogram(&cut, &heights);
-                let color = shade(Color::BLUE, rank, sets.len());
-                marks.push(fill.color(color).label(format!("{} credible", percent(set.cl))));
+                marks.push(
+                    Mark::filled_histogram(&cut, &heights).color(color).label(credible(set.cl)),
+                );
             }
         }
         let outline = Mark::histogram(&edges, &heights).color(Color::BLACK);
@@ -106,9 +107,9 @@ impl PosteriorResult {
         let (across, up) = (self.values(x)?, self.values(y)?);
         require!(x != y, "`{x}` is named twice for the plot");
         // Chains that never moved have no regions, and the plot should still show why.
-        let regions = self.regions(x, y).map(|credible| credible.regions);
+        let regions = self.regions(x, y).map(|found| found.regions);
         let panel = Panel::new(self.axis(x)?, self.axis(y)?)
-            .with_all(region_marks(&regions.unwrap_or_default()));
+            .with_all(filled_regions(&regions.unwrap_or_default(), credible));
         Ok(panel.with_all(self.divergence_mark(|row| (across[row], up[row]))))
     }
 
@@ -149,7 +150,7 @@ impl CredibleRegions {
     /// The regions, filled.
     pub fn figure(&self) -> Figure {
         let [x, y] = self.over.each_ref().map(PlotAxis::new);
-        Figure::new(Panel::new(x, y).with_all(region_marks(&self.regions)))
+        Figure::new(Panel::new(x, y).with_all(filled_regions(&self.regions, credible)))
     }
 }
 
@@ -161,21 +162,13 @@ fn require_few(parameters: usize) -> Result<()> {
     Ok(())
 }
 
-/// The marks of confidence regions, with labels that say they are credible ones.
-fn region_marks(regions: &[Region]) -> Vec<Mark> {
-    let mut levels: Vec<f64> = regions.iter().map(|region| region.cl).collect();
-    levels.sort_by(|a, b| b.total_cmp(a));
-    let marks = filled_regions(regions, "", Color::BLUE);
-    let relabel = |([fill, edge], level): (&[Mark; 2], f64)| {
-        [fill.clone().label(format!("{} credible", percent(level))), edge.clone()]
-    };
-    marks.as_chunks().0.iter().zip(levels).flat_map(relabel).collect()
+fn credible(level: f64) -> String {
+    format!("{} credible", percent(level))
 }
 
 /// The span of the draws, without the far end of a long tail.
 fn span(values: &[f64]) -> (f64, f64) {
-    let mut ordered = values.to_vec();
-    ordered.sort_unstable_by(f64::total_cmp);
+    let ordered = sorted(values);
     let (last, cut) = (ordered.len() - 1, ordered.len() / 200);
     let (low, high) = (ordered[cut], ordered[last - cut]);
     let margin = 0.25 * (high - low);
@@ -189,10 +182,6 @@ fn edges(values: &[f64]) -> Vec<f64> {
 
 /// The share of the draws in each bin.
 fn shares(values: &[f64], edges: &[f64]) -> Vec<f64> {
-    let mut shares = vec![0.0; BINS];
-    let range = edges[0]..=edges[BINS];
-    for value in values.iter().filter(|value| range.contains(value)) {
-        shares[edges[1..BINS].partition_point(|edge| edge <= value)] += 1.0 / values.len() as f64;
-    }
-    shares
+    let inside = values.iter().filter(|value| (edges[0]..=edges[BINS]).contains(value));
+    Binning { edges: edges.to_vec() }.fill(inside.map(|&value| (value, 1.0 / values.len() as f64)))
 }

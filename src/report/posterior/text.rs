@@ -37,15 +37,8 @@ impl fmt::Display for PosteriorResult {
 
 impl PosteriorResult {
     fn moments(&self) -> TextTable {
-        let mut table = TextTable::new([
-            "parameter",
-            "mean",
-            "sd",
-            "MC error",
-            "R-hat",
-            "bulk ESS",
-            "tail ESS",
-        ]);
+        let header = ["parameter", "mean", "sd", "MC error", "R-hat", "bulk ESS", "tail ESS"];
+        let mut table = TextTable::new(header);
         for marginal in &self.parameters {
             let rounding = Rounding::of(marginal.mean, [marginal.mcse_mean]);
             let values =

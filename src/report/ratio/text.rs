@@ -61,10 +61,7 @@ impl fmt::Display for Roc {
 
 impl fmt::Display for Reweighting {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(
-            formatter,
-            "{:.0} effective events, mean ratio {:.3}",
-            self.effective_events, self.mean_ratio
-        )
+        let Self { effective_events, mean_ratio, .. } = self;
+        write!(formatter, "{effective_events:.0} effective events, mean ratio {mean_ratio:.3}")
     }
 }

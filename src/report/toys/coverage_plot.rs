@@ -1,9 +1,9 @@
 //! Plots of coverage studies.
 
-use super::neyman_plot::wilks_p_value;
 use super::{flagged, methods};
-use crate::infer::{CoverageLevel, CoveragePoint, CoverageResult, PULL_EDGES, evenly_spaced};
+use crate::infer::{CoverageLevel, CoveragePoint, CoverageResult, PULL_EDGES, wilks_p_value};
 use crate::math::normal;
+use crate::math::numbers::evenly_spaced;
 use crate::report::figure::{Color, ColorScale, Figure, Mark, Panel, PlotAxis};
 use crate::report::rounding::percent;
 use crate::report::scan_plot::cell_edges;
@@ -26,14 +26,10 @@ impl CoverageResult {
     pub fn figure(&self) -> Figure {
         let levels = 0..self.overall.wilks.len();
         match (&self.points[..], &self.axes[..]) {
-            ([point], _) => Figure::grid(
-                3,
-                [
-                    flagged(self.levels_panel(), self.valid),
-                    self.q_panel(point),
-                    self.pull_panel(point),
-                ],
-            ),
+            ([point], _) => {
+                let levels = flagged(self.levels_panel(), self.valid);
+                Figure::grid(3, [levels, self.q_panel(point), self.pull_panel(point)])
+            }
             (_, [_, _]) => self.maps(),
             _ => Figure::grid(1, levels.map(|level| flagged(self.along_grid(level), self.valid)))
                 .share_x()
@@ -45,33 +41,25 @@ impl CoverageResult {
         let names = self.overall.wilks.iter().map(|level| percent(level.cl));
         let panel = Panel::new(PlotAxis::categories(names), PlotAxis::new("Coverage − level [%]"))
             .with(Mark::horizontal_line(0.0));
-        panel.with_all(methods(&self.overall).into_iter().enumerate().map(
-            |(index, (name, levels))| {
-                let x: Vec<f64> = (0..levels.len())
-                    .map(|level| level as f64 + 0.15 * (index as f64 - 1.0))
-                    .collect();
-                coverage_marks(&x, &levels.iter().collect::<Vec<_>>(), |level| level.cl)
-                    .color(Color::series(index))
-                    .label(name)
-            },
-        ))
+        let marks =
+            methods(&self.overall).into_iter().enumerate().map(|(index, (name, levels))| {
+                let shift = 0.15 * (index as f64 - 1.0);
+                let x: Vec<f64> = (0..levels.len()).map(|level| level as f64 + shift).collect();
+                let marks = coverage_marks(&x, &Vec::from_iter(levels), |level| level.cl);
+                marks.color(Color::series(index)).label(name)
+            });
+        panel.with_all(marks)
     }
 
     fn q_panel(&self, point: &CoveragePoint) -> Panel {
         let [q, share] =
             [0, 1].map(|i| point.q_survival.iter().map(|pair| pair[i]).collect::<Vec<_>>());
         let wilks: Vec<f64> = q.iter().map(|&q| wilks_p_value(q, self.tested.len())).collect();
-        Panel::new(
-            PlotAxis::new("q at the true point"),
-            PlotAxis::new("Share of datasets above").log().range(5e-4, 1.2),
-        )
-        .with(
-            Mark::line(&q, &wilks)
-                .color(Color::RED)
-                .dashed()
-                .label(format!("χ²({})", self.tested.len())),
-        )
-        .with(Mark::line(&q, &share).color(Color::BLACK).label("toys"))
+        let y = PlotAxis::new("Share of datasets above").log().range(5e-4, 1.2);
+        let label = format!("χ²({})", self.tested.len());
+        Panel::new(PlotAxis::new("q at the true point"), y)
+            .with(Mark::line(&q, &wilks).color(Color::RED).dashed().label(label))
+            .with(Mark::line(&q, &share).color(Color::BLACK).label("toys"))
     }
 
     fn pull_panel(&self, point: &CoveragePoint) -> Panel {

@@ -18,32 +18,17 @@ impl LimitResult {
         let observed: Vec<f64> = self.cls.iter().copied().map(raised).collect();
         let points = Mark::points(values, &observed).y_errors(&self.cls_error);
         let limit = format!("observed: {} < {}", self.poi, short(self.observed));
+        let band = |low, high| Mark::band(values, &expected(low), &expected(high));
+        let median = Mark::line(values, &expected(2)).color(Color::BLACK).dashed();
+        let level = Mark::horizontal_line(size).color(Color::RED).solid();
         let panel =
             Panel::new(PlotAxis::new(&self.poi), PlotAxis::new("CLs").log().range(floor, 1.3))
-                .with(
-                    Mark::band(values, &expected(0), &expected(4))
-                        .color(Color::YELLOW)
-                        .label("expected ±2σ"),
-                )
-                .with(
-                    Mark::band(values, &expected(1), &expected(3))
-                        .color(Color::GREEN)
-                        .label("expected ±1σ"),
-                )
-                .with(
-                    Mark::line(values, &expected(2))
-                        .color(Color::BLACK)
-                        .dashed()
-                        .label(format!("expected: {}", short(self.expected[2]))),
-                )
+                .with(band(0, 4).color(Color::YELLOW).label("expected ±2σ"))
+                .with(band(1, 3).color(Color::GREEN).label("expected ±1σ"))
+                .with(median.label(format!("expected: {}", short(self.expected[2]))))
                 .with(Mark::line(values, &observed).color(Color::BLACK).label(limit))
                 .with_all(self.toys.map(|_| points))
-                .with(
-                    Mark::horizontal_line(size)
-                        .color(Color::RED)
-                        .solid()
-                        .caption(format!("{} CL", percent(self.cl))),
-                );
+                .with(level.caption(format!("{} CL", percent(self.cl))));
         Figure::new(flagged(panel, self.valid)).shared_legend()
     }
 }

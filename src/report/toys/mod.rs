@@ -5,7 +5,7 @@ mod limit_plot;
 mod neyman_plot;
 mod text;
 
-use super::figure::{Corner, Figure, Panel};
+use super::figure::{Figure, Panel};
 use crate::error::Result;
 use crate::infer::{CoverageLevel, CoverageSummary, Extent, Merged, Region};
 
@@ -39,8 +39,5 @@ fn methods(summary: &CoverageSummary) -> Vec<(&'static str, &[CoverageLevel])> {
 }
 
 fn flagged(panel: Panel, is_valid: bool) -> Panel {
-    match is_valid {
-        true => panel,
-        false => panel.note(Corner::BottomLeft, "INVALID: see the warnings"),
-    }
+    panel.warning(!is_valid, "INVALID: see the warnings")
 }

@@ -31,11 +31,8 @@ fn point_text(point: &Point, names: &[String]) -> String {
 fn toys_line(sets: &[ToySet], is_valid: bool) -> String {
     let toys: usize = sets.iter().map(|set| set.toys).sum();
     let failed: usize = sets.iter().map(|set| set.failed).sum();
-    format!(
-        "{}{toys} toys in {} sets, {failed} failed",
-        if is_valid { "" } else { "INVALID: " },
-        sets.len()
-    )
+    let invalid = if is_valid { "" } else { "INVALID: " };
+    format!("{invalid}{toys} toys in {} sets, {failed} failed", sets.len())
 }
 
 fn extent_text(extent: &Extent) -> String {
@@ -55,11 +52,8 @@ impl fmt::Display for NeymanResult {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         let is_simulated = self.sets.iter().any(|set| set.source != ToySource::Model);
         let source = if is_simulated { "simulator" } else { "model" };
-        writeln!(
-            formatter,
-            "Feldman-Cousins from the {source}'s toys: {}",
-            toys_line(&self.sets, self.valid)
-        )?;
+        let toys = toys_line(&self.sets, self.valid);
+        writeln!(formatter, "Feldman-Cousins from the {source}'s toys: {toys}")?;
         writeln!(formatter, "Best fit: {}", point_text(&self.best_fit, &self.over))?;
         if let [nodes] = &self.axes[..] {
             let rounding = Rounding::of_nodes(nodes);
@@ -96,11 +90,8 @@ impl fmt::Display for LimitResult {
             (None, false) => "INVALID, asymptotic".to_owned(),
         };
         writeln!(formatter, "CLs upper limit on {} at {}: {method}", self.poi, percent(self.cl))?;
-        writeln!(
-            formatter,
-            "Best fit: {}",
-            point_text(&self.best_fit, std::slice::from_ref(&self.poi))
-        )?;
+        let best = point_text(&self.best_fit, std::slice::from_ref(&self.poi));
+        writeln!(formatter, "Best fit: {best}")?;
         let band = self.observed_band.map(|[low, high]| {
             format!("({} to {} within the toys' error)", short(low), short(high))
         });
@@ -117,11 +108,8 @@ impl fmt::Display for LimitResult {
         let p_value = self
             .p_value_error
             .map_or(format!("{:.3e}", self.p_value), |error| with_error(self.p_value, error));
-        write!(
-            formatter,
-            "{table}\n\nSignificance: {bound}{:.3}σ (p = {p_value})",
-            self.significance
-        )
+        let sigmas = self.significance;
+        write!(formatter, "{table}\n\nSignificance: {bound}{sigmas:.3}σ (p = {p_value})")
     }
 }
 
@@ -132,12 +120,8 @@ fn coverage_text(level: &CoverageLevel) -> String {
 impl fmt::Display for CoverageResult {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         let source = if self.simulated { "simulator" } else { "model" };
-        writeln!(
-            formatter,
-            "Coverage in {} on {} datasets from the {source}",
-            self.tested.join(", "),
-            self.toys
-        )?;
+        let (tested, toys) = (self.tested.join(", "), self.toys);
+        writeln!(formatter, "Coverage in {tested} on {toys} datasets from the {source}")?;
         write!(formatter, "{}", toys_line(&self.sets, self.valid))?;
         let shown = if self.over.is_empty() { &self.tested } else { &self.over };
         for point in &self.points {
@@ -173,11 +157,8 @@ impl fmt::Display for CoverageResult {
 
 impl fmt::Display for ShardResult {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(
-            formatter,
-            "Shard {} is done: {} toys, {} failed",
-            self.shard, self.toys, self.failed
-        )
+        let Self { shard, toys, failed, .. } = self;
+        write!(formatter, "Shard {shard} is done: {toys} toys, {failed} failed")
     }
 }
 

@@ -1,7 +1,8 @@
 //! An HTML writer that takes only plain text, tables and figures, so that nothing goes unescaped.
 
-use super::tables::{FAILED, Rows};
+use super::tables::FAILED;
 use crate::report::Figure;
+use crate::report::text_table::TextTable;
 
 const STYLE: &str = include_str!("page.css");
 
@@ -46,9 +47,9 @@ impl Html {
         });
     }
 
-    pub fn table(&mut self, rows: &Rows) {
+    pub fn table(&mut self, table: &TextTable) {
         self.within("table", |html| {
-            for (index, row) in rows.0.iter().enumerate() {
+            for (index, (row, _)) in table.rows.iter().enumerate() {
                 let has_failed = row.last().is_some_and(|cell| cell == FAILED);
                 html.within(if has_failed { "tr class=\"failed\"" } else { "tr" }, |html| {
                     row.iter()

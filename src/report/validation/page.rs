@@ -8,8 +8,9 @@ use super::{plots, tables};
 use crate::error::Result;
 use crate::infer::RatioScanResult;
 use crate::io::output;
-use crate::train::InterpolationResult;
-use crate::validate::{Closure, GoodnessOfFitResult, ModelErrors, ValidationResult};
+use crate::validate::{
+    Closure, GoodnessOfFitResult, InterpolationResult, ModelErrors, ValidationResult,
+};
 
 /// A validation, and whatever else is known about the model, as one HTML page or as text.
 #[derive(Clone, Debug)]
@@ -54,15 +55,13 @@ impl<'a> ValidationReport<'a> {
     }
 
     /// Adds the goodness of fit of observed data.
-    pub fn goodness_of_fit(mut self, goodness: &'a GoodnessOfFitResult) -> Self {
-        self.goodness = Some(goodness);
-        self
+    pub fn goodness_of_fit(self, goodness: &'a GoodnessOfFitResult) -> Self {
+        Self { goodness: Some(goodness), ..self }
     }
 
     /// Adds an ensemble's model errors.
-    pub fn model_errors(mut self, errors: &'a ModelErrors) -> Self {
-        self.model_errors = Some(errors);
-        self
+    pub fn model_errors(self, errors: &'a ModelErrors) -> Self {
+        Self { model_errors: Some(errors), ..self }
     }
 
     /// Writes the page to a file.
@@ -108,13 +107,9 @@ impl<'a> ValidationReport<'a> {
             add("interpolation", &check.validation.warnings);
             if !check.validation.passed {
                 let name = &check.parameter;
-                add(
-                    "interpolation",
-                    &[format!(
-                        "a model fails at the value of `{name}` that it has not seen; simulate \
-                         more values"
-                    )],
-                );
+                let failure =
+                    format!("a model fails at the value of `{name}` that it has not seen");
+                add("interpolation", &[format!("{failure}; simulate more values")]);
             }
         }
         self.ratios.iter().for_each(|scan| add("ratios", &scan.warnings));

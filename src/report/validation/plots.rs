@@ -3,8 +3,8 @@
 use indexmap::IndexMap;
 
 use super::tables::toy_p_value;
-use crate::infer::evenly_spaced;
 use crate::math::binning::centres;
+use crate::math::numbers::evenly_spaced;
 use crate::report::figure::{Color, ColorScale, Figure, Mark, Marker, Panel, PlotAxis};
 use crate::report::histograms_plot::{columns_for, over_ratios};
 use crate::validate::{Closure, GoodnessOfFitResult, MarginalCheck, PullMap, ValidationResult};
@@ -98,12 +98,10 @@ fn pull_map(map: &PullMap, colors: ColorScale) -> Panel {
 pub(super) fn transforms(result: &ValidationResult) -> Figure {
     let panels = result.conditionals.iter().map(|check| {
         let edges = evenly_spaced(0.0, 1.0, check.transform.len() + 1);
-        Panel::new(
-            PlotAxis::new(format!("P({})", check.observable)).spanning(&edges),
-            PlotAxis::new("Density"),
-        )
-        .with(Mark::horizontal_line(1.0))
-        .with(simulated(&edges, &check.transform).y_errors(&check.errors))
+        let x = PlotAxis::new(format!("P({})", check.observable)).spanning(&edges);
+        Panel::new(x, PlotAxis::new("Density"))
+            .with(Mark::horizontal_line(1.0))
+            .with(simulated(&edges, &check.transform).y_errors(&check.errors))
     });
     in_a_grid(panels.collect())
 }
@@ -134,14 +132,12 @@ pub(super) fn curves(result: &ValidationResult) -> Figure {
             let epochs: Vec<f64> =
                 (1..=curve.validation_loss.len()).map(|epoch| epoch as f64).collect();
             let best = curve.validation_loss.get(curve.best_epoch.wrapping_sub(1));
+            let line = |losses: &[f64]| Mark::line(&epochs, losses).width(1.4);
+            let kept = Mark::points(&[curve.best_epoch as f64], &[*best.unwrap_or(&f64::NAN)]);
             [
-                Mark::line(&epochs, &curve.training_loss).width(1.4).label("training"),
-                Mark::line(&epochs, &curve.validation_loss)
-                    .color(Color::RED)
-                    .width(1.4)
-                    .label("held out"),
-                Mark::points(&[curve.best_epoch as f64], &[best.copied().unwrap_or(f64::NAN)])
-                    .label("kept"),
+                line(&curve.training_loss).label("training"),
+                line(&curve.validation_loss).color(Color::RED).label("held out"),
+                kept.label("kept"),
             ]
         });
         Panel::new(

@@ -1,30 +1,11 @@
 //! The tables that the text and the page share.
 
-use std::fmt;
-
 use crate::report::rounding::{Rounding, with_error};
 use crate::report::text_table::TextTable;
 use crate::validate::{
     Bias, Check, CheckKind, Closure, ClosurePoint, GoodnessOfFitResult, ModelErrors,
     PullFrequencies, PullMap, ValidationResult,
 };
-
-/// Cells of plain text, the header first.
-pub(super) struct Rows(pub Vec<Vec<String>>);
-
-impl Rows {
-    fn new<const N: usize>(header: [&str; N], rows: impl IntoIterator<Item = [String; N]>) -> Self {
-        Self([header.map(str::to_owned)].into_iter().chain(rows).map(Vec::from).collect())
-    }
-}
-
-impl fmt::Display for Rows {
-    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let mut table = TextTable::new(&self.0[0]);
-        self.0[1..].iter().for_each(|row| table.row(row));
-        table.fmt(formatter)
-    }
-}
 
 pub(super) const FAILED: &str = "FAILED";
 
@@ -66,15 +47,15 @@ impl Check {
     }
 }
 
-pub(super) fn checks<'a>(checks: impl IntoIterator<Item = &'a Check>) -> Rows {
-    Rows::new(
+pub(super) fn checks<'a>(checks: impl IntoIterator<Item = &'a Check>) -> TextTable {
+    TextTable::of(
         ["check", "of", "deviation", "at most", "tolerance", "result"],
         checks.into_iter().map(Check::cells),
     )
 }
 
 /// The worst check of each kind, and up to four more of that kind that failed.
-pub(super) fn worst_checks(result: &ValidationResult) -> Rows {
+pub(super) fn worst_checks(result: &ValidationResult) -> TextTable {
     checks(result.checks.chunk_by(|a, b| a.kind == b.kind).flat_map(|kind| {
         let mut sorted: Vec<&Check> = kind.iter().collect();
         sorted.sort_by(|a, b| a.passed.cmp(&b.passed).then(b.deviation.total_cmp(&a.deviation)));
@@ -83,7 +64,7 @@ pub(super) fn worst_checks(result: &ValidationResult) -> Rows {
     }))
 }
 
-pub(super) fn frequencies(pulls: &PullFrequencies) -> Rows {
+pub(super) fn frequencies(pulls: &PullFrequencies) -> TextTable {
     let row = |index: usize| {
         let ends = [index.wrapping_sub(1), index].map(|edge| pulls.edges.get(edge));
         let range = match ends {
@@ -93,11 +74,11 @@ pub(super) fn frequencies(pulls: &PullFrequencies) -> Rows {
         };
         [range, percentage(pulls.observed[index], 3), percentage(pulls.expected[index], 3)]
     };
-    Rows::new(["pull", "observed", "expected"], (0..pulls.observed.len()).map(row))
+    TextTable::of(["pull", "observed", "expected"], (0..pulls.observed.len()).map(row))
 }
 
 /// The pairs with the most events where the simulation has none, beyond those of chance.
-pub(super) fn strays(result: &ValidationResult) -> Rows {
+pub(super) fn strays(result: &ValidationResult) -> TextTable {
     let mut maps: Vec<_> = result.maps.iter().collect();
     let excess = |map: &PullMap| map.stray_share - map.stray_share_by_chance;
     maps.sort_by(|a, b| excess(b).total_cmp(&excess(a)));
@@ -108,7 +89,7 @@ pub(super) fn strays(result: &ValidationResult) -> Rows {
             percentage(map.stray_share_by_chance, 3),
         ]
     });
-    Rows::new(["pair", "model's events in empty bins", "by chance"], rows)
+    TextTable::of(["pair", "model's events in empty bins", "by chance"], rows)
 }
 
 impl ClosurePoint {
@@ -124,7 +105,7 @@ impl ClosurePoint {
 }
 
 /// The `most` biases with the largest pulls, in the order of their points.
-pub(super) fn biases(closure: &Closure, most: usize) -> Rows {
+pub(super) fn biases(closure: &Closure, most: usize) -> TextTable {
     let all =
         closure.points.iter().flat_map(|point| point.biases.iter().map(move |bias| (point, bias)));
     let mut ranked: Vec<_> = all.enumerate().collect();
@@ -142,10 +123,10 @@ pub(super) fn biases(closure: &Closure, most: usize) -> Rows {
                 .map_or(String::new(), |events| format!("{:.0} events", events.max(1.0))),
         ]
     });
-    Rows::new(["point", "parameter", "bias", "pull", "0.3σ at"], rows)
+    TextTable::of(["point", "parameter", "bias", "pull", "0.3σ at"], rows)
 }
 
-pub(super) fn goodness(result: &GoodnessOfFitResult) -> Rows {
+pub(super) fn goodness(result: &GoodnessOfFitResult) -> TextTable {
     let rows = result.tests.iter().map(|test| {
         [
             test.channel.clone(),
@@ -155,10 +136,10 @@ pub(super) fn goodness(result: &GoodnessOfFitResult) -> Rows {
             toy_p_value(test.p_value, test.p_value_error, result.toys - result.failed),
         ]
     });
-    Rows::new(["channel", "observable", "bins", "deviance", "p-value"], rows)
+    TextTable::of(["channel", "observable", "bins", "deviance", "p-value"], rows)
 }
 
-pub(super) fn model_errors(errors: &ModelErrors) -> Rows {
+pub(super) fn model_errors(errors: &ModelErrors) -> TextTable {
     let free = errors.parameters.iter().filter(|error| error.statistical_error > 0.0);
     let rows = free.map(|error| {
         let rounding = Rounding::of(error.value, [error.statistical_error]);
@@ -169,5 +150,5 @@ pub(super) fn model_errors(errors: &ModelErrors) -> Rows {
             Rounding::of(0.0, [error.model_error]).show(error.model_error),
         ]
     });
-    Rows::new(["parameter", "value", "statistical error", "model error"], rows)
+    TextTable::of(["parameter", "value", "statistical error", "model error"], rows)
 }

@@ -3,8 +3,7 @@
 use std::fmt;
 
 use super::tables::{self, percentage, toy_p_value};
-use crate::train::InterpolationResult;
-use crate::validate::{GoodnessOfFitResult, ModelErrors, ValidationResult};
+use crate::validate::{GoodnessOfFitResult, InterpolationResult, ModelErrors, ValidationResult};
 
 const LISTED_BIASES: usize = 8;
 
@@ -34,12 +33,8 @@ impl ValidationResult {
 
 impl fmt::Display for ValidationResult {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(
-            formatter,
-            "{}\n\nThe worst of each kind{}",
-            self.headline(),
-            tables::worst_checks(self)
-        )?;
+        let worst = tables::worst_checks(self);
+        write!(formatter, "{}\n\nThe worst of each kind{worst}", self.headline())?;
         write!(formatter, "\n\n{}{}", self.pull_summary(), tables::frequencies(&self.pulls))?;
         self.closure.dataset_limit.iter().try_for_each(|limit| {
             let biases = tables::biases(&self.closure, LISTED_BIASES);

@@ -14,10 +14,11 @@ use super::merge::{Merged, wrong_kind};
 use super::options::{Shard, ShardResult, Toys};
 use super::simulation::{Simulation, Simulator};
 use crate::error::{Error, Result, quoted, require};
-use crate::infer::fit::{Fit, Warnings};
+use crate::infer::fit::Fit;
 use crate::infer::grid::{Axis, Grid, free_parameter};
 use crate::infer::levels::{DEFAULT_LEVELS, check_levels};
 use crate::infer::minimise::Minimiser;
+use crate::infer::warnings::Warnings;
 use crate::likelihood::{Likelihood, Parameter};
 use crate::math::point::Point;
 
@@ -64,34 +65,29 @@ impl Coverage {
     }
 
     /// Repeats the study on a grid of true values. Each axis needs a range.
-    pub fn over(mut self, axes: impl IntoIterator<Item = Axis>) -> Self {
-        self.axes = axes.into_iter().collect();
-        self
+    pub fn over(self, axes: impl IntoIterator<Item = Axis>) -> Self {
+        Self { axes: axes.into_iter().collect(), ..self }
     }
 
     /// Takes the regions in these parameters alone, and profiles the others.
-    pub fn tested(mut self, names: impl IntoIterator<Item = impl Into<String>>) -> Self {
-        self.tested = names.into_iter().map(Into::into).collect();
-        self
+    pub fn tested(self, names: impl IntoIterator<Item = impl Into<String>>) -> Self {
+        Self { tested: names.into_iter().map(Into::into).collect(), ..self }
     }
 
     /// The confidence levels.
-    pub fn levels(mut self, levels: impl Into<Vec<f64>>) -> Self {
-        self.levels = levels.into();
-        self
+    pub fn levels(self, levels: impl Into<Vec<f64>>) -> Self {
+        Self { levels: levels.into(), ..self }
     }
 
     /// Takes the fixed parameters from this fit. Their true values may differ.
-    pub fn fit(mut self, fit: Fit) -> Self {
-        self.fit = fit;
-        self
+    pub fn fit(self, fit: Fit) -> Self {
+        Self { fit, ..self }
     }
 
     /// Draws the tested datasets from the simulator, and adds thresholds that come from it too.
     /// A pool of events is split in halves for the two.
-    pub fn simulation(mut self, simulation: Simulation) -> Self {
-        self.simulation = Some(simulation);
-        self
+    pub fn simulation(self, simulation: Simulation) -> Self {
+        Self { simulation: Some(simulation), ..self }
     }
 
     /// Draws and fits the toys.

@@ -2,13 +2,13 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::infer::grid::evenly_spaced;
 use crate::infer::levels::wilks_threshold;
-use crate::infer::statistics::{mean, variance};
 use crate::infer::toys::design::ToyDesign;
 use crate::infer::toys::distribution::Distribution;
 use crate::infer::toys::run::{ToyRun, ToySet};
+use crate::math::numbers::evenly_spaced;
 use crate::math::point::Point;
+use crate::math::statistics::{mean, variance};
 
 /// The ends of the pulls' histograms, and the number of edges.
 pub(crate) const PULL_EDGES: (f64, f64, usize) = (-5.0, 5.0, 26);
@@ -219,11 +219,9 @@ impl CoverageStudy {
 impl CoverageSummary {
     /// The lower coverage at each level, and each parameter's figures where its bias is larger.
     fn worse(mut self, other: Self) -> Self {
-        let levels =
-            self.wilks.iter_mut().chain(&mut self.neyman).chain(&mut self.neyman_simulator);
-        for (worst, other) in
-            levels.zip(other.wilks.into_iter().chain(other.neyman).chain(other.neyman_simulator))
-        {
+        let levels = [&mut self.wilks, &mut self.neyman, &mut self.neyman_simulator];
+        let others = [other.wilks, other.neyman, other.neyman_simulator].concat();
+        for (worst, other) in levels.into_iter().flatten().zip(others) {
             if other.coverage < worst.coverage {
                 *worst = other;
             }

@@ -1,19 +1,23 @@
 //! CLs by the asymptotic formulas, whose width comes from the background's Asimov dataset.
 
+use super::Limit;
 use super::dataset::FittedData;
-use super::{BANDS, Limit, LimitResult};
+use super::result::{BANDS, LimitResult};
 use crate::error::{Result, quoted};
-use crate::infer::fit::{Fit, in_batches};
-use crate::infer::grid::evenly_spaced;
+use crate::infer::fit::Fit;
 use crate::likelihood::{Likelihood, Parameter};
 use crate::math::normal;
+use crate::math::numbers::evenly_spaced;
+use crate::math::roots::RootFinder;
+use crate::runtime::in_batches;
 
 const CURVE_NODES: usize = 41;
-const MOST_DOUBLINGS: usize = 40;
-const MOST_STEPS: usize = 60;
 
 /// A limit is found once ln CLs is this close to its target.
 const PRECISION: f64 = 1e-4;
+/// A parabola's q grows fourfold when the signal doubles. For one count it grows by less than this
+/// below a background of about three events. A higher value warns sooner.
+const LEAST_GROWTH: f64 = 3.1;
 
 /// The data, and what the background is expected to give.
 struct Formulas<'a> {
@@ -55,9 +59,10 @@ pub(super) fn run(limit: &Limit, observed: &FittedData) -> Result<LimitResult> {
         cl: limit.level,
         observed: limits[0],
         expected: std::array::from_fn(|band| limits[1 + band]),
+        // Z = √q0 and p = 1 - Φ(Z): arXiv:1007.1727, eqs. 51 and 52.
         significance: observed.q0.sqrt(),
         p_value: normal::cdf(-observed.q0.sqrt()),
-        best_fit: observed.optimum.named(&observed.optimum.best.point),
+        best_fit: observed.optimum.minimiser.named(&observed.optimum.best.point),
         values,
         cls: ln_cls.iter().map(|ln| ln.exp()).collect(),
         ln_cls,
@@ -89,6 +94,9 @@ fn unidentified_parameters(observed: &FittedData) -> Result<Option<String>> {
     }))
 }
 
+/// `CLs = (1 - F(q̃ | μ)) / (1 - F(q̃ | 0))`, with `F` from eqs. 65 and 66 of arXiv:1007.1727 and
+/// `μ² / σ² = q_A`, the Asimov dataset's q. That is `Φ(-√q̃) / Φ(√q_A - √q̃)` up to `q̃ = q_A`, and
+/// `Φ(-(q̃ + q_A) / 2√q_A) / Φ(-(q̃ - q_A) / 2√q_A)` above.
 fn observed_ln_cls(q: f64, expected_q: f64) -> f64 {
     if q.is_infinite() || expected_q.is_infinite() {
         return if q.is_infinite() { f64::NEG_INFINITY } else { normal::ln_cdf(-q.sqrt()) };
@@ -105,6 +113,8 @@ fn observed_ln_cls(q: f64, expected_q: f64) -> f64 {
     normal::ln_cdf(-deficit - distance) - normal::ln_cdf(-deficit)
 }
 
+/// `CLs = Φ(N - √q_A) / Φ(N)`, where the estimate lies `N` standard deviations above the
+/// background.
 fn expected_ln_cls(band: f64, expected_q: f64) -> f64 {
     match expected_q.is_finite() {
         true => normal::ln_cdf(band - expected_q.sqrt()) - normal::ln_cdf(band),
@@ -148,54 +158,21 @@ impl<'a> Formulas<'a> {
         if error.is_normal() { error.min(scale) } else { scale }
     }
 
-    /// Whether the expected q grows clearly slower than the square of the signal. For one count,
-    /// that is so below a background of about three events.
+    /// Whether the expected q grows clearly slower than the square of the signal.
     fn is_poisson_like(&self, limit: f64) -> Result<bool> {
         let halfway = 0.5 * (self.observed.range().0 + limit);
-        Ok(self.asimov.one_sided(limit)?.0 < 3.1 * self.asimov.one_sided(halfway)?.0)
+        Ok(self.asimov.one_sided(limit)?.0 < LEAST_GROWTH * self.asimov.one_sided(halfway)?.0)
     }
 
     /// Where ln CLs falls to `target`, or infinity if it does not within the range.
     fn limit(&self, band: Option<usize>, target: f64) -> Result<f64> {
         let (null, upper) = self.observed.range();
-        let excess = |value: f64| Ok(self.ln_cls(band, value)? - target);
-        let mut inside = (null, -target);
-        let origin = if band.is_none() && target < -std::f64::consts::LN_2 {
-            self.observed.estimate()
-        } else {
-            null
-        };
-        for doubling in 0..MOST_DOUBLINGS {
-            let value = (origin + self.first_step() * 2_f64.powi(doubling as i32)).min(upper);
-            let found = (value, excess(value)?);
-            if found.1 <= 0.0 {
-                return root(inside, found, excess);
-            }
-            if value == upper {
-                break;
-            }
-            inside = found;
-        }
-        Ok(f64::INFINITY)
+        // Up to the estimate q̃ is zero, and the observed CLs is at least a half.
+        let skips_ahead = band.is_none() && target < -std::f64::consts::LN_2;
+        let origin = if skips_ahead { self.observed.estimate() } else { null };
+        let finder = RootFinder::new((origin, target), self.first_step(), upper);
+        let root =
+            finder.solve(PRECISION, 0.0, |value| self.ln_cls(band, value).map(|ln| target - ln));
+        Ok(root?.unwrap_or(f64::INFINITY))
     }
-}
-
-/// The zero between two `(value, function)` pairs, by false position with Illinois' halving.
-fn root(
-    mut older: (f64, f64),
-    mut newer: (f64, f64),
-    function: impl Fn(f64) -> Result<f64>,
-) -> Result<f64> {
-    for _ in 0..MOST_STEPS {
-        if newer.1.abs() < PRECISION {
-            break;
-        }
-        let share = newer.1 / (newer.1 - older.1);
-        let share = if share > 0.0 && share < 1.0 { share } else { 0.5 };
-        let value = newer.0 + share * (older.0 - newer.0);
-        let found = (value, function(value)?);
-        older = if (found.1 > 0.0) == (newer.1 > 0.0) { (older.0, 0.5 * older.1) } else { newer };
-        newer = found;
-    }
-    Ok(newer.0)
 }

@@ -3,16 +3,19 @@
 use serde::{Deserialize, Serialize};
 
 use super::dataset::FittedData;
-use super::{BANDS, Limit, LimitResult, asymptotic};
+use super::result::{BANDS, LimitResult};
+use super::{Limit, asymptotic};
 use crate::error::{Result, require};
-use crate::infer::fit::{Warnings, in_batches};
-use crate::infer::grid::evenly_spaced;
 use crate::infer::toys::design::{SetDesign, Statistic, Study, ToyDesign, set_seed};
 use crate::infer::toys::distribution::Distribution;
 use crate::infer::toys::job::Job;
 use crate::infer::toys::options::Toys;
 use crate::infer::toys::run::ToyRun;
+use crate::infer::warnings::Warnings;
 use crate::math::normal;
+use crate::math::numbers::evenly_spaced;
+use crate::math::statistics::sorted;
+use crate::runtime::in_batches;
 
 const AUTOMATIC_NODES: usize = 20;
 
@@ -109,12 +112,12 @@ struct ClsPoint {
     background_toys: usize,
 }
 
-/// A ratio of p-values. Without a denominator nothing is known, so nothing is excluded.
+/// `CLs = p_{s+b} / (1 - p_b)`. Without a denominator nothing is known, so nothing is excluded.
 fn cls(signal: f64, background: f64) -> f64 {
     if background > 0.0 { (signal / background).min(1.0) } else { 1.0 }
 }
 
-/// Where no toy reached the data, a lower bound.
+/// `Z = Φ⁻¹(1 - p)` (arXiv:1007.1727, eq. 1). Where no toy reached the data, a lower bound.
 fn significance(p_value: f64, toys: usize) -> f64 {
     // A p-value above this would have given a toy with a chance of 84 %.
     let unseen = 1.0 - normal::cdf(-1.0).powf(1.0 / toys as f64);
@@ -129,8 +132,7 @@ impl ClsPoint {
         let error = cls(signal.error(above).hypot(cautious(q) * background.error(below)), below);
         // Quantiles of each background toy's own CLs are in order, whatever the ties.
         let fitted = background.high.0.iter().filter(|q| q.is_finite());
-        let mut each: Vec<f64> = fitted.map(|&q| cautious(q)).collect();
-        each.sort_by(f64::total_cmp);
+        let each = sorted(fitted.map(|&q| cautious(q)));
         let quantile = |band: f64| {
             each.get((normal::cdf(band) * each.len() as f64) as usize).copied().unwrap_or(1.0)
         };

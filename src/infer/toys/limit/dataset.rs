@@ -3,9 +3,9 @@
 use std::sync::{Mutex, PoisonError};
 
 use crate::error::Result;
-use crate::infer::fit::{Optimum, Warnings};
+use crate::infer::fit::{Optimum, Profile};
 use crate::infer::minimise::{FitStatus, Minimum};
-use crate::infer::profile::Profile;
+use crate::infer::warnings::Warnings;
 use crate::likelihood::Likelihood;
 
 /// A dataset with its best fit, and its fit without a signal.
@@ -58,7 +58,8 @@ impl<'a> FittedData<'a> {
         Ok((q, found))
     }
 
-    /// q-tilde, and every parameter's value in the fit at `value`.
+    /// q̃, which is q above the estimate and zero below (eq. 16 of arXiv:1007.1727), and every
+    /// parameter's value in the fit at `value`.
     pub fn one_sided(&self, value: f64) -> Result<(f64, Vec<f64>)> {
         let (q, found) = self.two_sided(value)?;
         Ok((if value > self.estimate() { q } else { 0.0 }, found.point))
@@ -82,8 +83,7 @@ impl<'a> FittedData<'a> {
 
     /// The likelihood's own warnings at the best fit and without a signal.
     pub fn warnings(&self) -> Warnings {
-        let mut warnings = Warnings::default();
-        warnings.extend(self.likelihood.warnings(&self.optimum.best.point));
+        let mut warnings = Warnings::new(self.likelihood.warnings(&self.optimum.best.point));
         warnings.extend(self.likelihood.warnings(&self.background));
         warnings
     }

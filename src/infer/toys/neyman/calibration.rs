@@ -4,15 +4,18 @@ use std::collections::HashMap;
 
 use indexmap::{IndexMap, IndexSet};
 
-use super::Sources;
 use crate::error::{Result, quoted, require};
-use crate::infer::fit::in_batches;
-use crate::infer::profile::Profile;
+use crate::infer::fit::Profile;
 use crate::infer::scan::ProfileGrid;
 use crate::infer::toys::design::{SetDesign, Statistic, set_seed};
 use crate::infer::toys::options::Toys;
 use crate::infer::toys::pool::{Pool, is_same};
 use crate::likelihood::{Likelihood, Parameter};
+use crate::math::statistics::distinct;
+use crate::runtime::in_batches;
+
+/// For each node, the sets whose quantiles are averaged there, with their weights.
+pub(super) type Sources = Vec<Vec<(usize, f64)>>;
 
 fn key(values: &[f64]) -> Vec<u64> {
     values.iter().map(|value| value.to_bits()).collect()
@@ -131,12 +134,7 @@ struct Lattice {
 
 impl Lattice {
     fn new(points: Vec<Vec<f64>>, parameters: Vec<Parameter>) -> Self {
-        let axis = |coordinate: usize| {
-            let mut values: Vec<f64> = points.iter().map(|point| point[coordinate]).collect();
-            values.sort_by(f64::total_cmp);
-            values.dedup();
-            values
-        };
+        let axis = |coordinate: usize| distinct(points.iter().map(|point| point[coordinate]));
         Self {
             axes: (0..parameters.len()).map(axis).collect(),
             indices: points.iter().enumerate().map(|(index, point)| (key(point), index)).collect(),

@@ -1,4 +1,5 @@
-//! Feldman-Cousins regions: the Neyman construction, ordered by the profile likelihood ratio.
+//! Feldman-Cousins regions: the Neyman construction, ordered by the profile likelihood ratio
+//! (arXiv:physics/9711021).
 
 mod calibration;
 mod decision;
@@ -7,6 +8,7 @@ mod result;
 pub(super) use result::NeymanStudy;
 pub use result::{Extent, NeymanRegion, NeymanResult};
 
+use self::calibration::Sources;
 use super::design::{
     EarlyStop, SetDesign, Statistic, Study, ToyDesign, ToySource, require_unweighted, set_seed,
 };
@@ -23,9 +25,8 @@ use crate::likelihood::Likelihood;
 
 /// A guess of the toys at a node that stops early, for the progress report.
 const TOYS_FAR_FROM_A_BOUNDARY: usize = 175;
-
-/// For each node, the sets whose quantiles are averaged there, with their weights.
-type Sources = Vec<Vec<(usize, f64)>>;
+/// The nodes on each of one, two or more axes without a range. Each node costs a set of toys.
+const AUTOMATIC_NODES: [usize; 3] = [41, 21, 8];
 
 /// Finds confidence regions whose thresholds come from toys, with the other parameters profiled.
 ///
@@ -66,28 +67,24 @@ impl Neyman {
     }
 
     /// The confidence levels.
-    pub fn levels(mut self, levels: impl Into<Vec<f64>>) -> Self {
-        self.levels = levels.into();
-        self
+    pub fn levels(self, levels: impl Into<Vec<f64>>) -> Self {
+        Self { levels: levels.into(), ..self }
     }
 
     /// Takes the fixed parameters, and the starts for the observed data, from this fit.
-    pub fn fit(mut self, fit: Fit) -> Self {
-        self.fit = fit;
-        self
+    pub fn fit(self, fit: Fit) -> Self {
+        Self { fit, ..self }
     }
 
     /// Whether to stop early at nodes that are clearly inside or outside at every level.
-    pub fn adaptive(mut self, adaptive: bool) -> Self {
-        self.is_adaptive = adaptive;
-        self
+    pub fn adaptive(self, adaptive: bool) -> Self {
+        Self { is_adaptive: adaptive, ..self }
     }
 
     /// Takes the thresholds from the simulator's toys. Those of a pool of events are found at its
     /// points, and interpolated between them.
-    pub fn simulation(mut self, simulation: Simulation) -> Self {
-        self.simulation = Some(simulation);
-        self
+    pub fn simulation(self, simulation: Simulation) -> Self {
+        Self { simulation: Some(simulation), ..self }
     }
 
     /// Fits the data, and draws and fits the toys.
@@ -107,18 +104,9 @@ impl Neyman {
         self.toys.check()?;
         let simulator =
             self.simulation.as_ref().map(|source| source.open(likelihood)).transpose()?;
-        let automatic_nodes = match self.axes.len() {
-            1 => 41,
-            2 => 21,
-            _ => 8,
-        };
-        let mut scan = ProfileGrid::with_nodes(
-            likelihood,
-            &self.fit,
-            &self.axes,
-            &self.levels,
-            Some(automatic_nodes),
-        )?;
+        let nodes = AUTOMATIC_NODES[self.axes.len().clamp(1, 3) - 1];
+        let mut scan =
+            ProfileGrid::run(likelihood, &self.fit, &self.axes, &self.levels, Some(nodes))?;
         require_unweighted(likelihood, &scan.optimum.best.point, "toys")?;
         let (mut sets, sources) = match &simulator {
             Some(Simulator::Pool(pool)) => {

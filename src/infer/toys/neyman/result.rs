@@ -2,14 +2,14 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::Sources;
+use super::calibration::Sources;
 use super::decision::{Decision, heights};
-use crate::infer::fit::Warnings;
 use crate::infer::grid::{Grid, Interval};
 use crate::infer::scan::ProfileGrid;
 use crate::infer::toys::design::ToyDesign;
 use crate::infer::toys::distribution::Distribution;
 use crate::infer::toys::run::{ToyRun, ToySet};
+use crate::infer::warnings::Warnings;
 use crate::math::point::Point;
 
 /// The result of [`Neyman`](crate::Neyman). In JSON, an infinite number is `null`.
@@ -165,20 +165,22 @@ impl NeymanStudy {
         let (design, sets) = (&run.design, run.sets());
         let grid = Grid { names: design.tested_names(), axes: self.axes.clone() };
         let (mut warnings, is_sound) = run.assess(&sets);
-        let (mut nodes, mut decisions) = (Vec::new(), Vec::new());
-        decisions.resize_with(design.levels.len(), Vec::new);
-        for (q, sources) in self.q.iter().zip(&self.sources) {
-            let toys = Distribution::between(
-                sources.iter().map(|&(set, weight)| (run.distribution(set, 0), weight)),
-            );
-            let q = q.unwrap_or(f64::INFINITY);
-            nodes.push(NodePValue::new(q, toys.as_ref()));
+        let q: Vec<f64> = self.q.iter().map(|q| q.unwrap_or(f64::INFINITY)).collect();
+        let (mut bounds, mut errors, mut counts) = (Vec::new(), Vec::new(), Vec::new());
+        let mut decisions: Vec<Vec<Decision>> = design.levels.iter().map(|_| Vec::new()).collect();
+        for (&q, sources) in q.iter().zip(&self.sources) {
+            let parts = sources.iter().map(|&(set, weight)| (run.distribution(set, 0), weight));
+            let toys = Distribution::between(parts);
+            let toys = toys.as_ref();
+            bounds.push(toys.map_or([0.0; 2], |toys| [toys.low.p_value(q), toys.high.p_value(q)]));
+            errors.push(toys.map_or(0.0, |toys| toys.error(toys.high.p_value(q))));
+            counts.push(toys.map_or((0, 0), |toys| (toys.toys(), toys.failed())));
             for (decisions, &level) in decisions.iter_mut().zip(&design.levels) {
-                decisions.push(toys.as_ref().map_or(Decision::EXCLUDED, |toys| {
-                    Decision::new(q, toys, level, grid.axes.len())
-                }));
+                let decide = |toys| Decision::new(q, toys, level, grid.axes.len());
+                decisions.push(toys.map_or(Decision::EXCLUDED, decide));
             }
         }
+        let (toys, failed) = counts.into_iter().unzip();
         let levels = decisions.iter().zip(&design.levels);
         let regions =
             levels.map(|(decisions, &cl)| self.region(&grid, decisions, cl, &mut warnings));
@@ -187,12 +189,12 @@ impl NeymanStudy {
             over: grid.names.clone(),
             best_fit: design.named(&self.best_fit),
             points: grid.points(),
-            q: nodes.iter().map(|node| node.q).collect(),
-            p_value: nodes.iter().map(|node| node.bounds[1]).collect(),
-            p_value_error: nodes.iter().map(|node| node.error).collect(),
-            p_value_bounds: nodes.iter().map(|node| node.bounds).collect(),
-            toys: nodes.iter().map(|node| node.toys).collect(),
-            failed: nodes.iter().map(|node| node.failed).collect(),
+            q,
+            p_value: bounds.iter().map(|bounds| bounds[1]).collect(),
+            p_value_error: errors,
+            p_value_bounds: bounds,
+            toys,
+            failed,
             regions: regions.collect(),
             sets,
             warnings: warnings.into_vec(),
@@ -234,25 +236,5 @@ impl NeymanStudy {
                 ));
             }
         }
-    }
-}
-
-/// What the toys say about the data's q at one node.
-struct NodePValue {
-    q: f64,
-    /// The p-value without the failed toys, and with them.
-    bounds: [f64; 2],
-    error: f64,
-    toys: usize,
-    failed: usize,
-}
-
-impl NodePValue {
-    fn new(q: f64, toys: Option<&Distribution>) -> Self {
-        let Some(toys) = toys else {
-            return Self { q, bounds: [0.0; 2], error: 0.0, toys: 0, failed: 0 };
-        };
-        let bounds = [toys.low.p_value(q), toys.high.p_value(q)];
-        Self { q, bounds, error: toys.error(bounds[1]), toys: toys.toys(), failed: toys.failed() }
     }
 }

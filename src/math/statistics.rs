@@ -1,5 +1,7 @@
 //! Summaries of a list of numbers.
 
+use std::borrow::Borrow;
+
 pub(crate) fn mean(values: &[f64]) -> f64 {
     values.iter().sum::<f64>() / values.len() as f64
 }
@@ -11,13 +13,21 @@ pub(crate) fn variance(values: &[f64]) -> f64 {
     squares / (values.len().max(2) - 1) as f64
 }
 
-pub(crate) fn sorted(values: &[f64]) -> Vec<f64> {
-    let mut ordered = values.to_vec();
+/// In rising order.
+pub(crate) fn sorted(values: impl IntoIterator<Item = impl Borrow<f64>>) -> Vec<f64> {
+    let mut ordered: Vec<f64> = values.into_iter().map(|value| *value.borrow()).collect();
     ordered.sort_unstable_by(f64::total_cmp);
     ordered
 }
 
-/// Interpolates between values in rising order.
+/// In rising order, each once.
+pub(crate) fn distinct(values: impl IntoIterator<Item = f64>) -> Vec<f64> {
+    let mut ordered = sorted(values);
+    ordered.dedup();
+    ordered
+}
+
+/// Interpolates between values in rising order: type 7 of Hyndman and Fan, as in NumPy and R.
 pub(crate) fn quantile(ordered: &[f64], share: f64) -> f64 {
     let place = share * (ordered.len() - 1) as f64;
     let (below, above) = (ordered[place as usize], ordered[place.ceil() as usize]);

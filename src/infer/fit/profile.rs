@@ -1,22 +1,23 @@
 //! The likelihood with some parameters held and the others minimised, and its intervals.
 
-use super::fit::{Optimum, Warnings};
-use super::grid::Interval;
-use super::minimise::{FitStatus, Minimiser, Minimum, NOISE};
+use super::optimum::Optimum;
 use crate::error::Result;
+use crate::infer::grid::Interval;
+use crate::infer::minimise::{CLEAR_DIFFERENCE, FitStatus, Minimiser, Minimum};
+use crate::infer::warnings::Warnings;
 use crate::likelihood::Likelihood;
+use crate::math::roots::RootFinder;
 
 /// An interval's end is found once √q is this close to its target.
 const PRECISION: f64 = 2e-4;
 const MOST_STEPS: usize = 60;
-
 /// A profile that stays below its threshold for this many steps outwards has no end.
 const MOST_STEPS_OUTWARDS: usize = 16;
 
 /// How many of the other minima are followed as well, where the profiled parameters differ.
 const MOST_BRANCHES: usize = 3;
 
-/// A basin whose own minimum is this far above a point of the profile has nothing lower to offer.
+/// A local minimum this far above a point of the profile, in nll, is not followed there.
 const OUT_OF_REACH: f64 = 10.0;
 
 /// What turned up while profiling.
@@ -55,7 +56,7 @@ impl<'a> Profile<'a> {
         }
         let start = self.minimiser.predict(near, &target);
         let found = self.minimiser.minimise(self.likelihood, &start, &near.metric)?;
-        let clearly_lower = self.optimum.best.nll - 0.3 * NOISE * self.minimiser.unit();
+        let clearly_lower = self.optimum.best.nll - CLEAR_DIFFERENCE * self.minimiser.unit();
         if found.nll < self.lower.as_ref().map_or(clearly_lower, |lower| lower.nll) {
             self.lower = Some(found.clone());
         }
@@ -95,7 +96,7 @@ impl<'a> Profile<'a> {
     }
 
     /// Where q reaches `threshold` on the way from `inside` to `limit`, and whether the allowed
-    /// values ended first. It takes Newton steps in √q, which is nearly straight, within a bracket.
+    /// values ended first. The root is sought in √q, which is nearly straight.
     pub fn crossing(
         &mut self,
         inside: &Minimum,
@@ -104,49 +105,43 @@ impl<'a> Profile<'a> {
     ) -> Result<(f64, bool)> {
         let (i, target) = (self.tested[0], threshold.sqrt());
         let (origin, mut inside) = (inside.point[i], inside.clone());
-        let outwards = (limit - origin).signum();
         let mut outside: Option<Minimum> = None;
-        let mut value = origin + outwards * self.first_step(&inside, target);
+        let start = (origin, self.q(&inside).sqrt() - target);
+        let mut finder = RootFinder::new(start, self.first_step(&inside, target), limit);
         for step in 0..MOST_STEPS {
             if inside.point[i] == limit
                 || (outside.is_none() && step >= MOST_STEPS_OUTWARDS && limit.is_infinite())
             {
                 return Ok(self.end_at(&inside, limit, true));
             }
-            if outwards * (value - limit) > 0.0 {
-                value = limit;
-            }
+            let value = finder.next;
             let mut found = self.lowest(&[value], &inside)?;
             if (self.q(&found).sqrt() - target).abs() < PRECISION
                 && let Some(lower) = self.minimiser.perturb(self.likelihood, &found)?
             {
                 (found, outside) = (lower, None);
+                finder.reopen();
             }
             let root = self.q(&found).sqrt();
             if (root - target).abs() < PRECISION {
                 return Ok(self.end_at(&found, value, false));
             }
             let scale = self.optimum.covariance.scale(self.tested, &[1.0]);
-            let newton = value + (target - root) * root * scale / found.gradient[i];
+            // d√q/dθ = (d nll/dθ) / (√q scale).
+            finder.update(
+                root - target,
+                Some(value + (target - root) * root * scale / found.gradient[i]),
+            );
             if root < target {
                 inside = found;
             } else {
                 outside = Some(found);
             }
-            let near = inside.point[i];
-            let Some(outside) = &outside else {
-                let (covered, wanted) = ((near - origin).abs(), outwards * (newton - near));
-                let ahead = if wanted > 0.0 { wanted.min(3.0 * covered) } else { covered };
-                value = near + outwards * ahead;
-                continue;
-            };
-            let far = outside.point[i];
-            if (far - near).abs() <= 0.1 * PRECISION * (far - origin).abs() {
-                return Ok(self.end_between(&inside, outside));
+            if outside.as_ref().is_some_and(|far| {
+                finder.width() <= 0.1 * PRECISION * (far.point[i] - origin).abs()
+            }) {
+                break;
             }
-            let share = (newton - near) / (far - near);
-            let is_useful = share > 0.0 && share < 1.0 && step % 4 != 3;
-            value = if is_useful { newton } else { 0.5 * (near + far) };
         }
         Ok(match outside {
             Some(outside) => self.end_between(&inside, &outside),
@@ -158,7 +153,7 @@ impl<'a> Profile<'a> {
         let i = self.tested[0];
         let error = Some(self.optimum.covariance.error(i)).filter(|error| error.is_normal());
         let scale = self.minimiser.parameters()[i].scale();
-        // A nearly flat direction has a huge error, but the basin may bend long before that.
+        // A nearly flat direction has a huge error, but it may bend long before that.
         let step = error.unwrap_or(scale).min(100.0 * from.metric.width(i));
         step * (target - self.q(from).sqrt()).max(0.01)
     }
