@@ -91,7 +91,7 @@ fn mixture_vector<S: Simd>(simd: S, outputs: &[Row], scored: &mut Scored<'_>, ve
 
 /// One Gaussian of a mixture that all events share.
 #[derive(Clone, Copy, Default)]
-pub(crate) struct Component {
+pub(crate) struct Gaussian {
     /// The log of the component's weighted density at its mean.
     pub log_peak: f32,
     pub mean: f32,
@@ -99,7 +99,7 @@ pub(crate) struct Component {
 }
 
 /// A mixture that all events share. It comes normalised, so its first deltas are by log amplitude.
-pub(crate) fn shared_mixture(components: &[Component], scored: &mut Scored<'_>) {
+pub(crate) fn shared_mixture(components: &[Gaussian], scored: &mut Scored<'_>) {
     let count = components.len();
     let [terms, by_mean, by_width] = thirds(scored.deltas, count);
     vectorised!(|simd| for vector in vectors(simd, scored.width) {

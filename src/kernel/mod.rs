@@ -21,7 +21,7 @@ pub(crate) use categorical::{categorical, pick};
 pub(crate) use dispatch::on_every_path;
 pub use dispatch::vector_instructions;
 pub(crate) use matmul::{Strided, matmul};
-pub(crate) use mixture::{Component, MIN_LOG_WIDTH, Scored, mixture, shared_mixture};
+pub(crate) use mixture::{Gaussian, MIN_LOG_WIDTH, Scored, mixture, shared_mixture};
 pub(crate) use product::{Affine, AffineGradient, padded};
 pub(crate) use row::{BLOCK, Row, resized};
 pub(crate) use sums::{

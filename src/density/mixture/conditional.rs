@@ -10,7 +10,7 @@ use crate::density::network::dual::Dual;
 use crate::density::network::head::{Head, category_indices, score_edge_cells};
 use crate::density::network::layers::{Junction, Network, Stack};
 use crate::density::network::tape::{Tape, event_inputs};
-use crate::kernel::{self, Affine, Component, MIN_LOG_WIDTH, Row, Scored, padded, resized};
+use crate::kernel::{self, Affine, Gaussian, MIN_LOG_WIDTH, Row, Scored, padded, resized};
 use crate::math::normal::LN_SQRT_TAU;
 
 #[derive(Clone)]
@@ -30,7 +30,7 @@ pub(crate) struct Collapsed {
     map: Vec<f32>,
     /// The derivative of `map` by each active parameter, and then its rounding residual.
     directions: Vec<f32>,
-    components: Vec<Component>,
+    components: Vec<Gaussian>,
     exact: Vec<f64>,
     dual: Dual,
 }
@@ -243,7 +243,7 @@ pub(crate) struct EventBlock<'a> {
 /// Rounds a shared mixture to the kernel's form, and sets the residual to what that form loses.
 fn round_components(
     exact: &[f64],
-    components: &mut [Component],
+    components: &mut [Gaussian],
     tangents: &mut [f32],
     residual: &mut [f32],
 ) {
@@ -258,7 +258,7 @@ fn round_components(
         let rounded_log_width = -f64::from(precision).ln();
         let log_peak = exact[index] - rounded_log_width - LN_SQRT_TAU;
         *component =
-            Component { log_peak: log_peak as f32, mean: exact[count + index] as f32, precision };
+            Gaussian { log_peak: log_peak as f32, mean: exact[count + index] as f32, precision };
         residual[index] = (log_peak - f64::from(component.log_peak)) as f32;
         residual[width_row] = (log_width - rounded_log_width) as f32;
     }

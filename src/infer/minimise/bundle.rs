@@ -8,7 +8,7 @@
 use nalgebra::{DMatrix, DVector};
 
 use super::metric::{Metric, NewtonStep, minimise_quadratic};
-use super::objective::{Evaluation, Piece};
+use super::objective::{Iterate, SmoothPiece};
 use crate::math::numbers::{difference, dot};
 
 /// Gradients and faces further away than this, in the objective, are left out.
@@ -24,9 +24,9 @@ struct Cut {
 /// The step against the shortest combination of the gradients at `here` and in `history`.
 pub(super) fn combined_step(
     metric: &Metric,
-    here: &Evaluation,
-    history: &[Evaluation],
-    piece: &Piece,
+    here: &Iterate,
+    history: &[Iterate],
+    piece: &SmoothPiece,
 ) -> Option<NewtonStep> {
     let free: Vec<usize> = piece.free().collect();
     let factor = metric.0.select_rows(&free).select_columns(&free).cholesky()?.unpack();
@@ -51,13 +51,8 @@ pub(super) fn combined_step(
     gain.is_finite().then_some(NewtonStep { direction, gain })
 }
 
-fn gradient_cuts(
-    metric: &Metric,
-    here: &Evaluation,
-    history: &[Evaluation],
-    free: &[usize],
-) -> Vec<Cut> {
-    let cut = |sample: &Evaluation| {
+fn gradient_cuts(metric: &Metric, here: &Iterate, history: &[Iterate], free: &[usize]) -> Vec<Cut> {
+    let cut = |sample: &Iterate| {
         let offset = difference(&sample.point, &here.point);
         // This bounds the error of the sample's tangent without using the noisy values. It is
         // negative across a ridge, whose opposed gradients prove nothing.
@@ -73,7 +68,7 @@ fn gradient_cuts(
     newest_first.filter_map(cut).take(4 * free.len() + 20).collect()
 }
 
-fn face_cuts(metric: &Metric, here: &Evaluation, piece: &Piece, free: &[usize]) -> Vec<Cut> {
+fn face_cuts(metric: &Metric, here: &Iterate, piece: &SmoothPiece, free: &[usize]) -> Vec<Cut> {
     let mut cuts = Vec::new();
     for (row, &i) in free.iter().enumerate() {
         let width = metric.width(i);

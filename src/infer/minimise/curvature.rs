@@ -4,7 +4,7 @@ use nalgebra::{DMatrix, DVector, Dyn, SymmetricEigen};
 
 use super::differences::{Differences, HessianColumn};
 use super::metric::Metric;
-use super::objective::{Evaluation, Objective, Piece};
+use super::objective::{Iterate, Objective, SmoothPiece};
 use crate::error::{Error, Result};
 
 /// Eigenvalues of the Hessian with a unit diagonal that lie below minus this are surely negative.
@@ -30,8 +30,8 @@ pub(crate) struct Curvature {
 impl Curvature {
     pub(super) fn measure(
         objective: &Objective,
-        at: &Evaluation,
-        piece: &Piece,
+        at: &Iterate,
+        piece: &SmoothPiece,
         guess: &Metric,
     ) -> Result<Self> {
         let free: Vec<usize> = piece.free().collect();

@@ -9,20 +9,20 @@ use super::bundle::combined_step;
 use super::line_search::{Line, LineOutcome};
 use super::metric::{Metric, NewtonStep};
 use super::minimum::{CONVERGED, FitStatus};
-use super::objective::{Evaluation, NOISE, Objective, Piece};
+use super::objective::{Iterate, NOISE, Objective, SmoothPiece};
 use crate::error::{Error, Result};
 
 type SolverState = IterState<(), (), (), (), (), f64>;
 
 /// A descent from one sample, and after [`Descent::run`] its result.
 pub(super) struct Descent {
-    pub here: Evaluation,
-    pub piece: Piece,
+    pub here: Iterate,
+    pub piece: SmoothPiece,
     pub status: FitStatus,
     pub edm: f64,
     trusted: Metric,
     learned: Metric,
-    history: Vec<Evaluation>,
+    history: Vec<Iterate>,
     /// Line searches in a row that went nowhere.
     failures: usize,
     /// The descent is given up once it clearly cannot end below this value.
@@ -32,7 +32,7 @@ pub(super) struct Descent {
 }
 
 impl Descent {
-    pub fn new(here: Evaluation, piece: Piece, metric: &Metric) -> Self {
+    pub fn new(here: Iterate, piece: SmoothPiece, metric: &Metric) -> Self {
         Self {
             here,
             piece,
@@ -66,7 +66,7 @@ impl Descent {
     }
 
     /// The metric for the next fit: the learned one, unless a kink has spoiled it.
-    pub fn into_parts(self) -> (Evaluation, Metric) {
+    pub fn into_parts(self) -> (Iterate, Metric) {
         let sound = self.status == FitStatus::Converged && self.learned.resembles(&self.trusted);
         (self.here, if sound { self.learned } else { self.trusted })
     }

@@ -1,7 +1,7 @@
 //! Second derivatives from differences of gradients, at steps tied to the errors.
 
 use super::metric::Metric;
-use super::objective::{Evaluation, Objective, Piece};
+use super::objective::{Iterate, Objective, SmoothPiece};
 use crate::error::Result;
 use crate::math::numbers::difference;
 
@@ -25,8 +25,8 @@ pub(super) struct HessianColumn {
 /// Moves one parameter of a sample.
 pub(super) struct Differences<'a> {
     objective: &'a Objective<'a>,
-    centre: &'a Evaluation,
-    piece: &'a Piece,
+    centre: &'a Iterate,
+    piece: &'a SmoothPiece,
     parameter: usize,
     /// How far the parameter can go down and up. It shrinks when a point turns out invalid.
     room: [f64; 2],
@@ -35,8 +35,8 @@ pub(super) struct Differences<'a> {
 /// A diagonal metric for a start about which nothing is known.
 pub(super) fn first_metric(
     objective: &Objective,
-    start: &Evaluation,
-    piece: &Piece,
+    start: &Iterate,
+    piece: &SmoothPiece,
 ) -> Result<Metric> {
     let parameters = &objective.settings.parameters;
     let mut curvatures: Vec<f64> = parameters.iter().map(|p| p.scale().powi(-2)).collect();
@@ -52,8 +52,8 @@ pub(super) fn first_metric(
 impl<'a> Differences<'a> {
     pub fn new(
         objective: &'a Objective,
-        centre: &'a Evaluation,
-        piece: &'a Piece,
+        centre: &'a Iterate,
+        piece: &'a SmoothPiece,
         parameter: usize,
     ) -> Self {
         let value = centre.point[parameter];

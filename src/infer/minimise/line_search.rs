@@ -1,6 +1,6 @@
 //! A weak Wolfe line search that copes with kinks, noisy values and invalid points.
 
-use super::objective::{Evaluation, NOISE, Objective, Piece};
+use super::objective::{Iterate, NOISE, Objective, SmoothPiece};
 use crate::error::Result;
 use crate::math::numbers::dot;
 
@@ -13,7 +13,7 @@ const CURVATURE: f64 = 0.9;
 /// How a line search ended.
 pub(super) enum LineOutcome {
     /// At a better point.
-    Moved(Evaluation),
+    Moved(Iterate),
     /// The line rises almost at once.
     Stuck,
     /// The line falls, but straight into invalid points.
@@ -30,9 +30,9 @@ struct LinePoint {
 
 /// A ray from a sample, inside a piece.
 pub(super) struct Line<'a> {
-    pub from: &'a Evaluation,
+    pub from: &'a Iterate,
     pub direction: &'a [f64],
-    pub piece: &'a Piece,
+    pub piece: &'a SmoothPiece,
     /// Changes of the objective below this are not worth another evaluation.
     pub resolution: f64,
 }
@@ -42,7 +42,7 @@ impl Line<'_> {
     pub fn search(
         &self,
         objective: &Objective,
-        rejected: &mut Vec<Evaluation>,
+        rejected: &mut Vec<Iterate>,
     ) -> Result<LineOutcome> {
         let origin = self.trial(0.0, self.from);
         if origin.slope >= 0.0 {
@@ -81,7 +81,7 @@ impl Line<'_> {
         })
     }
 
-    fn trial(&self, length: f64, sample: &Evaluation) -> LinePoint {
+    fn trial(&self, length: f64, sample: &Iterate) -> LinePoint {
         let slope = if sample.is_valid() { dot(&sample.gradient, self.direction) } else { 0.0 };
         LinePoint { length, value: sample.value, slope }
     }

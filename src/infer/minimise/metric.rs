@@ -2,7 +2,7 @@
 
 use nalgebra::{DMatrix, DVector};
 
-use super::objective::{Evaluation, Piece};
+use super::objective::{Iterate, SmoothPiece};
 use crate::math::numbers::{difference, dot};
 
 /// A positive definite estimate of the Hessian, which one fit hands to the next.
@@ -34,7 +34,7 @@ impl Metric {
     }
 
     /// The step from `from`, which may lie outside `piece`, to the model's minimum inside it.
-    pub(super) fn step(&self, from: &Evaluation, piece: &Piece) -> Option<NewtonStep> {
+    pub(super) fn step(&self, from: &Iterate, piece: &SmoothPiece) -> Option<NewtonStep> {
         let lower = difference(&piece.lower, &from.point);
         let upper = difference(&piece.upper, &from.point);
         let direction = minimise_quadratic(&self.0, &from.gradient, &lower, &upper)?;
@@ -44,7 +44,7 @@ impl Metric {
 
     /// The BFGS update `B + y yᵀ / sᵀy - B s sᵀB / sᵀB s` for a step `s` that changes the gradient
     /// by `y` (Nocedal and Wright, Numerical Optimization, 2nd ed., eq. 6.19).
-    pub(super) fn learn(&mut self, from: &Evaluation, to: &Evaluation) {
+    pub(super) fn learn(&mut self, from: &Iterate, to: &Iterate) {
         let step = difference(&to.point, &from.point);
         let change = difference(&to.gradient, &from.gradient);
         let expected_change = times(&self.0, &step);

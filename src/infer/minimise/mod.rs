@@ -25,7 +25,7 @@ pub(crate) use objective::{CLEAR_DIFFERENCE, NOISE, nll};
 
 use self::descent::Descent;
 use self::minimum::CONVERGED;
-use self::objective::{Evaluation, Objective, Piece};
+use self::objective::{Iterate, Objective, SmoothPiece};
 use crate::error::{Result, require};
 use crate::likelihood::{Likelihood, Parameter};
 use crate::math::point::Point;
@@ -160,13 +160,13 @@ impl Minimiser {
             (piece.lower[i], piece.upper[i]) = if stays { (value, value) } else { (lower, upper) };
         }
         let level = vec![0.0; target.len()];
-        let sample = Evaluation { point: from.point.clone(), value: 0.0, gradient: level.clone() };
+        let sample = Iterate { point: from.point.clone(), value: 0.0, gradient: level.clone() };
         let step = from.metric.step(&sample, &piece);
         piece.advance(&from.point, &step.map_or(level, |step| step.direction), 1.0)
     }
 
     /// A sample at `point`, moved into the free parameters' ranges, and its piece.
-    fn enter(&self, objective: &Objective, point: &[f64]) -> Result<(Evaluation, Piece)> {
+    fn enter(&self, objective: &Objective, point: &[f64]) -> Result<(Iterate, SmoothPiece)> {
         let mut point = point.to_vec();
         for i in self.free() {
             let (lower, upper) = self.parameters[i].bounds();
@@ -222,10 +222,10 @@ fn descend(objective: &Objective, start: &[f64], metric: Option<&Metric>) -> Res
 /// would otherwise keep the descent on a maximum.
 fn nudge(
     objective: &Objective,
-    start: &Evaluation,
-    piece: &Piece,
+    start: &Iterate,
+    piece: &SmoothPiece,
     metric: &Metric,
-) -> Result<Option<Evaluation>> {
+) -> Result<Option<Iterate>> {
     let mut direction = vec![0.0; start.point.len()];
     for i in piece.free().filter(|&i| is_negligible(start.gradient[i], metric.width(i))) {
         let (below, above) = (start.point[i] - piece.lower[i], piece.upper[i] - start.point[i]);

@@ -17,13 +17,13 @@ const INSET: f64 = 1e-12;
 
 /// One evaluation. An invalid point has an infinite value.
 #[derive(Clone, Debug)]
-pub(super) struct Evaluation {
+pub(super) struct Iterate {
     pub point: Vec<f64>,
     pub value: f64,
     pub gradient: Vec<f64>,
 }
 
-impl Evaluation {
+impl Iterate {
     pub fn is_valid(&self) -> bool {
         self.value.is_finite()
     }
@@ -31,12 +31,12 @@ impl Evaluation {
 
 /// A box between bounds and known kinks. It has no width in a parameter that may not move.
 #[derive(Clone, Debug, PartialEq)]
-pub(super) struct Piece {
+pub(super) struct SmoothPiece {
     pub lower: Vec<f64>,
     pub upper: Vec<f64>,
 }
 
-impl Piece {
+impl SmoothPiece {
     /// The parameters that may move.
     pub fn free(&self) -> impl Iterator<Item = usize> {
         (0..self.lower.len()).filter(|&i| self.lower[i] < self.upper[i])
@@ -90,7 +90,7 @@ impl<'a> Objective<'a> {
     }
 
     /// The value at `point`, with the gradient that belongs to the inside of `piece`.
-    pub fn sample(&self, point: Vec<f64>, piece: &Piece) -> Result<Evaluation> {
+    pub fn sample(&self, point: Vec<f64>, piece: &SmoothPiece) -> Result<Iterate> {
         let mut gradient = vec![0.0; point.len()];
         let inside = self.inset(&point, piece, false);
         let mut value = self.call(inside.as_deref().unwrap_or(&point), &mut gradient)?;
@@ -109,7 +109,7 @@ impl<'a> Objective<'a> {
             let known = slope.is_finite() && !parameter.is_fixed();
             *slope = if known { *slope / self.settings.unit } else { 0.0 };
         }
-        Ok(Evaluation { point, value: value / self.settings.unit, gradient })
+        Ok(Iterate { point, value: value / self.settings.unit, gradient })
     }
 
     fn call(&self, point: &[f64], gradient: &mut [f64]) -> Result<f64> {
@@ -122,7 +122,7 @@ impl<'a> Objective<'a> {
     }
 
     /// `point` moved off the kinks that it lies on, and perhaps the bounds. None if it is on none.
-    fn inset(&self, point: &[f64], piece: &Piece, off_bounds: bool) -> Option<Vec<f64>> {
+    fn inset(&self, point: &[f64], piece: &SmoothPiece, off_bounds: bool) -> Option<Vec<f64>> {
         let mut moved = None;
         for i in piece.free() {
             let inwards = match point[i] {

@@ -4,7 +4,7 @@ use super::Minimiser;
 use super::descent::Descent;
 use super::metric::Metric;
 use super::minimum::FitStatus;
-use super::objective::{Evaluation, NOISE, Objective, Piece};
+use super::objective::{Iterate, NOISE, Objective, SmoothPiece};
 use crate::error::Result;
 
 /// A second minimum is looked for behind kinks up to ten errors away.
@@ -18,13 +18,13 @@ type Crossing = (usize, (f64, f64));
 
 impl Minimiser {
     /// The piece that holds `point`; on a kink, the one above it.
-    pub(super) fn piece_at(&self, point: &[f64]) -> Piece {
+    pub(super) fn piece_at(&self, point: &[f64]) -> SmoothPiece {
         let range = |i: usize| match self.is_free(i) {
             true => self.range_between_kinks(i, self.kinks[i].partition_point(|k| *k <= point[i])),
             false => (point[i], point[i]),
         };
         let (lower, upper) = (0..point.len()).map(range).unzip();
-        Piece { lower, upper }
+        SmoothPiece { lower, upper }
     }
 
     fn range_between_kinks(&self, parameter: usize, kinks_below: usize) -> (f64, f64) {
@@ -36,7 +36,7 @@ impl Minimiser {
     }
 
     /// The ways out of `piece` through a kink in one parameter.
-    fn crossings(&self, piece: &Piece, parameter: usize) -> impl Iterator<Item = Crossing> {
+    fn crossings(&self, piece: &SmoothPiece, parameter: usize) -> impl Iterator<Item = Crossing> {
         let kinks = &self.kinks[parameter];
         let below = kinks.partition_point(|kink| *kink <= piece.lower[parameter]);
         let sides = [below.checked_sub(1), (below < kinks.len()).then_some(below + 1)];
@@ -81,7 +81,7 @@ pub(super) fn cross_kinks(
 struct KinkSearch<'a> {
     objective: &'a Objective<'a>,
     metric: &'a Metric,
-    visited: Vec<Piece>,
+    visited: Vec<SmoothPiece>,
     best: Descent,
 }
 
@@ -107,8 +107,8 @@ impl KinkSearch<'_> {
         Ok(false)
     }
 
-    fn visit(&mut self, piece: Piece, crossed: &[usize]) -> Result<bool> {
-        let touches = |piece: &Piece, sample: &Evaluation| {
+    fn visit(&mut self, piece: SmoothPiece, crossed: &[usize]) -> Result<bool> {
+        let touches = |piece: &SmoothPiece, sample: &Iterate| {
             let inside = |&i: &usize| (piece.lower[i]..=piece.upper[i]).contains(&sample.point[i]);
             crossed.iter().all(inside)
         };
@@ -145,12 +145,12 @@ impl KinkSearch<'_> {
     }
 
     /// Where the model expects the lowest way into `piece`, if that is low enough.
-    fn entry(&self, piece: &Piece, on_kink: bool) -> Option<Vec<f64>> {
+    fn entry(&self, piece: &SmoothPiece, on_kink: bool) -> Option<Vec<f64>> {
         let point = &self.best.here.point;
         if on_kink {
             return Some(point.clone());
         }
-        let level = Evaluation { gradient: vec![0.0; point.len()], ..self.best.here.clone() };
+        let level = Iterate { gradient: vec![0.0; point.len()], ..self.best.here.clone() };
         let step = self.metric.step(&level, piece)?;
         (-step.gain < HIGHEST_BARRIER).then(|| piece.advance(point, &step.direction, 1.0))
     }

@@ -4,7 +4,7 @@ use rand::RngExt;
 
 use super::mixture::ModeMixture;
 use super::nuts::Transition;
-use super::potential::{ChainState, Potentials, Sampling};
+use super::potential::{ChainSettings, ChainState, Potentials};
 use super::target::TargetDensity;
 use crate::error::Result;
 use crate::math::random::{self, Stream};
@@ -22,7 +22,7 @@ pub(super) fn run(
     target: &TargetDensity,
     mixture: &ModeMixture,
     mut states: Vec<ChainState>,
-    settings: &Sampling,
+    settings: &ChainSettings,
 ) -> Result<Vec<Vec<Transition>>> {
     // The chains start evenly spread over the modes, and need some jumps to forget that.
     let discarded = if mixture.len() > 1 { settings.warmup / 4 } else { 0 };

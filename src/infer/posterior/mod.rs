@@ -32,7 +32,7 @@ use crate::error::{Result, require};
 use crate::likelihood::Likelihood;
 use density::PosteriorDensity;
 use draws::Draws;
-use potential::Sampling;
+use potential::ChainSettings;
 use target::TargetDensity;
 
 /// Starts of the search for modes, unless the fit names a number.
@@ -59,13 +59,13 @@ const MOST_VALUES: usize = 200_000_000;
 pub struct Posterior {
     priors: Vec<Prior>,
     fit: Fit,
-    sampling: Sampling,
+    sampling: ChainSettings,
     levels: Vec<f64>,
 }
 
 impl Default for Posterior {
     fn default() -> Self {
-        let sampling = Sampling {
+        let sampling = ChainSettings {
             chains: 4,
             draws: 1000,
             warmup: 200,
@@ -166,7 +166,7 @@ impl Posterior {
     }
 
     fn check(&self, parameters: usize) -> Result<()> {
-        let Sampling { chains, draws, warmup, target_acceptance, max_tree_depth, .. } =
+        let ChainSettings { chains, draws, warmup, target_acceptance, max_tree_depth, .. } =
             self.sampling;
         require!(
             (1..=MOST_CHAINS).contains(&chains),

@@ -13,7 +13,7 @@ use crate::error::{Error, Result};
 
 /// How the chains run. [`Posterior`](crate::Posterior) describes each setting.
 #[derive(Clone, Debug)]
-pub(super) struct Sampling {
+pub(super) struct ChainSettings {
     pub chains: usize,
     pub draws: usize,
     pub warmup: usize,
@@ -35,7 +35,7 @@ pub(super) struct ChainState {
 pub(super) struct Potentials<'a> {
     pub target: &'a TargetDensity<'a>,
     pub mixture: &'a ModeMixture,
-    pub settings: &'a Sampling,
+    pub settings: &'a ChainSettings,
     is_confined: bool,
     /// The last evaluation and its gradient, which a sampler that starts there asks for again.
     last: RefCell<Option<(ChainState, Vec<f64>)>>,
@@ -48,7 +48,7 @@ impl<'a> Potentials<'a> {
     pub fn new(
         target: &'a TargetDensity<'a>,
         mixture: &'a ModeMixture,
-        settings: &'a Sampling,
+        settings: &'a ChainSettings,
     ) -> Self {
         Self {
             target,

@@ -5,7 +5,7 @@ use rand_distr::StandardNormal;
 
 use super::frame::ModeFrame;
 use super::mixture::ModeMixture;
-use super::potential::{ChainState, Potentials, Sampling};
+use super::potential::{ChainSettings, ChainState, Potentials};
 use super::target::TargetDensity;
 use crate::error::{Error, Result};
 use crate::math::random::{self, Stream};
@@ -21,7 +21,7 @@ const DISPERSION: f64 = 2.5;
 pub(super) fn run(
     target: &TargetDensity,
     rough: &ModeMixture,
-    settings: &Sampling,
+    settings: &ChainSettings,
 ) -> Result<(ModeMixture, Vec<ChainState>)> {
     let runs = in_batches("warm-up", settings.chains.max(rough.len()), |run| {
         let stream = &mut random::stream(settings.seed, "warm-up", &[run as u64]);
