@@ -9,8 +9,6 @@ use crate::infer::{COMPETING_Q, Fit, FitResult, unless_no_result};
 use crate::likelihood::{AnalysisLikelihood, BinnedComparison, Expectation, Histograms};
 use crate::math::random;
 use crate::math::statistics::binomial_variance;
-use crate::math::statistics::binomial_variance;
-use crate::runtime::in_batches;
 use crate::runtime::in_batches;
 
 const MOST_TOYS: usize = 10_000_000;
@@ -217,6 +215,8 @@ fn values(fit: &FitResult) -> Vec<f64> {
     fit.parameters.iter().map(|estimate| estimate.value).collect()
 }
 
+/// `2 Σ (ν - n + n ln(n / ν))` for counts `n` that expect `ν` (Baker and Cousins, NIM 221 (1984)
+/// 437).
 fn deviance(binned: &BinnedComparison) -> f64 {
     // The expectation is a sample, which can leave a bin empty by chance.
     let floor = 1e-6 * binned.expected.iter().sum::<f64>() + f64::MIN_POSITIVE;
