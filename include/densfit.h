@@ -1,5 +1,5 @@
 /**
- * densfit: likelihood inference from simulated events. docs/c.md lists every option.
+ * densfit: likelihood inference from simulated events. densfit_help() lists every option.
  *
  * Status.    A function that returns int32_t gives DENSFIT_OK, or a code whose cause
  *            densfit_last_error() tells. A fit that did not converge is a result, not an error:
@@ -169,7 +169,7 @@ void densfit_options_free(struct densfit_options *options);
 /**
  * Sets an option as the command spells it: "cl" to "0.68,0.95", "over" to "a=0:1:21", "data" to
  * a file. Points, axes, names and priors add to what was set before; the others replace it.
- * An unknown name or a bad value is refused at once, and changes nothing.
+ * An unknown name or a bad value is refused at once, and changes nothing. See densfit_help().
  */
 int32_t densfit_options_set_text(struct densfit_options *options,
                                  const char *name,
@@ -320,14 +320,6 @@ int32_t densfit_model_size(const struct densfit_model *model,
                            size_t *parameters);
 
 /**
- * Describes a model, as in "observables.0.name". With the option `at`, and perhaps `data`, its
- * `warnings` say where these lie outside what the model was trained on.
- */
-int32_t densfit_model_info(const struct densfit_model *model,
-                           const struct densfit_options *options,
-                           struct densfit_result **result);
-
-/**
  * Writes the log density of each of `rows` events, in the data's own units. An event outside
  * the observables' ranges is an error.
  */
@@ -443,67 +435,125 @@ int32_t densfit_likelihood_events(const struct densfit_likelihood *likelihood,
 int32_t densfit_likelihood_save(const struct densfit_likelihood *likelihood, const char *path);
 
 /**
- * Finds the best fit, with errors and profile intervals. Options: `intervals`, `model_errors`,
- * and, as for every calculation on a likelihood, `fix`, `start` and `starts`.
+ * Runs the calculation that the command calls `name`. It works on the `likelihood` or on the
+ * `model`, and the other is NULL. With both NULL, it reads what its options name, as the command.
+ */
+int32_t densfit_calculate(const char *name,
+                          const struct densfit_likelihood *likelihood,
+                          const struct densfit_model *model,
+                          const struct densfit_options *options,
+                          struct densfit_result **result);
+
+/**
+ * Describes the options of a calculation, or of building a "likelihood"; "" lists every
+ * calculation. The summary is text to read, and "options.NAME" has `kind`, `default` and `help`.
+ */
+int32_t densfit_help(const char *name, struct densfit_result **result);
+
+/**
+ * Finds the best fit, with errors and profile intervals.
  */
 int32_t densfit_fit(const struct densfit_likelihood *likelihood,
                     const struct densfit_options *options,
                     struct densfit_result **result);
 
 /**
- * Evaluates the profile likelihood on a grid. Options: `over`, `cl`.
+ * Evaluates the profile likelihood on a grid.
  */
 int32_t densfit_scan(const struct densfit_likelihood *likelihood,
                      const struct densfit_options *options,
                      struct densfit_result **result);
 
 /**
- * Finds the regions of two parameters by Wilks' theorem. Options: `over` twice, `cl`.
+ * Finds the regions of two parameters by Wilks' theorem.
  */
 int32_t densfit_contour(const struct densfit_likelihood *likelihood,
                         const struct densfit_options *options,
                         struct densfit_result **result);
 
 /**
- * Ranks the other parameters by how far they move one. Option: `poi`.
+ * Ranks the other parameters by how far they move one.
  */
 int32_t densfit_impacts(const struct densfit_likelihood *likelihood,
                         const struct densfit_options *options,
                         struct densfit_result **result);
 
 /**
- * Draws from the Bayesian posterior. Options: `prior`, `chains`, `draws`, `warmup`,
- * `target_acceptance`, `max_tree_depth`, `cl`, `region`, `show`, `predict`, `datasets`.
+ * Draws from the Bayesian posterior.
  */
 int32_t densfit_posterior(const struct densfit_likelihood *likelihood,
                           const struct densfit_options *options,
                           struct densfit_result **result);
 
 /**
- * Finds Feldman-Cousins regions. Options: `over`, `toys`, `cl`, `adaptive`, `toy_starts`, and
- * `simulation` or a simulator. `output` names a file that keeps the toys and resumes a run.
- * With `shard` set to "I/N" it does that part only, for densfit_merge().
+ * Finds Feldman-Cousins regions. With `shard` it does a part only, for densfit_merge().
  */
 int32_t densfit_neyman(const struct densfit_likelihood *likelihood,
                        const struct densfit_options *options,
                        struct densfit_result **result);
 
 /**
- * Finds a CLs upper limit and the significance of an excess. Options: `poi`, `cl`, `null`. With
- * `toys` it uses no asymptotic formula, and also takes `toy_starts`, `output` and `shard`.
+ * Finds a CLs upper limit and the significance of an excess.
  */
 int32_t densfit_limit(const struct densfit_likelihood *likelihood,
                       const struct densfit_options *options,
                       struct densfit_result **result);
 
 /**
- * Measures how often regions hold the true point. Options: `at`, `toys`, `over`, `poi`, `cl`,
- * `toy_starts`, `output`, `shard`, and `simulation` or a simulator. A likelihood that was built
- * with `events` needs no data.
+ * Measures how often regions hold the true point. A likelihood with `events` needs no data.
  */
 int32_t densfit_coverage(const struct densfit_likelihood *likelihood,
                          const struct densfit_options *options,
                          struct densfit_result **result);
+
+/**
+ * Tests how well the best fit describes each observable.
+ */
+int32_t densfit_goodness(const struct densfit_likelihood *likelihood,
+                         const struct densfit_options *options,
+                         struct densfit_result **result);
+
+/**
+ * Describes a model, as in "observables.0.name". With the option `at`, and perhaps `data`, its
+ * `warnings` say where these lie outside what the model was trained on.
+ */
+int32_t densfit_model_info(const struct densfit_model *model,
+                           const struct densfit_options *options,
+                           struct densfit_result **result);
+
+/**
+ * Shows how each observable's histogram changes with the parameters.
+ */
+int32_t densfit_ratio(const struct densfit_model *model,
+                      const struct densfit_options *options,
+                      struct densfit_result **result);
+
+/**
+ * Tells two points apart. With `data`, the field `log_ratios` has one value for each event.
+ */
+int32_t densfit_classify(const struct densfit_model *model,
+                         const struct densfit_options *options,
+                         struct densfit_result **result);
+
+/**
+ * Finds the `weights` that move events to another point: in shape, and with `rate` in number.
+ */
+int32_t densfit_reweight(const struct densfit_model *model,
+                         const struct densfit_options *options,
+                         struct densfit_result **result);
+
+/**
+ * Judges a model on a `simulation` that it was not trained on; read the field `passed`.
+ */
+int32_t densfit_validate(const struct densfit_model *model,
+                         const struct densfit_options *options,
+                         struct densfit_result **result);
+
+/**
+ * Trains without one inner parameter value, and measures the bias there.
+ */
+int32_t densfit_interpolation(const struct densfit_options *options,
+                              struct densfit_result **result);
 
 /**
  * Gives the result of a whole run from its shards' files, or from patterns that match them.
@@ -512,53 +562,6 @@ int32_t densfit_merge(const char *const *paths,
                       size_t count,
                       const struct densfit_options *options,
                       struct densfit_result **result);
-
-/**
- * Shows how each observable's histogram changes with the parameters. Options: `reference`,
- * `over`, `events`, `bins`, `show`, and a `simulation` with its `weight`.
- */
-int32_t densfit_ratio(const struct densfit_model *model,
-                      const struct densfit_options *options,
-                      struct densfit_result **result);
-
-/**
- * Tells the point `at` from the point `against`, perhaps of an `against_model`. The ROC curve
- * comes from so many `events`, or from the tables `numerator` and `denominator` with their
- * `weight`. With `data`, the field `log_ratios` has one value for each event.
- */
-int32_t densfit_classify(const struct densfit_model *model,
-                         const struct densfit_options *options,
-                         struct densfit_result **result);
-
-/**
- * Finds the `weights` that move the events in `data`, with their own `weight`, `from` one point
- * `to` another. They change the shape only; densfit_model_rate() gives the rest.
- */
-int32_t densfit_reweight(const struct densfit_model *model,
-                         const struct densfit_options *options,
-                         struct densfit_result **result);
-
-/**
- * Judges a model on a `simulation` that it was not trained on; read the field `passed`.
- * Further options: `at`, `weight`, `tolerance`, `dataset_size`.
- */
-int32_t densfit_validate(const struct densfit_model *model,
-                         const struct densfit_options *options,
-                         struct densfit_result **result);
-
-/**
- * Trains without one inner parameter value, and measures the bias there. Options: those of
- * densfit_model_train(), `leave_out` as "NAME" or "NAME=VALUE", `tolerance`, `dataset_size`.
- */
-int32_t densfit_interpolation(const struct densfit_options *options,
-                              struct densfit_result **result);
-
-/**
- * Tests how well the best fit describes each observable. Option: `toys`.
- */
-int32_t densfit_goodness(const struct densfit_likelihood *likelihood,
-                         const struct densfit_options *options,
-                         struct densfit_result **result);
 
 /**
  * Frees a result.
@@ -614,7 +617,8 @@ int32_t densfit_result_key(const struct densfit_result *result,
                            const char **text);
 
 /**
- * Makes a table of a posterior's "draws", or of its "predictive" events.
+ * Makes a table of a posterior's "draws" or "predictive" events, or of the "events" of a
+ * calculation that gives each event a value.
  */
 int32_t densfit_result_table(const struct densfit_result *result,
                              const char *name,

@@ -1,14 +1,20 @@
 #!/usr/bin/env python3
 """Writes the raw Fortran, Julia and Python layers, and the list of signatures, from the header.
 
-With --check it writes nothing, and fails if one of them is stale.
+It also asks the built library for its options, and writes them into Julia's docstrings and
+docs/options.md. With --check it writes nothing, and fails if a file is stale.
 """
 
 import argparse
+import ctypes
+import json
+import os
 import re
 import sys
+from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 ROOT = Path(__file__).resolve().parent.parent
 SIGNATURES = "include/signatures.txt"
@@ -22,6 +28,24 @@ SCALARS = {
 }
 # The `double *` that are one value and not an array. Only Fortran tells them apart.
 SINGLE_VALUES = {"nll", "probability", "rate", "value"}
+LISTING_NOTICE = "Generated from src/commands by scripts/generate_bindings.py. Do not edit."
+# Julia's functions, where there is no C function of the calculation's name, or Base has it.
+JULIA_NAMES = {
+    "likelihood": "Likelihood",
+    "train": "train",
+    "info": "info",
+    "merge": "merge_shards",
+}
+# Setting one of the LISTS again adds to it. Of any other, only a list's last entry would count.
+JULIA_SETS = {
+    "SECTIONS": {"sections"},
+    "SETTINGS": {"settings"},
+    "LISTS": {"names", "axes", "priors", "assignments"},
+}
+OPTIONS_PAGE = """\
+The options of each calculation, as [C](c.md) and the bindings name them. The command writes
+`toy_starts` as `--toy-starts`. Every call also takes `threads` and `seed`.
+"""
 
 
 @dataclass(frozen=True)
@@ -115,7 +139,7 @@ class Function:
         return [f"{self.name}({', '.join(names)}) =", f"    ccall({', '.join(call)})"]
 
     def python(self) -> list[str]:
-        types = [f"    {own.python()},  # {own.name}" for own in self.parameters]
+        types = [f"    {each.python()},  # {each.name}" for each in self.parameters]
         if self.is_callback:
             return [f"{self.name} = ctypes.CFUNCTYPE(", f"    {self.result.python()},", *types, ")"]
         start = [f"{self.name} = declare(", f'    "{self.name}",', f"    {self.result.python()},"]
@@ -139,7 +163,7 @@ class Header:
                 continue
             plain = re.sub(r"^typedef (\w+) \(\*(\w+)\)", r"\1 \2", statement)
             head, _, rest = plain.removesuffix(")").partition("(")
-            parameters = [Variable.parse(own) for own in rest.split(",") if own != "void"]
+            parameters = [Variable.parse(part) for part in rest.split(",") if part != "void"]
             result = Variable.parse(head)
             functions.append(Function(result.name, result, parameters, plain != statement))
         return Header(constants, functions)
@@ -159,13 +183,13 @@ class Header:
     def julia(self) -> list[str]:
         lines = [f"# {NOTICE}", ""]
         lines += [f"const {name} = Int32({value})" for name, value in self.constants]
-        return lines + [line for own in self.functions for line in ["", *own.julia()]]
+        return lines + [line for each in self.functions for line in ["", *each.julia()]]
 
     def python(self) -> list[str]:
         lines = [f"# {NOTICE}", "# fmt: off", "", "import ctypes", ""]
         lines += ["from ._library import declare", ""]
         lines += [f"{name} = {value}" for name, value in self.constants]
-        return lines + [line for own in self.functions for line in ["", *own.python()]]
+        return lines + [line for each in self.functions for line in ["", *each.python()]]
 
     def signatures(self) -> list[str]:
         """The committed list with what is new at its end. Nothing in it may change or go."""
@@ -177,16 +201,81 @@ class Header:
         return promised + [line for line in current if line not in promised]
 
 
+@dataclass(frozen=True)
+class Listing:
+    """What densfit_help() says of each calculation, and of building a likelihood."""
+
+    topics: dict[str, Any]
+
+    @staticmethod
+    def read(path: Path) -> "Listing":
+        library, result, text = ctypes.CDLL(str(path)), ctypes.c_void_p(), ctypes.c_char_p()
+        library.densfit_help(b"", ctypes.byref(result))
+        library.densfit_result_json(result, ctypes.byref(text))
+        fields = json.loads(text.value or b"")
+        return Listing({"likelihood": fields["likelihood"], **fields["calculations"]})
+
+    def names(self, kinds: set[str]) -> list[str]:
+        options = (each for topic in self.topics.values() for each in walk(topic))
+        return sorted({name for _, name, option in options if option["kind"] in kinds})
+
+    def julia(self, header: Header) -> list[str]:
+        lines = [f"# {LISTING_NOTICE}", ""]
+        for constant, kinds in JULIA_SETS.items():
+            names = "".join(f'"{name}", ' for name in self.names(kinds)).strip()
+            lines.append(f"const {constant} = ({names})")
+        named = {function.name.removeprefix("densfit_") for function in header.functions}
+        for name, topic in self.topics.items():
+            if function := JULIA_NAMES.get(name, name if name in named else None):
+                lines += ["", '@doc raw"""', *page(topic), f'""" {function}']
+        return lines
+
+    def markdown(self) -> list[str]:
+        lines = [f"<!-- {LISTING_NOTICE} -->", "# Options", "", *OPTIONS_PAGE.splitlines()]
+        for name, topic in self.topics.items():
+            takes = "" if topic["takes"] == "options" else f", on a {topic['takes']}"
+            lines += ["", f"## `{name}`{takes}", "", *page(topic)]
+        return lines
+
+
+def walk(topic: dict[str, Any], depth: int = 0) -> Iterator[tuple[int, str, dict[str, Any]]]:
+    """Each option, and after it those of its sections."""
+    for name, option in topic["options"].items():
+        yield depth, name, option
+        yield from walk(option, depth + 1)
+
+
+def page(topic: dict[str, Any]) -> list[str]:
+    lines = [f"{topic['about']}.", ""]
+    for depth, name, option in walk(topic):
+        notes = [option["kind"], *["required"] * option["required"]]
+        if option["default"]:
+            notes.append(f"default {option['default']}")
+        if option["flag"] not in (None, f"--{name.replace('_', '-')}"):
+            notes.append(f"the command has `{option['flag']}`")
+        lines.append(f"{'  ' * depth}- `{name}` ({', '.join(notes)}): {option['help']}")
+    return lines
+
+
+def built_library() -> Path:
+    """`cargo build` and `cargo test` both renew the one in deps/."""
+    target = Path(os.environ.get("CARGO_TARGET_DIR", ROOT / "target"))
+    name = "libdensfit.dylib" if sys.platform == "darwin" else "libdensfit.so"
+    return Path(os.environ.get("DENSFIT_LIBRARY", target / "release/deps" / name))
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--check", action="store_true")
     checks = parser.parse_args().check
-    header = Header.read()
+    header, listing = Header.read(), Listing.read(built_library())
     files = {
         SIGNATURES: header.signatures(),
         "bindings/fortran/densfit_raw.f90": header.fortran(),
         "bindings/julia/src/raw.jl": header.julia(),
         "bindings/python/densfit/_raw.py": header.python(),
+        "bindings/julia/src/declared.jl": listing.julia(header),
+        "docs/options.md": listing.markdown(),
     }
     for name, lines in files.items():
         path, text = ROOT / name, "\n".join(lines) + "\n"

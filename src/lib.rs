@@ -13,6 +13,7 @@
 //! carries its `warnings`. [`Runtime`] sets the threads and reports progress.
 
 mod cli;
+mod commands;
 mod density;
 mod error;
 mod ffi;

@@ -61,6 +61,10 @@ class Likelihood : public detail::Handle<densfit_likelihood, densfit_likelihood_
         detail::call(densfit_likelihood_save, get(), folder.c_str());
     }
 
+    /// Any calculation on a likelihood. describe(name) gives its options, and those below.
+    Result calculate(const std::string &name, const Options &options = {}) const {
+        return Result(detail::made, densfit_calculate, name.c_str(), get(), nullptr, options.get());
+    }
     Result fit(const Options &options = {}) const { return run(densfit_fit, options); }
     Result scan(const Options &options) const { return run(densfit_scan, options); }
     Result contour(const Options &options) const { return run(densfit_contour, options); }
@@ -91,6 +95,16 @@ class Likelihood : public detail::Handle<densfit_likelihood, densfit_likelihood_
 
     std::vector<std::shared_ptr<Function>> terms_;
 };
+
+/// Any calculation, on the `model` and `data` or the `file` among its options.
+inline Result calculate(const std::string &name, const Options &options) {
+    return Result(detail::made, densfit_calculate, name.c_str(), nullptr, nullptr, options.get());
+}
+
+/// The options of a calculation, or of a "likelihood". Without a name, every calculation.
+inline std::string describe(const std::string &name = "") {
+    return Result(detail::made, densfit_help, name.c_str()).summary();
+}
 
 /// The result of a whole run from its shards' files.
 inline Result merge(const Names &paths, const Options &options = {}) {

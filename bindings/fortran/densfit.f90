@@ -4,7 +4,8 @@ module densfit
   use densfit_likelihoods
   use densfit_models
   use densfit_raw
-  use densfit_results, only: densfit_merge_shards, densfit_result
+  use densfit_results, only: densfit_calculation, densfit_describe, densfit_merge_shards, &
+                             densfit_result
   use densfit_settings, only: densfit_options
   use densfit_tables
   implicit none

@@ -12,8 +12,8 @@ module densfit_likelihoods
   type, extends(densfit_handle) :: densfit_likelihood
   contains
     procedure :: size => parameter_count, nll, with_term, toy, events, save => save_folder, free
-    procedure :: info, fit, scan => profile_scan, contour, impacts, neyman, limit, coverage
-    procedure :: posterior, goodness
+    procedure :: calculate, info, fit, scan => profile_scan, contour, impacts, neyman, limit
+    procedure :: coverage, posterior, goodness
   end type
 
   interface densfit_likelihood
@@ -85,6 +85,16 @@ contains
     integer, intent(out), optional :: status
     call checked(densfit_likelihood_save(self%handle, c_text(path)), status)
   end subroutine
+
+  ! Any calculation on a likelihood. densfit_describe(name) gives its options, and those below.
+  type(densfit_result) function calculate(self, name, options, status)
+    class(densfit_likelihood), intent(in) :: self
+    character(*), intent(in) :: name
+    type(densfit_options), intent(in), optional :: options
+    integer, intent(out), optional :: status
+    call checked(densfit_calculate(c_text(name), self%handle, c_null_ptr, address(options), &
+                                   calculate%handle), status)
+  end function
 
   type(densfit_result) function info(self, options, status)
     class(densfit_likelihood), intent(in) :: self

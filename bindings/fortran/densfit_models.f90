@@ -11,7 +11,7 @@ module densfit_models
   type, extends(model_handle) :: densfit_model
   contains
     procedure :: log_density, sample, rate, probability, save => save_model, free
-    procedure :: info, ratio, classify, reweight, validate
+    procedure :: calculate, info, ratio, classify, reweight, validate
   end type
 
 contains
@@ -80,6 +80,16 @@ contains
     integer, intent(out), optional :: status
     call checked(densfit_model_probability(self%handle, point, size(point, kind=c_size_t), &
                                            lower, upper, probability), status)
+  end function
+
+  ! Any calculation on a model. densfit_describe(name) gives its options, and those below.
+  type(densfit_result) function calculate(self, name, options, status)
+    class(densfit_model), intent(in) :: self
+    character(*), intent(in) :: name
+    type(densfit_options), intent(in), optional :: options
+    integer, intent(out), optional :: status
+    call checked(densfit_calculate(c_text(name), c_null_ptr, self%handle, address(options), &
+                                   calculate%handle), status)
   end function
 
   type(densfit_result) function info(self, options, status)

@@ -316,16 +316,6 @@ module densfit_raw
   end interface
 
   interface
-    function densfit_model_info(model, options, result) bind(C)
-      import
-      type(c_ptr), value :: model
-      type(c_ptr), value :: options
-      type(c_ptr), intent(out) :: result
-      integer(c_int32_t) :: densfit_model_info
-    end function
-  end interface
-
-  interface
     function densfit_model_log_density(model, point, count, events, &
         rows, columns, options, log_densities) bind(C)
       import
@@ -475,6 +465,28 @@ module densfit_raw
   end interface
 
   interface
+    function densfit_calculate(name, likelihood, model, options, &
+        result) bind(C)
+      import
+      character(kind=c_char), intent(in) :: name(*)
+      type(c_ptr), value :: likelihood
+      type(c_ptr), value :: model
+      type(c_ptr), value :: options
+      type(c_ptr), intent(out) :: result
+      integer(c_int32_t) :: densfit_calculate
+    end function
+  end interface
+
+  interface
+    function densfit_help(name, result) bind(C)
+      import
+      character(kind=c_char), intent(in) :: name(*)
+      type(c_ptr), intent(out) :: result
+      integer(c_int32_t) :: densfit_help
+    end function
+  end interface
+
+  interface
     function densfit_fit(likelihood, options, result) bind(C)
       import
       type(c_ptr), value :: likelihood
@@ -555,13 +567,22 @@ module densfit_raw
   end interface
 
   interface
-    function densfit_merge(paths, count, options, result) bind(C)
+    function densfit_goodness(likelihood, options, result) bind(C)
       import
-      type(c_ptr), intent(in) :: paths(*)
-      integer(c_size_t), value :: count
+      type(c_ptr), value :: likelihood
       type(c_ptr), value :: options
       type(c_ptr), intent(out) :: result
-      integer(c_int32_t) :: densfit_merge
+      integer(c_int32_t) :: densfit_goodness
+    end function
+  end interface
+
+  interface
+    function densfit_model_info(model, options, result) bind(C)
+      import
+      type(c_ptr), value :: model
+      type(c_ptr), value :: options
+      type(c_ptr), intent(out) :: result
+      integer(c_int32_t) :: densfit_model_info
     end function
   end interface
 
@@ -615,12 +636,13 @@ module densfit_raw
   end interface
 
   interface
-    function densfit_goodness(likelihood, options, result) bind(C)
+    function densfit_merge(paths, count, options, result) bind(C)
       import
-      type(c_ptr), value :: likelihood
+      type(c_ptr), intent(in) :: paths(*)
+      integer(c_size_t), value :: count
       type(c_ptr), value :: options
       type(c_ptr), intent(out) :: result
-      integer(c_int32_t) :: densfit_goodness
+      integer(c_int32_t) :: densfit_merge
     end function
   end interface
 

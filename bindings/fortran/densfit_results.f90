@@ -6,7 +6,7 @@ module densfit_results
   use densfit_tables
   implicit none
   private
-  public :: calculated, densfit_merge_shards, densfit_result
+  public :: calculated, densfit_calculation, densfit_describe, densfit_merge_shards, densfit_result
 
   type, extends(densfit_handle) :: densfit_result
   contains
@@ -23,6 +23,25 @@ contains
     type(densfit_options), intent(in), optional :: options
     integer, intent(out), optional :: status
     call checked(calculation(source%handle, address(options), found%handle), status)
+  end function
+
+  ! Any calculation by name, on the `model` and `data` or the `file` among its options.
+  type(densfit_result) function densfit_calculation(name, options, status) result(found)
+    character(*), intent(in) :: name
+    type(densfit_options), intent(in) :: options
+    integer, intent(out), optional :: status
+    call checked(densfit_calculate(c_text(name), c_null_ptr, c_null_ptr, options%handle, &
+                                   found%handle), status)
+  end function
+
+  ! The options of a calculation, or of a "likelihood". With "", every calculation.
+  function densfit_describe(name) result(page)
+    character(*), intent(in) :: name
+    character(:), allocatable :: page
+    type(densfit_result) :: found
+    call checked(densfit_help(c_text(name), found%handle))
+    page = found%summary()
+    call found%free()
   end function
 
   type(densfit_result) function densfit_merge_shards(paths, options, status) result(found)

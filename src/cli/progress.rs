@@ -8,7 +8,7 @@ use std::time::{Duration, Instant};
 
 use indicatif::{HumanDuration, ProgressBar, ProgressStyle};
 
-use super::outcome::say;
+use super::present::say;
 use crate::runtime::Progress;
 
 /// Work that ends sooner shows nothing.
@@ -16,9 +16,9 @@ const QUIET_START: Duration = Duration::from_millis(300);
 const LOG_PERIOD: Duration = Duration::from_secs(10);
 
 #[derive(Clone)]
-pub(super) struct Bar(Rc<RefCell<State>>);
+pub(super) struct Bar(Rc<RefCell<BarState>>);
 
-struct State {
+struct BarState {
     bar: Option<ProgressBar>,
     stage: String,
     /// When the stage was first seen, and how much of it was done by then.
@@ -29,7 +29,7 @@ struct State {
 impl Bar {
     pub fn new() -> Self {
         let now = Instant::now();
-        Self(Rc::new(RefCell::new(State {
+        Self(Rc::new(RefCell::new(BarState {
             bar: None,
             stage: String::new(),
             began: (now, 0),
@@ -50,7 +50,7 @@ impl Bar {
     }
 }
 
-impl State {
+impl BarState {
     fn update(&mut self, Progress { stage, done, total }: Progress<'_>) {
         if stage != self.stage || done < self.began.1 {
             (self.stage, self.began) = (stage.to_owned(), (Instant::now(), done));

@@ -1,191 +1,246 @@
-//! Fits, scans, contours, impacts and posteriors.
+//! The calculations: any of them by name, and most under a name of their own.
 
-use std::sync::Arc;
+use std::ffi::c_char;
+use std::path::PathBuf;
+use std::ptr::null;
 
-use super::likelihood::{LikelihoodHandle, calculate};
-use super::options::Options;
+use super::likelihood::LikelihoodHandle;
+use super::model::ModelHandle;
+use super::options::OptionsHandle;
+use super::pointers::{create, handle, string, strings};
 use super::result::ResultHandle;
+use crate::commands::{self, CALCULATIONS, SHARD_FILES, Subject, Value};
 use crate::error::Result;
-use crate::{Contour, Fit, FitResult, Impacts, ModelErrors, Posterior, PosteriorResult, Scan};
 
-/// The best fit that every calculation starts from. `own` are the calculation's other options.
-pub(super) fn best_fit(options: &Options, calculation: &str, own: &str) -> Result<Fit> {
-    options.accept(calculation, &format!("{own} fix start starts"))?;
-    let fit =
-        Fit::new().fix(options.point("fix")?).start(options.point("start")?).seed(options.seed()?);
-    options.apply(fit, "starts", Fit::starts)
+fn calculate(
+    name: &str,
+    likelihood: Option<&LikelihoodHandle>,
+    model: Option<&ModelHandle>,
+    options: &OptionsHandle,
+) -> Result<ResultHandle> {
+    let subject = Subject {
+        target: likelihood.map(|handle| &handle.target),
+        model: model.map(|handle| &handle.model),
+    };
+    let threads = likelihood.map(|handle| handle.threads).unwrap_or_default();
+    options.run(threads, || commands::find(name)?.run(subject, &options.options)).map(Into::into)
 }
 
-/// Finds the best fit, with errors and profile intervals. Options: `intervals`, `model_errors`,
-/// and, as for every calculation on a likelihood, `fix`, `start` and `starts`.
+/// Runs the calculation that the command calls `name`. It works on the `likelihood` or on the
+/// `model`, and the other is NULL. With both NULL, it reads what its options name, as the command.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn densfit_calculate(
+    name: *const c_char,
+    likelihood: *const LikelihoodHandle,
+    model: *const ModelHandle,
+    options: *const OptionsHandle,
+    result: *mut *mut ResultHandle,
+) -> i32 {
+    unsafe {
+        let options = OptionsHandle::from_pointer(options);
+        create(result, || {
+            calculate(string(name, "name")?, likelihood.as_ref(), model.as_ref(), options)
+        })
+    }
+}
+
+/// Describes the options of a calculation, or of building a "likelihood"; "" lists every
+/// calculation. The summary is text to read, and "options.NAME" has `kind`, `default` and `help`.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn densfit_help(name: *const c_char, result: *mut *mut ResultHandle) -> i32 {
+    unsafe {
+        create(result, || commands::describe(CALCULATIONS, string(name, "name")?).map(Into::into))
+    }
+}
+
+unsafe fn on_likelihood(
+    name: &str,
+    likelihood: *const LikelihoodHandle,
+    options: *const OptionsHandle,
+    result: *mut *mut ResultHandle,
+) -> i32 {
+    unsafe {
+        let options = OptionsHandle::from_pointer(options);
+        create(result, || calculate(name, Some(handle(likelihood, "likelihood")?), None, options))
+    }
+}
+
+/// Finds the best fit, with errors and profile intervals.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn densfit_fit(
     likelihood: *const LikelihoodHandle,
-    options: *const Options,
+    options: *const OptionsHandle,
     result: *mut *mut ResultHandle,
 ) -> i32 {
-    unsafe { calculate(likelihood, options, result, fit) }
+    unsafe { on_likelihood("fit", likelihood, options, result) }
 }
 
-fn fit(own: &LikelihoodHandle, options: &Options) -> Result<ResultHandle> {
-    let fit = best_fit(options, "a fit", "intervals model_errors")?;
-    let fit = options.apply(fit, "intervals", Fit::intervals)?;
-    let wanted: Option<bool> = options.get("model_errors")?;
-    if wanted == Some(true) {
-        own.analysis().map_err(|error| error.within("option `model_errors`"))?;
-    }
-    let (mut found, analysis) = (fit.run(&*own.inner)?, own.analysis().cloned());
-    let errors = match &analysis {
-        Ok(analysis) if found.valid && wanted != Some(false) => {
-            fit.model_errors(analysis, &found)?
-        }
-        _ => None,
-    };
-    let result = match errors {
-        Some(errors) => {
-            found.warnings.extend(errors.warnings.iter().cloned());
-            with_model_errors(&found, &errors)?
-        }
-        None => ResultHandle::of(&found)?,
-    };
-    Ok(result.file("plot", move |path| {
-        let histograms = analysis.clone()?.histograms(&found.point())?;
-        histograms.figure().save(path)
-    }))
-}
-
-fn with_model_errors(found: &FitResult, errors: &ModelErrors) -> Result<ResultHandle> {
-    let mut result = ResultHandle::new(found, format_args!("{found}\n\n{errors}"))?;
-    for own in &errors.parameters {
-        let place = ["parameters", &own.name];
-        result = result.with_inside(&place, "model_error", &own.model_error)?.with_inside(
-            &place,
-            "member_values",
-            &own.member_values,
-        )?;
-    }
-    result.with("members", &errors.members)
-}
-
-/// Evaluates the profile likelihood on a grid. Options: `over`, `cl`.
+/// Evaluates the profile likelihood on a grid.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn densfit_scan(
     likelihood: *const LikelihoodHandle,
-    options: *const Options,
+    options: *const OptionsHandle,
     result: *mut *mut ResultHandle,
 ) -> i32 {
-    let work = |own: &LikelihoodHandle, options: &Options| {
-        let scan = Scan::new(options.list("over")?).fit(best_fit(options, "a scan", "over cl")?);
-        let found = options.with_levels(scan, Scan::levels)?.run(&*own.inner)?;
-        ResultHandle::drawn(found, |found| found.figure())
-    };
-    unsafe { calculate(likelihood, options, result, work) }
+    unsafe { on_likelihood("scan", likelihood, options, result) }
 }
 
-/// Finds the regions of two parameters by Wilks' theorem. Options: `over` twice, `cl`.
+/// Finds the regions of two parameters by Wilks' theorem.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn densfit_contour(
     likelihood: *const LikelihoodHandle,
-    options: *const Options,
+    options: *const OptionsHandle,
     result: *mut *mut ResultHandle,
 ) -> i32 {
-    let work = |own: &LikelihoodHandle, options: &Options| {
-        let fit = best_fit(options, "a contour", "over cl")?;
-        let [x, y] = options.exactly("over")?;
-        let contour = options.with_levels(Contour::new(x, y).fit(fit), Contour::levels)?;
-        ResultHandle::drawn(contour.run(&*own.inner)?, |found| Ok(found.figure()))
-    };
-    unsafe { calculate(likelihood, options, result, work) }
+    unsafe { on_likelihood("contour", likelihood, options, result) }
 }
 
-/// Ranks the other parameters by how far they move one. Option: `poi`.
+/// Ranks the other parameters by how far they move one.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn densfit_impacts(
     likelihood: *const LikelihoodHandle,
-    options: *const Options,
+    options: *const OptionsHandle,
     result: *mut *mut ResultHandle,
 ) -> i32 {
-    let work = |own: &LikelihoodHandle, options: &Options| {
-        let fit = best_fit(options, "impacts", "poi")?;
-        let [poi]: [String; 1] = options.exactly("poi")?;
-        let found = Impacts::new(poi).fit(fit).run(&*own.inner)?;
-        ResultHandle::drawn(found, |found| Ok(found.figure()))
-    };
-    unsafe { calculate(likelihood, options, result, work) }
+    unsafe { on_likelihood("impacts", likelihood, options, result) }
 }
 
-/// Draws from the Bayesian posterior. Options: `prior`, `chains`, `draws`, `warmup`,
-/// `target_acceptance`, `max_tree_depth`, `cl`, `region`, `show`, `predict`, `datasets`.
+/// Draws from the Bayesian posterior.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn densfit_posterior(
     likelihood: *const LikelihoodHandle,
-    options: *const Options,
+    options: *const OptionsHandle,
     result: *mut *mut ResultHandle,
 ) -> i32 {
-    unsafe { calculate(likelihood, options, result, posterior) }
+    unsafe { on_likelihood("posterior", likelihood, options, result) }
 }
 
-fn sampler(options: &Options) -> Result<Posterior> {
-    let own = "prior chains draws warmup target_acceptance max_tree_depth cl region show predict \
-               datasets";
-    let mut posterior =
-        Posterior::new().fit(best_fit(options, "a posterior", own)?).seed(options.seed()?);
-    let priors = [options.list("prior")?, options.priors.clone()].concat();
-    posterior = priors.into_iter().fold(posterior, Posterior::prior);
-    posterior = options.apply(posterior, "chains", Posterior::chains)?;
-    posterior = options.apply(posterior, "draws", Posterior::draws)?;
-    posterior = options.apply(posterior, "warmup", Posterior::warmup)?;
-    posterior = options.apply(posterior, "target_acceptance", Posterior::target_acceptance)?;
-    posterior = options.apply(posterior, "max_tree_depth", Posterior::max_tree_depth)?;
-    options.with_levels(posterior, Posterior::levels)
+/// Finds Feldman-Cousins regions. With `shard` it does a part only, for densfit_merge().
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn densfit_neyman(
+    likelihood: *const LikelihoodHandle,
+    options: *const OptionsHandle,
+    result: *mut *mut ResultHandle,
+) -> i32 {
+    unsafe { on_likelihood("neyman", likelihood, options, result) }
 }
 
-fn posterior(own: &LikelihoodHandle, options: &Options) -> Result<ResultHandle> {
-    let posterior = sampler(options)?;
-    let free = posterior.free_names(&*own.inner)?;
-    let shown: Vec<String> = options.list("show")?;
-    let region = options.has("region").then(|| options.exactly("region"));
-    let region: Option<[String; 2]> = region.transpose()?;
-    PosteriorResult::check_plotted(&shown, &free)?;
-    region.iter().try_for_each(|pair| PosteriorResult::check_plotted(pair, &free))?;
-    let mut predicted = None;
-    if options.has("predict") || options.has("datasets") {
-        let analysis = own.analysis()?;
-        predicted = Some((analysis, analysis.predicted_channel(options.text("predict"))?));
-    }
-
-    let found = posterior.run(&*own.inner)?;
-    let mut result = match region.map(|[x, y]| found.regions(&x, &y)).transpose()? {
-        Some(regions) => ResultHandle::new(&found, format_args!("{found}\n\n{regions}"))?
-            .with("over", &regions.over)?
-            .with("regions", &regions.regions)?,
-        None => ResultHandle::of(&found)?,
-    };
-    result = result.table("draws", found.table()?);
-    if let Some((analysis, channel)) = predicted {
-        let datasets = options.get("datasets")?.unwrap_or(100);
-        let events = found.predictive(analysis, channel, datasets, options.seed()?)?;
-        result = result.table("predictive", events);
-    }
-    Ok(with_posterior_files(result, found, &shown))
+/// Finds a CLs upper limit and the significance of an excess.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn densfit_limit(
+    likelihood: *const LikelihoodHandle,
+    options: *const OptionsHandle,
+    result: *mut *mut ResultHandle,
+) -> i32 {
+    unsafe { on_likelihood("limit", likelihood, options, result) }
 }
 
-fn with_posterior_files(
-    mut result: ResultHandle,
-    found: PosteriorResult,
-    shown: &[String],
-) -> ResultHandle {
-    let found = Arc::new(found);
-    for name in ["plot", "trace", "draws"] {
-        let (found, shown) = (found.clone(), shown.to_vec());
-        result = result.file(name, move |path| {
-            let shown: Vec<&str> = shown.iter().map(String::as_str).collect();
-            match name {
-                "plot" => found.corner_figure(&shown)?.save(path),
-                "trace" => found.trace_figure(&shown)?.save(path),
-                _ => found.write(path),
-            }
-        });
+/// Measures how often regions hold the true point. A likelihood with `events` needs no data.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn densfit_coverage(
+    likelihood: *const LikelihoodHandle,
+    options: *const OptionsHandle,
+    result: *mut *mut ResultHandle,
+) -> i32 {
+    unsafe { on_likelihood("coverage", likelihood, options, result) }
+}
+
+/// Tests how well the best fit describes each observable.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn densfit_goodness(
+    likelihood: *const LikelihoodHandle,
+    options: *const OptionsHandle,
+    result: *mut *mut ResultHandle,
+) -> i32 {
+    unsafe { on_likelihood("goodness", likelihood, options, result) }
+}
+
+unsafe fn on_model(
+    name: &str,
+    model: *const ModelHandle,
+    options: *const OptionsHandle,
+    result: *mut *mut ResultHandle,
+) -> i32 {
+    unsafe {
+        let options = OptionsHandle::from_pointer(options);
+        create(result, || calculate(name, None, Some(handle(model, "model")?), options))
     }
-    result
+}
+
+/// Describes a model, as in "observables.0.name". With the option `at`, and perhaps `data`, its
+/// `warnings` say where these lie outside what the model was trained on.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn densfit_model_info(
+    model: *const ModelHandle,
+    options: *const OptionsHandle,
+    result: *mut *mut ResultHandle,
+) -> i32 {
+    unsafe { on_model("info", model, options, result) }
+}
+
+/// Shows how each observable's histogram changes with the parameters.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn densfit_ratio(
+    model: *const ModelHandle,
+    options: *const OptionsHandle,
+    result: *mut *mut ResultHandle,
+) -> i32 {
+    unsafe { on_model("ratio", model, options, result) }
+}
+
+/// Tells two points apart. With `data`, the field `log_ratios` has one value for each event.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn densfit_classify(
+    model: *const ModelHandle,
+    options: *const OptionsHandle,
+    result: *mut *mut ResultHandle,
+) -> i32 {
+    unsafe { on_model("classify", model, options, result) }
+}
+
+/// Finds the `weights` that move events to another point: in shape, and with `rate` in number.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn densfit_reweight(
+    model: *const ModelHandle,
+    options: *const OptionsHandle,
+    result: *mut *mut ResultHandle,
+) -> i32 {
+    unsafe { on_model("reweight", model, options, result) }
+}
+
+/// Judges a model on a `simulation` that it was not trained on; read the field `passed`.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn densfit_validate(
+    model: *const ModelHandle,
+    options: *const OptionsHandle,
+    result: *mut *mut ResultHandle,
+) -> i32 {
+    unsafe { on_model("validate", model, options, result) }
+}
+
+/// Trains without one inner parameter value, and measures the bias there.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn densfit_interpolation(
+    options: *const OptionsHandle,
+    result: *mut *mut ResultHandle,
+) -> i32 {
+    unsafe { densfit_calculate(c"interpolation".as_ptr(), null(), null(), options, result) }
+}
+
+/// Gives the result of a whole run from its shards' files, or from patterns that match them.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn densfit_merge(
+    paths: *const *const c_char,
+    count: usize,
+    options: *const OptionsHandle,
+    result: *mut *mut ResultHandle,
+) -> i32 {
+    unsafe {
+        create(result, || {
+            let files = strings(paths, count, "paths")?.into_iter().map(PathBuf::from);
+            let mut handle = OptionsHandle::from_pointer(options).clone();
+            handle.options.set(&SHARD_FILES, Value::Paths(files.collect()));
+            calculate("merge", None, None, &handle)
+        })
+    }
 }

@@ -5,8 +5,8 @@ use std::ffi::{c_char, c_void};
 use std::ops::ControlFlow;
 use std::rc::Rc;
 
-use super::pointers::c_text;
-use super::table::from_rows;
+use super::rows::from_rows;
+use super::status::c_text;
 use crate::error::{Error, ErrorKind, Result, require};
 use crate::runtime::limits;
 use crate::{Point, Runtime, Simulation};

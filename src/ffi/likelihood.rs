@@ -6,38 +6,36 @@ use std::sync::Arc;
 use indexmap::IndexMap;
 use serde::Serialize;
 
-use super::analysis;
 use super::callbacks::{Function, FunctionCallback, UserData};
-use super::options::{Options, Threads};
-use super::pointers::{
-    array, buffer, create, destroy, file_path, handle, put, require_length, string, strings,
-};
+use super::options::OptionsHandle;
+use super::pointers::*;
 use super::result::ResultHandle;
 use super::status::guard;
 use super::table::TableHandle;
-use super::term::{WithTerm, with_scratch};
+use super::term::{TERM, WithTerm, with_scratch};
+use super::threads::Threads;
+use crate::commands::{Declaration, Kind, Options, Outcome, TARGET, Target, option, parameter};
 use crate::error::{Error, Result, quoted, require};
-use crate::{AnalysisLikelihood, Likelihood, Parameter, Point};
+use crate::{Parameter, Point};
 
 /// A negative log likelihood, with its data. It never changes. A point holds its parameters,
 /// fixed ones too, in the order that densfit_likelihood_info() gives.
 pub struct LikelihoodHandle {
-    pub(super) inner: Arc<dyn Likelihood>,
-    /// The same likelihood, unless it has a term of the caller's.
-    pub(super) analysis: Option<Arc<AnalysisLikelihood>>,
+    pub(super) target: Target,
     pub(super) threads: Threads,
-    pub(super) asimov: Option<Point>,
 }
 
+const AT: &[Declaration] = &[option("at", Kind::Point).help("The parameters' values")];
+
 #[derive(Serialize)]
-struct Description<'a> {
-    parameters: IndexMap<&'a str, Setting>,
+struct LikelihoodInfo<'a> {
+    parameters: IndexMap<&'a str, ParameterSettings>,
     channels: Vec<&'a str>,
     warnings: Vec<String>,
 }
 
 #[derive(Serialize)]
-struct Setting {
+struct ParameterSettings {
     start: f64,
     lower: f64,
     upper: f64,
@@ -46,32 +44,13 @@ struct Setting {
 }
 
 impl LikelihoodHandle {
-    fn of(analysis: AnalysisLikelihood, threads: Threads) -> Self {
-        let (asimov, analysis) = (analysis.asimov.clone(), Arc::new(analysis));
-        Self { inner: analysis.clone(), analysis: Some(analysis), threads, asimov }
-    }
-
-    fn build(options: &Options) -> Result<Self> {
-        let threads = Threads { count: options.get("threads")?, is_serial: false };
-        let mut analysis = analysis::describe(options)?.build()?;
-        if options.has("asimov") {
-            analysis = analysis.asimov_at(&options.point("asimov")?)?;
-        }
-        Ok(Self::of(analysis, threads))
-    }
-
-    pub(super) fn analysis(&self) -> Result<&Arc<AnalysisLikelihood>> {
-        self.analysis.as_ref().ok_or_else(|| {
-            Error::input("this needs a likelihood without a term of your own; use its base")
-        })
-    }
-
-    fn describe(&self, at: &Point) -> Result<ResultHandle> {
-        let parameters = self.inner.parameters();
+    fn describe(&self, at: &Point) -> Result<Outcome> {
+        let parameters = self.target.likelihood.parameters();
         let names: Vec<&str> = parameters.iter().map(Parameter::name).collect();
         let given = at.align(&names)?.into_iter().zip(parameters);
-        let point: Vec<f64> = given.map(|(x, own)| x.unwrap_or(own.initial())).collect();
-        let setting = |parameter: &Parameter| Setting {
+        let point: Vec<f64> =
+            given.map(|(x, parameter)| x.unwrap_or(parameter.initial())).collect();
+        let setting = |parameter: &Parameter| ParameterSettings {
             start: parameter.initial(),
             lower: parameter.bounds().0,
             upper: parameter.bounds().1,
@@ -79,21 +58,27 @@ impl LikelihoodHandle {
             fixed: parameter.is_fixed(),
         };
         let settings = parameters.iter().map(setting);
-        let description = Description {
+        let description = LikelihoodInfo {
             parameters: names.iter().copied().zip(settings).collect(),
-            channels: self.analysis.iter().flat_map(|own| own.channels()).collect(),
-            warnings: self.inner.warnings(&point),
+            channels: self
+                .target
+                .analysis
+                .iter()
+                .flat_map(|analysis| analysis.channels())
+                .collect(),
+            warnings: self.target.likelihood.warnings(&point),
         };
-        ResultHandle::new(&description, format!("a likelihood of {}", quoted(&names)))
+        let text = format!("a likelihood of {}", quoted(&names));
+        Ok(self.target.label(Outcome::new(&description, text)?))
     }
 
     fn evaluate(&self, point: &[f64], gradient: &mut [f64]) -> Result<f64> {
-        for (parameter, value) in self.inner.parameters().iter().zip(point) {
+        for (parameter, value) in self.target.likelihood.parameters().iter().zip(point) {
             let name = parameter.name();
             require!(!value.is_nan(), "parameter `{name}` is NaN");
         }
         let runtime = self.threads.runtime(1);
-        runtime.run(|| self.inner.nll_and_gradient(point, gradient))
+        runtime.run(|| self.target.likelihood.nll_and_gradient(point, gradient))
     }
 }
 
@@ -102,13 +87,16 @@ impl LikelihoodHandle {
 /// Its `threads` hold for densfit_likelihood_nll(), and for calculations that set none.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn densfit_likelihood_new(
-    options: *const Options,
+    options: *const OptionsHandle,
     likelihood: *mut *mut LikelihoodHandle,
 ) -> i32 {
     unsafe {
         create(likelihood, || {
-            let options = Options::from_pointer(options);
-            options.run(Threads::default(), || LikelihoodHandle::build(options))
+            let options = OptionsHandle::from_pointer(options);
+            let threads = Threads { count: options.options.threads(), is_serial: false };
+            let (target, _) =
+                options.run_checked(("a likelihood", TARGET), threads, Target::load)?;
+            Ok(LikelihoodHandle { target, threads })
         })
     }
 }
@@ -125,29 +113,28 @@ pub unsafe extern "C" fn densfit_likelihood_with_term(
     callback: FunctionCallback,
     user_data: *mut c_void,
     thread_safe: i32,
-    options: *const Options,
+    options: *const OptionsHandle,
     likelihood: *mut *mut LikelihoodHandle,
 ) -> i32 {
     unsafe {
         create(likelihood, || {
-            let (base, options) = (base.as_ref(), Options::from_pointer(options));
-            options.accept("a term", "parameter constant")?;
-            let inner = WithTerm::new(
-                base.map(|base| base.inner.clone()),
-                options.sections("parameter", "name range start step fix", analysis::parameter)?,
+            let options = OptionsHandle::from_pointer(options).options.checked("a term", TERM)?;
+            let base = base.as_ref();
+            let sum = WithTerm::new(
+                base.map(|base| base.target.likelihood.clone()),
+                options.sections("parameter", parameter)?,
                 &strings(names, count, "names")?,
                 Function::new(callback, UserData(user_data), f64::INFINITY)?,
-                options.get("constant")?.unwrap_or(false),
+                options.flag("constant"),
             )?;
+            let asimov = base.and_then(|base| base.target.asimov.clone());
             let inherited = base.map(|base| base.threads).unwrap_or_default();
             Ok(LikelihoodHandle {
-                inner: Arc::new(inner),
-                analysis: None,
+                target: Target { likelihood: Arc::new(sum), analysis: None, asimov },
                 threads: Threads {
-                    count: options.get("threads")?.or(inherited.count),
+                    count: options.threads().or(inherited.count),
                     is_serial: inherited.is_serial || thread_safe == 0,
                 },
-                asimov: base.and_then(|base| base.asimov.clone()),
             })
         })
     }
@@ -157,17 +144,18 @@ pub unsafe extern "C" fn densfit_likelihood_with_term(
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn densfit_likelihood_toy(
     likelihood: *const LikelihoodHandle,
-    options: *const Options,
+    options: *const OptionsHandle,
     toy: *mut *mut LikelihoodHandle,
 ) -> i32 {
     unsafe {
         create(toy, || {
-            let (own, options) =
-                (handle(likelihood, "likelihood")?, Options::from_pointer(options));
-            options.accept("a toy", "at")?;
-            let (analysis, at) = (own.analysis()?, options.point("at")?);
-            let toy = options.run(own.threads, || analysis.toy_at(&at, options.seed()?))?;
-            Ok(LikelihoodHandle::of(toy, own.threads))
+            let LikelihoodHandle { target, threads } = handle(likelihood, "likelihood")?;
+            let draw = |options: &Options| {
+                target.analysis()?.toy_at(&options.point("at")?, options.seed()?)
+            };
+            let toy =
+                OptionsHandle::from_pointer(options).run_checked(("a toy", AT), *threads, draw)?;
+            Ok(LikelihoodHandle { target: Target::of(toy), threads: *threads })
         })
     }
 }
@@ -185,7 +173,7 @@ pub unsafe extern "C" fn densfit_likelihood_size(
     count: *mut usize,
 ) -> i32 {
     guard(|| unsafe {
-        let parameters = handle(likelihood, "likelihood")?.inner.parameters();
+        let parameters = handle(likelihood, "likelihood")?.target.likelihood.parameters();
         put(count, "count", parameters.len())
     })
 }
@@ -195,13 +183,16 @@ pub unsafe extern "C" fn densfit_likelihood_size(
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn densfit_likelihood_info(
     likelihood: *const LikelihoodHandle,
-    options: *const Options,
+    options: *const OptionsHandle,
     result: *mut *mut ResultHandle,
 ) -> i32 {
     unsafe {
-        calculate(likelihood, options, result, |own, options| {
-            options.accept("a likelihood's description", "at")?;
-            own.describe(&options.point("at")?)
+        create(result, || {
+            let likelihood = handle(likelihood, "likelihood")?;
+            let describe = |options: &Options| likelihood.describe(&options.point("at")?);
+            let (options, user) =
+                (OptionsHandle::from_pointer(options), "a likelihood's description");
+            options.run_checked((user, AT), likelihood.threads, describe).map(Into::into)
         })
     }
 }
@@ -220,10 +211,10 @@ pub unsafe extern "C" fn densfit_likelihood_nll(
     gradient: *mut f64,
 ) -> i32 {
     guard(|| unsafe {
-        let own = handle(likelihood, "likelihood")?;
-        require_length("count", count, own.inner.parameters().len())?;
+        let likelihood = handle(likelihood, "likelihood")?;
+        require_length("count", count, likelihood.target.likelihood.parameters().len())?;
         with_scratch(count, |slopes| {
-            let value = own.evaluate(array(point, count, "point")?, slopes)?;
+            let value = likelihood.evaluate(array(point, count, "point")?, slopes)?;
             if !gradient.is_null() {
                 buffer(gradient, count, "gradient")?.copy_from_slice(slopes);
             }
@@ -241,7 +232,7 @@ pub unsafe extern "C" fn densfit_likelihood_events(
 ) -> i32 {
     unsafe {
         create(table, || {
-            let analysis = handle(likelihood, "likelihood")?.analysis()?;
+            let analysis = handle(likelihood, "likelihood")?.target.analysis()?;
             let (name, channels) = (string(channel, "channel")?, analysis.channels_with_events());
             let events = analysis.events(name).cloned().map(TableHandle::new);
             events.ok_or_else(|| Error::unknown("channel of events", name, channels))
@@ -256,29 +247,7 @@ pub unsafe extern "C" fn densfit_likelihood_save(
     path: *const c_char,
 ) -> i32 {
     guard(|| unsafe {
-        let (own, folder) = (handle(likelihood, "likelihood")?, file_path(path)?);
-        own.threads.runtime(1).run(|| own.analysis()?.save(folder))
+        let (likelihood, folder) = (handle(likelihood, "likelihood")?, file_path(path)?);
+        likelihood.threads.runtime(1).run(|| likelihood.target.analysis()?.save(folder))
     })
-}
-
-/// The whole body of a function that makes a result from a likelihood.
-pub(super) unsafe fn calculate(
-    likelihood: *const LikelihoodHandle,
-    options: *const Options,
-    result: *mut *mut ResultHandle,
-    work: impl FnOnce(&LikelihoodHandle, &Options) -> Result<ResultHandle>,
-) -> i32 {
-    unsafe {
-        create(result, || {
-            let (own, options) =
-                (handle(likelihood, "likelihood")?, Options::from_pointer(options));
-            let result = options.run(own.threads, || work(own, options))?;
-            match &own.asimov {
-                Some(point) => Ok(result
-                    .with("asimov", point)?
-                    .headed(format_args!("Asimov dataset at {point}"))),
-                None => Ok(result),
-            }
-        })
-    }
 }

@@ -4,12 +4,11 @@
 //! valid, and an array is as long as its caller says.
 #![allow(unsafe_code, reason = "C hands over raw pointers")]
 
-mod analysis;
-mod catalogue;
 mod options;
 mod pointers;
+mod rows;
 mod term;
-mod training;
+mod threads;
 mod tree;
 
 // The header follows the order of the modules below.
@@ -24,7 +23,4 @@ mod model;
 mod likelihood;
 
 mod calculations;
-mod toys;
-
-mod checks;
 mod result;

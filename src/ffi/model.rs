@@ -2,12 +2,12 @@
 
 use std::ffi::c_char;
 
-use super::options::{Options, Threads};
+use super::options::OptionsHandle;
 use super::pointers::{array, buffer, create, destroy, file_path, handle, put, require_length};
-use super::result::ResultHandle;
+use super::rows::{from_rows, to_rows};
 use super::status::guard;
-use super::table::{from_rows, to_rows};
-use super::training;
+use super::threads::{Threads, on_this_thread};
+use crate::commands::{Options, TRAIN, train};
 use crate::error::{Result, require};
 use crate::{Model, Point};
 
@@ -31,15 +31,14 @@ unsafe fn model_at<'a>(
 /// `observable`, `parameter` and `sample`, whose `data` may be a table. They can be mixed.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn densfit_model_train(
-    options: *const Options,
+    options: *const OptionsHandle,
     model: *mut *mut ModelHandle,
 ) -> i32 {
     unsafe {
         create(model, || {
-            let options = Options::from_pointer(options);
-            let model = options.run(Threads::default(), || {
-                training::describe(options, "checkpoint resume")?.run()
-            })?;
+            let handle = OptionsHandle::from_pointer(options);
+            let options = handle.options.checked(TRAIN.name, TRAIN.declarations())?;
+            let model = handle.run(Threads::default(), || train(&options))?;
             Ok(ModelHandle { model })
         })
     }
@@ -54,7 +53,7 @@ pub unsafe extern "C" fn densfit_model_load(
     unsafe {
         create(model, || {
             let path = file_path(path)?;
-            let model = Threads::default().runtime(1).run(|| Model::load(path))?;
+            let model = on_this_thread(|| Model::load(path))?;
             Ok(ModelHandle { model })
         })
     }
@@ -86,26 +85,6 @@ pub unsafe extern "C" fn densfit_model_size(
     })
 }
 
-/// Describes a model, as in "observables.0.name". With the option `at`, and perhaps `data`, its
-/// `warnings` say where these lie outside what the model was trained on.
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn densfit_model_info(
-    model: *const ModelHandle,
-    options: *const Options,
-    result: *mut *mut ResultHandle,
-) -> i32 {
-    let work = |model: &Model, options: &Options| {
-        options.accept("a model's description", "at data")?;
-        let mut warnings = model.record().warnings.clone();
-        if options.has("at") || options.has("data") {
-            let events = options.table("data", &model.observables())?;
-            warnings.extend(model.warnings(&options.point("at")?, events.as_deref())?);
-        }
-        ResultHandle::of(&model.info())?.with("warnings", &warnings)
-    };
-    unsafe { examine(model, options, result, work) }
-}
-
 /// Writes the log density of each of `rows` events, in the data's own units. An event outside
 /// the observables' ranges is an error.
 #[unsafe(no_mangle)]
@@ -116,18 +95,18 @@ pub unsafe extern "C" fn densfit_model_log_density(
     events: *const f64,
     rows: usize,
     columns: usize,
-    options: *const Options,
+    options: *const OptionsHandle,
     log_densities: *mut f64,
 ) -> i32 {
     guard(|| unsafe {
         let ((model, point), options) =
-            (model_at(model, point, count)?, Options::from_pointer(options));
-        options.accept("a log density", "")?;
+            (model_at(model, point, count)?, OptionsHandle::from_pointer(options));
         require_length("columns", columns, model.observables().len())?;
         let events = array(events, rows.saturating_mul(columns), "events")?;
         let events = from_rows(&model.observables(), events)?;
         let output = buffer(log_densities, rows, "log_densities")?;
-        let values = options.run(Threads::default(), || model.log_density(&events, &point))?;
+        let evaluate = |_: &Options| model.log_density(&events, &point);
+        let values = options.run_checked(("a log density", &[]), Threads::default(), evaluate)?;
         output.copy_from_slice(&values);
         Ok(())
     })
@@ -139,19 +118,18 @@ pub unsafe extern "C" fn densfit_model_sample(
     model: *const ModelHandle,
     point: *const f64,
     count: usize,
-    options: *const Options,
+    options: *const OptionsHandle,
     events: *mut f64,
     rows: usize,
     columns: usize,
 ) -> i32 {
     guard(|| unsafe {
         let ((model, point), options) =
-            (model_at(model, point, count)?, Options::from_pointer(options));
-        options.accept("sampling", "")?;
+            (model_at(model, point, count)?, OptionsHandle::from_pointer(options));
         require_length("columns", columns, model.observables().len())?;
         require!(rows == 0 || !events.is_null(), "`events` is NULL");
-        let draw = || model.sample(&point, rows, options.seed()?);
-        let table = options.run(Threads::default(), draw)?;
+        let draw = |options: &Options| model.sample(&point, rows, options.seed()?);
+        let table = options.run_checked(("sampling", &[]), Threads::default(), draw)?;
         let output = buffer(events, rows * columns, "events")?;
         to_rows(&table, &model.observables(), output)
     })
@@ -184,23 +162,7 @@ pub unsafe extern "C" fn densfit_model_probability(
     guard(|| unsafe {
         let (model, point) = model_at(model, point, count)?;
         let integrate = || model.probability(&point, lower, upper);
-        let value = Threads::default().runtime(1).run(integrate)?;
+        let value = on_this_thread(integrate)?;
         put(probability, "probability", value)
     })
-}
-
-/// The whole body of a function that makes a result from a model.
-pub(super) unsafe fn examine(
-    model: *const ModelHandle,
-    options: *const Options,
-    result: *mut *mut ResultHandle,
-    work: impl FnOnce(&Model, &Options) -> Result<ResultHandle>,
-) -> i32 {
-    unsafe {
-        create(result, || {
-            let model = &handle(model, "model")?.model;
-            let options = Options::from_pointer(options);
-            options.run(Threads::default(), || work(model, options))
-        })
-    }
 }

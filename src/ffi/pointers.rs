@@ -1,6 +1,6 @@
 //! C's pointers as Rust values. Each function needs its pointer to be null or valid.
 
-use std::ffi::{CStr, CString, c_char};
+use std::ffi::{CStr, c_char};
 use std::path::PathBuf;
 
 use super::status::guard;
@@ -100,11 +100,6 @@ pub(super) unsafe fn destroy<T>(pointer: *mut T) {
         drop((!pointer.is_null()).then(|| unsafe { Box::from_raw(pointer) }));
         Ok(())
     });
-}
-
-/// A zero byte would cut the text short, so it is replaced.
-pub(super) fn c_text(text: &str) -> CString {
-    CString::new(text.replace('\0', "\u{fffd}")).unwrap_or_default()
 }
 
 pub(super) fn require_length(name: &str, given: usize, needed: usize) -> Result<()> {

@@ -1,105 +1,31 @@
 //! The one handle for every calculation's result.
 
 use std::ffi::{CString, c_char};
-use std::fmt::Display;
-use std::path::Path;
-use std::sync::{Arc, OnceLock};
+use std::sync::OnceLock;
 
-use indexmap::IndexMap;
-use serde::Serialize;
-use serde_json::Value;
-
-use super::options::Threads;
-use super::pointers::{buffer, c_text, create, destroy, file_path, handle, put, string};
-use super::status::guard;
+use super::pointers::{buffer, create, destroy, file_path, handle, put, string};
+use super::status::{c_text, guard};
 use super::table::TableHandle;
+use super::threads::on_this_thread;
 use super::tree::Node;
+use crate::commands::Outcome;
 use crate::error::{Error, Result, require};
-use crate::{Figure, Table};
-
-type Writer = Box<dyn Fn(&Path) -> Result<()> + Send + Sync>;
 
 /// What a calculation found, with the fields of the command's JSON. It never changes.
 ///
 /// A path joins names and positions with dots, as in "parameters.mass.value" or
 /// "regions.0.rings.0". Positions count from 0, and `*` stands for every entry.
 pub struct ResultHandle {
+    outcome: Outcome,
     tree: Node,
-    fields: Value,
     json: OnceLock<CString>,
     summary: CString,
-    files: IndexMap<&'static str, Writer>,
-    tables: IndexMap<&'static str, Arc<Table>>,
 }
 
-impl ResultHandle {
-    pub(super) fn of(result: &(impl Serialize + Display)) -> Result<Self> {
-        Self::new(result, result)
-    }
-
-    pub(super) fn new(fields: &impl Serialize, summary: impl Display) -> Result<Self> {
-        let (tree, fields) = Node::with_json(fields)?;
-        let has_warnings = fields.get("warnings").is_some();
-        let result = Self {
-            tree,
-            fields,
-            json: OnceLock::new(),
-            summary: c_text(&summary.to_string()),
-            files: IndexMap::new(),
-            tables: IndexMap::new(),
-        };
-        match has_warnings {
-            true => Ok(result),
-            false => result.with("warnings", &[""; 0]),
-        }
-    }
-
-    /// A result whose "plot" is drawn on demand.
-    pub(super) fn drawn<T: Serialize + Display + Send + Sync + 'static>(
-        result: T,
-        figure: impl Fn(&T) -> Result<Figure> + Send + Sync + 'static,
-    ) -> Result<Self> {
-        Ok(Self::of(&result)?.file("plot", move |path| figure(&result)?.save(path)))
-    }
-
-    /// Sets a field.
-    pub(super) fn with(self, name: &str, value: &impl Serialize) -> Result<Self> {
-        self.with_inside(&[], name, value)
-    }
-
-    /// Sets a field of the object that `parents` lead to.
-    pub(super) fn with_inside(
-        mut self,
-        parents: &[&str],
-        name: &str,
-        value: &impl Serialize,
-    ) -> Result<Self> {
-        let (mut node, mut json) = (&mut self.tree, &mut self.fields);
-        for &key in parents.iter().chain([&name]) {
-            (node, json) = (node.entry(key), &mut json[key]);
-        }
-        (*node, *json) = Node::with_json(value)?;
-        Ok(self)
-    }
-
-    /// Puts a line before the summary.
-    pub(super) fn headed(mut self, line: impl Display) -> Self {
-        self.summary = c_text(&format!("{line}\n{}", self.summary.to_string_lossy()));
-        self
-    }
-
-    pub(super) fn file(
-        mut self,
-        name: &'static str,
-        write: impl Fn(&Path) -> Result<()> + Send + Sync + 'static,
-    ) -> Self {
-        self.files.insert(name, Box::new(write));
-        self
-    }
-
-    pub(super) fn table(mut self, name: &'static str, table: Table) -> Self {
-        self.tables.insert(name, table.into());
-        self
+impl From<Outcome> for ResultHandle {
+    fn from(mut outcome: Outcome) -> Self {
+        let tree = Node::new(&outcome.fields, outcome.exact.take().as_ref());
+        Self { tree, json: OnceLock::new(), summary: c_text(&outcome.text), outcome }
     }
 }
 
@@ -130,7 +56,7 @@ pub unsafe extern "C" fn densfit_result_json(
 ) -> i32 {
     guard(|| unsafe {
         let result = handle(result, "result")?;
-        let json = result.json.get_or_init(|| c_text(&result.fields.to_string()));
+        let json = result.json.get_or_init(|| c_text(&result.outcome.fields.to_string()));
         put(text, "text", json.as_ptr())
     })
 }
@@ -238,7 +164,8 @@ pub unsafe extern "C" fn densfit_result_key(
     }
 }
 
-/// Makes a table of a posterior's "draws", or of its "predictive" events.
+/// Makes a table of a posterior's "draws" or "predictive" events, or of the "events" of a
+/// calculation that gives each event a value.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn densfit_result_table(
     result: *const ResultHandle,
@@ -247,9 +174,8 @@ pub unsafe extern "C" fn densfit_result_table(
 ) -> i32 {
     unsafe {
         create(table, || {
-            let (tables, name) = (&handle(result, "result")?.tables, string(name, "name")?);
-            let found = tables.get(name).cloned().map(TableHandle::new);
-            found.ok_or_else(|| Error::unknown("table", name, tables.keys()))
+            let (result, name) = (handle(result, "result")?, string(name, "name")?);
+            result.outcome.table(name).map(TableHandle::new)
         })
     }
 }
@@ -263,10 +189,8 @@ pub unsafe extern "C" fn densfit_result_save(
     path: *const c_char,
 ) -> i32 {
     guard(|| unsafe {
-        let (files, name) = (&handle(result, "result")?.files, string(name, "name")?);
-        let write = files.get(name);
-        let write = write.ok_or_else(|| Error::unknown("output", name, files.keys()))?;
-        let path = file_path(path)?;
-        Threads::default().runtime(1).run(|| write(&path))
+        let (result, name, path) =
+            (handle(result, "result")?, string(name, "name")?, file_path(path)?);
+        on_this_thread(|| result.outcome.save(name, &path))
     })
 }

@@ -6,30 +6,31 @@ use super::callbacks::{
     self, Function, FunctionCallback, Monitor, ProgressCallback, SimulatorCallback, UserData,
 };
 use super::model::ModelHandle;
-use super::options::{Options, Value};
+use super::options::OptionsHandle;
 use super::pointers::{array, create, destroy, handle, handle_mut, string, strings};
 use super::status::guard;
 use super::table::TableHandle;
 use crate::Prior;
+use crate::commands::Value;
 
 /// Makes empty options.
 #[unsafe(no_mangle)]
-pub unsafe extern "C" fn densfit_options_new(options: *mut *mut Options) -> i32 {
-    unsafe { create(options, || Ok(Options::default())) }
+pub unsafe extern "C" fn densfit_options_new(options: *mut *mut OptionsHandle) -> i32 {
+    unsafe { create(options, || Ok(OptionsHandle::default())) }
 }
 
 /// Frees options.
 #[unsafe(no_mangle)]
-pub unsafe extern "C" fn densfit_options_free(options: *mut Options) {
+pub unsafe extern "C" fn densfit_options_free(options: *mut OptionsHandle) {
     unsafe { destroy(options) }
 }
 
 /// Sets an option as the command spells it: "cl" to "0.68,0.95", "over" to "a=0:1:21", "data" to
 /// a file. Points, axes, names and priors add to what was set before; the others replace it.
-/// An unknown name or a bad value is refused at once, and changes nothing.
+/// An unknown name or a bad value is refused at once, and changes nothing. See densfit_help().
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn densfit_options_set_text(
-    options: *mut Options,
+    options: *mut OptionsHandle,
     name: *const c_char,
     text: *const c_char,
 ) -> i32 {
@@ -42,7 +43,7 @@ pub unsafe extern "C" fn densfit_options_set_text(
 /// Sets an option to a number; 1 and 0 are true and false. "fix.a" is the entry `a` of "fix".
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn densfit_options_set_number(
-    options: *mut Options,
+    options: *mut OptionsHandle,
     name: *const c_char,
     value: f64,
 ) -> i32 {
@@ -54,7 +55,7 @@ pub unsafe extern "C" fn densfit_options_set_number(
 /// Sets an option to a list of numbers. "over.a" takes the low end, the high end and the nodes.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn densfit_options_set_numbers(
-    options: *mut Options,
+    options: *mut OptionsHandle,
     name: *const c_char,
     values: *const f64,
     count: usize,
@@ -68,7 +69,7 @@ pub unsafe extern "C" fn densfit_options_set_numbers(
 /// Sets an option such as "data" or "simulation" to events in memory.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn densfit_options_set_table(
-    options: *mut Options,
+    options: *mut OptionsHandle,
     name: *const c_char,
     table: *const TableHandle,
 ) -> i32 {
@@ -81,7 +82,7 @@ pub unsafe extern "C" fn densfit_options_set_table(
 /// Sets an option such as "model" to a model in memory.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn densfit_options_set_model(
-    options: *mut Options,
+    options: *mut OptionsHandle,
     name: *const c_char,
     model: *const ModelHandle,
 ) -> i32 {
@@ -94,12 +95,12 @@ pub unsafe extern "C" fn densfit_options_set_model(
 /// Adds a copy of `section`, as `[[name]]` does in a training file or an analysis file.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn densfit_options_add_section(
-    options: *mut Options,
+    options: *mut OptionsHandle,
     name: *const c_char,
-    section: *const Options,
+    section: *const OptionsHandle,
 ) -> i32 {
     guard(|| unsafe {
-        let value = Value::Sections(vec![handle(section, "section")?.clone()]);
+        let value = Value::Sections(vec![handle(section, "section")?.options.clone()]);
         handle_mut(options, "options")?.attach(string(name, "name")?, value)
     })
 }
@@ -107,7 +108,7 @@ pub unsafe extern "C" fn densfit_options_add_section(
 /// Sets the progress callback, or removes it with NULL. It always runs on the caller's thread.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn densfit_options_set_progress(
-    options: *mut Options,
+    options: *mut OptionsHandle,
     callback: ProgressCallback,
     user_data: *mut c_void,
 ) -> i32 {
@@ -121,7 +122,7 @@ pub unsafe extern "C" fn densfit_options_set_progress(
 /// density, up to a constant.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn densfit_options_add_prior(
-    options: *mut Options,
+    options: *mut OptionsHandle,
     names: *const *const c_char,
     count: usize,
     callback: FunctionCallback,
@@ -132,7 +133,7 @@ pub unsafe extern "C" fn densfit_options_add_prior(
         let (options, names) = (handle_mut(options, "options")?, strings(names, count, "names")?);
         let function = Function::new(callback, UserData(user_data), f64::NEG_INFINITY)?;
         let log_density = move |values: &[f64], slopes: &mut [f64]| function.call(values, slopes);
-        options.priors.push(Prior::custom(&names, log_density));
+        options.options.priors.push(Prior::custom(&names, log_density));
         options.is_serial |= thread_safe == 0;
         Ok(())
     })
@@ -142,7 +143,7 @@ pub unsafe extern "C" fn densfit_options_add_prior(
 /// writes. Stored toys are only merged or resumed under the same `label`.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn densfit_options_set_simulator(
-    options: *mut Options,
+    options: *mut OptionsHandle,
     label: *const c_char,
     names: *const *const c_char,
     count: usize,
@@ -154,7 +155,7 @@ pub unsafe extern "C" fn densfit_options_set_simulator(
         let options = handle_mut(options, "options")?;
         let (label, names) = (string(label, "label")?, strings(names, count, "names")?);
         let simulation = callbacks::simulation(label, &names, callback, UserData(user_data))?;
-        options.simulator = Some(simulation);
+        options.options.simulator = Some(simulation);
         options.is_serial |= thread_safe == 0;
         Ok(())
     })

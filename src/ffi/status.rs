@@ -3,7 +3,6 @@
 use std::cell::RefCell;
 use std::ffi::{CString, c_char};
 
-use super::pointers::c_text;
 use crate::error::{ErrorKind, Result};
 use crate::runtime::panics;
 
@@ -44,6 +43,11 @@ pub extern "C" fn densfit_version() -> *const c_char {
 pub extern "C" fn densfit_last_error() -> *const c_char {
     let message = MESSAGE.try_with(|message| message.borrow().as_ptr());
     message.unwrap_or(c"".as_ptr())
+}
+
+/// A zero byte would cut the text short, so it is replaced.
+pub(super) fn c_text(text: &str) -> CString {
+    CString::new(text.replace('\0', "\u{fffd}")).unwrap_or_default()
 }
 
 /// Runs the body of an exported function, and turns its error or its panic into a status.

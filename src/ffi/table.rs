@@ -3,12 +3,13 @@
 use std::ffi::{CString, c_char};
 use std::sync::Arc;
 
-use super::options::{Options, Threads};
-use super::pointers::{
-    array, buffer, c_text, create, destroy, file_path, handle, put, require_length, strings,
-};
-use super::status::guard;
-use crate::error::{Error, Result, require};
+use super::options::OptionsHandle;
+use super::pointers::*;
+use super::rows::{from_rows, to_rows};
+use super::status::{c_text, guard};
+use super::threads::{Threads, on_this_thread};
+use crate::commands::{Options, TOY_POINTS, toy_points};
+use crate::error::require;
 use crate::{Table, ToyModel};
 
 /// Events as named columns. It never changes.
@@ -23,22 +24,6 @@ impl TableHandle {
         let names = table.names().iter().map(|name| c_text(name)).collect();
         Self { table, names }
     }
-}
-
-pub(super) fn from_rows(names: &[impl AsRef<str>], values: &[f64]) -> Result<Table> {
-    require!(!names.is_empty(), "a table needs at least one column");
-    let column = |index| values.iter().skip(index).step_by(names.len());
-    let columns = names.iter().enumerate();
-    Table::from_columns(columns.map(|(i, name)| (name.as_ref(), column(i).copied().collect())))
-}
-
-/// `output` has room for exactly these columns.
-pub(super) fn to_rows(table: &Table, names: &[&str], output: &mut [f64]) -> Result<()> {
-    for (index, name) in names.iter().enumerate() {
-        let slots = output.iter_mut().skip(index).step_by(names.len());
-        slots.zip(table.column(name)?).for_each(|(to, from)| *to = *from);
-    }
-    Ok(())
 }
 
 /// Makes a table from a copy of `rows` events, each of `columns` values with these `names`.
@@ -73,7 +58,7 @@ pub unsafe extern "C" fn densfit_table_read(
                 0 => Table::read(path),
                 _ => Table::read_columns(path, &names),
             };
-            Threads::default().runtime(1).run(read).map(TableHandle::new)
+            on_this_thread(read).map(TableHandle::new)
         })
     }
 }
@@ -81,23 +66,15 @@ pub unsafe extern "C" fn densfit_table_read(
 /// Simulates the exact toy model. Options: `events` at each point, `at` or `grid`, and `seed`.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn densfit_table_from_toy_model(
-    options: *const Options,
+    options: *const OptionsHandle,
     table: *mut *mut TableHandle,
 ) -> i32 {
-    let options = unsafe { Options::from_pointer(options) };
-    let simulate = || {
-        let place = if options.has("grid") { "grid" } else { "at" };
-        options.accept("the toy model", &format!("events {place}"))?;
-        let points = match options.text("grid") {
-            Some("dense") => ToyModel::dense_grid(),
-            Some("sparse") => ToyModel::sparse_grid(),
-            Some(other) => return Err(Error::unknown("grid", other, ["dense", "sparse"])),
-            None => vec![options.point("at")?],
-        };
-        ToyModel::simulate(&points, options.needed("events")?, options.seed()?)
-            .map(TableHandle::new)
+    let options = unsafe { OptionsHandle::from_pointer(options) };
+    let simulate = |options: &Options| {
+        ToyModel::simulate(&toy_points(options)?, options.needed("events")?, options.seed()?)
     };
-    unsafe { create(table, || options.run(Threads::default(), simulate)) }
+    let run = || options.run_checked(("the toy model", TOY_POINTS), Threads::default(), simulate);
+    unsafe { create(table, || run().map(TableHandle::new)) }
 }
 
 /// Frees a table.
@@ -114,7 +91,7 @@ pub unsafe extern "C" fn densfit_table_write(
 ) -> i32 {
     guard(|| unsafe {
         let (table, path) = (&handle(table, "table")?.table, file_path(path)?);
-        Threads::default().runtime(1).run(|| table.write(path))
+        on_this_thread(|| table.write(path))
     })
 }
 

@@ -4,8 +4,18 @@ use std::cell::Cell;
 use std::sync::Arc;
 
 use super::callbacks::Function;
+use crate::commands::{Declaration, Kind, PARAMETER, option, sections};
 use crate::error::{Error, Result, require};
 use crate::{Likelihood, Parameter, Table};
+
+pub(super) const TERM: &[Declaration] = &[
+    sections("parameter", PARAMETER).help("A parameter that the term adds"),
+    option("constant", Kind::Flag).help("The term holds no data, so toys may keep it"),
+];
+
+/// The step of a central difference, in units of a parameter's scale. Near ε^⅓, it balances the
+/// error of rounding, ε/h, against that of truncation, h².
+const DIFFERENCE_STEP: f64 = 1e-5;
 
 /// The base's parameters come first, then the new ones.
 #[derive(Clone)]
@@ -20,7 +30,7 @@ pub(super) struct WithTerm {
     is_constant: bool,
 }
 
-/// Lends `length` values that this thread keeps between calls. A nested call gets its own.
+/// Lends `length` values that this thread keeps between calls. A nested call gets others.
 pub(super) fn with_scratch<T>(length: usize, work: impl FnOnce(&mut [f64]) -> T) -> T {
     thread_local! {
         static SPARE: Cell<Vec<Vec<f64>>> = Cell::default();
@@ -93,7 +103,7 @@ impl WithTerm {
     /// The derivative of the term's gradient by one parameter, from differences within its range.
     fn curvature(&self, point: &[f64], index: usize) -> Result<Vec<f64>> {
         let parameter = &self.parameters[index];
-        let ((lower, upper), step) = (parameter.bounds(), 1e-5 * parameter.scale());
+        let ((lower, upper), step) = (parameter.bounds(), DIFFERENCE_STEP * parameter.scale());
         let slopes_at = |value: f64| {
             let (mut moved, mut slopes) = (point.to_vec(), vec![0.0; point.len()]);
             moved[index] = value;
@@ -125,7 +135,7 @@ impl WithTerm {
         Ok(Box::new(Self { base: Some(draw(base)?.into()), ..self.clone() }))
     }
 
-    fn owner(&self, parameter: usize) -> Option<&dyn Likelihood> {
+    fn base_with(&self, parameter: usize) -> Option<&dyn Likelihood> {
         self.base.as_deref().filter(|_| parameter < self.shared)
     }
 }
@@ -153,11 +163,11 @@ impl Likelihood for WithTerm {
     }
 
     fn kinks(&self, parameter: usize) -> Vec<f64> {
-        (self.owner(parameter)).map_or_else(Vec::new, |base| base.kinks(parameter))
+        (self.base_with(parameter)).map_or_else(Vec::new, |base| base.kinks(parameter))
     }
 
     fn constraint(&self, parameter: usize) -> Option<(f64, f64)> {
-        self.owner(parameter)?.constraint(parameter)
+        self.base_with(parameter)?.constraint(parameter)
     }
 
     fn draw_toy(&self, point: &[f64], seed: u64) -> Result<Box<dyn Likelihood>> {
@@ -195,8 +205,8 @@ impl Likelihood for WithTerm {
                 true => self.curvature(point, index)?,
                 false => vec![0.0; point.len()],
             };
-            let own = inner.iter().skip(index * self.shared).take(self.shared);
-            row.iter_mut().zip(own).for_each(|(sum, own)| *sum += own);
+            let base_row = inner.iter().skip(index * self.shared).take(self.shared);
+            row.iter_mut().zip(base_row).for_each(|(sum, entry)| *sum += entry);
             variance.extend(row);
         }
         Ok(Some(variance))

@@ -2,10 +2,9 @@
 
 use std::ffi::CString;
 
-use serde::Serialize;
 use serde_json::Value;
 
-use super::pointers::c_text;
+use super::status::c_text;
 use crate::error::{Error, Result, require};
 
 pub(super) enum Node {
@@ -17,15 +16,8 @@ pub(super) enum Node {
 }
 
 impl Node {
-    /// A value as JSON, and as a tree that keeps the infinities which JSON turns into null.
-    pub fn with_json(value: &impl Serialize) -> Result<(Self, Value)> {
-        let json = serde_json::to_value(value)
-            .map_err(|cause| Error::no_result(format!("the result has no JSON form: {cause}")))?;
-        let exact = toml::Value::try_from(value).ok();
-        Ok((Self::new(&json, exact.as_ref()), json))
-    }
-
-    fn new(json: &Value, exact: Option<&toml::Value>) -> Self {
+    /// `exact` has the infinities that JSON turns into null.
+    pub fn new(json: &Value, exact: Option<&toml::Value>) -> Self {
         match json {
             Value::Null => Self::Number(exact.and_then(toml::Value::as_float).unwrap_or(f64::NAN)),
             Value::Bool(flag) => Self::Number(f64::from(*flag)),
@@ -43,20 +35,6 @@ impl Node {
                 Self::Fields(fields.iter().map(field).collect())
             }
         }
-    }
-
-    /// A field, which is added if it is missing. Anything but an object is left as it is.
-    pub fn entry(&mut self, name: &str) -> &mut Self {
-        let Self::Fields(fields) = self else {
-            return self;
-        };
-        let name = c_text(name);
-        let found = fields.iter().position(|(key, _)| *key == name);
-        let index = found.unwrap_or_else(|| {
-            fields.push((name, Self::Fields(Vec::new())));
-            fields.len() - 1
-        });
-        &mut fields[index].1
     }
 
     pub fn children(&self) -> Vec<&Self> {
@@ -131,7 +109,8 @@ mod tests {
     #[test]
     fn paths_take_names_with_dots_positions_and_wildcards() -> Result<()> {
         let value = IndexMap::from([("a", [1.0, 2.0]), ("a.b", [3.0, f64::INFINITY])]);
-        let (tree, _) = Node::with_json(&value)?;
+        let tree =
+            Node::new(&serde_json::json!(value), toml::Value::try_from(&value).ok().as_ref());
         let numbers = |path: &str| {
             let mut numbers = Vec::new();
             let nodes = tree.select(path)?;

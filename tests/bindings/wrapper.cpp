@@ -5,7 +5,7 @@
 
 using namespace densfit;
 
-struct Own {};
+struct Thrown {};
 
 static double parabola(const double *point, double *gradient) {
     gradient[0] = 4 * (point[0] - 0.5);
@@ -23,12 +23,12 @@ static void terms() {
     EXPECT(throws<Error>([&] { sum.nll({1, 2}); }));
 
     const auto failing = [](const double *point, double *gradient) {
-        return point[0] > 5 ? throw Own() : parabola(point, gradient);
+        return point[0] > 5 ? throw Thrown() : parabola(point, gradient);
     };
     for (const auto threading : {Threading::caller, Threading::any}) {
         Options scan;
         scan.set("over.a", {0, 9, 40}).set("threads", 2);
-        EXPECT(throws<Own>([&] { base.with_term({"a"}, failing, {}, threading).scan(scan); }));
+        EXPECT(throws<Thrown>([&] { base.with_term({"a"}, failing, {}, threading).scan(scan); }));
     }
 }
 
@@ -45,6 +45,10 @@ static void events(const Model &model) {
     for (double log : model.log_density(at, drawn)) sum += log;
     EXPECT(std::abs(likelihood.nll(at) + sum) < 1e-3);
 
+    EXPECT(likelihood.calculate("fit").json() == likelihood.fit().json());
+    EXPECT(model.calculate("info").json() == calculate("info", Options().set("model", model)).json());
+    EXPECT(describe("reweight").find("rate (flag)") != std::string::npos);
+
     Options study;
     study.set("at", "c_x=0.8,c_y=0.8").set("toys", 20);
     study.simulator("model", model.observables(), [&](auto point, auto seed, auto output, auto rows) {
@@ -54,8 +58,8 @@ static void events(const Model &model) {
     EXPECT(likelihood.coverage(study).number("simulated") == 1);
     study.progress([](const char *, uint64_t, uint64_t) { return false; });
     EXPECT(throws<Error>([&] { likelihood.coverage(study); }));
-    const auto bad_prior = [](const double *, double *) -> double { throw Own(); };
-    EXPECT(throws<Own>([&] { likelihood.posterior(Options().prior({"c_x"}, bad_prior)); }));
+    const auto bad_prior = [](const double *, double *) -> double { throw Thrown(); };
+    EXPECT(throws<Thrown>([&] { likelihood.posterior(Options().prior({"c_x"}, bad_prior)); }));
 }
 
 int main(int, char **arguments) {

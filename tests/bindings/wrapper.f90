@@ -36,7 +36,7 @@ program wrapper
   type(densfit_options) :: options, section
   type(densfit_model) :: model
   type(densfit_table) :: table
-  type(densfit_likelihood) :: likelihood, nothing, own
+  type(densfit_likelihood) :: likelihood, nothing, term
   type(densfit_result) :: found
   character(4096) :: path
   integer :: status
@@ -72,9 +72,18 @@ program wrapper
   call section%set("name", "a")
   call section%set("range", [-5d0, 9d0])
   call options%add("parameter", section)
-  own = nothing%with_term(["a"], parabola, options, c_loc(curvature))
-  found = own%fit()
+  term = nothing%with_term(["a"], parabola, options, c_loc(curvature))
+  found = term%fit()
   covariance = found%matrix("covariance")
   if (.not. found%valid() .or. abs(covariance(1, 1) - 0.25d0) > 0.003d0) error stop 8
   if (found%key("parameters", 1) /= "a" .or. index(found%json(), '"nll"') == 0) error stop 9
+  found = term%calculate("fit")
+  if (abs(found%number("covariance.0.0") - covariance(1, 1)) > 0) error stop 10
+  found = model%calculate("info")
+  if (found%length("observables") /= 4) error stop 11
+  call options%free()
+  call options%set("model", model)
+  found = densfit_calculation("info", options)
+  if (found%length("parameters") /= 2) error stop 12
+  if (index(densfit_describe("reweight"), "rate (flag)") == 0) error stop 13
 end program

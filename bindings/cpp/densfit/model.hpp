@@ -43,6 +43,10 @@ class Model : public detail::Handle<densfit_model, densfit_model_free> {
                                       lower, upper);
     }
 
+    /// Any calculation on a model. describe(name) gives its options, and those below.
+    Result calculate(const std::string &name, const Options &options = {}) const {
+        return Result(detail::made, densfit_calculate, name.c_str(), nullptr, get(), options.get());
+    }
     Result ratio(const Options &options) const { return run(densfit_ratio, options); }
     Result classify(const Options &options) const { return run(densfit_classify, options); }
     Result reweight(const Options &options) const { return run(densfit_reweight, options); }

@@ -9,7 +9,7 @@
 
 namespace densfit {
 
-/// The options that docs/c.md lists. Every setter checks its value, and returns the options.
+/// The options that describe() lists. Every setter checks its value, and returns the options.
 class Options {
   public:
     Options() : handle_(detail::output<densfit_options *>(densfit_options_new), densfit_options_free) {}

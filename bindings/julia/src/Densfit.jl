@@ -1,5 +1,5 @@
 """
-Likelihood inference from simulated events. Keyword options are those that docs/c.md lists.
+Likelihood inference from simulated events. Keyword options are listed in the docstrings.
 
 The environment variable `DENSFIT_LIBRARY` names the shared library, where the loader would not
 find it.
@@ -17,6 +17,7 @@ include("handles.jl")
 include("options.jl")
 include("data.jl")
 include("likelihood.jl")
+include("declared.jl")
 
 function __init__()
     global LIBRARY = get(ENV, "DENSFIT_LIBRARY", LIBRARY)

@@ -75,9 +75,9 @@ validate(model::Model; keywords...) = calculate(densfit_validate, model, keyword
 
 "The log density of each column of `events`."
 function log_density(model::Model, point, events::AbstractMatrix; keywords...)
-    (columns, rows), at, own = size(events), doubles(point), options(keywords)
+    (columns, rows), at, given = size(events), doubles(point), options(keywords)
     logs = Vector{Float64}(undef, rows)
-    check(densfit_model_log_density(model, at, length(at), doubles(events), rows, columns, own, logs))
+    check(densfit_model_log_density(model, at, length(at), doubles(events), rows, columns, given, logs))
     return logs
 end
 

@@ -1,49 +1,61 @@
-"-ln L of a `model` and its `data`, of an analysis `file`, or of sections."
 Likelihood(; keywords...) = make(out -> densfit_likelihood_new(options(keywords), out), Likelihood)
 
 "`base`, which may be `nothing`, plus `term(values)`, which returns its -ln L and gradient."
 function with_term(term, base::Union{Likelihood,Nothing}, parameters; keywords...)
-    own, names = options(keywords), strings(parameters)
-    source, data = something(base, C_NULL), keep(own, term)
+    settings, names = options(keywords), strings(parameters)
+    source, data = something(base, C_NULL), keep(settings, term)
     callback = @densfit_function_callback(on_function)
     total = make(Likelihood) do out
-        densfit_likelihood_with_term(source, names, length(names), callback, data, 0, own, out)
+        densfit_likelihood_with_term(source, names, length(names), callback, data, 0, settings, out)
     end
-    push!(total.kept, own, base)
+    push!(total.kept, settings, base)
     return total
 end
 
-function toy(own::Likelihood; keywords...)
-    return make(out -> densfit_likelihood_toy(own, options(keywords), out), Likelihood)
+function toy(likelihood::Likelihood; keywords...)
+    return make(out -> densfit_likelihood_toy(likelihood, options(keywords), out), Likelihood)
 end
 
-function events(own::Likelihood, channel = "data")
-    return make(out -> densfit_likelihood_events(own, channel, out), Table)
+function events(likelihood::Likelihood, channel = "data")
+    return make(out -> densfit_likelihood_events(likelihood, channel, out), Table)
 end
 
-save(own::Likelihood, folder) = check(densfit_likelihood_save(own, folder))
-Base.length(own::Likelihood) = Int(output(out -> densfit_likelihood_size(own, out), Csize_t))
-parameters(own::Likelihood) = keys(info(own), "parameters")
+save(likelihood::Likelihood, folder) = check(densfit_likelihood_save(likelihood, folder))
+Base.length(likelihood::Likelihood) = Int(output(out -> densfit_likelihood_size(likelihood, out), Csize_t))
+parameters(likelihood::Likelihood) = keys(info(likelihood), "parameters")
 
 "-ln L, which is `Inf` where it is not defined, and its gradient."
-function nll_and_gradient(own::Likelihood, point)
+function nll_and_gradient(likelihood::Likelihood, point)
     at, gradient = doubles(point), Vector{Float64}(undef, length(point))
-    value = output(out -> densfit_likelihood_nll(own, at, length(at), out, gradient), Cdouble)
+    value = output(out -> densfit_likelihood_nll(likelihood, at, length(at), out, gradient), Cdouble)
     return value, gradient
 end
 
-nll(own::Likelihood, point) = first(nll_and_gradient(own, point))
+nll(likelihood::Likelihood, point) = first(nll_and_gradient(likelihood, point))
 
-info(own::Likelihood; keywords...) = calculate(densfit_likelihood_info, own, keywords)
-fit(own::Likelihood; keywords...) = calculate(densfit_fit, own, keywords)
-scan(own::Likelihood; keywords...) = calculate(densfit_scan, own, keywords)
-contour(own::Likelihood; keywords...) = calculate(densfit_contour, own, keywords)
-impacts(own::Likelihood; keywords...) = calculate(densfit_impacts, own, keywords)
-neyman(own::Likelihood; keywords...) = calculate(densfit_neyman, own, keywords)
-limit(own::Likelihood; keywords...) = calculate(densfit_limit, own, keywords)
-coverage(own::Likelihood; keywords...) = calculate(densfit_coverage, own, keywords)
-posterior(own::Likelihood; keywords...) = calculate(densfit_posterior, own, keywords)
-goodness(own::Likelihood; keywords...) = calculate(densfit_goodness, own, keywords)
+info(likelihood::Likelihood; keywords...) = calculate(densfit_likelihood_info, likelihood, keywords)
+fit(likelihood::Likelihood; keywords...) = calculate(densfit_fit, likelihood, keywords)
+scan(likelihood::Likelihood; keywords...) = calculate(densfit_scan, likelihood, keywords)
+contour(likelihood::Likelihood; keywords...) = calculate(densfit_contour, likelihood, keywords)
+impacts(likelihood::Likelihood; keywords...) = calculate(densfit_impacts, likelihood, keywords)
+neyman(likelihood::Likelihood; keywords...) = calculate(densfit_neyman, likelihood, keywords)
+limit(likelihood::Likelihood; keywords...) = calculate(densfit_limit, likelihood, keywords)
+coverage(likelihood::Likelihood; keywords...) = calculate(densfit_coverage, likelihood, keywords)
+posterior(likelihood::Likelihood; keywords...) = calculate(densfit_posterior, likelihood, keywords)
+goodness(likelihood::Likelihood; keywords...) = calculate(densfit_goodness, likelihood, keywords)
+
+"Runs any calculation by name: on a likelihood, on a model, or on what its keywords name."
+function calculate(name::AbstractString, source::Union{Likelihood,Model,Nothing} = nothing; keywords...)
+    likelihood = source isa Likelihood ? source : C_NULL
+    model = source isa Model ? source : C_NULL
+    return make(out -> densfit_calculate(name, likelihood, model, options(keywords), out), Result)
+end
+
+"The options of a calculation, or of a likelihood. Without a name, every calculation."
+function describe(name::AbstractString = "")
+    found = make(out -> densfit_help(name, out), Result)
+    return GC.@preserve found text_output(out -> densfit_result_summary(found, out))
+end
 
 function merge_shards(paths::AbstractVector; keywords...)
     return make(out -> densfit_merge(strings(paths), length(paths), options(keywords), out), Result)
@@ -58,11 +70,11 @@ struct LogDensity
     free::Vector{Int}
 end
 
-function LogDensity(own::Likelihood)
-    description = info(own)
+function LogDensity(likelihood::Likelihood)
+    description = info(likelihood)
     field(name) = numbers(description, "parameters.*.$name")
     free = findall(iszero, field("fixed"))
-    return LogDensity(own, field("start"), field("lower"), field("upper"), free)
+    return LogDensity(likelihood, field("start"), field("lower"), field("upper"), free)
 end
 
 LogDensityProblems.capabilities(::Type{LogDensity}) = LogDensityProblems.LogDensityOrder{1}()

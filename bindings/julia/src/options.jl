@@ -35,9 +35,9 @@ end
 
 function on_function(user_data, point, count, value, gradient)::Int32
     return guarded(user_data) do callback
-        own, slopes = callback(copy(unsafe_wrap(Array, point, Int(count))))
+        found, slopes = callback(copy(unsafe_wrap(Array, point, Int(count))))
         length(slopes) == count || throw(DimensionMismatch("the gradient needs $count entries"))
-        unsafe_store!(value, own)
+        unsafe_store!(value, found)
         copyto!(unsafe_wrap(Array, gradient, Int(count)), slopes)
     end
 end
@@ -51,12 +51,6 @@ function on_simulator(user_data, point, count, seed, events, rows, columns)::Int
     end
 end
 
-const SECTIONS =
-    ("channel", "component", "constraint", "observable", "parameter", "sample", "variation")
-const SETTINGS = ("network", "projection", "training")
-# Setting one of these again adds to it. Of any other, only a list's last entry would count.
-const LISTS = ("depends_on", "over", "parameters", "poi", "prior", "region", "rename", "show")
-
 function options(keywords)
     made = make(address -> densfit_options_new(address), Options)
     for (name, value) in pairs(keywords)
@@ -65,49 +59,49 @@ function options(keywords)
     return made
 end
 
-set!(own, name, value::Nothing) = nothing
-set!(own, name, value::AbstractString) = check(densfit_options_set_text(own, name, value))
-set!(own, name, value::Symbol) = set!(own, name, string(value))
+set!(handle, name, value::Nothing) = nothing
+set!(handle, name, value::AbstractString) = check(densfit_options_set_text(handle, name, value))
+set!(handle, name, value::Symbol) = set!(handle, name, string(value))
 # As text, which keeps every digit of a seed.
-set!(own, name, value::Integer) = set!(own, name, string(value))
-set!(own, name, value::Real) = check(densfit_options_set_number(own, name, value))
-set!(own, name, value::Table) = check(densfit_options_set_table(own, name, value))
-set!(own, name, value::Model) = check(densfit_options_set_model(own, name, value))
+set!(handle, name, value::Integer) = set!(handle, name, string(value))
+set!(handle, name, value::Real) = check(densfit_options_set_number(handle, name, value))
+set!(handle, name, value::Table) = check(densfit_options_set_table(handle, name, value))
+set!(handle, name, value::Model) = check(densfit_options_set_model(handle, name, value))
 
-function set!(own, name, value::Union{AbstractDict,NamedTuple})
-    name in SECTIONS && return check(densfit_options_add_section(own, name, options(value)))
+function set!(handle, name, value::Union{AbstractDict,NamedTuple})
+    name in SECTIONS && return check(densfit_options_add_section(handle, name, options(value)))
     # An empty point still counts: `asimov = (;)` asks for the expected data.
-    isempty(value) && !(name in SETTINGS) && return set!(own, name, "")
+    isempty(value) && !(name in SETTINGS) && return set!(handle, name, "")
     for (key, entry) in pairs(value)
-        set!(own, "$name.$key", entry)
+        set!(handle, "$name.$key", entry)
     end
 end
 
-function set!(own, name, values::Union{AbstractVector,Tuple})
+function set!(handle, name, values::Union{AbstractVector,Tuple})
     if !(name in SECTIONS) && all(value -> value isa Real, values)
         reals = Float64[value for value in values]
-        return check(densfit_options_set_numbers(own, name, reals, length(reals)))
+        return check(densfit_options_set_numbers(handle, name, reals, length(reals)))
     end
     if length(values) > 1 && !(name in SECTIONS || name in LISTS)
         throw(ArgumentError("option `$name` takes no list such as $values"))
     end
-    foreach(value -> set!(own, name, value), values)
+    foreach(value -> set!(handle, name, value), values)
 end
 
-function set!(own, name, progress::Function)
+function set!(handle, name, progress::Function)
     name == "progress" || throw(ArgumentError("option `$name` takes no function"))
     callback = @densfit_progress_callback(on_progress)
-    check(densfit_options_set_progress(own, callback, keep(own, progress)))
+    check(densfit_options_set_progress(handle, callback, keep(handle, progress)))
 end
 
-function set!(own, name, prior::Prior)
-    names, data = prior.parameters, keep(own, prior.log_density)
+function set!(handle, name, prior::Prior)
+    names, data = prior.parameters, keep(handle, prior.log_density)
     callback = @densfit_function_callback(on_function)
-    check(densfit_options_add_prior(own, names, length(names), callback, data, 0))
+    check(densfit_options_add_prior(handle, names, length(names), callback, data, 0))
 end
 
-function set!(own, name, simulator::Simulator)
-    label, names, data = simulator.label, simulator.columns, keep(own, simulator.simulate)
+function set!(handle, name, simulator::Simulator)
+    label, names, data = simulator.label, simulator.columns, keep(handle, simulator.simulate)
     callback = @densfit_simulator_callback(on_simulator)
-    check(densfit_options_set_simulator(own, label, names, length(names), callback, data, 0))
+    check(densfit_options_set_simulator(handle, label, names, length(names), callback, data, 0))
 end

@@ -104,9 +104,6 @@ densfit_model_save(model, path) =
 densfit_model_size(model, observables, parameters) =
     ccall((:densfit_model_size, LIBRARY), Int32, (Ptr{Cvoid}, Ptr{Csize_t}, Ptr{Csize_t},), model, observables, parameters)
 
-densfit_model_info(model, options, result) =
-    ccall((:densfit_model_info, LIBRARY), Int32, (Ptr{Cvoid}, Ptr{Cvoid}, Ptr{Ptr{Cvoid}},), model, options, result)
-
 densfit_model_log_density(model, point, count, events, rows, columns, options, log_densities) =
     ccall((:densfit_model_log_density, LIBRARY), Int32, (Ptr{Cvoid}, Ptr{Cdouble}, Csize_t, Ptr{Cdouble}, Csize_t, Csize_t, Ptr{Cvoid}, Ptr{Cdouble},), model, point, count, events, rows, columns, options, log_densities)
 
@@ -146,6 +143,12 @@ densfit_likelihood_events(likelihood, channel, table) =
 densfit_likelihood_save(likelihood, path) =
     ccall((:densfit_likelihood_save, LIBRARY), Int32, (Ptr{Cvoid}, Cstring,), likelihood, path)
 
+densfit_calculate(name, likelihood, model, options, result) =
+    ccall((:densfit_calculate, LIBRARY), Int32, (Cstring, Ptr{Cvoid}, Ptr{Cvoid}, Ptr{Cvoid}, Ptr{Ptr{Cvoid}},), name, likelihood, model, options, result)
+
+densfit_help(name, result) =
+    ccall((:densfit_help, LIBRARY), Int32, (Cstring, Ptr{Ptr{Cvoid}},), name, result)
+
 densfit_fit(likelihood, options, result) =
     ccall((:densfit_fit, LIBRARY), Int32, (Ptr{Cvoid}, Ptr{Cvoid}, Ptr{Ptr{Cvoid}},), likelihood, options, result)
 
@@ -170,8 +173,11 @@ densfit_limit(likelihood, options, result) =
 densfit_coverage(likelihood, options, result) =
     ccall((:densfit_coverage, LIBRARY), Int32, (Ptr{Cvoid}, Ptr{Cvoid}, Ptr{Ptr{Cvoid}},), likelihood, options, result)
 
-densfit_merge(paths, count, options, result) =
-    ccall((:densfit_merge, LIBRARY), Int32, (Ptr{Cstring}, Csize_t, Ptr{Cvoid}, Ptr{Ptr{Cvoid}},), paths, count, options, result)
+densfit_goodness(likelihood, options, result) =
+    ccall((:densfit_goodness, LIBRARY), Int32, (Ptr{Cvoid}, Ptr{Cvoid}, Ptr{Ptr{Cvoid}},), likelihood, options, result)
+
+densfit_model_info(model, options, result) =
+    ccall((:densfit_model_info, LIBRARY), Int32, (Ptr{Cvoid}, Ptr{Cvoid}, Ptr{Ptr{Cvoid}},), model, options, result)
 
 densfit_ratio(model, options, result) =
     ccall((:densfit_ratio, LIBRARY), Int32, (Ptr{Cvoid}, Ptr{Cvoid}, Ptr{Ptr{Cvoid}},), model, options, result)
@@ -188,8 +194,8 @@ densfit_validate(model, options, result) =
 densfit_interpolation(options, result) =
     ccall((:densfit_interpolation, LIBRARY), Int32, (Ptr{Cvoid}, Ptr{Ptr{Cvoid}},), options, result)
 
-densfit_goodness(likelihood, options, result) =
-    ccall((:densfit_goodness, LIBRARY), Int32, (Ptr{Cvoid}, Ptr{Cvoid}, Ptr{Ptr{Cvoid}},), likelihood, options, result)
+densfit_merge(paths, count, options, result) =
+    ccall((:densfit_merge, LIBRARY), Int32, (Ptr{Cstring}, Csize_t, Ptr{Cvoid}, Ptr{Ptr{Cvoid}},), paths, count, options, result)
 
 densfit_result_free(result) =
     ccall((:densfit_result_free, LIBRARY), Cvoid, (Ptr{Cvoid},), result)

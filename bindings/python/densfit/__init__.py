@@ -1,12 +1,14 @@
 """Likelihood inference from simulated events.
 
-Keyword options are those that docs/c.md lists; docs/python.md says how Python spells them.
+Keyword options are listed in each docstring, and by `describe`.
+docs/python.md says how Python spells them.
 """
 
 from . import _raw
 from ._calls import Cancelled, Error, FileError, InputError, NoResult
 from ._cost import Cost
-from ._likelihood import Likelihood, merge
+from ._help import describe
+from ._likelihood import Likelihood, calculate, merge
 from ._model import Model, interpolation, toy_events
 from ._options import Prior, Simulator
 from ._result import Result
@@ -26,6 +28,8 @@ __all__ = [
     "Result",
     "Simulator",
     "Table",
+    "calculate",
+    "describe",
     "interpolation",
     "merge",
     "toy_events",

@@ -12,12 +12,14 @@ from . import _raw
 from ._callbacks import Function, function_callback, interruptible, raise_pending
 from ._calls import Array, FilePath, Handle, address, check, encoded, name_list, output
 from ._cost import Cost
+from ._help import with_options
 from ._model import Model, Point, ordered
 from ._options import Options
 from ._result import Result
 from ._table import Table
 
 
+@with_options("likelihood")
 class Likelihood(Handle):
     """-ln L of a model and its data, or of an analysis `file`, or of sections as lists of dicts."""
 
@@ -91,42 +93,56 @@ class Likelihood(Handle):
     def _run(self, function: Callable[..., int], **options: Any) -> Result:
         return Result(function, self, Options(options, self.parameters))
 
+    def calculate(self, name: str, /, **options: Any) -> Result:
+        """Runs any calculation on a likelihood by name. `describe(name)` gives its options."""
+        settings = Options(options, self.parameters)
+        return Result(_raw.densfit_calculate, encoded(name), self, None, settings)
+
     def info(self, **options: Any) -> Result:
         """The parameters' settings, and the warnings `at` a point."""
         return self._run(_raw.densfit_likelihood_info, **options)
 
+    @with_options("fit")
     def fit(self, **options: Any) -> Result:
         """The best fit, with errors and profile intervals."""
         return self._run(_raw.densfit_fit, **options)
 
+    @with_options("scan")
     def scan(self, over: Any, **options: Any) -> Result:
         """The profile likelihood on a grid."""
         return self._run(_raw.densfit_scan, over=over, **options)
 
+    @with_options("contour")
     def contour(self, over: Any, **options: Any) -> Result:
         """The regions of two parameters by Wilks' theorem."""
         return self._run(_raw.densfit_contour, over=over, **options)
 
+    @with_options("impacts")
     def impacts(self, poi: str, **options: Any) -> Result:
         """How far the other parameters move one."""
         return self._run(_raw.densfit_impacts, poi=poi, **options)
 
+    @with_options("neyman")
     def neyman(self, over: Any, toys: int, **options: Any) -> Result:
         """Feldman-Cousins regions, or with `shard` and `output` a part of their toys."""
         return self._run(_raw.densfit_neyman, over=over, toys=toys, **options)
 
+    @with_options("limit")
     def limit(self, poi: Any, **options: Any) -> Result:
         """A CLs upper limit, and the significance of an excess."""
         return self._run(_raw.densfit_limit, poi=poi, **options)
 
+    @with_options("coverage")
     def coverage(self, at: Any, toys: int, **options: Any) -> Result:
         """How often regions hold the true point."""
         return self._run(_raw.densfit_coverage, at=at, toys=toys, **options)
 
+    @with_options("posterior")
     def posterior(self, **options: Any) -> Result:
         """Draws from the Bayesian posterior; they are the result's `table()`."""
         return self._run(_raw.densfit_posterior, **options)
 
+    @with_options("goodness")
     def goodness(self, **options: Any) -> Result:
         """How well the best fit describes each observable."""
         return self._run(_raw.densfit_goodness, **options)
@@ -146,6 +162,12 @@ def _with_term(
     return likelihood
 
 
+def calculate(name: str, /, **options: Any) -> Result:
+    """Runs any calculation by name, on the `model` and `data` or the `file` among its options."""
+    return Result(_raw.densfit_calculate, encoded(name), None, None, Options(options))
+
+
+@with_options("merge")
 def merge(*files: FilePath, **options: Any) -> Result:
     """The result of a whole run from its shards' files, or from patterns."""
     return Result(_raw.densfit_merge, name_list(files), len(files), Options(options))

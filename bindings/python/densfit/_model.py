@@ -23,6 +23,7 @@ from ._calls import (
     output,
     size_pair,
 )
+from ._help import with_options
 from ._options import Options
 from ._result import Result
 from ._table import Table, matrix
@@ -50,6 +51,7 @@ class Model(Handle):
         self._make(_raw.densfit_model_load, encoded(path))
 
     @classmethod
+    @with_options("train")
     def train(cls, file: FilePath | None = None, **options: Any) -> "Model":
         """Trains from a training file, from its sections as lists of dicts, or from both."""
         model = cls.__new__(cls)
@@ -107,22 +109,32 @@ class Model(Handle):
     def _run(self, function: Callable[..., int], **options: Any) -> Result:
         return Result(function, self, Options(options, observables=self.observables))
 
+    def calculate(self, name: str, /, **options: Any) -> Result:
+        """Runs any calculation on a model by name. `describe(name)` gives its options."""
+        settings = Options(options, observables=self.observables)
+        return Result(_raw.densfit_calculate, encoded(name), None, self, settings)
+
+    @with_options("info")
     def info(self, **options: Any) -> Result:
         """Describes the model. With `at` and `data`, it warns of what it was not trained on."""
         return self._run(_raw.densfit_model_info, **options)
 
+    @with_options("ratio")
     def ratio(self, reference: Any, over: Any, **options: Any) -> Result:
         """How each observable's histogram changes with the parameters."""
         return self._run(_raw.densfit_ratio, reference=reference, over=over, **options)
 
+    @with_options("classify")
     def classify(self, **options: Any) -> Result:
         """Tells the point `at` from the point `against` by the likelihood ratio."""
         return self._run(_raw.densfit_classify, **options)
 
+    @with_options("reweight")
     def reweight(self, data: Any, from_: Any, to: Any, **options: Any) -> Result:
         """The `weights` that move events from one point to another."""
         return self._run(_raw.densfit_reweight, data=data, from_=from_, to=to, **options)
 
+    @with_options("validate")
     def validate(self, simulation: Any, **options: Any) -> Result:
         """Judges the model on simulated events that it was not trained on."""
         return self._run(_raw.densfit_validate, simulation=simulation, **options)
@@ -131,6 +143,7 @@ class Model(Handle):
         return f"Model({', '.join(self.observables)} | {', '.join(self.parameters)})"
 
 
+@with_options("interpolation")
 def interpolation(leave_out: str, **options: Any) -> Result:
     """Trains without one inner value, "NAME" or "NAME=VALUE", and measures the bias there."""
     return Result(_raw.densfit_interpolation, Options({"leave_out": leave_out, **options}))

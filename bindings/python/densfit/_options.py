@@ -10,13 +10,8 @@ import numpy as np
 
 from . import _callbacks, _files, _raw
 from ._calls import Array, Handle, InputError, address, check, doubles, encoded, name_list
+from ._help import LISTS, SECTIONS, SETTINGS, TABLES
 from ._table import Table, matrix
-
-_TABLES = {"data", "denominator", "numerator", "simulation"}
-_SECTIONS = {"channel", "component", "constraint", "observable", "parameter", "sample", "variation"}
-_SETTINGS = {"network", "projection", "training"}
-# Setting one of these again adds to it. Of any other, only a list's last entry would count.
-_LISTS = {"depends_on", "over", "parameters", "poi", "prior", "region", "rename", "show"}
 
 
 @dataclass(frozen=True)
@@ -79,9 +74,9 @@ class Options(Handle):
             self._add_prior(value)
         elif isinstance(value, Simulator):
             self._set_simulator(value)
-        elif name in _TABLES:
+        elif name in TABLES:
             self._set_table(name, value)
-        elif name in _SECTIONS:
+        elif name in SECTIONS:
             for section in [value] if isinstance(value, Mapping) else value:
                 check(_raw.densfit_options_add_section(self, key, Options(section)))
         elif hasattr(value, "observables"):
@@ -96,20 +91,20 @@ class Options(Handle):
             self._set_collection(name, value)
 
     def _set_collection(self, name: str, value: Any) -> None:
-        if len(value) == 0 and "." not in name and name not in _SETTINGS:
+        if len(value) == 0 and "." not in name and name not in SETTINGS:
             self._set(name, "")
         elif isinstance(value, Mapping):
-            for entry, own in value.items():
-                self._set(f"{name}.{entry}", own)
+            for key, entry in value.items():
+                self._set(f"{name}.{key}", entry)
         elif any(isinstance(entry, str | os.PathLike | Prior | Mapping) for entry in value):
-            if len(value) > 1 and name not in _LISTS:
+            if len(value) > 1 and name not in LISTS:
                 hint = "; a pattern names several files" if name == "file" else ""
                 raise InputError(f"option `{name}` takes no list such as {value!r}{hint}")
             for entry in value:
                 self._set(name, entry)
         else:
-            key, values = encoded(name), doubles(value)
-            check(_raw.densfit_options_set_numbers(self, key, address(values), values.size))
+            option, values = encoded(name), doubles(value)
+            check(_raw.densfit_options_set_numbers(self, option, address(values), values.size))
 
     def _set_table(self, name: str, value: Any) -> None:
         if isinstance(value, str | os.PathLike) and not _files.split(value):

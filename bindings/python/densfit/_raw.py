@@ -251,14 +251,6 @@ densfit_model_size = declare(
     ctypes.POINTER(ctypes.c_size_t),  # parameters
 )
 
-densfit_model_info = declare(
-    "densfit_model_info",
-    ctypes.c_int32,
-    ctypes.c_void_p,  # model
-    ctypes.c_void_p,  # options
-    ctypes.POINTER(ctypes.c_void_p),  # result
-)
-
 densfit_model_log_density = declare(
     "densfit_model_log_density",
     ctypes.c_int32,
@@ -378,6 +370,23 @@ densfit_likelihood_save = declare(
     ctypes.c_char_p,  # path
 )
 
+densfit_calculate = declare(
+    "densfit_calculate",
+    ctypes.c_int32,
+    ctypes.c_char_p,  # name
+    ctypes.c_void_p,  # likelihood
+    ctypes.c_void_p,  # model
+    ctypes.c_void_p,  # options
+    ctypes.POINTER(ctypes.c_void_p),  # result
+)
+
+densfit_help = declare(
+    "densfit_help",
+    ctypes.c_int32,
+    ctypes.c_char_p,  # name
+    ctypes.POINTER(ctypes.c_void_p),  # result
+)
+
 densfit_fit = declare(
     "densfit_fit",
     ctypes.c_int32,
@@ -442,11 +451,18 @@ densfit_coverage = declare(
     ctypes.POINTER(ctypes.c_void_p),  # result
 )
 
-densfit_merge = declare(
-    "densfit_merge",
+densfit_goodness = declare(
+    "densfit_goodness",
     ctypes.c_int32,
-    ctypes.POINTER(ctypes.c_char_p),  # paths
-    ctypes.c_size_t,  # count
+    ctypes.c_void_p,  # likelihood
+    ctypes.c_void_p,  # options
+    ctypes.POINTER(ctypes.c_void_p),  # result
+)
+
+densfit_model_info = declare(
+    "densfit_model_info",
+    ctypes.c_int32,
+    ctypes.c_void_p,  # model
     ctypes.c_void_p,  # options
     ctypes.POINTER(ctypes.c_void_p),  # result
 )
@@ -490,10 +506,11 @@ densfit_interpolation = declare(
     ctypes.POINTER(ctypes.c_void_p),  # result
 )
 
-densfit_goodness = declare(
-    "densfit_goodness",
+densfit_merge = declare(
+    "densfit_merge",
     ctypes.c_int32,
-    ctypes.c_void_p,  # likelihood
+    ctypes.POINTER(ctypes.c_char_p),  # paths
+    ctypes.c_size_t,  # count
     ctypes.c_void_p,  # options
     ctypes.POINTER(ctypes.c_void_p),  # result
 )

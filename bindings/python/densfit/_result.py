@@ -72,7 +72,7 @@ class Result(Handle):
         return text_output(_raw.densfit_result_text, self, encoded(path))
 
     def table(self, name: str = "draws") -> Table:
-        """A posterior's "draws" or "predictive" events."""
+        """A posterior's "draws" or "predictive" events, or the "events" with their values."""
         return Table._from(_raw.densfit_result_table, self, encoded(name))
 
     def save(self, name: str, path: FilePath) -> None:

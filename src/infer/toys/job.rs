@@ -34,11 +34,11 @@ pub(crate) struct Job<'a> {
 }
 
 impl Job<'_> {
-    pub(super) fn whole(self) -> Result<Merged> {
+    pub fn whole(self) -> Result<Merged> {
         Ok(self.run(Shard::WHOLE, &SingleRank)?.result())
     }
 
-    pub(super) fn shard(self, shard: Shard) -> Result<ShardResult> {
+    pub fn shard(self, shard: Shard) -> Result<ShardResult> {
         require!(self.file.is_some(), "a shard needs a file for its toys");
         Ok(self.run(shard, &SingleRank)?.shard_result())
     }

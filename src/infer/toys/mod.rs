@@ -32,5 +32,5 @@ pub use simulation::Simulation;
 
 pub(crate) use coverage::PULL_EDGES;
 pub(crate) use job::Job;
-pub(crate) use ranks::{Ranks, with_ranks};
+pub(crate) use ranks::with_ranks;
 pub(crate) use worker::unless_no_result;

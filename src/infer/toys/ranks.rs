@@ -34,27 +34,21 @@ fn launched() -> Option<usize> {
     ["OMPI_COMM_WORLD_SIZE", "PMI_SIZE"].into_iter().find_map(size)
 }
 
-/// Runs `work` among the ranks of this process's MPI job. A shard may be a job of its own.
+/// Runs `work` among the ranks of this process's MPI job.
 #[cfg(not(feature = "mpi"))]
-pub(crate) fn with_ranks<T>(
-    is_shard: bool,
-    work: impl FnOnce(&dyn Ranks) -> Result<T>,
-) -> Result<T> {
+pub(crate) fn with_ranks<T>(work: impl FnOnce(&dyn Ranks) -> Result<T>) -> Result<T> {
     crate::error::require!(
-        is_shard || launched().unwrap_or(1) == 1,
+        launched().unwrap_or(1) == 1,
         "this densfit was built without MPI, so every rank would do all the toys; \
          build it with `--features mpi`, or use --shard"
     );
     work(&SingleRank)
 }
 
-/// Runs `work` among the ranks of this process's MPI job. A shard is a job of its own.
+/// Runs `work` among the ranks of this process's MPI job.
 #[cfg(feature = "mpi")]
-pub(crate) fn with_ranks<T>(
-    is_shard: bool,
-    work: impl FnOnce(&dyn Ranks) -> Result<T>,
-) -> Result<T> {
-    if is_shard || (launched().is_none() && std::env::var_os("PMIX_RANK").is_none()) {
+pub(crate) fn with_ranks<T>(work: impl FnOnce(&dyn Ranks) -> Result<T>) -> Result<T> {
+    if launched().is_none() && std::env::var_os("PMIX_RANK").is_none() {
         return work(&SingleRank);
     }
     let (universe, _) = mpi::initialize_with_threading(mpi::Threading::Funneled)

@@ -1,0 +1,158 @@
+//! `toy`, `sample` and `logpdf`, and what all calculations with a value for each event share.
+
+use std::path::Path;
+use std::sync::Arc;
+
+use serde_json::json;
+
+use super::prelude::*;
+use crate::density::SAMPLE_CHUNK;
+use crate::density::observable::selection::kept_rows;
+use crate::table::TableWriter;
+use crate::{Model, Point, Table, ToyModel, runtime};
+
+/// Events that `sample` holds at once: enough to keep 64 threads busy, in little memory.
+const SAMPLE_BATCH: usize = 64 * SAMPLE_CHUNK;
+
+pub(super) const DATA: Declaration =
+    positional("data", Kind::Table).help("The events").shown_as("DATA").required();
+const STREAMED: Declaration = option("output", Kind::Output(Format::Table))
+    .help("The table to write; - is standard output")
+    .short('o')
+    .required();
+/// The library also gets these columns as the result's table "events".
+pub(super) const OUTPUT: Declaration = STREAMED.saves("events").required_on_command_line();
+pub(super) const DROP_OUTSIDE: Declaration = option("drop_outside", Kind::Flag).help(
+    "Drop and count events that are out of range; a column `row` then numbers the others from 0",
+);
+
+/// The events of a table that get a value each.
+pub(super) struct Selected {
+    pub events: Arc<Table>,
+    /// The result so far: each event's `row`, if events may have been dropped.
+    columns: Table,
+    pub warning: Option<String>,
+}
+
+impl Selected {
+    pub fn read(
+        model: &Model,
+        options: &Options,
+        name: &str,
+        weight: Option<&str>,
+    ) -> Result<Self> {
+        let events = events(model, options, name, weight)?;
+        if !options.flag("drop_outside") {
+            return Ok(Self { events, columns: Table::new(), warning: None });
+        }
+        let (outside, warning) = model.select(&events)?.drop_outside();
+        let kept: Vec<usize> = kept_rows(events.rows(), &outside).collect();
+        let columns = Table::from_columns([("row", kept.iter().map(|&row| row as f64).collect())])?;
+        Ok(Self { events: events.take_rows(&kept).into(), columns, warning })
+    }
+
+    /// Adds the values as a `column` for the output. Without one, they are also the `field`.
+    pub fn attach(
+        mut self,
+        outcome: Outcome,
+        options: &Options,
+        [column, field]: [&str; 2],
+        values: Vec<f64>,
+    ) -> Result<Outcome> {
+        let outcome = match options.path("output") {
+            Some(path) => wrote(outcome, values.len(), &path),
+            None => outcome.with(field, &values),
+        };
+        self.columns.push(column, values)?;
+        Ok(outcome.columns("events", self.columns))
+    }
+}
+
+fn wrote(mut outcome: Outcome, events: usize, path: &Path) -> Outcome {
+    outcome = outcome.headed(format_args!("wrote {events} events to {}", path.display()));
+    outcome.text.truncate(outcome.text.trim_end().len());
+    outcome.with("events", events).with("file", path.to_string_lossy())
+}
+
+fn only_warnings(warnings: Vec<String>) -> Result<Outcome> {
+    Outcome::new(&json!({ "warnings": warnings }), "")
+}
+
+pub(super) const TOY: Calculation = Calculation {
+    name: "toy",
+    about: "Simulate events from the paper's exact toy model",
+    example: "densfit toy --grid dense -n 50000 -o simulation.parquet",
+    options: &[TOY_POINTS, &[STREAMED.help("The table to write"), SEED]],
+    work: Work::Options(toy),
+};
+pub(crate) const TOY_POINTS: &[Declaration] = &[
+    AT.help("One point, as in c_x=0.8,c_y=0").excludes(&["grid"]),
+    option("grid", Kind::Choice(&["dense", "sparse"]))
+        .help("One of the paper's grids: 81 or 49 points"),
+    EVENTS.help("Events at each point").required(),
+];
+
+pub(crate) fn toy_points(options: &Options) -> Result<Vec<Point>> {
+    let [at, grid] = ["at", "grid"].map(|name| options.spell(name));
+    require!(options.has("at") || options.has("grid"), "give {at} or {grid}");
+    Ok(match options.text("grid") {
+        Some("dense") => ToyModel::dense_grid(),
+        Some(_) => ToyModel::sparse_grid(),
+        None => vec![options.point("at")?],
+    })
+}
+
+fn toy(options: &Options) -> Result<Outcome> {
+    let (points, path) = (toy_points(options)?, options.needed_path("output")?);
+    let (count, seed) = (options.needed("events")?, options.seed()?);
+    let mut writer = TableWriter::create(&path, ToyModel::simulate(&points, 0, seed)?.names())?;
+    for (index, point) in points.chunks(1).enumerate() {
+        runtime::report("simulating", index as u64, points.len() as u64)?;
+        writer.append(&ToyModel::simulate(point, count, seed)?)?;
+    }
+    writer.finish()?;
+    Ok(wrote(only_warnings(Vec::new())?, count * points.len(), &path))
+}
+
+pub(super) const SAMPLE: Calculation = Calculation {
+    name: "sample",
+    about: "Draw events from a model",
+    example: "densfit sample model.safetensors --at c_x=0.8,c_y=0 -n 1000 -o events.csv",
+    options: &[&[AT, EVENTS.required(), STREAMED, SEED]],
+    work: Work::Model(sample),
+};
+
+fn sample(model: &Model, options: &Options) -> Result<Outcome> {
+    let (at, path) = (model_point(model, options, "at")?, options.needed_path("output")?);
+    let (theta, count, seed) = (model.theta(&at)?, options.needed("events")?, options.seed()?);
+    let domains = || model.variables().iter().map(|variable| &variable.domain);
+    let names: Vec<String> = domains().map(|domain| domain.name.clone()).collect();
+    let integers: Vec<String> =
+        domains().filter(|domain| domain.integer).map(|domain| domain.name.clone()).collect();
+    let mut writer = TableWriter::create_with_integers(&path, &names, &integers)?;
+    for first in (0..count).step_by(SAMPLE_BATCH) {
+        runtime::report("sampling", first as u64, count as u64)?;
+        let columns =
+            model.sample_columns(&theta, first..(first + SAMPLE_BATCH).min(count), seed)?;
+        writer.append(&Table::from_columns(names.iter().zip(columns))?)?;
+    }
+    writer.finish()?;
+    Ok(wrote(only_warnings(model.warnings(&at, None)?)?, count, &path))
+}
+
+pub(super) const LOGPDF: Calculation = Calculation {
+    name: "logpdf",
+    about: "Write each event's log density, in the data's own units",
+    example: "densfit logpdf model.safetensors observed.csv --at c_x=0.8,c_y=0 -o density.csv",
+    options: &[&[DATA, AT, OUTPUT, DROP_OUTSIDE]],
+    work: Work::Model(log_density),
+};
+
+fn log_density(model: &Model, options: &Options) -> Result<Outcome> {
+    let at = model_point(model, options, "at")?;
+    let data = Selected::read(model, options, "data", None)?;
+    let values = model.log_density(&data.events, &at)?;
+    let warnings = data.warning.iter().cloned().chain(model.warnings(&at, Some(&data.events))?);
+    let outcome = only_warnings(warnings.collect())?;
+    data.attach(outcome, options, ["log_density", "log_densities"], values)
+}
