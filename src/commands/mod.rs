@@ -14,22 +14,13 @@ mod models;
 mod options;
 mod outcome;
 mod posterior;
+mod prelude;
 mod ratios;
 mod shared;
 mod target;
 mod toys;
 mod training;
 mod validation;
-
-/// What a file of calculations needs.
-mod prelude {
-    pub(super) use super::calculation::{Calculation, Work, check_outputs};
-    pub(super) use super::declaration::*;
-    pub(super) use super::kind::{Format, Kind};
-    pub(super) use super::shared::*;
-    pub(super) use super::{Options, Outcome, Target};
-    pub(super) use crate::error::{Error, Result, require};
-}
 
 pub(crate) use calculation::{Calculation, Subject};
 pub(crate) use declaration::{Arity, Declaration, Need, Spelling, option, sections};
