@@ -15,6 +15,7 @@ Arrows = set[tuple[str, str]]
 COMMENT_OR_LITERAL = re.compile(
     r"""//[^\n]*|/\*.*?\*/|\bb?r(#*)".*?"\1|"(?:\\.|[^"\\])*"|'(?:\\.|[^'\\])'""", re.DOTALL
 )
+INLINE_MODULE = re.compile(r"^(?:pub\S* )?mod \w+ \{$.*?^\}", re.DOTALL | re.MULTILINE)
 
 
 def drawn_arrows(page: str) -> Arrows:
@@ -61,7 +62,10 @@ def imports(src: Path) -> Iterator[tuple[str, str, str]]:
         module = [part for part in file.relative_to(src).with_suffix("").parts if part != "mod"]
         if module[0] in ("lib", "main") or "tests" in module:
             continue
-        code = without_tests(file.read_text())
+        # In an inline module, the first `super` is only the file itself.
+        code = INLINE_MODULE.sub(
+            lambda found: re.sub(r"(?<!:)super::", "", found[0]), without_tests(file.read_text())
+        )
         for root in re.finditer(rf"\bcrate::|(?<!:)(?:super::){{{len(module)}}}", code):
             line = code.count("\n", 0, root.start()) + 1
             for name in first_names(code[root.end() :]):

@@ -110,7 +110,7 @@ impl Simulator {
         warnings: &mut Warnings,
     ) -> Result<SetDesign> {
         set.source = source;
-        if let (Self::Pool(pool), EventSource::Resampler(resampler)) =
+        if let (Self::Pool(pool), ToyEvents::Resampler(resampler)) =
             (self, self.toys_at(likelihood, &set.drawn_at, source)?.events)
         {
             set.pool_variance = resampler.variance(toys);
@@ -129,8 +129,8 @@ impl Simulator {
         let names = likelihood.parameters().iter().map(|parameter| parameter.name());
         let named: Point = names.zip(point.iter().copied()).collect();
         let events = match self {
-            Self::Function(_, simulate) => EventSource::Function(simulate, named),
-            Self::Pool(pool) => EventSource::Resampler(pool.resampler(
+            Self::Function(_, simulate) => ToyEvents::Function(simulate, named),
+            Self::Pool(pool) => ToyEvents::Resampler(pool.resampler(
                 point,
                 source,
                 mean_size(likelihood, point)?,
@@ -156,7 +156,7 @@ fn mean_size(likelihood: &dyn Likelihood, point: &[f64]) -> Result<usize> {
     Ok(total.div_ceil(SIZE_PROBES as usize).max(1))
 }
 
-enum EventSource<'a> {
+enum ToyEvents<'a> {
     Resampler(Resampler<'a>),
     Function(&'a SimulatorFn, Point),
 }
@@ -165,7 +165,7 @@ enum EventSource<'a> {
 pub(crate) struct SimulatorToys<'a> {
     likelihood: &'a dyn Likelihood,
     point: Vec<f64>,
-    events: EventSource<'a>,
+    events: ToyEvents<'a>,
 }
 
 impl SimulatorToys<'_> {
@@ -179,8 +179,8 @@ impl SimulatorToys<'_> {
         let own_seed = seed.wrapping_add(index as u64);
         self.likelihood.draw_toy_from(&self.point, own_seed, &mut |count| {
             let events = match &self.events {
-                EventSource::Resampler(resampler) => resampler.draw(seed, index, count),
-                EventSource::Function(simulate, point) => self.in_range(count, |call, count| {
+                ToyEvents::Resampler(resampler) => resampler.draw(seed, index, count),
+                ToyEvents::Function(simulate, point) => self.in_range(count, |call, count| {
                     simulate(point, random::derive_seed(own_seed, "simulator", &[call]), count)
                 }),
             };
