@@ -181,7 +181,9 @@ def abridged(printed: str, shown: str) -> str:
     first, *parts = (part.splitlines() for part in re.split(r"(?m)^\.\.\.\n", shown))
     kept, position = lines[: len(first)], len(first)
     for part in parts:
-        rest = range(position, len(lines))
+        # The last part ends the output, even where an earlier line has the same words.
+        earliest = len(lines) - len(part) if part is parts[-1] else 0
+        rest = range(max(position, earliest), len(lines))
         start = next((i for i in rest if part and words(lines[i]) == words(part[0])), len(lines))
         kept += [line for line in lines[position:start] if line.startswith("warning: ")]
         position = start + len(part)
