@@ -1,20 +1,27 @@
 //! Closure: where a fit of simulated events lands, against where they were simulated.
 
-use indexmap::IndexMap;
-use nalgebra::{DMatrix, DVector};
+use std::ops::Range;
+
+use nalgebra::DMatrix;
 use serde::Serialize;
 
 use super::discrepancy::Discrepancy;
-use super::layout::{Group, Layout, Piece, count, extent};
+use super::layout::{Group, Layout, Piece, count, extent, project};
+use super::scores::{NullScores, ScoreEstimate, ScoreSums};
 use crate::density::{DatasetLimit, Density, Model, TOLERATED_BIAS};
 use crate::error::{Error, Result, require};
-use crate::math::normal;
 use crate::math::point::Point;
+use crate::math::{normal, random};
+use crate::runtime;
 
 /// The chance that a model without any bias is given a measured dataset size.
 const FALSE_ALARM: f64 = 0.003;
 /// With fewer effective events, the mean of the scores is far from normal.
 const LEAST_EFFECTIVE: f64 = 30.0;
+/// The model draws this many events in each cell, which fix a score's skewness to about a fifth.
+const NULL_EVENTS: usize = 2048;
+/// In a cell of many points, they are drawn at up to this many. Each costs a pass of the network.
+const NULL_POINTS: usize = 8;
 
 /// The bias of the fitted parameters throughout a simulation.
 #[derive(Clone, Debug, Serialize)]
@@ -26,7 +33,16 @@ pub struct Closure {
     pub dataset_limit: Option<DatasetLimit>,
     /// Each parameter's biases over all points.
     #[serde(skip)]
-    pub(super) discrepancies: Vec<Discrepancy>,
+    pub(super) totals: Vec<TotalBias>,
+}
+
+/// One parameter's biases over all points.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct TotalBias {
+    /// From `bias / error`, which gives the size.
+    pub measured: Discrepancy,
+    /// From the pulls that allow for skewness, which give the p-values.
+    pub tested: Discrepancy,
 }
 
 /// The biases at one simulated point.
@@ -59,6 +75,19 @@ pub struct Bias {
     pub resolution: f64,
     /// The dataset size at which this bias is 0.3σ, if it stands out among all the points.
     pub dataset_limit: Option<f64>,
+    #[serde(skip)]
+    pull: f64,
+}
+
+impl Bias {
+    fn discrepancy(&self, pull: f64) -> Discrepancy {
+        let events = (self.resolution / self.error).powi(2);
+        Discrepancy { chi_square: pull * pull, freedom: 1.0, events }
+    }
+
+    fn measured(&self) -> Discrepancy {
+        self.discrepancy(self.bias / self.error)
+    }
 }
 
 fn by_name<S: serde::Serializer>(
@@ -68,69 +97,57 @@ fn by_name<S: serde::Serializer>(
     serializer.collect_map(biases.iter().map(|bias| (&bias.name, bias)))
 }
 
-/// Weighted sums over events of `[1, score]` times its transpose.
-#[derive(Clone)]
-struct Moments {
-    by_weight: DMatrix<f64>,
-    by_square: DMatrix<f64>,
+/// The scores of the events `rows` of `latents`, with a column for each.
+fn scores(model: &Model, theta: &[f64], latents: &[Vec<f32>], rows: &[usize]) -> DMatrix<f64> {
+    let events = model.kind().bind(rows.len(), 0, &|first, block, lanes| {
+        for (latents, column) in block.iter_mut().zip(latents) {
+            (0..lanes.len()).for_each(|lane| latents[lane] = column[rows[first + lane]]);
+        }
+    });
+    // Each event's log density comes before its score.
+    let mut values = DMatrix::zeros(theta.len() + 1, rows.len());
+    events.per_event(&off_kinks(model, theta), values.as_mut_slice(), theta.len() + 1);
+    values.remove_row(0)
 }
 
-impl Moments {
-    fn new(parameters: usize) -> Self {
-        let zeros = DMatrix::zeros(parameters + 1, parameters + 1);
-        Self { by_weight: zeros.clone(), by_square: zeros }
+/// Draws from the model at some of a cell's points.
+fn null_scores(layout: &Layout<'_>, cell: usize) -> Result<NullScores> {
+    let (model, groups) = (layout.model, &layout.groups[layout.cells[cell].clone()]);
+    let chosen = groups.iter().step_by(groups.len().div_ceil(NULL_POINTS));
+    let rows: Vec<usize> = (0..NULL_EVENTS / chosen.len()).collect();
+    let mut all = Vec::new();
+    for (place, Group { theta, .. }) in chosen.enumerate() {
+        let seed = random::derive_seed(0, "closure", &[cell as u64, place as u64]);
+        let latents = project(model, &model.sample_columns(theta, 0..rows.len(), seed)?);
+        all.extend_from_slice(scores(model, theta, &latents, &rows).as_slice());
     }
+    let size = model.trained_parameters().len();
+    Ok(NullScores::new(&DMatrix::from_vec(size, all.len() / size, all)))
+}
 
-    fn of(layout: &Layout<'_>, piece: &Piece<'_>) -> Self {
-        let model = layout.model;
-        let mut moments = Self::new(model.trained_parameters().len());
-        let (mut scores, mut vector) = (Vec::new(), DVector::zeros(moments.by_weight.nrows()));
-        for &(theta, rows) in piece {
-            let events = model.kind().bind(rows.len(), 0, &|first, block, lanes| {
-                for (latents, column) in block.iter_mut().zip(layout.latents) {
-                    (0..lanes.len()).for_each(|lane| latents[lane] = column[rows[first + lane]]);
-                }
-            });
-            scores.resize(rows.len() * vector.len(), 0.0);
-            events.per_event(&off_kinks(model, theta), &mut scores, vector.len());
-            for (values, &row) in scores.chunks_exact(vector.len()).zip(rows) {
-                vector.copy_from_slice(values);
-                vector[0] = 1.0;
-                let weight = layout.weights[row];
-                moments.by_weight.ger(weight, &vector, &vector, 1.0);
-                moments.by_square.ger(weight * weight, &vector, &vector, 1.0);
-            }
+fn score_sums(layout: &Layout<'_>, piece: &Piece<'_>, null: &NullScores) -> ScoreSums {
+    let mut sums = ScoreSums::new(layout.model.trained_parameters().len());
+    for &(theta, rows) in piece {
+        let scores = scores(layout.model, theta, layout.latents, rows);
+        for (score, &row) in scores.column_iter().zip(rows) {
+            sums.add(null, layout.weights[row], score);
         }
-        moments
     }
+    sums
+}
 
-    fn effective_events(&self) -> f64 {
-        self.by_weight[0].max(0.0).powi(2) / self.by_square[0].max(f64::MIN_POSITIVE)
-    }
-
-    /// One Newton step from the simulated values, with the scores' covariance as the information.
-    fn biases(&self, names: &[&str]) -> Option<Vec<Bias>> {
-        let (size, total) = (names.len(), self.by_weight[0]);
-        let mean = self.by_weight.view((1, 0), (size, 1)) / total;
-        let information =
-            self.by_weight.view((1, 1), (size, size)) / total - &mean * mean.transpose();
-        let units = (information.diagonal())
-            .map(|variance| if variance > 0.0 { variance.sqrt().recip() } else { 0.0 });
-        let units = DMatrix::from_diagonal(&units);
-        // The ridge settles parameters that the events cannot tell apart.
-        let scaled = &units * information * &units + DMatrix::identity(size, size) * 1e-9;
-        let inverse = &units * scaled.cholesky()?.inverse() * &units;
-        let steps = &inverse * mean;
-        let covariance = &inverse * self.by_square.view((1, 1), (size, size)) * &inverse;
-        let biases = names.iter().enumerate().map(|(index, &name)| Bias {
-            name: name.to_owned(),
-            bias: steps[index],
-            error: covariance[(index, index)].sqrt() / total,
-            resolution: inverse[(index, index)].sqrt(),
-            dataset_limit: None,
-        });
-        Some(biases.filter(|bias| bias.error.is_normal()).collect())
-    }
+fn biases(sums: &ScoreSums, null: &NullScores, names: &[&str]) -> Vec<Bias> {
+    let estimates = (sums.effective_events() >= LEAST_EFFECTIVE).then(|| sums.estimates(null));
+    let named = estimates.flatten().into_iter().flatten().zip(names);
+    let biases = named.map(|(ScoreEstimate { bias, error, resolution, pull }, &name)| Bias {
+        name: name.to_owned(),
+        bias,
+        error,
+        resolution,
+        dataset_limit: None,
+        pull,
+    });
+    biases.filter(|bias| bias.error.is_normal()).collect()
 }
 
 /// On a kink the score has two values, and their mean is blind to all that the kink describes.
@@ -171,26 +188,21 @@ impl Closure {
     pub(crate) fn measure(layout: &Layout<'_>) -> Result<Self> {
         let names = layout.model.parameters();
         if names.is_empty() {
-            return Ok(Self { points: Vec::new(), dataset_limit: None, discrepancies: Vec::new() });
+            return Ok(Self { points: Vec::new(), dataset_limit: None, totals: Vec::new() });
         }
-        let mut cells = vec![Moments::new(names.len()); layout.cells.len()];
-        let work = |_, piece: &Piece<'_>| Ok(Moments::of(layout, piece));
-        layout.process("closure", work, |cell, moments| {
-            cells[cell].by_weight += moments.by_weight;
-            cells[cell].by_square += moments.by_square;
-        })?;
-        let point = |(moments, range): (&Moments, &std::ops::Range<usize>)| {
-            let effective_events = moments.effective_events();
-            let biases = (effective_events >= LEAST_EFFECTIVE).then(|| moments.biases(&names));
-            ClosurePoint {
-                point: centre(layout.model, &layout.groups[range.clone()]),
-                binned: range.len() > 1,
-                effective_events,
-                biases: biases.flatten().unwrap_or_default(),
-            }
+        let nulls = runtime::map(layout.cells.len(), |cell| null_scores(layout, cell));
+        let nulls = nulls.into_iter().collect::<Result<Vec<_>>>()?;
+        let mut sums = vec![ScoreSums::new(names.len()); layout.cells.len()];
+        let work = |cell: usize, _, piece: &Piece<'_>| Ok(score_sums(layout, piece, &nulls[cell]));
+        layout.process("closure", work, |cell, more| sums[cell].merge(&more))?;
+        let point = |(cell, range): (usize, &Range<usize>)| ClosurePoint {
+            point: centre(layout.model, &layout.groups[range.clone()]),
+            binned: range.len() > 1,
+            effective_events: sums[cell].effective_events(),
+            biases: biases(&sums[cell], &nulls[cell], &names),
         };
-        let mut points: Vec<ClosurePoint> = cells.iter().zip(&layout.cells).map(point).collect();
-        let values = |own: &ClosurePoint| own.point.iter().map(|(_, x)| x).collect::<Vec<_>>();
+        let mut points: Vec<ClosurePoint> = layout.cells.iter().enumerate().map(point).collect();
+        let values = |cell: &ClosurePoint| cell.point.iter().map(|(_, x)| x).collect::<Vec<_>>();
         points
             .sort_by(|a, b| values(a).partial_cmp(&values(b)).unwrap_or(std::cmp::Ordering::Equal));
         Ok(Self::of_points(points, &names))
@@ -199,21 +211,21 @@ impl Closure {
     fn of_points(mut points: Vec<ClosurePoint>, names: &[&str]) -> Self {
         let tests = (points.len() * names.len()) as f64;
         let threshold = -normal::quantile(0.5 * FALSE_ALARM / tests);
-        let mut terms: IndexMap<&str, Vec<Discrepancy>> =
-            names.iter().map(|&name| (name, Vec::new())).collect();
         for bias in points.iter_mut().flat_map(|point| &mut point.biases) {
-            let term = Discrepancy {
-                chi_square: (bias.bias / bias.error).powi(2),
-                freedom: 1.0,
-                events: (bias.resolution / bias.error).powi(2),
-            };
-            let stands_out = term.chi_square.sqrt() > threshold;
-            bias.dataset_limit = stands_out.then(|| events_at(term.size()));
-            terms[bias.name.as_str()].push(term);
+            let size = bias.measured().size();
+            bias.dataset_limit =
+                (bias.pull.abs() > threshold && size > 0.0).then(|| events_at(size));
         }
-        let discrepancies: Vec<Discrepancy> =
-            terms.into_values().map(|terms| terms.into_iter().sum()).collect();
-        Self { points, dataset_limit: dataset_limit(&discrepancies, names), discrepancies }
+        let total = |name: &&str| {
+            let all = points.iter().flat_map(|point| &point.biases);
+            let biases = all.filter(|bias| bias.name == *name);
+            TotalBias {
+                measured: biases.clone().map(Bias::measured).sum(),
+                tested: biases.map(|bias| bias.discrepancy(bias.pull)).sum(),
+            }
+        };
+        let totals: Vec<TotalBias> = names.iter().map(total).collect();
+        Self { points, dataset_limit: dataset_limit(&totals, names), totals }
     }
 }
 
@@ -223,12 +235,17 @@ fn events_at(size: f64) -> f64 {
 }
 
 /// The smallest size among the parameters whose bias is seen, or else the smallest lower limit.
-fn dataset_limit(discrepancies: &[Discrepancy], names: &[&str]) -> Option<DatasetLimit> {
-    let measured = discrepancies.iter().zip(names).filter(|(own, _)| own.is_measured());
-    let limits = measured.map(|(own, &name)| {
-        let is_lower_limit = own.p_value(0.0) > FALSE_ALARM / names.len() as f64;
+fn dataset_limit(totals: &[TotalBias], names: &[&str]) -> Option<DatasetLimit> {
+    let known = totals.iter().zip(names).filter(|(total, _)| total.measured.is_measured());
+    let limits = known.map(|(TotalBias { measured, tested }, &name)| {
+        let is_lower_limit =
+            tested.p_value(0.0) > FALSE_ALARM / names.len() as f64 || measured.size() == 0.0;
         DatasetLimit {
-            events: events_at(if is_lower_limit { own.upper_limit() } else { own.size() }),
+            events: events_at(if is_lower_limit {
+                measured.upper_limit()
+            } else {
+                measured.size()
+            }),
             is_lower_limit,
             parameter: name.to_owned(),
         }
@@ -241,7 +258,7 @@ fn dataset_limit(discrepancies: &[Discrepancy], names: &[&str]) -> Option<Datase
 fn centre(model: &Model, groups: &[Group]) -> Point {
     let mean = |parameter: usize| {
         let [low, high] = extent(groups, parameter);
-        let weighted = groups.iter().map(|own| own.theta[parameter] * own.rows.len() as f64);
+        let weighted = groups.iter().map(|group| group.theta[parameter] * group.rows.len() as f64);
         (weighted.sum::<f64>() / count(groups) as f64).clamp(low, high)
     };
     model.point(&(0..model.trained_parameters().len()).map(mean).collect::<Vec<_>>())

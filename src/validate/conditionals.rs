@@ -113,7 +113,7 @@ fn cumulative(variable: &Variable, latent: f64, peaks: &[MixtureTerm]) -> [f64; 
 
 pub(super) fn check(layout: &Layout<'_>, seed: u64) -> Result<Vec<ConditionalCheck>> {
     let variables = layout.model.variables();
-    let count_piece = |number: usize, piece: &Piece<'_>| {
+    let count_piece = |_, number: usize, piece: &Piece<'_>| {
         let mut counts = vec![Counts::default(); variables.len()];
         let mut stream = random::stream(seed, "transform", &[number as u64]);
         for &(theta, rows) in piece {

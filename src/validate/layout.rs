@@ -6,7 +6,7 @@ use indexmap::IndexMap;
 
 use crate::density::Model;
 use crate::error::Result;
-use crate::runtime::in_batches;
+use crate::runtime::{self, in_batches};
 
 /// Fewer events than this say too little about a point, which then joins its neighbours.
 const LEAST_EVENTS: usize = 200;
@@ -93,12 +93,12 @@ impl<'a> Layout<'a> {
         }
     }
 
-    /// Does `work(number, piece)` on every piece in parallel, and then hands each result to
+    /// Does `work(cell, number, piece)` on every piece in parallel, and then hands each result to
     /// `gather(cell, result)` in order.
     pub(super) fn process<T: Send>(
         &self,
         stage: &str,
-        work: impl Fn(usize, &Piece<'_>) -> Result<T> + Sync,
+        work: impl Fn(usize, usize, &Piece<'_>) -> Result<T> + Sync,
         mut gather: impl FnMut(usize, T),
     ) -> Result<()> {
         let mut pieces: Vec<(usize, Piece<'_>)> = Vec::new();
@@ -116,10 +116,24 @@ impl<'a> Layout<'a> {
                 }
             }
         }
-        let results = in_batches(stage, pieces.len(), |number| work(number, &pieces[number].1))?;
+        let results = in_batches(stage, pieces.len(), |number| {
+            work(pieces[number].0, number, &pieces[number].1)
+        })?;
         (pieces.iter().zip(results)).for_each(|((cell, _), result)| gather(*cell, result));
         Ok(())
     }
+}
+
+/// The latent values of events that have a column for each observable.
+pub(super) fn project(model: &Model, columns: &[Vec<f64>]) -> Vec<Vec<f32>> {
+    runtime::map(columns.len(), |index| {
+        let mut event = vec![0.0; index + 1];
+        let latent = |row: usize| {
+            (event.iter_mut().zip(columns)).for_each(|(x, column)| *x = column[row]);
+            model.variables()[index].project(event[index], &event).0
+        };
+        (0..columns[index].len()).map(latent).collect()
+    })
 }
 
 pub(super) fn count(groups: &[Group]) -> usize {

@@ -151,7 +151,7 @@ impl<'a> Samples<'a> {
         simulated.weights = layout.weights.to_vec();
 
         let draws = (DRAWN_VALUES / (events * columns.len())).clamp(1, MOST_DRAWS);
-        let draw_piece = |number: usize, piece: &Piece<'_>| {
+        let draw_piece = |_, number: usize, piece: &Piece<'_>| {
             let mut drawn = BinnedEvents::new(columns.len());
             for (place, &(theta, rows)) in piece.iter().enumerate() {
                 let seed = random::derive_seed(seed, "validation", &[number as u64, place as u64]);

@@ -8,6 +8,7 @@ mod layout;
 mod marginals;
 mod members;
 mod pulls;
+mod scores;
 mod validation;
 mod verdict;
 

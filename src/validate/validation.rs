@@ -4,7 +4,7 @@ use serde::Serialize;
 
 use super::closure::Closure;
 use super::conditionals::{self, ConditionalCheck};
-use super::layout::{Layout, extent};
+use super::layout::{Layout, extent, project};
 use super::marginals::{ALL_PAIRS, MarginalCheck, NEIGHBOURS, PullFrequencies, PullMap, Samples};
 use super::verdict::{self, Check};
 use crate::density::{Model, SimulatedEvents, TrainingCurve};
@@ -159,17 +159,6 @@ impl Validation {
     }
 }
 
-fn project(model: &Model, columns: &[Vec<f64>]) -> Vec<Vec<f32>> {
-    runtime::map(columns.len(), |index| {
-        let mut event = vec![0.0; index + 1];
-        let latent = |row: usize| {
-            (event.iter_mut().zip(columns)).for_each(|(x, column)| *x = column[row]);
-            model.variables()[index].project(event[index], &event).0
-        };
-        (0..columns[index].len()).map(latent).collect()
-    })
-}
-
 fn remarks(layout: &Layout<'_>, result: &ValidationResult) -> Vec<String> {
     let (model, mut warnings) = (layout.model, Vec::new());
     let names = model.parameters();
@@ -180,8 +169,8 @@ fn remarks(layout: &Layout<'_>, result: &ValidationResult) -> Vec<String> {
         found.retain(|warning| !warnings.contains(warning));
         warnings.extend(found);
     }
-    for (name, found) in names.iter().zip(&result.closure.discrepancies) {
-        if !found.is_measured() {
+    for (name, total) in names.iter().zip(&result.closure.totals) {
+        if !total.measured.is_measured() {
             warnings.push(format!(
                 "the closure of `{name}` cannot be measured: the model does not depend on it, or \
                  the events are too few"

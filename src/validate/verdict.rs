@@ -1,5 +1,7 @@
 //! The rules by which a model passes or fails.
 
+use std::slice::from_ref;
+
 use serde::Serialize;
 
 use super::discrepancy::Discrepancy;
@@ -50,40 +52,64 @@ pub struct Check {
     pub p_value: f64,
 }
 
+/// A [`Check`] before it is judged.
+struct Candidate {
+    kind: CheckKind,
+    subject: Vec<String>,
+    measured: Discrepancy,
+    /// The same, corrected to follow the χ² distribution where the model is perfect.
+    tested: Discrepancy,
+    tolerance: f64,
+}
+
+impl Candidate {
+    fn new(kind: CheckKind, subject: &[String], measured: Discrepancy, tolerance: f64) -> Self {
+        Self { kind, subject: subject.to_vec(), measured, tested: measured, tolerance }
+    }
+
+    fn judge(self, level: f64) -> Check {
+        let Self { kind, subject, measured, tested, tolerance } = self;
+        Check {
+            kind,
+            subject,
+            passed: measured.p_value(tolerance).max(tested.p_value(tolerance)) >= level,
+            deviation: measured.size(),
+            upper_limit: measured.upper_limit(),
+            tolerance,
+            p_value: tested.p_value(0.0),
+        }
+    }
+}
+
 pub(super) fn checks(result: &ValidationResult, parameters: &[&str], tolerance: f64) -> Vec<Check> {
-    let mut tests: Vec<(CheckKind, Vec<String>, Discrepancy, f64)> = Vec::new();
-    for own in &result.marginals {
-        tests.push((CheckKind::Marginal, vec![own.observable.clone()], own.discrepancy, tolerance));
+    let single =
+        |kind, name: &String, found| Candidate::new(kind, from_ref(name), found, tolerance);
+    let mut all = Vec::new();
+    for check in &result.marginals {
+        all.push(single(CheckKind::Marginal, &check.observable, check.discrepancy));
     }
-    for own in &result.maps {
+    for map in &result.maps {
         // Finer bins resolve more of the same mismatch.
-        tests.push((CheckKind::Pair, own.observables.to_vec(), own.discrepancy, 2.0 * tolerance));
-    }
-    for own in &result.conditionals {
-        tests.push((CheckKind::Conditional, vec![own.observable.clone()], own.pooled, tolerance));
-    }
-    for own in result.conditionals.iter().filter(|_| result.closure.points.len() > 1) {
-        tests.push((CheckKind::Dependence, vec![own.observable.clone()], own.by_point, tolerance));
-    }
-    for (&name, own) in parameters.iter().zip(&result.closure.discrepancies) {
-        let events = own.events / result.dataset_size;
-        tests.push((
-            CheckKind::Closure,
-            vec![name.to_owned()],
-            Discrepancy { events, ..*own },
-            TOLERATED_BIAS,
+        all.push(Candidate::new(
+            CheckKind::Pair,
+            &map.observables,
+            map.discrepancy,
+            2.0 * tolerance,
         ));
     }
-    tests.retain(|(_, _, found, _)| found.is_measured());
-    let threshold = FALSE_ALARM / tests.len() as f64;
-    let judge = |(kind, subject, found, tolerance): (_, _, Discrepancy, f64)| Check {
-        kind,
-        subject,
-        passed: found.p_value(tolerance) >= threshold,
-        deviation: found.size(),
-        upper_limit: found.upper_limit(),
-        tolerance,
-        p_value: found.p_value(0.0),
-    };
-    tests.into_iter().map(judge).collect()
+    for check in &result.conditionals {
+        all.push(single(CheckKind::Conditional, &check.observable, check.pooled));
+    }
+    for check in result.conditionals.iter().filter(|_| result.closure.points.len() > 1) {
+        all.push(single(CheckKind::Dependence, &check.observable, check.by_point));
+    }
+    for (&name, total) in parameters.iter().zip(&result.closure.totals) {
+        let [measured, tested] = [total.measured, total.tested]
+            .map(|found| Discrepancy { events: found.events / result.dataset_size, ..found });
+        let (kind, subject) = (CheckKind::Closure, vec![name.to_owned()]);
+        all.push(Candidate { kind, subject, measured, tested, tolerance: TOLERATED_BIAS });
+    }
+    all.retain(|candidate| candidate.measured.is_measured());
+    let level = FALSE_ALARM / all.len() as f64;
+    all.into_iter().map(|candidate| candidate.judge(level)).collect()
 }

@@ -1,12 +1,14 @@
 use densfit::{
-    Analysis, Channel, Component, Interpolation, Likelihood, Model, Observable, Sample,
+    Analysis, Channel, CheckKind, Component, Interpolation, Likelihood, Model, Observable, Sample,
     SimulatedEvents, SimulatedParameter, Training,
 };
 use rand::RngExt;
+use statrs::distribution::{Binomial, Discrete, DiscreteCDF};
 
 use super::{on_grid, validate};
 use crate::simulated::{
-    PEAK, assert_mentions, assert_near, at, normal_events, normals, random, table, training_of_x,
+    BROAD, PEAK, assert_mentions, assert_near, at, normal_events, normals, random, table,
+    training_of_x,
 };
 
 #[test]
@@ -38,6 +40,35 @@ fn an_unbiased_model_has_unit_pulls_and_a_lower_limit() {
     }
     assert_near(squares, 1.0, 0.45);
     assert!(measured <= 2, "{measured}");
+}
+
+/// A width has a skewed score, which many small, weighted points make matter.
+#[test]
+fn a_models_own_events_raise_alarms_at_the_stated_rate() {
+    const SAMPLES: usize = 300;
+    const EVENTS: usize = 200;
+    let stretches: Vec<f64> = (0..11).map(|index| 0.2 * f64::from(index) - 1.0).collect();
+    let draw = |(seed, &stretch)| BROAD.sample(&at("stretch", stretch), SAMPLES * EVENTS, seed);
+    let drawn: Vec<_> = (0..).zip(&stretches).map(|point| draw(point).unwrap()).collect();
+    let (mut alarms, mut small_p_values) = (0, 0);
+    for sample in 0..SAMPLES {
+        let events = drawn.iter().zip(&stretches).flat_map(|(events, &stretch)| {
+            let values = &events.column("x").unwrap()[sample * EVENTS..][..EVENTS];
+            values.iter().map(move |&x| (x, stretch))
+        });
+        let weights = normals(0.0, 0.7, stretches.len() * EVENTS, sample as u64).map(f64::exp);
+        let rows = events.zip(weights).map(|((x, stretch), weight)| [x, stretch, weight]);
+        let simulation = SimulatedEvents::new(table(["x", "stretch", "w"], rows)).weight("w");
+        let result = validate(&BROAD, &simulation);
+        let check = result.checks.iter().find(|check| check.kind == CheckKind::Closure).unwrap();
+        small_p_values += u64::from(check.p_value < 0.1);
+        alarms += u64::from(!result.closure.dataset_limit.unwrap().is_lower_limit);
+    }
+    for (count, rate) in [(alarms, 0.003), (small_p_values, 0.1)] {
+        let counts = Binomial::new(rate, SAMPLES as u64).unwrap();
+        let is_likely = counts.cdf(count) > 1e-4 && counts.sf(count) + counts.pmf(count) > 1e-4;
+        assert!(is_likely, "{count} of {SAMPLES} at a stated rate of {rate}");
+    }
 }
 
 #[test]
