@@ -39,7 +39,7 @@ def save(path: Path, names: list[str], samples: list[tuple[Events, list[float]]]
 
 
 def main() -> None:
-    """Write the five tables into a folder."""
+    """Write the six tables into a folder."""
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", type=Path)
     folder = parser.parse_args().folder
@@ -59,6 +59,8 @@ def main() -> None:
     save(folder / "observed.csv", [], [(events, []) for events in observed])
     control = background(random, random.poisson(2000), 0.2, 0)
     save(folder / "control.csv", [], [(control, [])])
+    fresh = [(background(random, 4 * count, 0, a), [a]) for a in steps]
+    save(folder / "tilt_fresh.csv", ["tilt"], fresh)
 
 
 if __name__ == "__main__":
