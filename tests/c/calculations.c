@@ -118,15 +118,21 @@ static void saved_toy(const densfit_likelihood *shape) {
 
 typedef int32_t (*examination)(const densfit_model *, const densfit_options *, densfit_result **);
 
+#define EXAMINED 2000
+
+static void draw_examined(double *events) {
+    draw_normal(0, 11, events, EXAMINED);
+    events[0] = 1;
+}
+
 static densfit_result *examine(examination work, const char *words, const char *table_name) {
     densfit_options *options = options_of(words);
     densfit_model *model;
     densfit_table *table;
     densfit_result *result;
-    double events[2000];
-    draw_normal(0, 11, events, 2000);
-    events[0] = 1;
-    OK(densfit_table_new(X, events, 2000, 1, &table));
+    double events[EXAMINED];
+    draw_examined(events);
+    OK(densfit_table_new(X, events, EXAMINED, 1, &table));
     if (table_name) OK(densfit_options_set_table(options, table_name, table));
     OK(densfit_options_set_number(options, "threads", 1));
     OK(densfit_model_load(MODEL_FILE, &model));
@@ -154,17 +160,37 @@ static void checks(const densfit_likelihood *shape) {
         examine(densfit_classify, "at:mean=1 against:mean=0 events:2000", "data"),
         examine(densfit_reweight, "from:mean=0 to:mean=1", "data"),
         examine(densfit_ratio, "reference:mean=0 over:mean=-1:1:3 events:2000", NULL),
-        examine(densfit_validate, "at:mean=0", "simulation"),
         run(densfit_goodness, shape, options_of("toys:50")),
     };
     size_t points;
     NEAR(number(results[0], "log_ratios.0"), log_density_at_one(1) - log_density_at_one(0), 1e-5);
     NEAR(log(number(results[1], "weights.0")), number(results[0], "log_ratios.0"), 1e-5);
     OK(densfit_result_length(results[2], "points", &points));
-    CHECK(points == 3 && number(results[3], "events") == 2000);
-    OK(densfit_result_save(results[3], "report", "report.html"));
-    CHECK(number(results[4], "toys") == 50 && number(results[4], "p_value") > 0);
-    for (int i = 0; i < 5; i++) densfit_result_free(results[i]);
+    CHECK(points == 3);
+    CHECK(number(results[3], "toys") == 50 && number(results[3], "p_value") > 0);
+    for (int i = 0; i < 4; i++) densfit_result_free(results[i]);
+}
+
+/* The bias is the events' mean less the one they are said to have, and its error is 1 / sqrt(n).
+ * The model learned its mean from 27,000 events at each point, and gets four of those errors. */
+static void validation(void) {
+    densfit_result *right = examine(densfit_validate, "at:mean=0", "simulation");
+    densfit_result *wrong = examine(densfit_validate, "at:mean=1", "simulation");
+    double events[EXAMINED], mean = 0;
+    draw_examined(events);
+    for (int i = 0; i < EXAMINED; i++) mean += events[i] / EXAMINED;
+    CHECK(number(right, "events") == EXAMINED && number(right, "passed") == 1);
+    CHECK(number(right, "closure.dataset_limit.is_lower_limit") == 1);
+    NEAR(number(right, "closure.points.0.biases.mean.bias"), mean, 4 / sqrt(27000));
+    /* The spread of n normal numbers is known to 1 / sqrt(2 n) of itself. */
+    NEAR(number(right, "closure.points.0.biases.mean.error") * sqrt(EXAMINED), 1,
+         4 / sqrt(2 * EXAMINED));
+    OK(densfit_result_save(right, "report", "report.html"));
+    CHECK(number(wrong, "passed") == 0);
+    CHECK(number(wrong, "closure.dataset_limit.is_lower_limit") == 0);
+    CHECK(number(wrong, "closure.points.0.biases.mean.bias") < 0);
+    densfit_result_free(right);
+    densfit_result_free(wrong);
 }
 
 int main(void) {
@@ -177,6 +203,7 @@ int main(void) {
     asimov();
     saved_toy(shape);
     checks(shape);
+    validation();
     densfit_likelihood_free(counting);
     densfit_likelihood_free(shape);
     return 0;

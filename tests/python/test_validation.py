@@ -9,12 +9,13 @@ import numpy as np
 import pandas as pd
 import pytest
 from numpy.typing import NDArray
-from scipy.stats import chisquare
+from scipy.stats import chisquare, f
 
 Command = Callable[..., Any]
 Floats = NDArray[np.float64]
 
 PARAMETERS = ["c_x", "c_y"]
+MEMBERS = 4
 TOY_TRAINING = """
 observable = [
     { name = "x0", range = [100, 800] },
@@ -66,7 +67,7 @@ def toy_ensemble(densfit: Command, tmp_path_factory: pytest.TempPathFactory) -> 
     densfit("toy", "--grid", "dense", "-n", 400, "-o", folder / "simulation.parquet")
     (folder / "training.toml").write_text(TOY_TRAINING)
     model = folder / "model.safetensors"
-    densfit("train", folder / "training.toml", "--members", 4, "-o", model)
+    densfit("train", folder / "training.toml", "--members", MEMBERS, "-o", model)
     return model
 
 
@@ -81,6 +82,9 @@ def test_the_dataset_size_and_the_model_error_match_the_exact_density(
         frames.append(pd.read_parquet(data))
         options = ["--start", point, "--starts", 1, "--no-intervals"]
         fit = densfit("fit", toy_ensemble, data, *options)["parameters"]
+        for estimate in fit.values():
+            spread = np.std(estimate["member_values"], ddof=1)
+            assert estimate["model_error"] == pytest.approx(spread)
         exact, errors = exact_fit(frames[-1], theta)
         # In statistical errors of one event. The two fits share their noise.
         unit = errors * np.sqrt(count)
@@ -94,8 +98,12 @@ def test_the_dataset_size_and_the_model_error_match_the_exact_density(
     limit, exact_size = result["closure"]["dataset_limit"], (0.3 / bias.max()) ** 2
     assert not limit["is_lower_limit"]
     assert 0.5 < limit["events"] / exact_size < 2
-    # A factor of about two: four members fix their spread to 40 % at one point, 10 % at sixteen.
-    assert np.all(np.abs(np.log(model_error / bias)) < np.log(2) + 0.1)
+    # The mean of m members of variance v errs by v / m if they differ only by their training, and
+    # by v + v / m if only by the simulation's noise. A ratio of variances follows F.
+    # Counting the points as independent gives the narrowest 98 % interval that can be defended.
+    low, high = f.interval(0.98, (MEMBERS - 1) * len(biases), len(biases))
+    ratios = (model_error / bias) ** 2
+    assert np.all((low / (1 + 1 / MEMBERS) < ratios) & (ratios < high * MEMBERS)), ratios
 
 
 def test_ratios_of_the_toy_match_the_exact_ones(
@@ -123,12 +131,24 @@ def test_ratios_of_the_toy_match_the_exact_ones(
             assert np.average(pulls**2, weights=counts) < 2
 
 
-def test_the_pulls_of_twelve_observables(
-    densfit: Command, z_jets_model: Path, z_jets_held_out: Path, tmp_path: Path
-) -> None:
-    page = tmp_path / "report.html"
-    options = ["--weight", "weight", "--report", page]
-    result = densfit("validate", z_jets_model, z_jets_held_out, *options)
+@pytest.fixture(scope="module")
+def jets_validation(densfit: Command, z_jets_model: Path, z_jets_held_out: Path) -> Any:
+    options = ["--weight", "weight", "--report", z_jets_model.with_name("report.html")]
+    return densfit("validate", z_jets_model, z_jets_held_out, *options)
+
+
+def test_the_verdict_on_twelve_observables(jets_validation: Any) -> None:
+    """The model is known to fail two conditionals, and must fail nothing else."""
+    failed = [check for check in jets_validation["checks"] if not check["passed"]]
+    assert not jets_validation["passed"], "it passes now: assert `passed` in place of this test"
+    assert [(check["kind"], *check["subject"]) for check in failed] == [
+        ("conditional", "pt_j1"),
+        ("conditional", "pt_j2"),
+    ]
+
+
+def test_the_pulls_of_twelve_observables(jets_validation: Any, z_jets_model: Path) -> None:
+    result, page = jets_validation, z_jets_model.with_name("report.html")
     assert result["pulls"]["edges"] == list(range(-4, 5))
     assert len(result["maps"]) == 66
     observed = np.array(result["pulls"]["observed"])

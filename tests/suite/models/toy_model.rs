@@ -1,8 +1,11 @@
 //! The exact toy, and the paper's network for it.
 
-use densfit::{Fit, Point, Sample, Table, ToyModel, Training};
+use std::f64::consts::PI;
 
-use crate::simulated::{assert_gradient, assert_near, table};
+use densfit::{Fit, Model, Point, Sample, Table, ToyModel, Training};
+use rand::RngExt;
+
+use crate::simulated::{assert_gradient, assert_near, random, table};
 
 #[test]
 fn the_density_matches_the_reference_values() {
@@ -37,21 +40,27 @@ fn simulated_events_follow_the_density() {
     assert_near(ratios.iter().sum(), 5e4, 4.0 * spread);
 }
 
+/// One of the paper's training files, without its samples.
+fn example(name: &str) -> toml::Table {
+    let path = format!("{}/examples/paper/{name}.toml", env!("CARGO_MANIFEST_DIR"));
+    let mut settings: toml::Table = std::fs::read_to_string(path).unwrap().parse().unwrap();
+    settings.remove("sample");
+    settings
+}
+
+fn train_once(settings: &toml::Table, events: Table) -> Model {
+    let training = Training::from_toml(&settings.to_string()).unwrap();
+    training.sample(Sample::table(events)).set("training.epochs", 1).unwrap().run().unwrap()
+}
+
+fn weight_counts(settings: &toml::Table, events: Table) -> Vec<usize> {
+    let observables = train_once(settings, events).info().observables;
+    observables.iter().map(|observable| observable.weights).collect()
+}
+
 #[test]
 fn the_papers_examples_have_its_weight_counts() {
-    let weights = |example: &str, events: Table| {
-        let text = std::fs::read_to_string(format!(
-            "{}/examples/paper/{example}.toml",
-            env!("CARGO_MANIFEST_DIR")
-        ))
-        .unwrap();
-        let mut settings: toml::Table = text.parse().unwrap();
-        settings.remove("sample");
-        let training =
-            Training::from_toml(&settings.to_string()).unwrap().sample(Sample::table(events));
-        let info = training.set("training.epochs", 1).unwrap().run().unwrap().info();
-        info.observables.iter().map(|observable| observable.weights).collect::<Vec<_>>()
-    };
+    let weights = |name: &str, events: Table| weight_counts(&example(name), events);
     let events = ToyModel::simulate(&ToyModel::sparse_grid(), 50, 1).unwrap();
     assert_eq!(weights("toy", events.clone()), [18_090, 54_770, 68_940, 84_750]);
 
@@ -75,9 +84,55 @@ fn the_papers_examples_have_its_weight_counts() {
         Table::from_columns(renamed.map(|(name, old)| (name, shifted(name, old)))).unwrap();
     // 2 → 50, twice 50 → 50, and three channels of 50 → 90 → 30.
     assert_eq!(weights("four_observables", events)[0], 150 + 2 * 2550 + 3 * (4590 + 2730));
-    Training::from_file(concat!(
-        env!("CARGO_MANIFEST_DIR"),
-        "/examples/paper/twelve_observables.toml"
-    ))
-    .unwrap();
+}
+
+/// The names and ranges of the paper's twelve observables of Z + jets. The counts are integers.
+const TWELVE: [(&str, [f64; 2]); 12] = [
+    ("m_jj", [150.0, 5000.0]),
+    ("pt_jj", [0.0, 900.0]),
+    ("y_jj", [0.0, 4.4]),
+    ("dphi_jj", [-PI, PI]),
+    ("dy_jj", [0.0, 8.8]),
+    ("pt_j1", [60.0, 1200.0]),
+    ("pt_j2", [40.0, 1200.0]),
+    ("n_gapjet", [0.0, 2.0]),
+    ("n_jet", [0.0, 5.0]),
+    ("m_ll", [75.0, 105.0]),
+    ("pt_ll", [0.0, 900.0]),
+    ("y_ll", [0.0, 2.2]),
+];
+
+#[test]
+fn the_example_of_twelve_observables_has_the_papers_sizes_and_bounds() {
+    let mut random = random(1);
+    let rows = (0..400).map(|_| {
+        let mut row = TWELVE.map(|(_, [low, high])| random.random_range(low..high));
+        (row[6], row[7], row[8]) =
+            (random.random_range(40.0..row[5]), row[7].round(), row[8].round());
+        row
+    });
+    let events = table(TWELVE.map(|(name, _)| name), rows);
+
+    // All twelve networks hold 15 million weights, so the first two stand for them.
+    let mut settings = example("twelve_observables");
+    settings["observable"].as_array_mut().unwrap().truncate(2);
+    let dense = |inputs: usize, outputs: usize| (inputs + 1) * outputs;
+    let trunk = |width| 3 * dense(width, width) + 3 * (dense(width, 60) + dense(60, 20));
+    let expected = [dense(1, 200) + trunk(200), dense(1, 200) + dense(1, 250) + trunk(450)];
+    assert_eq!(weight_counts(&settings, events.clone()), expected);
+
+    let mut settings = example("twelve_observables");
+    for width in ["a1", "b1", "b2"] {
+        settings["network"][width] = 2.into();
+    }
+    let model = train_once(&settings, events);
+    let drawn = model.sample(&Point::new(), 1000, 1).unwrap();
+    let column = |name| drawn.column(name).unwrap();
+    for (observable, (name, range)) in model.info().observables.iter().zip(TWELVE) {
+        assert_eq!((observable.name.as_str(), observable.range), (name, range));
+        assert!(column(name).iter().all(|x| (range[0]..=range[1]).contains(x)), "{name}");
+        assert_eq!(column(name).iter().all(|x| x.fract() == 0.0), name.starts_with("n_"), "{name}");
+    }
+    assert_eq!(drawn.names().len(), TWELVE.len());
+    assert!(column("pt_j2").iter().zip(column("pt_j1")).all(|(second, first)| second <= first));
 }
