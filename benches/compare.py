@@ -39,7 +39,7 @@ ROWS = [
         "NUTS, effective samples", "posterior_ess_per_second", "posterior_ess_per_second", 20, "/s"
     ),
 ]
-OWN_ONLY = ["toy_400_one_thread", "adaptive_region", "kernel_flops", "product_flops"]
+OWN_ONLY = ["toy_400_one_thread", "adaptive_region", "kernel_flops", "product_flops", "les_houches"]
 
 
 def last_json(command: list[str], **environment: str) -> dict[str, Any]:
@@ -94,6 +94,7 @@ def main() -> None:
     print(f"\nToys on {os.cpu_count()} threads run {speed_up:.2f} times as fast as on one.")
     print(f"An adaptive region of 21 by 21 points takes {ours['adaptive_region']:.0f} s.")
     print(f"The likelihood reaches {kernel:.0f} GFLOP/s a core, and gemm {product:.0f}.")
+    print(f"Les Houches files are read at {ours['les_houches']:.2f} times the speed of gzip -d.")
 
 
 if __name__ == "__main__":

@@ -2,6 +2,7 @@
 //!
 //! `cargo bench --bench speed -- CACHE_FOLDER NAME...`
 
+mod les_houches;
 mod product_rate;
 
 use std::hint::black_box;
@@ -141,6 +142,7 @@ fn measure(name: &str, cache: &Path) -> Result<f64> {
         }),
         "posterior_ess_per_second" => effective_samples_per_second(&model()?),
         "kernel_flops" => model().and_then(|model| one_thread.run(|| kernel_flops(&model))),
+        "les_houches" => les_houches::speed_against_gzip(cache),
         "product_flops" => Ok(product_rate::flops()),
         _ => Err(format!("there is no measurement `{name}`").into()),
     }

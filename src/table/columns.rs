@@ -2,6 +2,7 @@
 
 use super::names;
 use super::origin::Origin;
+use super::source::{BatchConsumer, FileColumn, TableSource};
 use crate::error::{Error, Result, require};
 
 /// Events as named columns of equal length.
@@ -73,13 +74,23 @@ impl Table {
 
     /// One column's values. Another letter case will do where it leaves no doubt.
     pub fn column(&self, name: &str) -> Result<&[f64]> {
-        let in_file = |error| self.origin.name().into_iter().fold(error, Error::within);
+        let in_file = |error| self.file().into_iter().fold(error, Error::within);
         Ok(&self.columns[names::find(&self.names, name).map_err(in_file)?])
     }
 
     /// As [`Table::column`], where a value that is not finite is an error.
     pub(crate) fn finite_column(&self, name: &str) -> Result<&[f64]> {
-        let values = self.column(name)?;
+        self.finite(name, self.column(name)?)
+    }
+
+    pub(super) fn require_finite(&self) -> Result<()> {
+        self.names
+            .iter()
+            .zip(&self.columns)
+            .try_for_each(|(name, values)| self.finite(name, values).map(drop))
+    }
+
+    fn finite<'a>(&self, name: &str, values: &'a [f64]) -> Result<&'a [f64]> {
         let Some(row) = values.iter().position(|value| !value.is_finite()) else {
             return Ok(values);
         };
@@ -91,6 +102,17 @@ impl Table {
     /// Where the row with this index came from, such as "data.csv, line 12". Counts from 1.
     pub(crate) fn locate(&self, row: usize) -> String {
         self.origin.locate(row)
+    }
+
+    /// The file or the pattern that it was read from.
+    pub(super) fn file(&self) -> Option<&str> {
+        self.origin.name()
+    }
+
+    /// The table as if it were a file of one batch.
+    pub(super) fn as_source(&self) -> impl TableSource {
+        let column = |name: &String| FileColumn { name: name.clone(), numeric: true };
+        MemorySource { table: self, columns: self.names.iter().map(column).collect() }
     }
 
     /// Columns that a reader has checked already.
@@ -118,5 +140,21 @@ impl Table {
     pub(super) fn shrunk(mut self) -> Self {
         self.columns.iter_mut().for_each(Vec::shrink_to_fit);
         self
+    }
+}
+
+struct MemorySource<'a> {
+    table: &'a Table,
+    columns: Vec<FileColumn>,
+}
+
+impl TableSource for MemorySource<'_> {
+    fn columns(&self) -> &[FileColumn] {
+        &self.columns
+    }
+
+    fn read(&mut self, picked: &[usize], consume: BatchConsumer<'_>) -> Result<()> {
+        let columns = picked.iter().map(|&index| self.table.columns[index].clone());
+        consume(columns.collect(), self.table.origin.clone())
     }
 }

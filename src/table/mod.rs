@@ -2,13 +2,16 @@
 
 mod columns;
 mod damage;
+mod extraction;
 mod format;
 mod handle;
+mod lhe;
 mod names;
 mod numpy;
 mod origin;
 mod parquet;
 mod read;
+mod runs;
 mod source;
 #[cfg(test)]
 mod tests;
@@ -16,5 +19,9 @@ mod text;
 mod write;
 
 pub use columns::Table;
-pub(crate) use read::read_batches;
+pub(crate) use extraction::{Extracted, Extraction, WantedColumns};
+pub(crate) use lhe::{WeightPoint, WeightPoints};
+pub(crate) use read::{list_length, read_batches};
+pub(crate) use runs::{GeneratorRuns, Normalisation};
+pub(crate) use source::ParticleLists;
 pub(crate) use write::TableWriter;

@@ -29,15 +29,18 @@ pub(super) fn find<S: AsRef<str>>(names: &[S], name: &str) -> Result<usize> {
 }
 
 /// The position of each of `wanted`, no two of which may settle for the same column.
-pub(super) fn find_all<S: AsRef<str>>(names: &[S], wanted: &[String]) -> Result<Vec<usize>> {
+pub(super) fn find_all<S: AsRef<str>>(
+    names: &[S],
+    wanted: &[impl AsRef<str>],
+) -> Result<Vec<usize>> {
     // A search for each name would take minutes in the widest tables.
     let mut unique = HashMap::new();
     for (position, name) in names.iter().enumerate() {
         unique.entry(name.as_ref()).and_modify(|twice| *twice = None).or_insert(Some(position));
     }
     let (mut positions, mut taken_by) = (Vec::new(), HashMap::new());
-    for name in wanted {
-        let position = match unique.get(name.as_str()) {
+    for name in wanted.iter().map(AsRef::as_ref) {
+        let position = match unique.get(name) {
             Some(&Some(position)) => position,
             _ => find(names, name)?,
         };

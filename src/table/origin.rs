@@ -5,12 +5,16 @@ use std::sync::Arc;
 /// Rows of one file whose numbers there rise evenly.
 #[derive(Clone, Debug)]
 struct RowRange {
-    file: Arc<str>,
+    /// `None` for rows that were never in a file.
+    file: Option<Arc<str>>,
     unit: &'static str,
     first_row: usize,
     first_number: u64,
     step: u64,
 }
+
+const IN_MEMORY: RowRange =
+    RowRange { file: None, unit: "row", first_row: 0, first_number: 1, step: 1 };
 
 impl RowRange {
     fn number(&self, row: usize) -> u64 {
@@ -43,23 +47,42 @@ impl Origin {
         unit: &'static str,
         numbers: impl IntoIterator<Item = u64>,
     ) -> Self {
-        let (file, mut ranges) = (Arc::<str>::from(file), Vec::<RowRange>::new());
-        for (first_row, first_number) in numbers.into_iter().enumerate() {
-            match ranges.last_mut() {
-                Some(range) if first_row == range.first_row + 1 => {
-                    range.step = first_number - range.first_number
-                }
-                Some(range) if range.number(first_row) == first_number => {}
-                _ => ranges.push(RowRange {
-                    file: file.clone(),
-                    unit,
-                    first_row,
-                    first_number,
-                    step: 1,
-                }),
-            }
+        let mut origin = Self::named(file);
+        let kind = RowRange { file: origin.name.clone(), unit, ..IN_MEMORY };
+        for (row, number) in numbers.into_iter().enumerate() {
+            origin.push(row, &kind, number);
         }
-        Self { name: Some(file), ranges }
+        origin
+    }
+
+    /// The places of these rising rows.
+    pub(super) fn subset(&self, rows: &[usize]) -> Self {
+        let mut subset = Self { name: self.name.clone(), ranges: Vec::new() };
+        let in_memory = IN_MEMORY;
+        for (new_row, &row) in rows.iter().enumerate() {
+            let range = self.range(row).unwrap_or(&in_memory);
+            subset.push(new_row, range, range.number(row));
+        }
+        subset
+    }
+
+    /// Places the next row at this number, in the file and the unit of `kind`.
+    fn push(&mut self, row: usize, kind: &RowRange, number: u64) {
+        let continues = |last: &&mut RowRange| last.file == kind.file && last.first_number < number;
+        match self.ranges.last_mut().filter(continues) {
+            Some(last) if row == last.first_row + 1 => last.step = number - last.first_number,
+            Some(last) if last.number(row) == number => {}
+            _ => self.ranges.push(RowRange {
+                first_row: row,
+                first_number: number,
+                step: 1,
+                ..kind.clone()
+            }),
+        }
+    }
+
+    fn range(&self, row: usize) -> Option<&RowRange> {
+        self.ranges[..self.ranges.partition_point(|range| range.first_row <= row)].last()
     }
 
     pub(super) fn name(&self) -> Option<&str> {
@@ -77,10 +100,8 @@ impl Origin {
     }
 
     pub(super) fn locate(&self, row: usize) -> String {
-        let started = self.ranges.partition_point(|range| range.first_row <= row);
-        match self.ranges[..started].last() {
-            Some(range) => format!("{}, {} {}", range.file, range.unit, range.number(row)),
-            None => format!("row {}", row + 1),
-        }
+        let range = self.range(row).cloned().unwrap_or(IN_MEMORY);
+        let place = format!("{} {}", range.unit, range.number(row));
+        range.file.map_or(place.clone(), |file| format!("{file}, {place}"))
     }
 }

@@ -6,13 +6,13 @@ use indexmap::IndexSet;
 
 use super::columns::Table;
 use super::origin::Origin;
-use super::source::TableSource;
+use super::source::{TableSource, add_list_entries};
 use super::{format, names};
 use crate::error::{Error, Result, quoted, require};
 use crate::io::paths;
 
 impl Table {
-    /// Reads every named, numeric column of a text, Parquet or NumPy file.
+    /// Reads every named, numeric column of a text, Parquet, NumPy or Les Houches file.
     ///
     /// `path` may be `-` for standard input, or a pattern such as `run_*.csv`, whose first file
     /// decides the columns. A missing value becomes NaN, which fits and training refuse.
@@ -34,7 +34,8 @@ impl Table {
     /// Reads these columns alone, under these names and in this order.
     ///
     /// They must hold finite numbers throughout; the other columns may hold anything. A NumPy
-    /// array without names must have exactly these columns. `path` is as for [`Table::read`].
+    /// array without names must have exactly these columns. `name[3]` is an entry of a column of
+    /// lists. `path` is as for [`Table::read`].
     pub fn read_columns(path: impl AsRef<Path>, columns: &[impl AsRef<str>]) -> Result<Self> {
         let names = distinct(columns);
         let mut table = without_rows(path.as_ref(), &names);
@@ -53,13 +54,30 @@ pub(crate) fn read_batches(
     for file in paths::expand(path)? {
         let mut source = format::open(&file, &names)?;
         read_source(source.as_mut(), &file, &names, &mut |batch| {
-            for name in &names {
-                batch.finite_column(name)?;
-            }
+            batch.require_finite()?;
             each(batch)
         })?;
     }
     Ok(())
+}
+
+/// The entries in each row of a column of lists, which are read as the columns `name[0]`,
+/// `name[1]` and so on. The files of a pattern must agree.
+pub(crate) fn list_length(path: &Path, name: &str) -> Result<usize> {
+    let mut first = None;
+    for file in paths::expand(path)? {
+        let (source, file) = (format::open(&file, &[])?, paths::label(&file));
+        let length = names::find(source.columns(), name).and_then(|list| source.list_length(list));
+        if let Some(length) = length.map_err(|error| error.within(&file))? {
+            let (expected, first_file) = first.get_or_insert_with(|| (length, file.clone()));
+            require!(
+                length == *expected,
+                "{file}: column `{name}` has lists of {length} entries, and of {expected} in {first_file}"
+            );
+        }
+    }
+    let no_rows = || Error::input(format!("{}: there are no rows", paths::label(path)));
+    first.map(|(length, _)| length).ok_or_else(no_rows)
 }
 
 fn numeric_names(source: &dyn TableSource) -> Result<Vec<String>> {
@@ -74,17 +92,17 @@ fn numeric_names(source: &dyn TableSource) -> Result<Vec<String>> {
     Ok(names)
 }
 
-fn distinct(names: &[impl AsRef<str>]) -> Vec<String> {
+pub(super) fn distinct(names: &[impl AsRef<str>]) -> Vec<String> {
     let names: IndexSet<&str> = names.iter().map(AsRef::as_ref).collect();
     names.into_iter().map(str::to_owned).collect()
 }
 
-fn without_rows(path: &Path, names: &[String]) -> Table {
+pub(super) fn without_rows(path: &Path, names: &[String]) -> Table {
     let origin = Origin::named(&paths::label(path));
     Table::from_file(names.to_vec(), vec![Vec::new(); names.len()], origin)
 }
 
-fn read_source(
+pub(super) fn read_source(
     source: &mut dyn TableSource,
     file: &Path,
     names: &[String],
@@ -99,10 +117,12 @@ fn read_source(
     })
 }
 
-fn pick(source: &dyn TableSource, names: &[String]) -> Result<Vec<usize>> {
+fn pick(source: &mut dyn TableSource, names: &[String]) -> Result<Vec<usize>> {
     let count = source.columns().len();
     match source.is_positional() {
-        false => names::find_all(source.columns(), names),
+        false => {
+            add_list_entries(source, names).and_then(|()| names::find_all(source.columns(), names))
+        }
         true if count == names.len() => Ok((0..count).collect()),
         true => Err(Error::input(format!(
             "the array has {count} columns without names, and {} are needed: {}; save exactly \

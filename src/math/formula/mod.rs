@@ -1,23 +1,28 @@
-//! Yields as formulas. exmex parses one into a postfix program, whose gradient is exact.
+//! Formulas: yields in parameters, with exact gradients, and observables and cuts in columns and
+//! particles.
 
-mod program;
-mod spelling;
+mod kinematics;
+mod operations;
+mod parser;
 #[cfg(test)]
 mod tests;
+mod tokens;
 
-use exmex::{Express, FlatEx};
-
-use self::program::{Operation, Operators, Program};
-use self::spelling::{Literal, respell};
-use crate::error::{Error, Result, require};
+pub(crate) use self::kinematics::{FourMomentum, Quantity};
+use self::operations::Operation;
+use self::tokens::Subject;
+use crate::error::{Result, require};
 use crate::kernel::resized;
 
 const LONGEST_FORMULA: usize = 20_000;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Formula {
-    /// The names in the formula, in the order in which `evaluate` asks for them.
+    /// The names in the formula, in the order in which `evaluate` asks for them. A function of
+    /// particles, such as `pt(jet[0])`, is one name.
     pub names: Vec<String>,
+    /// For each name, that function.
+    quantities: Vec<Option<Quantity>>,
     steps: Vec<Operation>,
 }
 
@@ -31,21 +36,61 @@ pub(crate) struct TapeEntry {
 }
 
 impl Formula {
+    /// A formula in parameters.
     pub fn parse(text: &str) -> Result<Self> {
+        Self::about(Subject::Parameters, text)
+    }
+
+    /// A formula that may also hold conditions, `min`, `max`, indices and functions of particles.
+    pub fn parse_for_events(text: &str) -> Result<Self> {
+        Self::about(Subject::Events, text)
+    }
+
+    fn about(subject: Subject, text: &str) -> Result<Self> {
         require!(
             text.len() <= LONGEST_FORMULA,
             "a formula may have up to {LONGEST_FORMULA} characters"
         );
-        let (spelled, names) = respell(text).map_err(|error| error.within(format!("`{text}`")))?;
-        let malformed = |_| {
-            Error::input(format!("`{text}` is not a formula; check its operators and parentheses"))
-        };
-        let expression =
-            FlatEx::<Program, Operators, Literal>::parse_wo_compile(&spelled).map_err(malformed)?;
-        let variable =
-            |index: &String| Program(index.parse().map(Operation::Variable).into_iter().collect());
-        let variables: Vec<Program> = expression.var_names().iter().map(variable).collect();
-        Ok(Self { names, steps: expression.eval(&variables).map_err(malformed)?.0 })
+        let (steps, names) =
+            parser::parse(text, subject).map_err(|error| error.within(format!("`{text}`")))?;
+        let (names, quantities) = names.into_iter().unzip();
+        Ok(Self { names, quantities, steps })
+    }
+
+    /// Each name, with its meaning if it is a function of particles.
+    pub fn inputs(&self) -> impl Iterator<Item = (&str, Option<&Quantity>)> {
+        self.names.iter().map(String::as_str).zip(self.quantities.iter().map(Option::as_ref))
+    }
+
+    /// The value, where a name may have a cause `E` for having none, and a step that gives NaN has
+    /// the cause `not_a_number`. The greatest cause spreads to the result, except through a `&&`
+    /// or `||` that its other operand settles (Kleene's three-valued logic).
+    pub fn value<E: Copy + Ord>(
+        &self,
+        variable: impl Fn(usize) -> std::result::Result<f64, E>,
+        not_a_number: E,
+        values: &mut Vec<std::result::Result<f64, E>>,
+    ) -> std::result::Result<f64, E> {
+        values.clear();
+        for (index, step) in self.steps.iter().enumerate() {
+            let value = match *step {
+                Operation::Number(value) => Ok(value),
+                Operation::Variable(name) => variable(name),
+                Operation::Unary(function) => values[index - 1].map(|x| function(x).0),
+                Operation::Binary { function, back, decisive } => {
+                    match (values[index - back], values[index - 1]) {
+                        (Ok(left), Ok(right)) => Ok(function(left, right).0),
+                        (Err(left), Err(right)) => Err(left.max(right)),
+                        (Ok(known), Err(cause)) | (Err(cause), Ok(known)) => decisive
+                            .filter(|&truth| truth == (known != 0.0))
+                            .map(f64::from)
+                            .ok_or(cause),
+                    }
+                }
+            };
+            values.push(if value.is_ok_and(f64::is_nan) { Err(not_a_number) } else { value });
+        }
+        values[values.len() - 1]
     }
 
     /// The value. `derivative` is called with a name's index and a slope, once per use of the name.
@@ -64,7 +109,7 @@ impl Formula {
                     let (value, slope) = function(tape[index - 1].value);
                     (value, 0.0, slope)
                 }
-                Operation::Binary(function, back) => {
+                Operation::Binary { function, back, .. } => {
                     function(tape[index - back].value, tape[index - 1].value)
                 }
             };
@@ -76,7 +121,7 @@ impl Formula {
                 Operation::Number(_) => {}
                 Operation::Variable(name) => derivative(name, adjoint),
                 Operation::Unary(_) => tape[index - 1].adjoint = adjoint * by_right,
-                Operation::Binary(_, back) => {
+                Operation::Binary { back, .. } => {
                     tape[index - back].adjoint = adjoint * by_left;
                     tape[index - 1].adjoint = adjoint * by_right;
                 }

@@ -18,6 +18,7 @@ pub(super) const LONGEST_RECORD: usize = 4 << 20;
 type Gather = fn(bytes: &[u8], stride: usize) -> Vec<f64>;
 
 /// One column of an array.
+#[derive(Clone)]
 pub(super) struct Field {
     /// Empty unless the array is structured.
     pub(super) name: String,

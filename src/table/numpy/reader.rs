@@ -1,6 +1,6 @@
 //! Reads the columns of an `.npy` array, or of the arrays in an `.npz` archive.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashMap};
 use std::io::{self, Read};
 
 use zip::ZipArchive;
@@ -11,8 +11,8 @@ use crate::table::damage::decode;
 use crate::table::handle::Handle;
 use crate::table::origin::Origin;
 use crate::table::source::{
-    BATCH_ROWS, BatchConsumer, FileColumn, MOST_COLUMNS, TableSource, check_column_count,
-    check_numeric,
+    BatchConsumer, FileColumn, MOST_COLUMNS, TableSource, batch_rows, check_column_count,
+    check_entry, check_numeric, not_a_list,
 };
 
 const BATCH_BYTES: usize = 16 << 20;
@@ -74,6 +74,7 @@ impl Container {
 }
 
 /// Where a column's values are.
+#[derive(Clone)]
 struct ArrayColumn {
     entry: usize,
     rows: u64,
@@ -86,13 +87,15 @@ struct NumpySource {
     columns: Vec<FileColumn>,
     /// `None` for an array that is not a column.
     places: Vec<Option<ArrayColumn>>,
+    /// The columns of each two-dimensional array with a name, by its position.
+    lists: HashMap<usize, Vec<ArrayColumn>>,
     positional: bool,
 }
 
 impl NumpySource {
     fn new(file: &str, container: Container) -> Self {
-        let (columns, places) = Default::default();
-        Self { file: file.to_owned(), container, columns, places, positional: false }
+        let (columns, places, lists) = Default::default();
+        Self { file: file.to_owned(), container, columns, places, lists, positional: false }
     }
 
     fn add_only_array(&mut self, entry: usize, array: Array) -> Result<()> {
@@ -111,7 +114,12 @@ impl NumpySource {
         match &mut array.fields[..] {
             [_, ..] if array.structured => {}
             [only] => only.name = name,
-            _ => return self.add(name, None),
+            fields => {
+                let column =
+                    |field: &Field| ArrayColumn { entry, rows: array.rows, field: field.clone() };
+                self.lists.insert(self.columns.len(), fields.iter().map(column).collect());
+                return self.add(name, None);
+            }
         }
         self.add_fields(entry, array);
     }
@@ -126,6 +134,13 @@ impl NumpySource {
         let numeric = place.as_ref().is_some_and(|place| place.field.gather.is_some());
         self.columns.push(FileColumn { name, numeric });
         self.places.push(place);
+    }
+
+    fn list(&self, column: usize) -> Result<&[ArrayColumn]> {
+        let list = self.lists.get(&column).map(Vec::as_slice);
+        let list =
+            list.filter(|list| list.first().is_some_and(|first| first.field.gather.is_some()));
+        list.ok_or_else(|| not_a_list(&self.columns[column]))
     }
 
     fn places(&self, picked: &[usize]) -> Result<Vec<&ArrayColumn>> {
@@ -191,13 +206,26 @@ impl TableSource for NumpySource {
         self.positional
     }
 
+    fn list_length(&self, column: usize) -> Result<Option<usize>> {
+        Ok(Some(self.list(column)?.len()))
+    }
+
+    fn add_entry(&mut self, column: usize, entry: usize, name: &str) -> Result<()> {
+        let list = self.list(column)?;
+        check_entry(&self.columns[column], entry, list.len())?;
+        let mut place = list[entry].clone();
+        place.field.name = name.to_owned();
+        self.add(name.to_owned(), Some(place));
+        Ok(())
+    }
+
     fn read(&mut self, picked: &[usize], consume: BatchConsumer<'_>) -> Result<()> {
         let in_file = |error: Error| error.within(&self.file);
         let places = self.places(picked).map_err(in_file)?;
         let mut containers = vec![self.container.clone(); places.len()];
         let mut streams = open_streams(&places, &mut containers).map_err(in_file)?;
         let widest = places.iter().map(|place| place.field.stride).max();
-        let batch_rows = BATCH_ROWS.min(BATCH_BYTES / widest.unwrap_or(1));
+        let batch_rows = batch_rows(places.len()).min(BATCH_BYTES / widest.unwrap_or(1));
         let mut buffer = Vec::new();
         for done in (0..places[0].rows).step_by(batch_rows) {
             let rows = (places[0].rows - done).min(batch_rows as u64) as usize;

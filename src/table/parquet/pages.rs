@@ -40,15 +40,15 @@ impl Chunks {
     pub(super) fn pages(
         &self,
         column: &ColumnChunkMetaData,
-        rows: usize,
+        values: usize,
     ) -> Result<Box<dyn PageReader>> {
-        let possible = rows.saturating_mul(BYTES_PER_VALUE).saturating_add(SPARE_BYTES);
+        let possible = values.saturating_mul(BYTES_PER_VALUE).saturating_add(SPARE_BYTES);
         let claimed = usize::try_from(column.uncompressed_size())?;
         let chunks = Self {
             largest_page: Some(claimed.min(possible).min(LARGEST_PAGE) as u64),
             ..self.clone()
         };
-        let pages = SerializedPageReader::new(Arc::new(chunks), column, rows, None)?;
+        let pages = SerializedPageReader::new(Arc::new(chunks), column, values, None)?;
         Ok(Box::new(CheckedPages(pages)))
     }
 }

@@ -20,12 +20,9 @@ pub(super) enum NumberType {
 }
 
 impl NumberType {
-    /// `None` unless the column has one number per row.
+    /// `None` unless the column holds numbers, in lists or not.
     pub(super) fn of(column: &ColumnDescriptor) -> Option<Self> {
         use ConvertedType as Converted;
-        if column.max_rep_level() > 0 {
-            return None;
-        }
         let is_bytes = matches!(
             column.physical_type(),
             Type::BYTE_ARRAY | Type::FIXED_LEN_BYTE_ARRAY | Type::INT96
@@ -81,25 +78,66 @@ pub(super) struct Decoder {
     pub(super) present: i16,
 }
 
+/// The values of some rows that are not null, and the levels that place them (Melnik et al.,
+/// "Dremel", VLDB 2010). A row starts wherever the repetition level is 0.
+struct LevelledValues {
+    values: Vec<f64>,
+    definitions: Vec<i16>,
+    repetitions: Vec<i16>,
+}
+
+/// The lists of some rows.
+pub(super) struct Lists {
+    /// Row after row.
+    pub(super) values: Vec<f64>,
+    /// `None` for a list that is null or empty, or that holds a null.
+    pub(super) lengths: Vec<Option<usize>>,
+}
+
 impl Decoder {
     /// The next `rows` values, with NaN for null.
     pub(super) fn read(&mut self, rows: usize) -> Result<Vec<f64>> {
-        let (kind, present) = (self.kind, self.present);
+        let LevelledValues { values, definitions, .. } = self.read_levelled(rows)?;
+        if values.len() == rows {
+            return Ok(values);
+        }
+        ensure(definitions.len() == rows, "a column has fewer values than rows")?;
+        let mut values = values.into_iter();
+        let value_at = |level| (level == self.present).then(|| values.next()).flatten();
+        Ok(definitions.into_iter().map(value_at).map(|value| value.unwrap_or(f64::NAN)).collect())
+    }
+
+    pub(super) fn read_lists(&mut self, rows: usize) -> Result<Lists> {
+        let LevelledValues { values, definitions, repetitions } = self.read_levelled(rows)?;
+        let mut definitions = definitions.as_slice();
+        let length = |row: &[i16]| {
+            let levels = definitions.split_off(..row.len())?;
+            levels.iter().all(|&level| level == self.present).then_some(row.len())
+        };
+        let lengths: Vec<_> = repetitions.chunk_by(|_, &next| next != 0).map(length).collect();
+        let is_whole =
+            lengths.len() == rows && lengths.iter().flatten().sum::<usize>() <= values.len();
+        ensure(is_whole, "a column has fewer values than rows")?;
+        Ok(Lists { values, lengths })
+    }
+
+    fn read_levelled(&mut self, rows: usize) -> Result<LevelledValues> {
+        let kind = self.kind;
         match &mut self.reader {
-            ColumnReader::DoubleColumnReader(reader) => read(reader, rows, present, |x| x),
-            ColumnReader::FloatColumnReader(reader) => read(reader, rows, present, f64::from),
-            ColumnReader::BoolColumnReader(reader) => read(reader, rows, present, f64::from),
+            ColumnReader::DoubleColumnReader(reader) => read(reader, rows, |x| x),
+            ColumnReader::FloatColumnReader(reader) => read(reader, rows, f64::from),
+            ColumnReader::BoolColumnReader(reader) => read(reader, rows, f64::from),
             ColumnReader::Int32ColumnReader(reader) => {
-                read(reader, rows, present, |x| kind.integer(x.into(), x.cast_unsigned().into()))
+                read(reader, rows, |x| kind.integer(x.into(), x.cast_unsigned().into()))
             }
             ColumnReader::Int64ColumnReader(reader) => {
-                read(reader, rows, present, |x| kind.integer(x, x.cast_unsigned()))
+                read(reader, rows, |x| kind.integer(x, x.cast_unsigned()))
             }
             ColumnReader::ByteArrayColumnReader(reader) => {
-                read(reader, rows, present, |x| kind.bytes(x.data()))
+                read(reader, rows, |x| kind.bytes(x.data()))
             }
             ColumnReader::FixedLenByteArrayColumnReader(reader) => {
-                read(reader, rows, present, |x| kind.bytes(x.data()))
+                read(reader, rows, |x| kind.bytes(x.data()))
             }
             ColumnReader::Int96ColumnReader(_) => {
                 Err(ParquetError::General("a timestamp is marked as a number".to_owned()))
@@ -111,18 +149,16 @@ impl Decoder {
 fn read<T: DataType>(
     reader: &mut ColumnReaderImpl<T>,
     rows: usize,
-    present: i16,
     convert: impl Fn(T::T) -> f64,
-) -> Result<Vec<f64>> {
-    let (mut levels, mut values) = (Vec::new(), Vec::with_capacity(rows));
-    let (records, ..) = reader.read_records(rows, Some(&mut levels), None, &mut values)?;
+) -> Result<LevelledValues> {
+    let (mut definitions, mut repetitions, mut values) =
+        (Vec::new(), Vec::new(), Vec::with_capacity(rows));
+    let (records, ..) =
+        reader.read_records(rows, Some(&mut definitions), Some(&mut repetitions), &mut values)?;
     ensure(records == rows, "a column has fewer rows than claimed")?;
-    let mut values = values.into_iter().map(convert);
-    if values.len() == rows {
-        return Ok(values.collect());
-    }
-    ensure(levels.len() == rows, "a column has fewer values than rows")?;
-    let value_at = |level| (level == present).then(|| values.next()).flatten();
-    let values = levels.into_iter().map(value_at);
-    Ok(values.map(|value| value.unwrap_or(f64::NAN)).collect())
+    Ok(LevelledValues {
+        values: values.into_iter().map(convert).collect(),
+        definitions,
+        repetitions,
+    })
 }

@@ -2,7 +2,7 @@
 
 use std::io::{BufRead, BufReader, Read};
 
-use encoding_rs::{UTF_16BE, UTF_16LE};
+use encoding_rs::{Encoding, UTF_16BE, UTF_16LE};
 use encoding_rs_io::DecodeReaderBytesBuilder;
 
 use crate::error::{Error, Result, require};
@@ -22,6 +22,23 @@ pub(super) fn comment(line: &[u8]) -> Option<&[u8]> {
     let is_cell = |error: &&str| line.starts_with(error.as_bytes());
     let marks = text.iter().take_while(|&&byte| byte == b'#').count();
     (!SPREADSHEET_ERRORS.iter().any(is_cell)).then_some(&text[marks..])
+}
+
+/// Text as UTF-8 without a byte-order mark. `start` is the first bytes of `input`, which give away
+/// UTF-16 without such a mark. Other text is decoded as `usual`, or else left as it is.
+pub(in crate::table) fn decoded(
+    input: impl Read + 'static,
+    start: &[u8],
+    usual: Option<&'static Encoding>,
+) -> Box<dyn Read> {
+    let unmarked = match start {
+        [1..=0x7f, 0, _, 0, ..] => Some(UTF_16LE),
+        [0, 1..=0x7f, 0, ..] => Some(UTF_16BE),
+        [0xff, 0xfe, ..] | [0xfe, 0xff, ..] => None,
+        _ => usual,
+    };
+    let mut builder = DecodeReaderBytesBuilder::new();
+    Box::new(builder.encoding(unmarked).utf8_passthru(usual.is_none()).strip_bom(true).build(input))
 }
 
 /// Lines in one buffer, each with its number in the file.
@@ -58,20 +75,10 @@ pub(super) struct Lines {
 }
 
 impl Lines {
-    /// `start` is the first bytes of `input`, which give away UTF-16 without a byte-order mark.
+    /// `start` is the first bytes of `input`.
     pub(super) fn new(input: impl Read + 'static, start: &[u8]) -> Self {
-        let unmarked = match start {
-            [1..=0x7f, 0, _, 0, ..] => Some(UTF_16LE),
-            [0, 1..=0x7f, 0, ..] => Some(UTF_16BE),
-            _ => None,
-        };
-        let decoded = DecodeReaderBytesBuilder::new()
-            .encoding(unmarked)
-            .utf8_passthru(true)
-            .strip_bom(true)
-            .build(input);
         Self {
-            input: BufReader::with_capacity(BUFFER_BYTES, Box::new(decoded)),
+            input: BufReader::with_capacity(BUFFER_BYTES, decoded(input, start, None)),
             count: 0,
             after_carriage_return: false,
         }

@@ -9,5 +9,7 @@ mod number;
 mod reader;
 mod writer;
 
-pub(super) use reader::open;
+pub(super) use lines::decoded;
+pub(super) use number::parse_fortran;
+pub(super) use reader::{excerpt, open};
 pub(super) use writer::TextSink;

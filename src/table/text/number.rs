@@ -43,6 +43,15 @@ pub(super) fn parse(cell: &[u8], decimal: DecimalMark) -> Result<f64, &'static s
     }
 }
 
+/// A number with a decimal point, as C or Fortran writes it.
+#[inline]
+pub(in crate::table) fn parse_fortran(text: &str) -> Option<f64> {
+    text.parse().ok().or_else(|| match read_digits(text)? {
+        Reading::Number(value, None | Some(Point)) => Some(value),
+        _ => None,
+    })
+}
+
 pub(super) fn is_number(cell: &[u8]) -> bool {
     matches!(read(cell), Reading::Number(..) | Reading::Ambiguous(..))
 }

@@ -245,7 +245,7 @@ impl<'a> RowParser<'a> {
 }
 
 /// The start of a file's text, made safe for a terminal.
-fn excerpt(text: &[u8]) -> String {
+pub(in crate::table) fn excerpt(text: &[u8]) -> String {
     const LONGEST: usize = 60;
     let text = decode(text).replace(char::is_control, " ");
     match text.char_indices().nth(LONGEST) {

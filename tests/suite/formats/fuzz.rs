@@ -157,6 +157,35 @@ fn analysis_files() {
 }
 
 #[test]
+fn les_houches_files() {
+    let sample = std::fs::read(fixture("../les_houches/higgs_jets.lhe")).unwrap();
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("run.lhe");
+    fuzz(1, |random| {
+        let mut bytes = sample.clone();
+        for _ in 0..random.random_range(1..4) {
+            let [at, from] = [(); 2].map(|()| random.random_range(0..sample.len() - 200));
+            let inserted: &[u8] = match random.random_range(0..3) {
+                0 => &sample[from..from + random.random_range(0..200)],
+                1 => &[random.random()],
+                _ => ["", "<", ">", "'", "&", "<!--", "<![CDATA[", "e999", "9999999999", "é"]
+                    .choose(random)
+                    .unwrap()
+                    .as_bytes(),
+            };
+            bytes.splice(at..at + random.random_range(0..20), inserted.iter().copied());
+        }
+        std::fs::write(&path, bytes).unwrap();
+        let table = Table::read(&path)
+            .inspect_err(|error| assert!(error.to_string().contains("run.lhe")))?;
+        for name in table.names() {
+            assert!(table.column(name)?.iter().all(|value| value.is_finite()));
+        }
+        Ok(())
+    });
+}
+
+#[test]
 fn shards() {
     let (folder, paths) = (
         tempfile::tempdir().unwrap(),

@@ -152,3 +152,27 @@ fn patterns_read_their_files_in_order() {
     assert_refused(Table::read(runs.join("*.npy")), "no file matches");
     assert_refused(Table::read(&runs), "this is a folder");
 }
+
+#[test]
+fn entries_of_lists_are_columns() {
+    let read = |file, names: &[&str]| Table::read_columns(fixture(file), names);
+    for (file, list) in
+        [("lists.parquet", "fixed"), ("lists.parquet", "even"), ("lists.npz", "fixed")]
+    {
+        let table = read(file, &[&format!("{list}[2]"), "weight", &format!("{list}[0]")]).unwrap();
+        assert_eq!(values(&table), [[2.0, 5.0, 8.0, 11.0], [1.0; 4], [0.0, 3.0, 6.0, 9.0]]);
+        assert_refused(read(file, &[&format!("{list}[3]")]), "the lists have 3 entries");
+        assert_refused(read(file, &["weight[0]"]), "`weight` does not hold a list");
+    }
+    for (entry, fault) in [
+        ("ragged[0]", "row 3: the list in column `ragged` has 1 entries, and that of row 1 has 2"),
+        ("null_list[0]", "row 4: the list in column `null_list` is null"),
+        (
+            "null_entry[0]",
+            "row 2: the list in column `null_entry` is null or empty, or holds a null",
+        ),
+        ("nested[0]", "does not hold a list of numbers"),
+    ] {
+        assert_refused(read("lists.parquet", &[entry]), fault);
+    }
+}

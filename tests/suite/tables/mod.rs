@@ -1,6 +1,7 @@
 //! Event files in and out.
 
 mod formats;
+mod les_houches;
 mod properties;
 mod text;
 

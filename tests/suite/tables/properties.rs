@@ -42,7 +42,7 @@ fn round_trip(table: &Table, format: &str) -> Table {
 }
 
 fn samples() -> Vec<PathBuf> {
-    ["events_", "plain_", "types"].into_iter().flat_map(fixtures).collect()
+    ["events_", "plain_", "types", "lists"].into_iter().flat_map(fixtures).collect()
 }
 
 proptest! {
@@ -70,7 +70,7 @@ proptest! {
             *place.get_mut(&mut bytes) = byte;
         }
         let outcomes = with_file("damaged", bytes, |path| {
-            [Table::read(path), Table::read_columns(path, &NAMES)]
+            [Table::read(path), Table::read_columns(path, &NAMES), Table::read_columns(path, &["fixed[2]"])]
         });
         for outcome in outcomes {
             match outcome {

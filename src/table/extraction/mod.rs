@@ -1,0 +1,12 @@
+//! Observables that are formulas of particles or of columns, and a cut.
+
+mod definition;
+mod evaluation;
+mod inputs;
+mod read;
+#[cfg(test)]
+mod tests;
+
+pub(crate) use definition::Extraction;
+pub(crate) use evaluation::Extracted;
+pub(crate) use read::WantedColumns;
