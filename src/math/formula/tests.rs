@@ -51,6 +51,9 @@ fn faults_are_named() {
         ("x^2^3", "ambiguous"),
         ("epx(x)", "`exp`"),
         ("x % 2", "`%`"),
+        ("x > 2", "`>`"),
+        ("min(x)", "no function `min`"),
+        ("(x", "do not match"),
         (&deep, "deep"),
     ];
     for (text, cause) in cases {
@@ -62,14 +65,18 @@ fn faults_are_named() {
 fn no_sequence_of_tokens_panics() {
     let tokens = [
         "x", "y", "2", "1e3", ".", "-", "-", "+", "*", "/", "^", "(", ")", "exp(", "{", "}", "é",
-        "~",
+        "~", "[0]", "[", "]", "pt(", "max(", ",", "<", "!", "&&",
     ];
     let mut random = crate::math::random::stream(3, "test", &[]);
     let mut valid = 0;
-    for _ in 0..50_000 {
+    for _ in 0..100_000 {
         let text: String =
             (0..random.random_range(0..9)).map(|_| *tokens.choose(&mut random).unwrap()).collect();
         valid += Formula::parse(&text).map(|formula| evaluate(&formula, [1.0, 2.0])).iter().count();
+        if let Ok(formula) = Formula::parse_for_events(&text) {
+            let value = formula.value(|name| Ok(name as f64), (), &mut Vec::new());
+            assert!(!value.is_ok_and(f64::is_nan), "{text}");
+        }
     }
     assert!(valid > 1000);
 }
