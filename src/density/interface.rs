@@ -18,6 +18,13 @@ pub(crate) type Columns = Vec<Vec<f64>>;
 /// Writes the observables of the event with this number, all of them in range.
 pub(crate) type EventSource<'a> = dyn Fn(usize, &mut [f64]) + Sync + 'a;
 
+/// The [`EventSource`] of events in columns.
+pub(crate) fn of_columns(columns: &[Vec<f64>]) -> impl Fn(usize, &mut [f64]) + Sync {
+    move |row, event| {
+        event.iter_mut().zip(columns.iter()).for_each(|(value, column)| *value = column[row])
+    }
+}
+
 /// A normalised density `p(x | θ)`. Every `theta` has one value per entry of [`Density::inputs`].
 pub(crate) trait Density: Send + Sync + UnwindSafe + RefUnwindSafe {
     /// The observables, in the order of every event.
@@ -34,6 +41,17 @@ pub(crate) trait Density: Send + Sync + UnwindSafe + RefUnwindSafe {
 
     /// Identifies the density in stored toys.
     fn digest(&self) -> &str;
+
+    /// A toy's events, already bound, where the density has a quicker way to them than
+    /// [`Density::draw`] and [`Density::bind`]. No other density may be evaluated on them.
+    fn draw_bound(
+        &self,
+        _theta: &[f64],
+        _count: usize,
+        _seed: u64,
+    ) -> Option<(Columns, Box<dyn BoundEvents>)> {
+        None
+    }
 
     /// What `rate` stands for in a yield, with its derivatives in `gradient`. A density that has
     /// none fails at every point.

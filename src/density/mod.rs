@@ -6,6 +6,7 @@ pub(crate) mod mixture;
 pub(crate) mod model;
 pub(crate) mod network;
 pub(crate) mod observable;
+pub(crate) mod quadratic;
 mod record;
 
 pub(crate) use interface::{BoundEvents, Columns, Density, FEATURE_BUDGET};

@@ -11,6 +11,7 @@ mod lanes;
 mod matmul;
 mod mixture;
 mod product;
+mod quadratic;
 mod row;
 mod sums;
 mod transpose;
@@ -23,6 +24,9 @@ pub use dispatch::vector_instructions;
 pub(crate) use matmul::{Strided, matmul};
 pub(crate) use mixture::{Gaussian, MIN_LOG_WIDTH, Scored, mixture, shared_mixture};
 pub(crate) use product::{Affine, AffineGradient, padded};
+pub(crate) use quadratic::{
+    WideRow, add_quotients, combine, gram, gram_backward, poisson_gain, sum_of_logs,
+};
 pub(crate) use row::{BLOCK, Row, resized};
 pub(crate) use sums::{
     add_dot_rows, add_scaled, add_scaled_f64, dot, dot_f64, outer, outer_backward, split,

@@ -21,7 +21,12 @@ pub(crate) struct Affine<'a> {
     pub bias_stride: usize,
 }
 
-impl Affine<'_> {
+impl<'a> Affine<'a> {
+    /// A matrix with rows of `stride` entries, and no bias.
+    pub fn linear(matrix: &'a [f32], stride: usize) -> Self {
+        Self { matrix, stride, bias: &[0.0], bias_stride: 0 }
+    }
+
     /// `outputs = matrix · inputs + bias`.
     pub fn forward(&self, inputs: &[Row], outputs: &mut [Row], width: usize) {
         TiledProduct {

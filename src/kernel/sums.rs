@@ -12,9 +12,9 @@ pub(crate) fn add_scaled(sums: &mut [f32], factor: f32, terms: &[f32]) {
 }
 
 /// `sums += factor · terms`, in double precision.
-pub(crate) fn add_scaled_f64(sums: &mut [f64], factor: f64, terms: &[f32]) {
+pub(crate) fn add_scaled_f64<T: Copy + Into<f64>>(sums: &mut [f64], factor: f64, terms: &[T]) {
     vectorised!(|_simd| for (sum, &term) in sums.iter_mut().zip(terms) {
-        *sum += factor * f64::from(term);
+        *sum += factor * term.into();
     });
 }
 

@@ -50,7 +50,15 @@ impl DatasetGenerator<'_> {
             processes.iter().flat_map(|process| &process.density).zip(states.iter())
         {
             let count = self.count(state.expected.value, stream)? as usize;
-            append(&mut columns, density.sample(point, count, stream.random())?);
+            let seed = stream.random();
+            if let ([_], [only]) = (processes, &density.factors[..]) {
+                let theta: Vec<f64> = only.theta(point).collect();
+                if let Some(drawn) = only.density.draw_bound(&theta, count, seed) {
+                    return ChannelEvents::of_bound(self.structure, self.channel, drawn)
+                        .map(Observed::Events);
+                }
+            }
+            append(&mut columns, density.sample(point, count, seed)?);
         }
         ChannelEvents::of_columns(self.structure, self.channel, columns).map(Observed::Events)
     }

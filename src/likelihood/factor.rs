@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use crate::density::interface::of_columns;
 use crate::density::{BoundEvents, Columns, Density};
 use crate::error::Result;
 use crate::kernel::resized;
@@ -84,9 +85,7 @@ impl Factor {
     }
 
     pub fn bind_columns(&self, columns: &[Vec<f64>], budget: usize) -> BoundFactor {
-        self.bind(columns[0].len(), budget, |row, event| {
-            event.iter_mut().zip(columns).for_each(|(value, column)| *value = column[row]);
-        })
+        self.bind(columns[0].len(), budget, of_columns(columns))
     }
 }
 

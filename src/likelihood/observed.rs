@@ -5,9 +5,9 @@ use std::sync::Arc;
 use super::Channel;
 use super::factor::{BoundFactor, Factor};
 use super::structure::Structure;
-use crate::density::Columns;
 use crate::density::interface::far_events;
 use crate::density::observable::selection::kept_rows;
+use crate::density::{BoundEvents, Columns};
 use crate::error::{Error, Result, require};
 use crate::math::weights::WeightSums;
 use crate::table::Table;
@@ -124,6 +124,24 @@ impl ChannelEvents {
             Vec::new(),
             None,
         )
+    }
+
+    /// The events of a channel's only density, which drew and bound them.
+    pub fn of_bound(
+        structure: &Structure,
+        channel: usize,
+        (columns, events): (Columns, Box<dyn BoundEvents>),
+    ) -> Result<Self> {
+        let (names, count) =
+            (structure.observables[channel].iter().map(|domain| &domain.name), events.len());
+        Ok(Self {
+            table: Table::from_columns(names.zip(columns))?.into(),
+            outside: Vec::new(),
+            weights: None,
+            count,
+            total: count as f64,
+            factors: vec![vec![BoundFactor { events, reference: None }]],
+        })
     }
 
     pub fn weight(&self, event: usize) -> f64 {

@@ -4,6 +4,7 @@ pub(crate) mod binning;
 pub(crate) mod formula;
 pub(crate) mod normal;
 pub(crate) mod numbers;
+pub(crate) mod packed;
 pub(crate) mod point;
 pub(crate) mod random;
 pub(crate) mod roots;

@@ -112,6 +112,10 @@ fn cumulative(variable: &Variable, latent: f64, peaks: &[MixtureTerm]) -> [f64; 
 }
 
 pub(super) fn check(layout: &Layout<'_>, seed: u64) -> Result<Vec<ConditionalCheck>> {
+    // A quadratic density is not a product of conditionals.
+    if layout.model.kind().quadratic().is_some() {
+        return Ok(Vec::new());
+    }
     let variables = layout.model.variables();
     let count_piece = |_, number: usize, piece: &Piece<'_>| {
         let mut counts = vec![Counts::default(); variables.len()];

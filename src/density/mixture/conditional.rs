@@ -220,7 +220,8 @@ impl Conditional {
                 kernel::shared_mixture(&collapsed.components[..components], scored);
                 score_edge_cells(edge, scored, |row, _| collapsed.map[row]);
             }
-            Head::Categorical { count, .. } => {
+            _ => {
+                let count = deltas.len();
                 deltas.fill(Row::ZERO);
                 for (lane, index) in category_indices(targets, count)[..width].iter().enumerate() {
                     let index = ((index + 0.5) as usize).min(count - 1);

@@ -137,7 +137,7 @@ impl AutoregressiveMixture {
         peaks.extend((0..components).map(|index| {
             let [logit, mean, width] = match head {
                 Head::Mixture { .. } => mixture.component(index),
-                Head::Categorical { .. } => {
+                _ => {
                     let value = variable.domain.range().0 + index as f64;
                     let latent = variable.project(value, &[]).0;
                     [(mixture.output)(index).into(), latent.into(), 0.0]

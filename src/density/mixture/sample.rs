@@ -11,11 +11,45 @@ use super::workspace::{Workspace, with_collapsed, with_workspace};
 use crate::density::interface::Columns;
 use crate::density::network::head::MixtureOutputs;
 use crate::kernel::{self, BLOCK, Row};
+use crate::math::normal;
 use crate::math::random::{self, Stream};
 use crate::runtime;
 
 /// Events that share a random stream.
 pub(crate) const SAMPLE_CHUNK: usize = 4096;
+
+/// The points in one scrambled Sobol sequence.
+pub(crate) const EVEN_DRAWS: usize = 1 << 16;
+
+/// The random numbers of one chunk's events.
+struct Deviates {
+    stream: Stream,
+    /// For events that cover the density evenly: the seed of a Sobol sequence, and the chunk's
+    /// place in it (Burley, J. Comput. Graph. Tech. 9 (2020) 1).
+    sobol: Option<(u32, usize)>,
+}
+
+impl Deviates {
+    fn even(&self, row: usize, dimension: usize) -> Option<f32> {
+        let (seed, first) =
+            self.sobol.filter(|_| dimension < sobol_burley::NUM_DIMENSIONS as usize)?;
+        // Half a step keeps the values off 0.
+        Some(
+            sobol_burley::sample((first + row) as u32, dimension as u32, seed) + 0.5 * f32::EPSILON,
+        )
+    }
+
+    fn uniform(&mut self, row: usize, observable: usize) -> f32 {
+        self.even(row, 2 * observable).unwrap_or_else(|| self.stream.sample(Open01))
+    }
+
+    fn normal(&mut self, row: usize, observable: usize) -> f64 {
+        match self.even(row, 2 * observable + 1) {
+            Some(level) => normal::quantile(level.into()),
+            None => self.stream.sample(StandardNormal),
+        }
+    }
+}
 
 /// The places of one chunk's events in each column.
 struct Destination<'a> {
@@ -27,6 +61,21 @@ impl AutoregressiveMixture {
     /// The events `rows` of the sequence that `seed` names, one column per observable.
     /// `rows` starts on a multiple of [`SAMPLE_CHUNK`].
     pub fn draw(&self, theta: &[f64], rows: Range<usize>, seed: u64) -> Option<Columns> {
+        self.draw_with(theta, rows, seed, false)
+    }
+
+    /// Quasi-random events from a density without parameters, for integrals over it.
+    pub fn draw_evenly(&self, count: usize, seed: u64) -> Option<Columns> {
+        self.draw_with(&[], 0..count, seed, true)
+    }
+
+    fn draw_with(
+        &self,
+        theta: &[f64],
+        rows: Range<usize>,
+        seed: u64,
+        evenly: bool,
+    ) -> Option<Columns> {
         let mut columns: Vec<_> = self.variables.iter().map(|_| vec![0.0; rows.len()]).collect();
         let mut chunks: Vec<Destination<'_>> = (0..rows.len().div_ceil(SAMPLE_CHUNK))
             .map(|_| Destination { columns: Vec::new(), is_finite: true })
@@ -39,8 +88,17 @@ impl AutoregressiveMixture {
         let fill = |collapsed: &[Collapsed]| {
             runtime::for_each(&mut chunks, |index, chunk| {
                 let number = rows.start / SAMPLE_CHUNK + index;
-                let stream = &mut random::stream(seed, "sample", &[number as u64]);
-                with_workspace(|workspace| self.sample_chunk(collapsed, chunk, stream, workspace));
+                let (sequence, first) =
+                    (number * SAMPLE_CHUNK / EVEN_DRAWS, number * SAMPLE_CHUNK % EVEN_DRAWS);
+                let deviates = &mut Deviates {
+                    stream: random::stream(seed, "sample", &[number as u64]),
+                    sobol: evenly.then(|| {
+                        (random::derive_seed(seed, "sobol", &[sequence as u64]) as u32, first)
+                    }),
+                };
+                with_workspace(|workspace| {
+                    self.sample_chunk(collapsed, chunk, deviates, workspace)
+                });
             });
         };
         with_collapsed(self, theta, |_| true, fill);
@@ -51,13 +109,14 @@ impl AutoregressiveMixture {
         &self,
         collapsed: &[Collapsed],
         chunk: &mut Destination<'_>,
-        stream: &mut Stream,
+        deviates: &mut Deviates,
         workspace: &mut Workspace,
     ) {
         let (observables, members) = (self.variables.len(), self.members());
         let mut rows_by_member = vec![Vec::new(); members];
         for row in 0..chunk.columns[0].len() {
-            rows_by_member[if members > 1 { stream.random_range(0..members) } else { 0 }].push(row);
+            rows_by_member[if members > 1 { deviates.stream.random_range(0..members) } else { 0 }]
+                .push(row);
         }
         let (mut latents, mut events) = (vec![Row::ZERO; observables], Vec::new());
         for (member, rows) in rows_by_member.iter().enumerate() {
@@ -73,7 +132,7 @@ impl AutoregressiveMixture {
                         conditional.outputs(&collapsed[slot], &block, &mut workspace.trunk);
                     let logits = conditional.network.head.logits();
                     latents[index] =
-                        self.draw_observable(index, logits, outputs, &mut events, stream);
+                        self.draw_observable(index, logits, outputs, (rows, &mut events), deviates);
                     for (&row, event) in rows.iter().zip(events.chunks_exact(observables)) {
                         column[row] = event[index];
                         chunk.is_finite &= event[index].is_finite();
@@ -90,13 +149,16 @@ impl AutoregressiveMixture {
         index: usize,
         logits: usize,
         (outputs, spare): (&[Row], &mut [Row]),
-        events: &mut [f64],
-        stream: &mut Stream,
+        (rows, events): (&[usize], &mut [f64]),
+        deviates: &mut Deviates,
     ) -> Row {
         let (variable, observables) = (&self.variables[index], self.variables.len());
-        let width = events.len() / observables;
+        let width = rows.len();
         let (mut uniforms, mut latents) = (Row::ZERO, Row::ZERO);
-        uniforms[..width].fill_with(|| stream.sample(Open01));
+        uniforms
+            .iter_mut()
+            .zip(rows)
+            .for_each(|(level, &row)| *level = deviates.uniform(row, index));
         let picks = kernel::pick(&outputs[..logits], &uniforms, spare, width);
         let events = events.chunks_exact_mut(observables);
         let Some(projection) = &variable.projection else {
@@ -113,10 +175,10 @@ impl AutoregressiveMixture {
             let mixture =
                 MixtureOutputs { components: logits, output: |row: usize| outputs[row][lane] };
             let [_, mean, width] = mixture.component(picks[lane] as usize);
-            *value = mean + width * stream.sample::<f64, _>(StandardNormal);
+            *value = mean + width * deviates.normal(rows[lane], index);
             latents[lane] = (*value as f32).clamp(-edge, edge);
             if value.abs() >= f64::from(edge) {
-                places[lane] = stream.sample(Open01);
+                places[lane] = deviates.stream.sample(Open01);
             }
         }
         projection.restore(values, &places);

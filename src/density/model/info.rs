@@ -2,7 +2,6 @@
 
 use serde::Serialize;
 
-use super::file::FORMAT;
 use super::trained::Model;
 use crate::density::interface::Density;
 use crate::density::mixture::conditional::Conditional;
@@ -23,6 +22,8 @@ pub struct ModelInfo {
     pub parameters: Vec<ParameterInfo>,
     /// The size of the ensemble; 1 for a plain model.
     pub members: usize,
+    /// `free`, or `quadratic`.
+    pub dependence: &'static str,
     /// Whether [`Model::rate`] is known.
     pub has_rate: bool,
     /// How the model was trained.
@@ -75,15 +76,17 @@ impl Model {
                 trained_range: parameter.span,
                 kinks: self.kinks(index),
             });
+        let is_quadratic = self.kind().quadratic().is_some();
         ModelInfo {
-            format_version: FORMAT.version,
+            format_version: self.format_version(),
             checksum: self.checksum().to_owned(),
             observables: (0..self.variables().len())
                 .map(|index| self.observable_info(index))
                 .collect(),
             parameters: parameters.collect(),
             members: self.members(),
-            has_rate: self.0.parts.rate.is_some(),
+            dependence: if is_quadratic { "quadratic" } else { "free" },
+            has_rate: is_quadratic || self.0.parts.rate.is_some(),
             training: self.record().clone(),
         }
     }

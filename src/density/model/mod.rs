@@ -1,5 +1,6 @@
 //! The public [`Model`](crate::Model), its kinds and its file.
 
+mod expansion;
 mod file;
 pub(crate) mod info;
 pub(crate) mod kind;

@@ -103,6 +103,7 @@ impl Model {
     pub fn warnings(&self, point: &Point, events: Option<&Table>) -> Result<Vec<String>> {
         let theta = self.theta(point)?;
         let mut warnings = self.extrapolations(&theta);
+        warnings.extend(self.negative_part(&theta));
         if let Some(events) = events {
             warnings.extend(far_events(&[self], events, &[])?);
         }
@@ -135,6 +136,9 @@ impl Model {
 
     pub(crate) fn overflow(&self, theta: &[f64]) -> Error {
         let point = self.point(theta);
+        if self.kind().quadratic().is_some() {
+            return Error::no_result(format!("the model has no positive density at {point}"));
+        }
         Error::no_result(format!(
             "the model is not finite at {point}, which is too far from its trained range"
         ))
@@ -194,11 +198,23 @@ impl Density for Model {
         self.sample_columns(theta, 0..count, seed)
     }
 
+    fn draw_bound(
+        &self,
+        theta: &[f64],
+        count: usize,
+        seed: u64,
+    ) -> Option<(Columns, Box<dyn BoundEvents>)> {
+        self.kind().quadratic()?.draw_from_pool(theta, count, seed)
+    }
+
     fn digest(&self) -> &str {
         self.checksum()
     }
 
     fn expected_events(&self, theta: &[f64], gradient: &mut [f64]) -> Result<f64> {
+        if let Some(density) = self.kind().quadratic() {
+            return Ok(density.rate(theta, gradient));
+        }
         let rate = self.0.parts.rate.as_ref().ok_or_else(|| {
             Error::input(
                 "the model has no rate; give each of its samples a `rate` or a `weight` column, \
@@ -223,7 +239,11 @@ impl Density for Model {
                  them, which no error includes; simulate more values"
             )
         });
-        self.extrapolations(theta).into_iter().chain(coarse).collect()
+        self.extrapolations(theta)
+            .into_iter()
+            .chain(coarse)
+            .chain(self.negative_part(theta))
+            .collect()
     }
 
     fn simulated_span(&self, observable: &str) -> Option<[f64; 2]> {

@@ -22,6 +22,11 @@ pub(crate) enum Head {
         first: Option<CategoryBound>,
         last: Option<CategoryBound>,
     },
+    /// The lower triangle `C` of a matrix `C Cᵀ` with `size` rows, whose first entry is given as
+    /// its log. It describes no observable, so the quadratic model scores it.
+    Cholesky {
+        size: usize,
+    },
 }
 
 /// The index of the first or last allowed category: `scale · latent + offset` of an earlier integer.
@@ -56,6 +61,7 @@ impl Head {
     pub fn inputs(&self) -> usize {
         match *self {
             Self::Mixture { components, .. } => components.saturating_mul(3),
+            Self::Cholesky { size } => size.saturating_mul(size.saturating_add(1)) / 2,
             Self::Categorical { count, .. } => count,
         }
     }
@@ -64,6 +70,7 @@ impl Head {
     pub fn logits(&self) -> usize {
         match *self {
             Self::Mixture { components, .. } => components,
+            Self::Cholesky { .. } => 0,
             Self::Categorical { count, .. } => count,
         }
     }
@@ -93,6 +100,7 @@ impl Head {
                 kernel::mixture(outputs, scored);
                 score_edge_cells(edge, scored, |row, lane| outputs[row][lane]);
             }
+            Self::Cholesky { .. } => *scored.log_density = Row::splat(f32::NAN),
             Self::Categorical { count, .. } => {
                 let Scored { weights, width, .. } = *scored;
                 let targets = &category_indices(scored.targets, count);
