@@ -52,7 +52,7 @@ pub use likelihood::{
 pub use math::point::Point;
 pub use report::{ContourPlot, Figure, ValidationReport};
 pub use runtime::{Progress, Runtime};
-pub use simulators::ToyModel;
+pub use simulators::{EftModel, ToyModel};
 pub use table::Table;
 pub use train::{Interpolation, Observable, Sample, SimulatedParameter, Training};
 pub use validate::{

@@ -1,5 +1,7 @@
 //! Built-in simulators whose densities are known exactly.
 
+mod eft;
 mod toy;
 
+pub use eft::EftModel;
 pub use toy::ToyModel;

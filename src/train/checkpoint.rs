@@ -16,7 +16,7 @@ use crate::train::optimise::hyperparameters::Hyperparameters;
 use crate::train::optimise::job::{History, NetworkJob};
 use crate::train::selection::pilot::NetworkSelection;
 
-const FORMAT: Format = Format { name: "checkpoint", version: 1 };
+const FORMAT: Format = Format { name: "checkpoint", version: 2 };
 
 /// Digests of what the user gave.
 #[derive(Clone, Serialize, Deserialize)]
@@ -73,7 +73,9 @@ pub(super) fn save(path: &Path, choices: &Choices, jobs: &mut [NetworkJob<'_>]) 
         choices: choices.clone(),
         jobs: jobs.iter().map(|job| job.history.clone()).collect(),
     };
-    output::write(path, &container::seal(FORMAT, &description, &tensors)?.0)
+    // Version 2 adds the network of a quadratic model.
+    let version = if choices.plan.designs.len() > choices.variables.len() { 2 } else { 1 };
+    output::write(path, &container::seal(Format { version, ..FORMAT }, &description, &tensors)?.0)
 }
 
 fn tensor_name(job: usize, index: usize) -> String {
@@ -88,13 +90,17 @@ pub(super) struct Checkpoint {
 }
 
 impl Checkpoint {
-    /// `variables` are those that a fresh start would use.
-    pub fn load(path: &Path, identity: &Identity, variables: &[Variable]) -> Result<Self> {
-        Self::parse(container::read(path)?, identity, variables)
+    /// `fresh` has the observables and the number of networks that a fresh start would use.
+    pub fn load(path: &Path, identity: &Identity, fresh: (&[Variable], usize)) -> Result<Self> {
+        Self::parse(container::read(path)?, identity, fresh)
             .map_err(|error| error.within(path.display()))
     }
 
-    fn parse(bytes: Vec<u8>, identity: &Identity, variables: &[Variable]) -> Result<Self> {
+    fn parse(
+        bytes: Vec<u8>,
+        identity: &Identity,
+        (variables, networks): (&[Variable], usize),
+    ) -> Result<Self> {
         let CheckpointDescription { choices, jobs } =
             container::open(&bytes, FORMAT)?.description()?;
         let stored = &choices.identity;
@@ -113,7 +119,7 @@ impl Checkpoint {
         };
         let counts = [choices.variables.len(), choices.plan.designs.len()];
         require!(
-            counts == [variables.len(); 2] && (0..variables.len()).all(suits),
+            counts == [variables.len(), networks] && (0..variables.len()).all(suits),
             "the checkpoint's observables are not valid"
         );
         Ok(Self { choices, histories: jobs, bytes })

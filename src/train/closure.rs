@@ -25,7 +25,22 @@ pub(super) fn dataset_limit(
         unscaled(&parameters[index], events.scaled_parameter(index)[row].into())
     };
     let latents = &events.columns[..events.observables];
-    let layout = Layout::new(model, latents, &weights, (0..events.count).step_by(step), theta);
+    // A sample of one squared term belongs to no point.
+    let has_point = |row: &usize| {
+        (0..parameters.len()).all(|index| events.scaled_parameter(index)[*row].is_finite())
+    };
+    let rows = (0..events.count).step_by(step).filter(has_point);
+    Ok(Closure::measure(&Layout::new(model, latents, &weights, rows, theta))?.dataset_limit)
+}
+
+/// The same at one point, where the events have these `weights`.
+pub(super) fn dataset_limit_at(
+    model: &Model,
+    events: &LatentEvents,
+    (theta, weights): (Vec<f64>, Vec<f64>),
+) -> Result<Option<DatasetLimit>> {
+    let latents = &events.columns[..events.observables];
+    let layout = Layout::new(model, latents, &weights, 0..events.count, |_, index| theta[index]);
     Ok(Closure::measure(&layout)?.dataset_limit)
 }
 

@@ -1,14 +1,15 @@
 //! The interpolation check: train without one parameter value, and validate there.
 
+use super::data::samples::{Samples, Weighting};
 use crate::density::SimulatedEvents;
 use crate::density::model::simulation::levels;
 use crate::error::{Error, Result, require};
 use crate::math::numbers::as_written;
 use crate::math::point::Point;
 use crate::table::Table;
-use crate::train::config::inputs::Sample;
+use crate::train::config::sample::Sample;
 use crate::train::config::training::Training;
-use crate::train::data::rows::read_rows;
+use crate::train::data::rows::Rows;
 use crate::train::data::summary::MOST_LEVELS;
 use crate::validate::{InterpolationResult, Validation};
 
@@ -78,6 +79,7 @@ impl Interpolation {
         let held_out = SimulatedEvents::new(events.take_rows(&inside)).weight(&weight);
         let mut reduced = Training { checkpoint: None, resume: false, ..training.clone() };
         reduced.settings.samples = vec![Sample::table(events.take_rows(&outside)).weight(weight)];
+        (reduced.settings.cut, reduced.settings.luminosity) = (None, None);
         drop(events);
         reduced.settings.projection.reference.take_if(|point| {
             (point.get(&self.parameter)).is_some_and(|value| (low..=high).contains(&value))
@@ -121,8 +123,13 @@ impl Interpolation {
 
 /// The events in range of all samples, and the name of their column of weights.
 fn read_all(training: &Training) -> Result<(Table, String)> {
-    let domains = training.settings.domains()?;
-    let observables = domains.iter().map(|domain| domain.name.as_str());
+    let samples = Samples::open(training)?;
+    require!(
+        samples.list.iter().all(|sample| !matches!(sample.weighting, Weighting::Coefficients)
+            && sample.settings.only.is_none()),
+        "a sample with `coefficients` or `only` has no value to leave out; a quadratic model does not interpolate"
+    );
+    let observables = samples.domains.iter().map(|domain| domain.name.as_str());
     let mut names: Vec<&str> = observables.chain(training.settings.parameter_names()).collect();
     let mut weight = "weight".to_owned();
     while names.contains(&weight.as_str()) {
@@ -131,7 +138,7 @@ fn read_all(training: &Training) -> Result<(Table, String)> {
     names.push(&weight);
     let mut columns = vec![Vec::new(); names.len()];
     let (mut theta, mut written) = (Vec::new(), Vec::new());
-    read_rows(training, &domains, |row| {
+    samples.visit(&mut |row| {
         let Some(event) = row.event else { return };
         if theta != row.theta {
             theta = row.theta.to_vec();

@@ -10,12 +10,14 @@ mod data;
 mod interpolation;
 mod optimise;
 mod pipeline;
+mod quadratic;
 mod record;
 mod selection;
 mod span;
 #[cfg(test)]
 mod tests;
 
-pub use config::inputs::{Observable, Sample, SimulatedParameter};
+pub use config::inputs::{Observable, SimulatedParameter};
+pub use config::sample::Sample;
 pub use config::training::Training;
 pub use interpolation::Interpolation;

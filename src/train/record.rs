@@ -1,20 +1,22 @@
 //! Writes the training record.
 
+use super::data::samples::Samples;
 use crate::density::{TrainingCurve, TrainingRecord};
 use crate::error::{Error, Result};
 use crate::math::weights::WeightSums;
 use crate::train::config::settings::TrainingSettings;
 use crate::train::data::rows::key_point;
-use crate::train::data::summary::SampleSummary;
+use crate::train::data::summary::{EventCounts, SampleSummary};
 use crate::train::optimise::job::NetworkJob;
 
 /// What is known once the samples have been read.
-pub(super) fn start(
-    settings: &TrainingSettings,
-    summary: &SampleSummary,
-) -> Result<TrainingRecord> {
-    let events = summary.total.count;
-    let dropped: usize = summary.samples.iter().map(|sample| sample.dropped.count).sum();
+pub(super) fn start(samples: &Samples<'_>, summary: &SampleSummary) -> Result<TrainingRecord> {
+    let (settings, EventCounts { kept: events, outside: dropped, cut }) =
+        (&samples.training.settings, &summary.events);
+    let cutting = settings
+        .cut
+        .as_ref()
+        .map(|_| format!("{} of {} events pass the cut", events + dropped, events + dropped + cut));
     let has_rates = settings.samples.iter().any(|sample| sample.rate.is_some());
     let dropping = summary.first_outside.as_ref().map(|first| {
         let (rows, rates) =
@@ -28,10 +30,17 @@ pub(super) fn start(
         version: env!("CARGO_PKG_VERSION").to_owned(),
         configuration: settings.to_toml()?,
         seed: settings.training.seed.unwrap_or(0),
-        events: events as u64,
-        dropped_events: dropped as u64,
-        effective_events: summary.total.effective(),
-        warnings: dropping.into_iter().chain(uneven_weights(settings, summary)).collect(),
+        events: *events as u64,
+        dropped_events: *dropped as u64,
+        effective_events: summary.total.effective() / summary.copies(),
+        notes: samples.notes.iter().cloned().chain(cutting).collect(),
+        warnings: samples
+            .warnings
+            .iter()
+            .cloned()
+            .chain(dropping)
+            .chain(uneven_weights(settings, summary))
+            .collect(),
         ..TrainingRecord::default()
     })
 }
@@ -60,7 +69,10 @@ pub(super) fn curve(job: &NetworkJob<'_>, name: &str) -> Result<TrainingCurve> {
         )));
     }
     let in_data_units = |losses: &[f64], log_jacobians: &[f64]| {
-        losses.iter().map(|loss| loss - log_jacobians[job.problem.observable]).collect()
+        losses
+            .iter()
+            .map(|loss| loss - log_jacobians.get(job.problem.observable).unwrap_or(&0.0))
+            .collect()
     };
     Ok(TrainingCurve {
         observable: name.to_owned(),

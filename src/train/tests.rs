@@ -9,6 +9,7 @@ use rand::RngExt;
 use rand_distr::StandardNormal;
 
 use super::architecture::NetworkBuilder;
+use super::data::samples::Samples;
 use super::span::Points;
 use crate::density::BoundEvents;
 use crate::density::basis::{TrainedParameter, monomials};
@@ -22,7 +23,7 @@ use crate::train::architecture::design::Design;
 use crate::train::backend::device::{Backend, DeviceChoice};
 use crate::train::backend::graph::{DeviceData, Graph};
 use crate::train::backend::objective::Problem;
-use crate::train::data::dataset::{GROUP, TrainingData};
+use crate::train::data::dataset::{GROUP, Inputs, TrainingData};
 use crate::train::data::summary::SampleSummary;
 use crate::train::data::variables;
 use crate::train::optimise::hyperparameters::Hyperparameters;
@@ -72,18 +73,19 @@ impl Fixture {
         .unwrap();
         let training =
             Training::from_toml(SETTINGS).unwrap().sample(Sample::table(table).weight("w"));
-        let domains = training.settings.domains().unwrap();
-        let summary = SampleSummary::read(&training, &domains).unwrap();
+        let samples = Samples::open(&training).unwrap();
+        let summary = SampleSummary::read(&samples).unwrap();
         let parameters = summary.parameters(&training).unwrap();
         let variables = variables::settle(
             &training.settings,
-            &domains,
+            &samples.domains,
             &summary,
             &mut TrainingRecord::default(),
         )
         .unwrap();
         let data =
-            TrainingData::read(&training, &summary, (&variables, &parameters), 0.2, 0).unwrap();
+            TrainingData::read(&samples, &summary, (&variables, &Inputs::of(&parameters)), 0.2, 0)
+                .unwrap();
         Self { training, variables, parameters, data }
     }
 
@@ -129,6 +131,7 @@ impl Fixture {
             parameters,
             data,
             event_weights: &data.training.weights,
+            matrix: None,
         }
     }
 }
@@ -202,7 +205,9 @@ fn the_tuned_likelihood_matches_autograd() {
     for networks in fixture.architectures() {
         let term = |(observable, (design, weights)): (usize, &(Design, Vec<f32>))| {
             let graph = Graph::new(fixture.problem(design, observable), &data).unwrap();
-            graph.log_density(&Tensor::new(&weights[..], &Device::Cpu).unwrap(), &inputs).unwrap()
+            graph
+                .log_density(&Tensor::new(&weights[..], &Device::Cpu).unwrap(), &inputs, 0)
+                .unwrap()
         };
         let log_density = networks
             .iter()

@@ -20,6 +20,7 @@ use crate::error::{Error, Result, require};
 use crate::io::container::{self, Format, NamedTensor, Opened};
 use crate::io::output;
 use crate::runtime::limits;
+use crate::table::Extraction;
 
 const FORMAT: Format = Format { name: "model", version: 2 };
 
@@ -31,6 +32,8 @@ struct ModelDescription {
     members: Vec<Vec<Network>>,
     rate: Option<Rate>,
     training: TrainingRecord,
+    #[serde(default, skip_serializing_if = "Extraction::is_empty")]
+    extraction: Extraction,
     /// With it, the `members` describe `q`, and take no parameters.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     quadratic: Option<QuadraticDescription>,
@@ -92,6 +95,7 @@ impl Model {
             members: mixture.conditionals.chunks(observables).map(networks).collect(),
             rate: parts.rate.clone(),
             training: parts.record.clone(),
+            extraction: parts.extraction.clone(),
             quadratic: quadratic.map(|density| QuadraticDescription {
                 form: density.form.clone(),
                 whitening: density.field.whitening.clone(),
@@ -118,7 +122,7 @@ impl Model {
 
     /// The oldest version that holds the model, so that earlier releases read what they can.
     pub(super) fn format_version(&self) -> u32 {
-        if self.kind().quadratic().is_some() { 2 } else { 1 }
+        if self.kind().quadratic().is_some() || !self.extraction().is_empty() { 2 } else { 1 }
     }
 }
 
@@ -214,7 +218,7 @@ impl ModelDescription {
                 )
             }
         };
-        Ok(Parts { kind, rate: self.rate, record: self.training })
+        Ok(Parts { kind, rate: self.rate, extraction: self.extraction, record: self.training })
     }
 
     /// A checksum shows that a file is as it was written, not that densfit wrote it.

@@ -13,7 +13,7 @@ use crate::density::observable::variable::{Domain, Variable, projected};
 use crate::density::record::TrainingRecord;
 use crate::error::{Error, Result, require};
 use crate::math::point::Point;
-use crate::table::Table;
+use crate::table::{Extraction, Table};
 
 /// A learned density `p(x | θ)`. It never changes, and clones share its weights.
 #[derive(Clone)]
@@ -30,6 +30,8 @@ pub(crate) struct SharedParts {
 pub(crate) struct Parts {
     pub kind: ModelKind,
     pub rate: Option<Rate>,
+    /// How the observables come from the events of a file.
+    pub extraction: Extraction,
     pub record: TrainingRecord,
 }
 
@@ -113,6 +115,10 @@ impl Model {
     /// How the model was trained.
     pub fn record(&self) -> &TrainingRecord {
         &self.0.parts.record
+    }
+
+    pub(crate) fn extraction(&self) -> &Extraction {
+        &self.0.parts.extraction
     }
 
     pub(crate) fn kind(&self) -> &ModelKind {

@@ -41,12 +41,13 @@ impl Tilt {
         row
     }
 
-    /// Adds the sums of `g M` over a full block, and last that of `g`.
-    pub fn add_sums(&self, matrix: &[Row], sums: &mut [f64]) {
+    /// Adds the sums of `g M` over a full block, and last that of `g`. Returns each `g`.
+    pub fn add_sums(&self, matrix: &[Row], sums: &mut [f64]) -> Row {
         let factors = self.factors(matrix, BLOCK);
         for (sum, row) in sums.iter_mut().zip(matrix.iter().chain([&Row::ONE])) {
             *sum += kernel::dot(&row[..], &factors[..]);
         }
+        factors
     }
 }
 
@@ -88,7 +89,7 @@ impl<'a> Calibrator<'a> {
     pub fn means(&self, tilt: &Tilt) -> DVector<f64> {
         self.mean_of(self.entries + 1, |run| {
             let mut sums = vec![0.0; self.entries + 1];
-            run.chunks_exact(self.entries).for_each(|matrix| tilt.add_sums(matrix, &mut sums));
+            run.chunks_exact(self.entries).for_each(|matrix| _ = tilt.add_sums(matrix, &mut sums));
             sums
         })
     }

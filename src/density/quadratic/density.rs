@@ -73,13 +73,16 @@ impl QuadraticDensity {
     }
 
     pub fn member(&self, member: usize) -> Self {
-        let MatrixField { whitening, networks, shrinkage, .. } = &self.field;
-        let field =
-            MatrixField::new(whitening.clone(), vec![networks[member].clone()], shrinkage.clone());
         let mut form = self.form.clone();
-        form.normalisations =
-            vec![form.normalisations.swap_remove(member + usize::from(networks.len() > 1))];
-        Self::new(self.parameters.clone(), self.base.member(member).into(), field, form)
+        form.normalisations = vec![
+            form.normalisations.swap_remove(member + usize::from(self.field.networks.len() > 1)),
+        ];
+        Self::new(
+            self.parameters.clone(),
+            self.base.member(member).into(),
+            self.field.member(member),
+            form,
+        )
     }
 
     /// The density without its terms of second order.

@@ -114,6 +114,21 @@ impl MatrixField {
         }
     }
 
+    pub fn member(&self, member: usize) -> Self {
+        Self::new(
+            self.whitening.clone(),
+            vec![self.networks[member].clone()],
+            self.shrinkage.clone(),
+        )
+    }
+
+    /// As [`Self::unwhiten`], for one matrix in double precision.
+    pub fn unwhitened(&self, whitened: &DMatrix<f64>) -> Vec<f64> {
+        let matrix = self.whitening.matrix().tr_mul(whitened) * self.whitening.matrix();
+        let ridge = |(i, j)| if i == j { f64::from(RIDGE) * matrix.trace() } else { 0.0 };
+        packed::entries(matrix.nrows()).map(|entry| matrix[entry] + ridge(entry)).collect()
+    }
+
     /// Calls `work` with the whitened matrices, before any calibration, and their `trace(S M)`.
     pub fn whitened<T>(
         &self,

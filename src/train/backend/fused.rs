@@ -5,7 +5,8 @@ use std::ops::Range;
 
 use candle_core::{CpuStorage, CustomOp1, Layout, Shape, Tensor};
 
-use super::objective::{BatchLoss, NEGATIVE_WEIGHT_FLOOR, Problem};
+use super::matrix_loss::MatrixLossScratch;
+use super::objective::{BatchLoss, NEGATIVE_WEIGHT_FLOOR, Problem, VALIDATION_GROUPS};
 use crate::density::network::layers::{Junction, Network};
 use crate::density::network::tape::{Tape, event_inputs};
 use crate::kernel::{self, AffineGradient, BLOCK, Row, Scored, padded, resized};
@@ -24,6 +25,7 @@ pub(crate) struct Pass {
     junction: Vec<Row>,
     junction_deltas: Vec<Row>,
     tapes: [Tape; 3],
+    matrix: MatrixLossScratch,
 }
 
 impl Pass {
@@ -51,6 +53,12 @@ impl Pass {
             resized(&mut self.scaled, problem.parameters.len()).iter_mut().enumerate()
         {
             gather(events.scaled_parameter(index), row);
+        }
+        let targets = problem.matrix.map_or(&[][..], |loss| &events.columns[loss.columns.clone()]);
+        for (row, column) in
+            resized(&mut self.matrix.targets, targets.len()).iter_mut().zip(targets)
+        {
+            gather(column, row);
         }
     }
 
@@ -98,10 +106,15 @@ impl Pass {
         let (outputs, deltas) = trunk_tape.end(trunk);
         network.head.restrict(outputs, earlier, width);
         let (targets, log_density) = (&self.latents[problem.observable], &mut self.log_density);
-        network.head.score(
-            outputs,
-            &mut Scored { targets, weights: &self.weights, width, log_density, deltas },
-        );
+        match problem.matrix {
+            Some(loss) => {
+                *log_density = loss.score((outputs, deltas), &self.weights, width, &mut self.matrix)
+            }
+            None => network.head.score(
+                outputs,
+                &mut Scored { targets, weights: &self.weights, width, log_density, deltas },
+            ),
+        }
         for lane in 0..width {
             if self.weights[lane] < 0.0 && self.log_density[lane] < NEGATIVE_WEIGHT_FLOOR {
                 self.log_density[lane] = NEGATIVE_WEIGHT_FLOOR;
@@ -192,6 +205,7 @@ impl BatchLoss for Fused<'_> {
         let (pass, _) = &mut *self.scratch.borrow_mut();
         let mut results = Vec::with_capacity(events.weights.len());
         for groups in (0..events.groups() as u32).collect::<Vec<_>>().chunks(BLOCK / GROUP) {
+            pass.matrix.batch = groups[0] as usize / VALIDATION_GROUPS;
             pass.load(&self.problem, events, &events.weights, groups);
             pass.forward(&self.problem, &weights);
             results.extend(&pass.log_density[..pass.width]);
@@ -224,6 +238,7 @@ impl CustomOp1 for BatchGradient<'_> {
             gradient.reset(layer.outputs, layer.columns() - 1);
         }
         let mut sum = 0.0;
+        pass.matrix.batch = self.groups[0] as usize;
         for groups in self.groups.chunks(BLOCK / GROUP) {
             pass.load(problem, &problem.data.training, problem.event_weights, groups);
             pass.forward(problem, weights);

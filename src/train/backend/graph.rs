@@ -7,7 +7,8 @@ use std::ops::Range;
 use candle_core::{DType, Device, Result, Tensor, Var};
 use candle_nn::ops::log_softmax;
 
-use super::objective::{BatchLoss, NEGATIVE_WEIGHT_FLOOR, Problem};
+use super::matrix_loss::DeviceMatrixLoss;
+use super::objective::{BatchLoss, NEGATIVE_WEIGHT_FLOOR, Problem, VALIDATION_GROUPS};
 use crate::density::network::head::{CategoryBound, FORBIDDEN, Head};
 use crate::density::network::layers::{
     Activation, INPUT_SCALE, Junction, LEAK, Layer, PAPER_MIN_WIDTH, paper_mean,
@@ -16,9 +17,6 @@ use crate::density::observable::variable::LATENT_HALF_RANGE;
 use crate::kernel::MIN_LOG_WIDTH;
 use crate::math::normal::LN_SQRT_TAU;
 use crate::train::data::dataset::{GROUP, LatentEvents, TrainingData};
-
-/// Held-out groups in one launch: more fill a GPU better, and take more of its memory.
-const VALIDATION_GROUPS: usize = 1024;
 
 /// The columns of both sets of events, as `(column, group, event)`.
 pub(crate) struct DeviceData {
@@ -57,6 +55,9 @@ pub(crate) struct Graph<'a> {
     data: &'a DeviceData,
     event_weights: Tensor,
     order: Tensor,
+    /// The same on the host. A batch is known by its first group.
+    host_order: Vec<u32>,
+    matrix: Option<DeviceMatrixLoss<'a>>,
     /// A column of the paper's mean offsets, or of the categories' indices.
     offsets: Tensor,
 }
@@ -69,18 +70,21 @@ impl<'a> Graph<'a> {
                 (0..components).map(|index| paper_mean(index, components)).collect()
             }
             Head::Categorical { count, .. } => (0..count).map(|index| index as f32).collect(),
+            Head::Cholesky { .. } => vec![0.0],
         };
         Ok(Self {
             event_weights: grouped(problem.event_weights, device)?,
             order: Tensor::zeros(1, DType::U32, device)?,
             offsets: Tensor::new(offsets, device)?.unsqueeze(1)?,
+            host_order: Vec::new(),
+            matrix: problem.matrix.map(|loss| DeviceMatrixLoss::new(loss, device)).transpose()?,
             problem,
             data,
         })
     }
 
     /// The latent log density of each event, as one row.
-    pub fn log_density(&self, weights: &Tensor, columns: &Tensor) -> Result<Tensor> {
+    pub fn log_density(&self, weights: &Tensor, columns: &Tensor, batch: usize) -> Result<Tensor> {
         let Problem { network, observable, .. } = &self.problem;
         let mut offset = 0;
         let mut stack = |layers: &[Layer], inputs: Option<Tensor>| -> Result<Option<Tensor>> {
@@ -109,6 +113,10 @@ impl<'a> Graph<'a> {
         };
         let targets = columns.narrow(0, *observable, 1)?;
         match network.head {
+            Head::Cholesky { .. } => match &self.matrix {
+                Some(loss) => loss.gains(&outputs, columns, batch),
+                None => candle_core::bail!("the matrix has no loss"),
+            },
             Head::Mixture { edge, .. } => mixture(&outputs, &targets, edge.into()),
             Head::Categorical { count, first, last } => {
                 self.categorical(&self.restrict(outputs, columns, [first, last])?, &targets, count)
@@ -189,8 +197,10 @@ impl<'a> Graph<'a> {
         weights: &Tensor,
         columns: &Tensor,
         event_weights: &Tensor,
+        batch: usize,
     ) -> Result<Tensor> {
-        let log_density = self.log_density(weights, &columns.flatten_from(1)?)?.flatten_all()?;
+        let log_density =
+            self.log_density(weights, &columns.flatten_from(1)?, batch)?.flatten_all()?;
         event_weights
             .lt(0.0)?
             .where_cond(&at_least(&log_density, NEGATIVE_WEIGHT_FLOOR.into())?, &log_density)
@@ -199,7 +209,8 @@ impl<'a> Graph<'a> {
 
 impl BatchLoss for Graph<'_> {
     fn set_order(&mut self, order: Vec<u32>) -> Result<()> {
-        self.order = Tensor::new(order, self.data.device())?;
+        self.order = Tensor::new(&order[..], self.data.device())?;
+        self.host_order = order;
         Ok(())
     }
 
@@ -208,8 +219,13 @@ impl BatchLoss for Graph<'_> {
         let event_weights = self.event_weights.index_select(&groups, 0)?.flatten_all()?;
         let variable = Var::from_tensor(weights)?;
         let columns = self.data.training.index_select(&groups, 1)?;
-        let sum =
-            (self.floored(&variable, &columns, &event_weights)? * event_weights)?.sum_all()?;
+        let sum = (self.floored(
+            &variable,
+            &columns,
+            &event_weights,
+            self.host_order[batch.start] as usize,
+        )? * event_weights)?
+            .sum_all()?;
         match sum.backward()?.remove(&variable) {
             Some(gradient) => Ok((sum.detach(), gradient.detach())),
             None => candle_core::bail!("the loss does not depend on the weights"),
@@ -226,6 +242,7 @@ impl BatchLoss for Graph<'_> {
                 weights,
                 &self.data.validation.narrow(1, first, count)?,
                 &event_weights,
+                first / VALIDATION_GROUPS,
             )?);
         }
         Tensor::cat(&parts, 0)?.to_vec1()

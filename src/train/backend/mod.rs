@@ -4,4 +4,5 @@ pub(crate) mod arithmetic;
 pub(crate) mod device;
 pub(crate) mod fused;
 pub(crate) mod graph;
+pub(crate) mod matrix_loss;
 pub(crate) mod objective;

@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use candle_core::{Result, Tensor};
 
+use super::matrix_loss::MatrixLoss;
 use crate::density::basis::TrainedParameter;
 use crate::density::network::layers::Network;
 use crate::error::Error;
@@ -12,6 +13,9 @@ use crate::train::data::dataset::TrainingData;
 /// An event of negative weight gains nothing from a latent log density below this. Without a
 /// floor, digging a hole under such an event would lower the loss without limit.
 pub(crate) const NEGATIVE_WEIGHT_FLOOR: f32 = -9.0;
+
+/// Held-out groups in one launch: more fill a GPU better, and take more of its memory.
+pub(crate) const VALIDATION_GROUPS: usize = 1024;
 
 /// One network and the events that it learns from.
 #[derive(Clone)]
@@ -22,6 +26,8 @@ pub(crate) struct Problem<'a> {
     pub data: &'a TrainingData,
     /// The training events' weights, which differ between the members of an ensemble.
     pub event_weights: &'a [f32],
+    /// For the matrix of a quadratic model, whose `observable` is one past the last.
+    pub matrix: Option<&'a MatrixLoss>,
 }
 
 pub(crate) trait BatchLoss: Send {

@@ -1,13 +1,6 @@
-//! The observables, parameters and samples of a training, as the user describes them.
-
-use std::path::{Path, PathBuf};
-use std::sync::Arc;
+//! The observables and the parameters of a training, as the user describes them.
 
 use serde::{Deserialize, Serialize};
-
-use crate::error::Result;
-use crate::math::point::Point;
-use crate::table::{self, Table};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
@@ -22,6 +15,7 @@ pub(crate) enum ObservableKind {
 #[serde(deny_unknown_fields)]
 pub struct Observable {
     pub(crate) name: String,
+    pub(crate) formula: Option<String>,
     #[serde(default)]
     pub(crate) kind: ObservableKind,
     pub(crate) range: Option<[f64; 2]>,
@@ -35,6 +29,12 @@ impl Observable {
     /// A continuous, unbounded observable.
     pub fn new(name: impl Into<String>) -> Self {
         Self { name: name.into(), ..Self::default() }
+    }
+
+    /// How it is computed from an event's particles or columns, where no column has its name.
+    pub fn formula(mut self, formula: impl Into<String>) -> Self {
+        self.formula = Some(formula.into());
+        self
     }
 
     /// Makes it take whole numbers only.
@@ -81,6 +81,8 @@ pub struct SimulatedParameter {
     pub(crate) name: String,
     pub(crate) range: Option<[f64; 2]>,
     pub(crate) kinks: Option<Vec<f64>>,
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub(crate) square_root: bool,
 }
 
 impl SimulatedParameter {
@@ -95,87 +97,15 @@ impl SimulatedParameter {
         self
     }
 
+    /// Makes a quadratic model take its square root, as for a signal strength with interference.
+    pub fn square_root(mut self) -> Self {
+        self.square_root = true;
+        self
+    }
+
     /// The values at which the density's slope jumps, in place of a search for them.
     pub fn kinks(mut self, values: &[f64]) -> Self {
         self.kinks = Some(values.to_vec());
         self
-    }
-}
-
-#[derive(Clone, Debug, Serialize, Deserialize)]
-#[serde(untagged, expecting = "a file name, a pattern or a list of them")]
-enum Files {
-    One(PathBuf),
-    Several(Vec<PathBuf>),
-}
-
-/// Simulated events: a `[[sample]]` of the training file.
-#[derive(Clone, Debug, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
-pub struct Sample {
-    file: Files,
-    #[serde(skip)]
-    table: Option<Arc<Table>>,
-    #[serde(default, skip_serializing_if = "Point::is_empty")]
-    pub(crate) at: Point,
-    pub(crate) weight: Option<String>,
-    pub(crate) rate: Option<f64>,
-}
-
-impl Sample {
-    /// Events in a file, or in the files that a pattern matches.
-    pub fn file(path: impl Into<PathBuf>) -> Self {
-        Self {
-            file: Files::One(path.into()),
-            table: None,
-            at: Point::new(),
-            weight: None,
-            rate: None,
-        }
-    }
-
-    /// Events in memory.
-    pub fn table(events: impl Into<Arc<Table>>) -> Self {
-        Self { file: Files::Several(Vec::new()), table: Some(events.into()), ..Self::file("") }
-    }
-
-    /// Parameter values that hold for every event. The others are read from columns.
-    pub fn at(mut self, point: impl Into<Point>) -> Self {
-        self.at = point.into();
-        self
-    }
-
-    /// The column of event weights.
-    pub fn weight(mut self, column: impl Into<String>) -> Self {
-        self.weight = Some(column.into());
-        self
-    }
-
-    /// The expected number of events at this sample's parameter values.
-    pub fn rate(mut self, events: f64) -> Self {
-        self.rate = Some(events);
-        self
-    }
-
-    pub(crate) fn paths(&self, folder: &Path) -> Vec<PathBuf> {
-        match &self.file {
-            Files::One(path) => vec![folder.join(path)],
-            Files::Several(paths) => paths.iter().map(|path| folder.join(path)).collect(),
-        }
-    }
-
-    /// Hands over the events in batches, which hold at least the `columns`.
-    pub(crate) fn read(
-        &self,
-        folder: &Path,
-        columns: &[String],
-        mut each: impl FnMut(&Table) -> Result<()>,
-    ) -> Result<()> {
-        if let Some(table) = &self.table {
-            return each(table);
-        }
-        self.paths(folder)
-            .iter()
-            .try_for_each(|path| table::read_batches(path, columns, |batch| each(&batch)))
     }
 }

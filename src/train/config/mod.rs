@@ -2,5 +2,6 @@
 
 pub(crate) mod inputs;
 pub(crate) mod options;
+pub(crate) mod sample;
 pub(crate) mod settings;
 pub(crate) mod training;

@@ -29,11 +29,39 @@ pub(crate) enum Architecture {
     Paper,
 }
 
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum Dependence {
+    #[default]
+    Auto,
+    Free,
+    Quadratic,
+}
+
+/// The terms of a quadratic that the user declares to be zero.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(untagged, expecting = "\"missing\", or a list of terms such as [\"a*b\", \"a^2\"]")]
+pub(crate) enum ZeroTerms {
+    One(String),
+    Several(Vec<String>),
+}
+
+impl ZeroTerms {
+    pub fn names(&self) -> &[String] {
+        match self {
+            Self::One(name) => std::slice::from_ref(name),
+            Self::Several(names) => names,
+        }
+    }
+}
+
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct NetworkOptions {
     #[serde(default)]
     pub architecture: Architecture,
+    pub dependence: Option<Dependence>,
+    pub zero_terms: Option<ZeroTerms>,
     pub components: Option<usize>,
     pub rotate_inputs: Option<bool>,
     pub width: Option<usize>,

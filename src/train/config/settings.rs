@@ -2,19 +2,26 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::inputs::{Observable, ObservableKind, Sample, SimulatedParameter};
+use super::inputs::{Observable, ObservableKind, SimulatedParameter};
 use super::options::{
-    Architecture, NetworkOptions, ProjectionOptions, Schedule, TrainingOptions, within,
+    Architecture, Dependence, NetworkOptions, ProjectionOptions, Schedule, TrainingOptions, within,
 };
+use super::sample::Sample;
 use crate::density::observable::variable::Domain;
 use crate::error::{Error, Result, require};
 use crate::math::point::Point;
 use crate::runtime::limits;
+use crate::table::{Extraction, ParticleLists};
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub(crate) struct TrainingSettings {
     version: Option<u32>,
+    pub cut: Option<String>,
+    /// In inverse femtobarns.
+    pub luminosity: Option<f64>,
+    #[serde(skip_serializing_if = "ParticleLists::is_empty")]
+    pub particles: ParticleLists,
     #[serde(rename = "observable")]
     pub observables: Vec<Observable>,
     #[serde(rename = "parameter")]
@@ -65,10 +72,12 @@ impl TrainingSettings {
         self.parameters.iter().try_for_each(check_parameter)?;
         let parameters = self.parameter_names();
         for (index, sample) in self.samples.iter().enumerate() {
-            let place = format!("sample {}", index + 1);
-            sample.at.align(&parameters).map_err(|error| error.within(&place))?;
-            within("rate", sample.rate, 0.0, 1e300).map_err(|error| error.within(&place))?;
+            sample
+                .check(&parameters)
+                .map_err(|error| error.within(format!("sample {}", index + 1)))?;
         }
+        within("luminosity", self.luminosity, 1e-30, 1e30)?;
+        self.extraction()?;
         for index in 0..self.observables.len() {
             self.dependence(index)?;
         }
@@ -77,7 +86,52 @@ impl TrainingSettings {
         self.network.check()?;
         self.training.check()?;
         self.training.check_schedule(self.schedule())?;
-        self.check_kinks_are_used()
+        self.check_kinks_are_used()?;
+        match self.network.dependence {
+            Some(Dependence::Quadratic) => self.check_dependence(true),
+            Some(Dependence::Free) => self.check_dependence(false),
+            _ => Ok(()),
+        }
+    }
+
+    pub fn extraction(&self) -> Result<Extraction> {
+        let formulas = self
+            .observables
+            .iter()
+            .filter_map(|observable| Some((observable.name.clone(), observable.formula.clone()?)));
+        Extraction::new(self.particles.clone(), formulas.collect(), self.cut.clone())
+    }
+
+    /// Refuses a key that this kind of model would ignore.
+    pub fn check_dependence(&self, is_quadratic: bool) -> Result<()> {
+        let (parameters, samples) = (&self.parameters, &self.samples);
+        let keys = [
+            (
+                "depends_on",
+                false,
+                self.observables.iter().any(|observable| observable.depends_on.is_some()),
+            ),
+            ("kinks", false, parameters.iter().any(|parameter| parameter.kinks.is_some())),
+            ("network.rank", false, self.network.rank.is_some()),
+            ("projection.reference", false, self.projection.reference.is_some()),
+            ("square_root", true, parameters.iter().any(|parameter| parameter.square_root)),
+            ("network.zero_terms", true, self.network.zero_terms.is_some()),
+            ("coefficients", true, samples.iter().any(|sample| sample.coefficients.is_some())),
+            ("only", true, samples.iter().any(|sample| sample.only.is_some())),
+        ];
+        let [this, other] =
+            if is_quadratic { ["quadratic", "free"] } else { ["free", "quadratic"] };
+        for (key, needs_quadratic, is_given) in keys {
+            require!(
+                !is_given || needs_quadratic == is_quadratic,
+                "`{key}` has no use in a {this} model; remove it, or set dependence = \"{other}\" in [network]"
+            );
+        }
+        require!(
+            !is_quadratic || !parameters.is_empty(),
+            "a quadratic model needs a [[parameter]]"
+        );
+        Ok(())
     }
 
     fn check_kinks_are_used(&self) -> Result<()> {
@@ -130,9 +184,15 @@ impl TrainingSettings {
     }
 }
 
-fn check_parameter(SimulatedParameter { name, range, kinks }: &SimulatedParameter) -> Result<()> {
+fn check_parameter(
+    SimulatedParameter { name, range, kinks, square_root }: &SimulatedParameter,
+) -> Result<()> {
     if let Some([lower, upper]) = range {
         require!(lower < upper, "the range [{lower}, {upper}] of parameter `{name}` is empty");
+        require!(
+            !square_root || *lower >= 0.0,
+            "`{name}` enters by its square root, so its range cannot start at {lower}"
+        );
     }
     let kinks = kinks.as_deref().unwrap_or_default();
     require!(

@@ -4,7 +4,8 @@ use std::path::{Path, PathBuf};
 
 use serde::Serialize;
 
-use super::inputs::{Observable, Sample, SimulatedParameter};
+use super::inputs::{Observable, SimulatedParameter};
+use super::sample::Sample;
 use super::settings::TrainingSettings;
 use crate::error::{Error, Result};
 use crate::io::settings_file;
@@ -79,6 +80,25 @@ impl Training {
     /// Adds simulated events.
     pub fn sample(mut self, sample: Sample) -> Self {
         self.settings.samples.push(sample);
+        self
+    }
+
+    /// Keeps only the events for which this formula holds. The rate counts what passes.
+    pub fn cut(mut self, formula: impl Into<String>) -> Self {
+        self.settings.cut = Some(formula.into());
+        self
+    }
+
+    /// Names the final-state particles of a Les Houches event that have these PDG numbers, of
+    /// either sign. Formulas take them by falling transverse momentum, as `name[0]`.
+    pub fn particles(mut self, name: impl Into<String>, numbers: &[i32]) -> Self {
+        self.settings.particles.insert(name.into(), numbers.to_vec());
+        self
+    }
+
+    /// Turns the cross sections of Les Houches files into expected events.
+    pub fn luminosity(mut self, inverse_femtobarns: f64) -> Self {
+        self.settings.luminosity = Some(inverse_femtobarns);
         self
     }
 

@@ -3,11 +3,13 @@
 use nalgebra::{DMatrix, DVector};
 
 use super::rows::key_point;
+use super::samples::Samples;
 use super::summary::SampleSummary;
 use crate::density::TrainingRecord;
 use crate::density::basis::{Term, TrainedParameter, monomials};
 use crate::density::model::rate::Rate;
 use crate::error::{Result, quoted, require};
+use crate::math::packed;
 use crate::train::config::settings::TrainingSettings;
 use crate::train::span::Span;
 
@@ -16,10 +18,10 @@ const HIGHEST_DEGREE: usize = 6;
 const MOST_TERMS: usize = 256;
 
 /// The rate at one point. The error is 0 for a given rate, and unknown for a single row's weight.
-struct Measured {
-    theta: Vec<f64>,
-    rate: f64,
-    error: Option<f64>,
+pub(crate) struct Measured {
+    pub theta: Vec<f64>,
+    pub rate: f64,
+    pub error: Option<f64>,
 }
 
 struct Candidate {
@@ -28,27 +30,35 @@ struct Candidate {
     residuals: Vec<(f64, f64)>,
 }
 
+/// The rates that the samples give, or else their summed weights.
+pub(crate) fn measured(
+    samples: &Samples<'_>,
+    summary: &SampleSummary,
+) -> Result<Option<Vec<Measured>>> {
+    let settings = &samples.training.settings;
+    if settings.samples.iter().any(|sample| sample.rate.is_some()) {
+        return given_rates(settings, summary).map(Some);
+    }
+    Ok(samples.are_weighted().then(|| summed_weights(summary)))
+}
+
 pub(crate) fn fit(
-    settings: &TrainingSettings,
+    samples: &Samples<'_>,
     summary: &SampleSummary,
     parameters: &[TrainedParameter],
     record: &mut TrainingRecord,
 ) -> Result<Option<Rate>> {
-    let is_given = settings.samples.iter().any(|sample| sample.rate.is_some());
-    let points = if is_given {
-        given_rates(settings, summary)?
-    } else if settings.samples.iter().all(|sample| sample.weight.is_some()) {
-        summed_weights(summary)
-    } else {
+    let Some(points) = measured(samples, summary)? else {
         return Ok(None);
     };
     let Some(best) = choose(&points, parameters) else {
         return Ok(None);
     };
-    if is_given {
+    if samples.list.iter().any(|sample| sample.settings.rate.is_some()) {
         record.warnings.extend(unknown_dependence(&best.rate, parameters));
     }
     record.warnings.extend(worst_miss(&points, &best));
+    record.warnings.extend(quadratic_advice(&best.rate, summary, parameters));
     Ok(Some(best.rate))
 }
 
@@ -62,6 +72,39 @@ fn unknown_dependence(rate: &Rate, parameters: &[TrainedParameter]) -> Option<St
             "the samples with a `rate` do not show how it depends on {}, so the learned rate does \
              not; give a `rate` at more points",
             quoted(names)
+        )
+    })
+}
+
+/// A warning where the rate looks like a squared amplitude, on few points for its terms.
+///
+/// The shape is then a ratio of quadratics, which the free model has to discover.
+fn quadratic_advice(
+    rate: &Rate,
+    summary: &SampleSummary,
+    parameters: &[TrainedParameter],
+) -> Option<String> {
+    /// With this many points for each term, the free model follows the shape well enough.
+    const POINTS_PER_TERM: usize = 3;
+    /// The least share of the rate that a squared term has at the end of its span.
+    const VISIBLE: f64 = 0.05;
+    let (points, terms) = (summary.points.as_ref()?.len(), packed::length(1 + parameters.len()));
+    let coefficient = |parameter: usize, power: u8| {
+        let is_wanted = |term: &Term| {
+            term.degree() == usize::from(power)
+                && term.0.iter().all(|factor| factor.parameter == parameter)
+        };
+        rate.terms.iter().find(|(_, term)| is_wanted(term)).map_or(0.0, |term| term.0)
+    };
+    // The scaled parameters reach ±2.
+    let is_squared = |index: usize| {
+        let [constant, linear, square] = [0, 1, 2].map(|power| coefficient(index, power));
+        4.0 * square > VISIBLE * constant && linear * linear <= 4.0 * constant * square
+    };
+    let is_quadratic = !rate.exponential && rate.terms.iter().all(|(_, term)| term.degree() <= 2);
+    (is_quadratic && points < POINTS_PER_TERM * terms && (0..parameters.len()).any(is_squared)).then(|| {
+        format!(
+            "the rate is quadratic, and {points} points are few to learn the shapes from; if the parameters are couplings, set dependence = \"quadratic\" in [network], which needs only {terms}"
         )
     })
 }

@@ -1,65 +1,62 @@
-//! The samples, row by row.
+//! The rows that networks learn from: an event, a point and a weight.
 
-use crate::density::observable::selection::EventSelection;
-use crate::density::observable::variable::Domain;
+use super::samples::{Samples, Weighting};
 use crate::error::Result;
 use crate::math::numbers::as_written;
-use crate::runtime;
-use crate::train::config::training::Training;
 
 pub(crate) struct SampleRow<'a> {
     pub sample: usize,
-    /// The observables, or nothing where one is out of range.
+    /// The observables, or nothing where the event fails the cut or is out of range.
     pub event: Option<&'a [f64]>,
+    pub is_cut: bool,
+    /// Whether this is the previous row's event again, at another point.
+    pub is_copy: bool,
     pub theta: &'a [f64],
     pub weight: f64,
+    /// The weight's quadratic form, where a row stands for all points.
+    pub form: &'a [f64],
 }
 
-/// Visits every row of every sample. Returns where and why the first row out of range is so.
-pub(crate) fn read_rows(
-    training: &Training,
-    domains: &[Domain],
-    mut visit: impl FnMut(SampleRow<'_>),
-) -> Result<Option<String>> {
-    let (settings, mut first_outside) = (&training.settings, None);
-    let names = settings.parameter_names();
-    let mut event = vec![0.0; domains.len()];
-    for (index, sample) in settings.samples.iter().enumerate() {
-        let given = sample.at.align(&names)?;
-        let read: Vec<usize> = (0..names.len()).filter(|&index| given[index].is_none()).collect();
-        let mut theta: Vec<f64> = given.iter().map(|value| value.unwrap_or_default()).collect();
-        let mut columns: Vec<String> = domains.iter().map(|domain| domain.name.clone()).collect();
-        columns.extend(read.iter().map(|&index| names[index].to_owned()));
-        columns.extend(sample.weight.clone().filter(|name| !columns.contains(name)));
-        sample.read(&training.folder, &columns, |table| {
-            runtime::report("reading", index as u64, settings.samples.len() as u64)?;
-            let selection = EventSelection::new(table, domains)?;
-            let weights =
-                sample.weight.as_ref().map(|name| table.finite_column(name)).transpose()?;
-            let values = read
-                .iter()
-                .map(|&index| table.finite_column(names[index]))
-                .collect::<Result<Vec<_>>>()?;
-            for row in 0..table.rows() {
-                read.iter()
-                    .zip(&values)
-                    .for_each(|(&index, column)| theta[index] = column[row] + 0.0);
-                let inside = selection.read(row, &mut event).is_ok();
-                if !inside && first_outside.is_none() {
-                    first_outside = Some(selection.explain(row));
-                }
-                let weight = weights.map_or(1.0, |weights| weights[row]);
+pub(crate) trait Rows {
+    fn samples(&self) -> &Samples<'_>;
+
+    /// The length of each row's `theta`.
+    fn parameters(&self) -> usize;
+
+    /// Visits every row. Returns where and why the first one out of range is so.
+    fn visit(&self, visit: &mut dyn FnMut(SampleRow<'_>)) -> Result<Option<String>>;
+}
+
+/// An event gives a row for each point at which it has a weight.
+impl Rows for Samples<'_> {
+    fn samples(&self) -> &Samples<'_> {
+        self
+    }
+
+    fn parameters(&self) -> usize {
+        self.training.settings.parameters.len()
+    }
+
+    fn visit(&self, visit: &mut dyn FnMut(SampleRow<'_>)) -> Result<Option<String>> {
+        self.read(|read| {
+            for (copy, &weight) in read.weights.iter().enumerate() {
+                let theta = match &self.list[read.sample].weighting {
+                    Weighting::AtPoints(points) => &points[copy],
+                    _ => read.theta,
+                };
+                let (sample, event, is_cut) = (read.sample, read.event, read.is_cut);
                 visit(SampleRow {
-                    sample: index,
-                    event: inside.then_some(&event),
-                    theta: &theta,
+                    sample,
+                    event,
+                    is_cut,
+                    is_copy: copy > 0,
+                    theta,
                     weight,
+                    form: &[],
                 });
             }
-            Ok(())
-        })?;
+        })
     }
-    Ok(first_outside)
 }
 
 /// Fills `key` with the bits of a parameter point, which can be hashed. Adding 0 turns -0 into 0.

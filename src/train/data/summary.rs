@@ -4,9 +4,8 @@ use indexmap::IndexMap;
 use rand::RngExt;
 use sha2::{Digest, Sha256};
 
-use super::rows::{SampleRow, key_point, point_key, read_rows};
+use super::rows::{Rows, SampleRow, key_point, point_key};
 use crate::density::basis::TrainedParameter;
-use crate::density::observable::variable::Domain;
 use crate::error::{Error, Result, require};
 use crate::math::numbers::as_written;
 use crate::math::random;
@@ -71,7 +70,26 @@ impl Subset {
     }
 }
 
+/// Numbers of events, each counted once however many rows it gives.
+#[derive(Default)]
+pub(crate) struct EventCounts {
+    pub kept: usize,
+    pub outside: usize,
+    pub cut: usize,
+}
+
+impl EventCounts {
+    fn add(&mut self, row: &SampleRow<'_>) {
+        *match (row.event, row.is_cut) {
+            (Some(_), _) => &mut self.kept,
+            (None, false) => &mut self.outside,
+            (None, true) => &mut self.cut,
+        } += usize::from(!row.is_copy);
+    }
+}
+
 pub(crate) struct SampleSummary {
+    pub events: EventCounts,
     pub total: WeightSums,
     pub samples: Vec<SampleSums>,
     /// The weights at each parameter point, keyed by its bits. Absent unless the points are few.
@@ -90,14 +108,19 @@ pub(crate) struct SampleSummary {
 }
 
 impl SampleSummary {
-    pub fn read(training: &Training, domains: &[Domain]) -> Result<Self> {
+    pub fn read(rows: &dyn Rows) -> Result<Self> {
+        let (training, domains) = (rows.samples().training, &rows.samples().domains);
         let settings = &training.settings;
         let names = settings.parameter_names();
         let reference =
             settings.projection.reference.as_ref().map(|point| point.align(&names)).transpose();
         let reference = reference.map_err(|error| error.within("`projection.reference`"))?;
-        let mut summary =
-            Self::empty(settings.samples.len(), domains.len(), names.len(), reference.is_some());
+        let mut summary = Self::empty(
+            settings.samples.len(),
+            domains.len(),
+            rows.parameters(),
+            reference.is_some(),
+        );
         // The projection does not depend on the seed, so that models of several seeds share it.
         let mut stream = random::stream(0, "survey", &[]);
         let (mut key, mut hash) = (Vec::new(), Sha256::new());
@@ -107,12 +130,15 @@ impl SampleSummary {
             };
             reference.iter().flatten().zip(theta).all(matches)
         };
-        summary.first_outside = read_rows(training, domains, |row| {
+        summary.first_outside = rows.visit(&mut |row| {
+            summary.events.add(&row);
             let Some(event) = row.event else {
                 return summary.samples[row.sample].dropped.add(row.weight);
             };
             summary.count(event, &row, &mut key);
-            for values in [event, row.theta, &[row.weight]] {
+            // A form's weight depends on the last digits of the machine's functions, and the form does not.
+            let weight = [row.weight];
+            for values in [event, row.theta, if row.form.is_empty() { &weight } else { row.form }] {
                 hash.update(bytemuck::cast_slice(values));
             }
             if is_reference(row.theta) {
@@ -130,6 +156,7 @@ impl SampleSummary {
         let subset =
             || Subset { observables, stride: observables + parameters + 1, ..Subset::default() };
         Self {
+            events: EventCounts::default(),
             total: WeightSums::default(),
             samples: vec![SampleSums::default(); samples],
             points: Some(IndexMap::new()),
@@ -140,6 +167,11 @@ impl SampleSummary {
             first_outside: None,
             digest: String::new(),
         }
+    }
+
+    /// The rows that an event gives, on average.
+    pub fn copies(&self) -> f64 {
+        self.total.count as f64 / self.events.kept as f64
     }
 
     pub fn everywhere(&self) -> &Subset {
@@ -155,7 +187,10 @@ impl SampleSummary {
         sample.kept.add(row.weight);
         sample.varies |= sample.theta != row.theta;
         for ([low, high], &value) in self.extremes.iter_mut().zip(event.iter().chain(row.theta)) {
-            (*low, *high) = (low.min(value), high.max(value));
+            // A sample of one squared term has no finite point.
+            if value.is_finite() {
+                (*low, *high) = (low.min(value), high.max(value));
+            }
         }
         if let Some(points) = &mut self.points {
             point_key(row.theta, key);
@@ -180,7 +215,11 @@ impl SampleSummary {
             .first_outside
             .as_ref()
             .map_or(String::new(), |first| format!("; the first out of range is {first}"));
-        let (events, sum) = (self.total.count, self.total.sum);
+        let outside = match self.events.cut {
+            0 => outside,
+            cut => format!("; {cut} fail the cut{outside}"),
+        };
+        let (events, sum) = (self.events.kept, self.total.sum);
         for (index, sample) in self.samples.iter().enumerate() {
             require!(sample.kept.count > 0, "sample {} has no events in range{outside}", index + 1);
         }
@@ -189,8 +228,9 @@ impl SampleSummary {
             "training needs at least {LEAST_EVENTS} events in range, and has {events}{outside}"
         );
         require!(
-            events <= limits::TRAINING_EVENTS,
-            "{events} events are past the limit of {}",
+            self.total.count <= limits::TRAINING_EVENTS,
+            "{} events are past the limit of {}",
+            self.total.count,
             limits::TRAINING_EVENTS
         );
         require!(

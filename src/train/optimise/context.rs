@@ -10,6 +10,7 @@ use crate::math::random;
 use crate::runtime::limits;
 use crate::train::architecture::design::Design;
 use crate::train::backend::device::Backend;
+use crate::train::backend::matrix_loss::MatrixLoss;
 use crate::train::backend::objective::{Problem, device_failure};
 use crate::train::config::settings::TrainingSettings;
 use crate::train::data::dataset::TrainingData;
@@ -23,6 +24,8 @@ pub(crate) struct TrainingContext<'a> {
     pub data: &'a TrainingData,
     pub backend: &'a Backend,
     pub seed: u64,
+    /// For a quadratic model. Its matrix counts as one more observable.
+    pub matrix: Option<&'a MatrixLoss>,
 }
 
 impl<'a> TrainingContext<'a> {
@@ -36,6 +39,11 @@ impl<'a> TrainingContext<'a> {
             .collect()
     }
 
+    /// What a network describes.
+    pub fn name(&self, observable: usize) -> &str {
+        self.variables.get(observable).map_or("M(x)", |variable| &variable.domain.name)
+    }
+
     pub fn job(
         &self,
         observable: usize,
@@ -44,20 +52,22 @@ impl<'a> TrainingContext<'a> {
         recipe: Hyperparameters,
         member: usize,
     ) -> Result<NetworkJob<'a>> {
-        let variable = &self.variables[observable];
+        let matrix = self.matrix.filter(|_| observable == self.variables.len());
+        let head = match matrix {
+            Some(loss) => Head::Cholesky { size: loss.size },
+            None => Head::of(self.variables, observable, design.network.head.logits()),
+        };
         require!(
-            design.is_consistent(observable, self.parameters.len())
-                && design.network.head
-                    == Head::of(self.variables, observable, design.network.head.logits()),
+            design.is_consistent(observable, self.parameters.len()) && design.network.head == head,
             "the network of `{}` is not valid, or is past the limits of {} weights and a width of {}",
-            variable.domain.name,
+            self.name(observable),
             limits::WEIGHTS,
             limits::LAYER_WIDTH
         );
         let copies = self.settings.training.members.unwrap_or(1).saturating_sub(member);
         limits::require_memory(
             design.network.weight_count() * copies * limits::BYTES_PER_TRAINED_WEIGHT,
-            format_args!("training the network of `{}`", variable.domain.name),
+            format_args!("training the network of `{}`", self.name(observable)),
         )?;
         let problem = Problem {
             network: design.network.clone(),
@@ -65,6 +75,7 @@ impl<'a> TrainingContext<'a> {
             parameters: self.parameters,
             data: self.data,
             event_weights,
+            matrix,
         };
         let seed = random::derive_seed(self.seed, "network", &[member as u64, observable as u64]);
         NetworkJob::new(problem, design, recipe, self.backend, seed).map_err(device_failure)

@@ -48,6 +48,17 @@ pub(crate) fn plan(context: &TrainingContext<'_>) -> Result<NetworkSelection> {
         on_grid: context.summary.points.is_some()
             || context.summary.levels.iter().any(Option::is_some),
     };
+    if let Some(loss) = context.matrix {
+        let base = |index| {
+            if settings.is_paper() {
+                builder.paper(index, &[])
+            } else {
+                builder.factorised(index, Vec::new())
+            }
+        };
+        let designs = (0..context.variables.len()).map(base).chain([builder.matrix(loss.size)]);
+        return Ok(NetworkSelection { designs: designs.collect(), ..NetworkSelection::default() });
+    }
     let dependence = (0..context.variables.len())
         .map(|index| settings.dependence(index))
         .collect::<Result<Vec<_>>>()?;

@@ -1,0 +1,274 @@
+//! Each event's matrix `W`, with `w(θ) = tᵀ W t`, from its weights at many points or its coefficients.
+
+use nalgebra::{DMatrix, DVector};
+
+use super::term_fit::{DeclaredZeros, TermFit, amplitude_product, complete, list_terms};
+use crate::density::basis::TrainedParameter;
+use crate::density::quadratic::terms::{Coupling, QuadraticTerms};
+use crate::error::{Error, Result, require};
+use crate::kernel;
+use crate::math::packed;
+use crate::train::config::inputs::SimulatedParameter;
+use crate::train::config::options::Dependence;
+use crate::train::data::samples::{SampleEvent, Samples, Weighting};
+
+/// The events of each sample whose weights are tested for being quadratic.
+const TESTED_EVENTS: usize = 2000;
+/// Weights are quadratic if they miss one by less than this share. Ten stored bits round by half of it.
+const ROUNDING: f64 = 1e-3;
+/// A matrix counts as that of an amplitude if no eigenvalue is below minus this share of its norm.
+const INDEFINITE: f64 = 0.02;
+/// A squared term counts as absent below this share of what its linear term implies.
+const ABSENT: f64 = 1e-4;
+
+pub(crate) struct WeightForms {
+    pub parameters: Vec<TrainedParameter>,
+    pub terms: QuadraticTerms,
+    /// The sum of the events' matrices, [`complete`]d.
+    pub sum: Vec<f64>,
+    /// Per sample, the matrix that takes its weights to the entries.
+    solvers: Vec<DMatrix<f64>>,
+}
+
+/// Sums over the events in range.
+struct FormSums {
+    matrix: Vec<f64>,
+    /// Per entry, its size, and its [`amplitude_product`] with the size of that.
+    sizes: Vec<f64>,
+    products: Vec<[f64; 2]>,
+    /// Over the tested events: the norms of the residuals and of the weights, and the counts of
+    /// the indefinite matrices and of all.
+    residuals: [f64; 2],
+    indefinite: [usize; 2],
+}
+
+impl WeightForms {
+    /// `None` where the samples have no such weights, or the free model suits them. The reasons go
+    /// to `notes`.
+    pub fn find(samples: &Samples<'_>, notes: &mut Vec<String>) -> Result<Option<Self>> {
+        let settings = &samples.training.settings;
+        let (wish, names) =
+            (settings.network.dependence.unwrap_or_default(), settings.parameter_names());
+        if samples.list.iter().any(|sample| matches!(sample.weighting, Weighting::Single)) {
+            require!(
+                settings.samples.iter().all(|sample| sample.coefficients.is_none()),
+                "samples with `coefficients` cannot be mixed with samples at single points"
+            );
+            return Ok(None);
+        }
+        if wish == Dependence::Free || names.is_empty() {
+            return Ok(None);
+        }
+        let mut zeros = DeclaredZeros::new(settings)?;
+        let (mut forms, fits) = Self::unsummed(samples, &zeros)?;
+        let sums = forms.read(samples, &fits)?;
+        if let Some(objection) = sums.objection(&fits) {
+            if wish == Dependence::Auto {
+                notes.push(format!("{objection}, so the free model learns from all of them"));
+                return Ok(None);
+            }
+            require!(sums.residual() <= ROUNDING, "{objection}; take dependence = \"free\"");
+        }
+        for (index, fit) in fits.iter().enumerate() {
+            fit.iter()
+                .try_for_each(|fit| zeros.admit(fit, &names))
+                .map_err(|error| error.within(format!("sample {}", index + 1)))?;
+        }
+        zeros.entries.extend(sums.absent(forms.terms.size()));
+        forms.terms.dropped = zeros.dropped(forms.terms.size());
+        notes.push("the weights are quadratic in the parameters, and so is the model".to_owned());
+        if !forms.terms.dropped.is_empty() {
+            notes.push(format!(
+                "the model has no terms in {}",
+                list_terms(&forms.terms.dropped, &names)
+            ));
+        }
+        forms.sum = sums.matrix;
+        forms.terms.dropped.iter().for_each(|&entry| forms.sum[entry] = sums.products[entry][0]);
+        Ok(Some(forms))
+    }
+
+    /// The forms without their sum, and the fit of each sample that has weights at points.
+    fn unsummed(
+        samples: &Samples<'_>,
+        zeros: &DeclaredZeros,
+    ) -> Result<(Self, Vec<Option<TermFit>>)> {
+        let declared = &samples.training.settings.parameters;
+        let parameters = declared
+            .iter()
+            .enumerate()
+            .map(|(index, parameter)| trained(samples, index, parameter));
+        let parameters = parameters.collect::<Result<Vec<_>>>()?;
+        let couplings = parameters
+            .iter()
+            .zip(declared)
+            .map(|(trained, declared)| Coupling::new(trained.span, declared.square_root));
+        let terms = QuadraticTerms { couplings: couplings.collect(), dropped: Vec::new() };
+        let fits = samples.list.iter().map(|sample| match &sample.weighting {
+            Weighting::AtPoints(points) => Some(TermFit::new(
+                &terms,
+                points.iter().map(|theta| (&theta[..], 1.0)),
+                &zeros.entries,
+            )),
+            _ => None,
+        });
+        let fits: Vec<_> = fits.collect();
+        let solvers = fits.iter().map(|fit| {
+            fit.as_ref().map_or_else(|| rescaling(&terms, zeros), |fit| fit.solver.clone())
+        });
+        Ok((Self { solvers: solvers.collect(), parameters, terms, sum: Vec::new() }, fits))
+    }
+
+    /// Writes the entries of an event's matrix.
+    pub fn matrix(&self, event: &SampleEvent<'_>, matrix: &mut [f64]) {
+        multiply(&self.solvers[event.sample], event.weights, matrix);
+        complete(matrix, &self.terms.dropped, self.terms.size());
+    }
+
+    fn read(&self, samples: &Samples<'_>, fits: &[Option<TermFit>]) -> Result<FormSums> {
+        let (size, entries) = (self.terms.size(), packed::length(self.terms.size()));
+        let (mut matrix, mut tested) = (vec![0.0; entries], vec![0; fits.len()]);
+        let mut sums = FormSums {
+            matrix: matrix.clone(),
+            sizes: matrix.clone(),
+            products: vec![[0.0; 2]; entries],
+            residuals: [0.0; 2],
+            indefinite: [0; 2],
+        };
+        let first_outside = samples.read(|event| {
+            if event.event.is_none() {
+                return;
+            }
+            self.matrix(&event, &mut matrix);
+            for (entry, (i, j)) in packed::entries(size).enumerate() {
+                let (product, [sum, sizes]) =
+                    (amplitude_product(&matrix, i, j), &mut sums.products[entry]);
+                (*sum, *sizes) = (*sum + product, *sizes + product.abs());
+                sums.matrix[entry] += matrix[entry];
+                sums.sizes[entry] += matrix[entry].abs();
+            }
+            tested[event.sample] += 1;
+            if let Some(fit) =
+                fits[event.sample].as_ref().filter(|_| tested[event.sample] <= TESTED_EVENTS)
+            {
+                sums.test(fit, event.weights, &matrix, size);
+            }
+        })?;
+        if let Some(empty) = tested.iter().position(|&count| count == 0) {
+            let cause = first_outside.map_or("none passes the cut".to_owned(), |first| {
+                format!("the first out of range is {first}")
+            });
+            return Err(Error::input(format!(
+                "sample {} has no events in range; {cause}",
+                empty + 1
+            )));
+        }
+        Ok(sums)
+    }
+}
+
+impl FormSums {
+    fn test(&mut self, fit: &TermFit, weights: &[f64], matrix: &[f64], size: usize) {
+        let mut fitted = vec![0.0; weights.len()];
+        multiply(&fit.design, matrix, &mut fitted);
+        let weights = DVector::from_column_slice(weights);
+        self.residuals[0] +=
+            (DVector::from(fitted) - &weights).norm() / (fit.spare.max(1) as f64).sqrt();
+        self.residuals[1] += weights.norm() / (weights.len() as f64).sqrt();
+        // In units of the points' reach, rounding is not magnified.
+        let reach = |i: usize| fit.design.column(packed::index(i, i)).amax().sqrt();
+        let scaled = DMatrix::from_fn(size, size, |i, j| {
+            weights.sum().signum() * reach(i) * reach(j) * matrix[packed::index(i, j)]
+        });
+        let shifted = DMatrix::identity(size, size)
+            * (INDEFINITE * scaled.norm() + f64::MIN_POSITIVE)
+            + scaled;
+        self.indefinite[0] += usize::from(shifted.cholesky().is_none());
+        self.indefinite[1] += 1;
+    }
+
+    fn residual(&self) -> f64 {
+        self.residuals[0] / self.residuals[1].max(f64::MIN_POSITIVE)
+    }
+
+    /// Why the weights are not those of a squared amplitude. Without spare points any weights are
+    /// quadratic, and only their signs can tell.
+    fn objection(&self, fits: &[Option<TermFit>]) -> Option<String> {
+        if self.residual() > ROUNDING {
+            return Some(format!(
+                "the weights miss a quadratic in the parameters by {:.1} %",
+                100.0 * self.residual()
+            ));
+        }
+        let is_untested = fits.iter().flatten().all(|fit| fit.spare == 0 && fit.missing.is_empty());
+        (is_untested && 2 * self.indefinite[0] > self.indefinite[1])
+            .then(|| "the weights are not those of a squared amplitude".to_owned())
+    }
+
+    /// The squared terms that the weights lack beside a linear one, and their mixed terms likewise.
+    fn absent(&self, size: usize) -> Vec<usize> {
+        let is_absent = |entry: usize| self.sizes[entry] < ABSENT * self.products[entry][1];
+        let entries = packed::entries(size).enumerate();
+        let absent = entries.filter(|&(entry, (i, j))| {
+            is_absent(entry) && [i, j].into_iter().any(|k| is_absent(packed::index(k, k)))
+        });
+        absent.map(|(entry, _)| entry).collect()
+    }
+}
+
+/// `result = matrix · vector`.
+pub(super) fn multiply(matrix: &DMatrix<f64>, vector: &[f64], result: &mut [f64]) {
+    result.fill(0.0);
+    for (column, &factor) in matrix.as_slice().chunks_exact(result.len()).zip(vector) {
+        kernel::add_scaled_f64(result, factor, column);
+    }
+}
+
+/// Takes stored coefficients, which are in the parameters' own units, to the entries of `W`.
+fn rescaling(terms: &QuadraticTerms, zeros: &DeclaredZeros) -> DMatrix<f64> {
+    let mut units = DMatrix::identity(terms.size(), terms.size());
+    for (index, coupling) in terms.couplings.iter().enumerate() {
+        (units[(index + 1, 0)], units[(index + 1, index + 1)]) = (coupling.origin, coupling.unit);
+    }
+    let mut matrix = packed::congruence(&units);
+    for (entry, place) in packed::entries(terms.size()).enumerate() {
+        matrix.column_mut(entry).unscale_mut(packed::multiplicity(place));
+    }
+    zeros.entries.iter().for_each(|&entry| matrix.row_mut(entry).fill(0.0));
+    matrix
+}
+
+/// A quadratic holds beyond its points, so the model is trained over the whole range. Without one
+/// it is the span of the points, mirrored where that ends at 0.
+fn trained(
+    samples: &Samples<'_>,
+    index: usize,
+    parameter: &SimulatedParameter,
+) -> Result<TrainedParameter> {
+    let points = samples.list.iter().flat_map(|sample| match &sample.weighting {
+        Weighting::AtPoints(points) => &points[..],
+        _ => &[],
+    });
+    let [low, high] = points.fold([f64::INFINITY, f64::NEG_INFINITY], |[low, high], theta| {
+        [low.min(theta[index]), high.max(theta[index])]
+    });
+    let (name, square_root) = (parameter.name.clone(), parameter.square_root);
+    require!(
+        low != high,
+        "parameter `{name}` is {low} in every weight; simulate a second value, or remove it"
+    );
+    require!(
+        !square_root || low >= 0.0,
+        "`{name}` enters by its square root, so it cannot be {low}"
+    );
+    let reach = low.abs().max(high.abs());
+    let usual = if low * high == 0.0 && !square_root { [-reach, reach] } else { [low, high] };
+    let range = parameter.range.unwrap_or(usual);
+    let span = [0, 1].map(|end| if range[end].is_finite() { range[end] } else { usual[end] });
+    require!(
+        (span[1] - span[0]).is_normal() && span[0] < span[1],
+        "give `{name}` a finite `range`, over which the model is to be trained"
+    );
+    let [lower, upper] = range.map(|end| end.is_finite().then_some(end));
+    Ok(TrainedParameter { name, lower, upper, span, logarithmic: false })
+}
