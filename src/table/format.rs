@@ -40,7 +40,7 @@ impl RecognisedFile {
         let failed = |cause| Error::io(Path::new(&label), cause);
         let handle = Handle::open(path).map_err(failed)?;
         let mut start = read_up_to(handle.clone(), SIGNATURE_BYTES).map_err(failed)?;
-        let is_gzipped = start.starts_with(&GZIP_SIGNATURE);
+        let is_gzipped = start.starts_with(&GZIP_SIGNATURE) || start == GZIP_SIGNATURE[..1];
         if is_gzipped {
             let unpacked = read_up_to(MultiGzDecoder::new(handle.clone()), SIGNATURE_BYTES);
             start = unpacked.map_err(|cause| unreadable(cause).within(&label))?;

@@ -176,12 +176,10 @@ fn each_strategy_gives_picobarns() {
 
 #[test]
 fn the_cross_sections_of_runs_average_by_their_events() {
+    let empty = run("<initrwgt><weight id='doubled'/></initrwgt>", 4, &[4.0], &[]);
     let (short, long) =
         (run("", 3, &[8.0], &[("", 1, 1.0)]), run("", 4, &[4.0], &[("", 1, 4.0); 3]));
-    assert!(
-        assert_picobarns(&[&short, &long, &run("", 4, &[4.0], &[])], &[2.0, 1.0, 1.0, 1.0])
-            .is_empty()
-    );
+    assert!(assert_picobarns(&[&short, &long, &empty], &[2.0, 1.0, 1.0, 1.0]).is_empty());
 }
 
 #[test]

@@ -49,7 +49,7 @@ impl Chunks {
             ..self.clone()
         };
         let pages = SerializedPageReader::new(Arc::new(chunks), column, values, None)?;
-        Ok(Box::new(CheckedPages(pages)))
+        Ok(Box::new(CheckedPages { pages, peeked: None }))
     }
 }
 
@@ -95,7 +95,12 @@ fn claimed_page_size(header: &[u8]) -> Option<u64> {
     Some(zigzag / 2)
 }
 
-struct CheckedPages(SerializedPageReader<Chunks>);
+struct CheckedPages {
+    pages: SerializedPageReader<Chunks>,
+    /// A page is peeked at whole, since `pages` would go on after the header that it peeked at,
+    /// where [`Chunks`] expects another.
+    peeked: Option<Page>,
+}
 
 impl Iterator for CheckedPages {
     type Item = Result<Page>;
@@ -107,7 +112,10 @@ impl Iterator for CheckedPages {
 
 impl PageReader for CheckedPages {
     fn get_next_page(&mut self) -> Result<Option<Page>> {
-        let page = self.0.get_next_page()?;
+        if self.peeked.is_some() {
+            return Ok(self.peeked.take());
+        }
+        let page = self.pages.get_next_page()?;
         if let Some(page) = page.as_ref().filter(|page| page.is_dictionary_page()) {
             let has_room = page.num_values() as usize <= 8 * page.buffer().len();
             ensure(has_room, "a dictionary claims an impossible size")?;
@@ -116,10 +124,18 @@ impl PageReader for CheckedPages {
     }
 
     fn peek_next_page(&mut self) -> Result<Option<PageMetadata>> {
-        self.0.peek_next_page()
+        self.peeked = self.get_next_page()?;
+        Ok(self.peeked.as_ref().map(|page| PageMetadata {
+            num_rows: match page {
+                Page::DataPageV2 { num_rows, .. } => Some(*num_rows as usize),
+                _ => None,
+            },
+            num_levels: page.is_data_page().then(|| page.num_values() as usize),
+            is_dict: page.is_dictionary_page(),
+        }))
     }
 
     fn skip_next_page(&mut self) -> Result<()> {
-        self.0.skip_next_page()
+        self.get_next_page().map(drop)
     }
 }
