@@ -38,7 +38,7 @@ fn draw(target: &Target, options: &Options) -> Result<Outcome> {
     let (likelihood, path) = (&**target.analysis()?, options.needed_path("output")?);
     let (at, seed, index) = (options.point("at")?, options.seed()?, options.needed("index")?);
     let model_toy = || likelihood.toy_at(&at, seed.wrapping_add(index));
-    let (simulation, mut warnings) = (simulation(options)?, Vec::new());
+    let (simulation, mut warnings) = (simulation(target, options)?, Vec::new());
     if TableWriter::check_path(&path).is_ok() {
         let events = match simulation {
             Some(simulation) => Some(simulated(likelihood, &simulation, options)?),

@@ -1,4 +1,4 @@
-//! `toy`, `sample` and `logpdf`, and what all calculations with a value for each event share.
+//! `toy`, `sample`, `extract` and `logpdf`, and what all calculations with a value for each event share.
 
 use std::path::Path;
 use std::sync::Arc;
@@ -7,6 +7,7 @@ use serde_json::json;
 
 use super::prelude::*;
 use crate::density::SAMPLE_CHUNK;
+use crate::density::model::reading::ROW_COLUMN;
 use crate::density::observable::selection::kept_rows;
 use crate::table::TableWriter;
 use crate::{Model, Point, Table, ToyModel, runtime};
@@ -29,9 +30,9 @@ pub(super) const DROP_OUTSIDE: Declaration = option("drop_outside", Kind::Flag).
 /// The events of a table that get a value each.
 pub(super) struct Selected {
     pub events: Arc<Table>,
-    /// The result so far: each event's `row`, if events may have been dropped.
+    /// The result so far: each event's `row`, if events may have been cut or dropped.
     columns: Table,
-    pub warning: Option<String>,
+    pub warnings: Vec<String>,
 }
 
 impl Selected {
@@ -41,14 +42,23 @@ impl Selected {
         name: &str,
         weight: Option<&str>,
     ) -> Result<Self> {
-        let events = events(model, options, name, weight)?;
-        if !options.flag("drop_outside") {
-            return Ok(Self { events, columns: Table::new(), warning: None });
+        Self::with_columns(model, options, name, weight.as_slice())
+    }
+
+    fn with_columns(model: &Model, options: &Options, name: &str, other: &[&str]) -> Result<Self> {
+        let mut events = options.events(name, model, other)?;
+        let (mut warnings, mut rows) =
+            (events.warnings().to_vec(), events.input_rows().map(Vec::from));
+        if options.flag("drop_outside") {
+            let (outside, warning) = model.select(&events)?.drop_outside();
+            let kept: Vec<usize> = kept_rows(events.rows(), &outside).collect();
+            let in_input = |&row: &usize| rows.as_ref().map_or(row, |rows| rows[row]);
+            rows = Some(kept.iter().map(in_input).collect());
+            events = events.take_rows(&kept).into();
+            warnings.extend(warning);
         }
-        let (outside, warning) = model.select(&events)?.drop_outside();
-        let kept: Vec<usize> = kept_rows(events.rows(), &outside).collect();
-        let columns = Table::from_columns([("row", kept.iter().map(|&row| row as f64).collect())])?;
-        Ok(Self { events: events.take_rows(&kept).into(), columns, warning })
+        let rows = rows.map(|rows| (ROW_COLUMN, rows.into_iter().map(|row| row as f64).collect()));
+        Ok(Self { events, columns: Table::from_columns(rows)?, warnings })
     }
 
     /// Adds the values as a `column` for the output. Without one, they are also the `field`.
@@ -140,6 +150,35 @@ fn sample(model: &Model, options: &Options) -> Result<Outcome> {
     Ok(wrote(only_warnings(model.warnings(&at, None)?)?, count, &path))
 }
 
+pub(super) const EXTRACT: Calculation = Calculation {
+    name: "extract",
+    about: "Write the observables of the events that pass a model's cut, as its formulas give them",
+    example: "densfit extract model.safetensors events.lhe.gz --keep weight -o events.csv",
+    options: &[&[
+        DATA,
+        option("keep", Kind::Names).help("Further columns to copy").shown_as("COLUMN"),
+        OUTPUT,
+        DROP_OUTSIDE,
+    ]],
+    work: Work::Model(extract),
+};
+
+fn extract(model: &Model, options: &Options) -> Result<Outcome> {
+    let keep = options.entries("keep");
+    let Selected { events, mut columns, warnings } =
+        Selected::with_columns(model, options, "data", &keep)?;
+    for name in model.observables().into_iter().chain(keep) {
+        if columns.names().iter().all(|known| known != name) {
+            columns.push(name, events.column(name)?.to_vec())?;
+        }
+    }
+    let outcome = match options.path("output") {
+        Some(path) => wrote(only_warnings(warnings)?, events.rows(), &path),
+        None => only_warnings(warnings)?.with("events", events.rows()),
+    };
+    Ok(outcome.columns("events", model.extraction().exempt(columns)))
+}
+
 pub(super) const LOGPDF: Calculation = Calculation {
     name: "logpdf",
     about: "Write each event's log density, in the data's own units",
@@ -152,7 +191,7 @@ fn log_density(model: &Model, options: &Options) -> Result<Outcome> {
     let at = model_point(model, options, "at")?;
     let data = Selected::read(model, options, "data", None)?;
     let values = model.log_density(&data.events, &at)?;
-    let warnings = data.warning.iter().cloned().chain(model.warnings(&at, Some(&data.events))?);
+    let warnings = data.warnings.iter().cloned().chain(model.warnings(&at, Some(&data.events))?);
     let outcome = only_warnings(warnings.collect())?;
     data.attach(outcome, options, ["log_density", "log_densities"], values)
 }

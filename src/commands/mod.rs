@@ -42,6 +42,7 @@ pub(crate) const CALCULATIONS: &[Calculation] = &[
     training::TRAIN,
     models::INFO,
     events::SAMPLE,
+    events::EXTRACT,
     events::LOGPDF,
     models::PROBABILITY,
     fitting::FIT,

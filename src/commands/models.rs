@@ -3,7 +3,7 @@
 use serde_json::json;
 
 use super::prelude::*;
-use crate::Model;
+use crate::{Model, Table};
 
 pub(super) const INFO: Calculation = Calculation {
     name: "info",
@@ -31,8 +31,9 @@ fn info(model: &Model, options: &Options) -> Result<Outcome> {
         outcome = outcome.with("rate", rate).headed(format_args!("rate{place}: {rate}\n"));
     }
     if options.has("at") || options.has("data") {
-        let events = options.table("data", &model.observables())?;
-        let warnings = [model.record().warnings.clone(), model.warnings(&at, events.as_deref())?];
+        let events = options.has("data").then(|| options.events("data", model, &[])).transpose()?;
+        let cut = events.as_deref().map_or(&[][..], Table::warnings);
+        let warnings = [&model.record().warnings, cut, &model.warnings(&at, events.as_deref())?];
         outcome = outcome.with("warnings", warnings.concat());
     }
     Ok(outcome)

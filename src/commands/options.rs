@@ -250,14 +250,20 @@ impl Options {
         self.path(name).ok_or_else(|| missing(name))
     }
 
-    /// Of a file, only the `columns` are read, or all where none is named.
-    pub(super) fn table(&self, name: &str, columns: &[&str]) -> Result<Option<Arc<Table>>> {
-        Ok(match (self.value(name), self.path(name)) {
-            (Some(Value::Table(table)), _) => Some(table.clone()),
-            (_, Some(path)) if columns.is_empty() => Some(Table::read(path)?.into()),
-            (_, Some(path)) => Some(Table::read_columns(path, columns)?.into()),
-            _ => None,
-        })
+    /// Every column, as it is.
+    pub(super) fn table(&self, name: &str) -> Result<Option<Arc<Table>>> {
+        match self.value(name) {
+            Some(Value::Table(table)) => Ok(Some(table.clone())),
+            _ => self.path(name).map(|path| Table::read(path).map(Arc::new)).transpose(),
+        }
+    }
+
+    /// The events as `model` reads them, with the `other` columns.
+    pub(super) fn events(&self, name: &str, model: &Model, other: &[&str]) -> Result<Arc<Table>> {
+        match self.value(name) {
+            Some(Value::Table(table)) => model.prepared(table, other),
+            _ => model.read_events(self.needed_path(name)?, other).map(Arc::new),
+        }
     }
 
     pub(super) fn model(&self, name: &str) -> Result<Option<Model>> {

@@ -91,9 +91,11 @@ fn classify(model: &Model, options: &Options) -> Result<Outcome> {
         (other.as_ref().unwrap_or(model), options.point("against")?),
     )?;
     let (weight, mut warnings) = (options.text("weight"), Vec::new());
+    let models = other.iter().map(|other| ("against_model", other));
+    let reader = Model::reader([("model", model)].into_iter().chain(models))?.unwrap_or(model);
     let mut read = |name, weight| {
-        let selected = Selected::read(model, options, name, weight);
-        selected.inspect(|selected| warnings.extend(selected.warning.clone()))
+        let selected = Selected::read(reader, options, name, weight);
+        selected.inspect(|selected| warnings.extend(selected.warnings.clone()))
     };
     let roc = if options.has("numerator") {
         let (first, second) = (read("numerator", weight)?, read("denominator", weight)?);
@@ -138,7 +140,7 @@ fn reweight(model: &Model, options: &Options) -> Result<Outcome> {
     let weight = options.text("weight");
     let data = Selected::read(model, options, "data", weight)?;
     let mut result = LikelihoodRatio::new(model, to, from)?.reweight(&data.events, weight)?;
-    result.warnings.extend(data.warning.clone());
+    result.warnings.extend(data.warnings.clone());
     let weights = result.weights.iter().map(|weight| weight * factor).collect();
     data.attach(Outcome::of(&result)?, options, ["weight", "weights"], weights)
 }

@@ -1,12 +1,10 @@
 //! The options that many calculations have, and how to read them.
 
-use std::sync::Arc;
-
 use super::declaration::{Arity, Declaration, option};
 use super::kind::{Format, Kind};
-use super::options::{Options, missing};
+use super::options::Options;
 use crate::error::{Result, require};
-use crate::{Axis, Fit, Model, Point, SimulatedEvents, Table};
+use crate::{Axis, Fit, Model, Point, SimulatedEvents};
 
 pub(super) const SEED: Declaration = option("seed", Kind::Whole)
     .help("The seed of all random numbers")
@@ -56,17 +54,6 @@ pub(super) fn model_point(model: &Model, options: &Options, name: &str) -> Resul
     Ok(point)
 }
 
-/// The model's observables in a table, and the weights.
-pub(super) fn events(
-    model: &Model,
-    options: &Options,
-    name: &str,
-    weight: Option<&str>,
-) -> Result<Arc<Table>> {
-    let columns: Vec<&str> = model.observables().into_iter().chain(weight).collect();
-    options.table(name, &columns)?.ok_or_else(|| missing(name))
-}
-
 /// The observables in `simulation`, the parameters that `at` leaves open, and the `weight`.
 pub(super) fn simulated_events(
     model: &Model,
@@ -75,7 +62,6 @@ pub(super) fn simulated_events(
 ) -> Result<SimulatedEvents> {
     let open = model.parameters().into_iter().filter(|name| at.get(name).is_none());
     let weight = options.text("weight");
-    let columns: Vec<&str> = model.observables().into_iter().chain(open).chain(weight).collect();
-    let events = options.table("simulation", &columns)?.ok_or_else(|| missing("simulation"))?;
+    let events = options.events("simulation", model, &Vec::from_iter(open.chain(weight)))?;
     Ok(weight.into_iter().fold(SimulatedEvents::new(events).at(at), SimulatedEvents::weight))
 }

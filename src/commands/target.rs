@@ -164,7 +164,7 @@ fn check_form(options: &Options, has_model: bool) -> Result<()> {
 fn of_model(options: &Options) -> Result<Analysis> {
     let model = options.model("model")?.ok_or_else(|| missing("model"))?;
     let channel = options.apply(Channel::of_shape(&model), "events", Channel::size)?;
-    Ok(Analysis::new().channel(with_data(channel, options, Some(&model))?))
+    Ok(Analysis::new().channel(with_data(channel, options)?))
 }
 
 fn with_sections(mut analysis: Analysis, options: &Options) -> Result<Analysis> {
@@ -205,24 +205,25 @@ fn correlated(options: &Options) -> Result<Constraint> {
 }
 
 /// Of a file, only the model's observables and the weights are read.
-fn with_data(channel: Channel, options: &Options, model: Option<&Model>) -> Result<Channel> {
-    let mut columns = model.map(Model::observables).unwrap_or_default();
-    columns.extend(options.text("weight"));
-    let channel = options.table("data", &columns)?.into_iter().fold(channel, Channel::data);
-    Ok(options.text("weight").into_iter().fold(channel, Channel::weight))
+fn with_data(channel: Channel, options: &Options) -> Result<Channel> {
+    let weight = options.text("weight");
+    let events = match channel.reader()?.filter(|_| options.has("data")) {
+        Some(model) => Some(options.events("data", model, weight.as_slice())?),
+        None => options.table("data")?,
+    };
+    Ok(weight.into_iter().fold(events.into_iter().fold(channel, Channel::data), Channel::weight))
 }
 
 fn channel(options: &Options) -> Result<Channel> {
-    let (components, models): (Vec<_>, Vec<_>) =
-        options.sections("component", component)?.into_iter().unzip();
+    let components = options.sections("component", component)?;
     let mut channel = Channel::new(options.needed::<String>("name")?);
     channel = components.into_iter().fold(channel, Channel::component);
     channel = options.apply(channel, "count", Channel::count)?;
     channel = options.apply(channel, "size", Channel::size)?;
-    with_data(channel, options, models.iter().flatten().next())
+    with_data(channel, options)
 }
 
-fn component(options: &Options) -> Result<(Component, Option<Model>)> {
+fn component(options: &Options) -> Result<Component> {
     let (name, model) = (options.needed::<String>("name")?, options.model("model")?);
     let mut component =
         options.apply::<_, String>(Component::new(name), "yield", Component::yields)?;
@@ -235,7 +236,7 @@ fn component(options: &Options) -> Result<(Component, Option<Model>)> {
     for (shape, reference) in options.sections("variation", variation)? {
         component = component.variation(shape, reference);
     }
-    Ok((component, model))
+    Ok(component)
 }
 
 fn shape(options: &Options, model: Option<&Model>) -> Result<Shape> {

@@ -1,10 +1,15 @@
 //! `neyman`, `limit`, `coverage` and `merge`.
 
+use std::sync::Arc;
+
 use super::prelude::*;
-use crate::infer::{Job, with_ranks};
+use crate::infer::{Job, looks_like_weight, with_ranks};
 use crate::io::paths;
-use crate::table::TableWriter;
-use crate::{Coverage, Limit, Merged, Neyman, Runtime, Shard, Simulation, Toys, runtime};
+use crate::table::{TableWriter, column_names};
+use crate::{
+    AnalysisLikelihood, Coverage, Limit, Merged, Neyman, Runtime, Shard, Simulation, Table, Toys,
+    runtime,
+};
 
 const TOY_RUN: &[Declaration] = &[
     option("toy_starts", Kind::Whole)
@@ -33,8 +38,27 @@ pub(super) const SIMULATION: &[Declaration] = &[
     library_option("simulator", Kind::Callback).help("Draw toys with a function of your own"),
 ];
 
-pub(super) fn simulation(options: &Options) -> Result<Option<Simulation>> {
-    let Some(events) = options.table("simulation", &[])? else {
+/// Every column. After formulas or a cut, the observables and the columns that toys look at.
+fn simulated_table(target: &Target, options: &Options) -> Result<Option<Arc<Table>>> {
+    let reader = target.analysis.as_deref().and_then(AnalysisLikelihood::simulation_reader);
+    let Some(model) = reader.filter(|_| options.has("simulation")) else {
+        return options.table("simulation");
+    };
+    let columns = match options.path("simulation") {
+        Some(path) => column_names(&path)?,
+        None => options.table("simulation")?.unwrap_or_default().names().to_vec(),
+    };
+    let is_parameter = |column: &str| {
+        target.likelihood.parameters().iter().any(|it| it.name().eq_ignore_ascii_case(column))
+    };
+    let others = columns.iter().map(String::as_str);
+    let others = others.filter(|column| is_parameter(column) || looks_like_weight(column));
+    let others: Vec<&str> = others.chain(options.text("simulation_weight")).collect();
+    options.events("simulation", model, &others).map(Some)
+}
+
+pub(super) fn simulation(target: &Target, options: &Options) -> Result<Option<Simulation>> {
+    let Some(events) = simulated_table(target, options)? else {
         return Ok(options.simulator.clone());
     };
     require!(options.simulator.is_none(), "give a `simulation` or a simulator, not both");
@@ -97,7 +121,7 @@ fn neyman(target: &Target, options: &Options) -> Result<Outcome> {
     let mut neyman = Neyman::new(plotted_axes(options, "a region in")?, toys(options)?);
     neyman = neyman.fit(best_fit(options)?).adaptive(options.flag("adaptive"));
     neyman = options.apply_list(neyman, "cl", Neyman::levels)?;
-    neyman = simulation(options)?.into_iter().fold(neyman, Neyman::simulation);
+    neyman = simulation(target, options)?.into_iter().fold(neyman, Neyman::simulation);
     run(options, || neyman.job(&*target.likelihood))
 }
 
@@ -155,7 +179,7 @@ fn coverage(target: &Target, options: &Options) -> Result<Outcome> {
     let mut coverage = Coverage::new(options.point("at")?, toys(options)?).fit(best_fit(options)?);
     coverage = coverage.over(options.list("over")?).tested(options.entries("poi"));
     coverage = options.apply_list(coverage, "cl", Coverage::levels)?;
-    coverage = simulation(options)?.into_iter().fold(coverage, Coverage::simulation);
+    coverage = simulation(target, options)?.into_iter().fold(coverage, Coverage::simulation);
     run(options, || coverage.job(&*target.likelihood))
 }
 

@@ -155,7 +155,7 @@ fn sample(options: &Options) -> Result<Sample> {
     require!(options.has("file") != options.has("data"), "give either `file` or `data`");
     let sample = match options.path("file").or(options.path("data")) {
         Some(path) => Sample::file(path),
-        None => Sample::table(options.table("data", &[])?.unwrap_or_default()),
+        None => Sample::table(options.table("data")?.unwrap_or_default()),
     };
     let sample = options.apply::<_, String>(sample, "weight", Sample::weight)?;
     options.apply(sample.at(options.point("at")?), "rate", Sample::rate)

@@ -98,7 +98,7 @@ impl Findings {
         let (at, seed) = (options.point("at")?, options.seed()?);
         at.align(&model.parameters()).map_err(|error| error.within(options.spell("at")))?;
         let simulation = simulated_events(model, options, at)?;
-        let bind = || Analysis::of_shape(model, events(model, options, "data", None)?).build();
+        let bind = || Analysis::of_shape(model, options.events("data", model, &[])?).build();
         let likelihood = options.has("data").then(bind).transpose()?;
 
         let scan = || {

@@ -6,6 +6,7 @@ use indexmap::IndexMap;
 
 use super::{Constraint, Parameter};
 use crate::density::{Density, Model};
+use crate::error::Result;
 use crate::math::point::Point;
 use crate::table::Table;
 
@@ -82,10 +83,7 @@ impl Analysis {
 
     /// Each component's shape, followed by its variations.
     pub(super) fn shapes(&self) -> impl Iterator<Item = &Shape> {
-        let components = self.channels.iter().flat_map(|channel| &channel.components);
-        components.flat_map(|component| {
-            component.shape.iter().chain(component.variations.iter().map(|(shape, _)| shape))
-        })
+        self.channels.iter().flat_map(|channel| &channel.components).flat_map(Component::shapes)
     }
 }
 
@@ -112,7 +110,14 @@ impl Channel {
         Self::new("data").component(Component::new("model").model(model))
     }
 
-    /// The observed events.
+    /// The model whose formulas and cut the events go through. A counting channel has none.
+    pub(crate) fn reader(&self) -> Result<Option<&Model>> {
+        Model::reader(self.components.iter().flat_map(|component| {
+            component.shapes().map(|shape| (component.name.as_str(), &shape.model))
+        }))
+    }
+
+    /// The observed events. They go through the models' formulas and cut.
     pub fn data(mut self, events: impl Into<Arc<Table>>) -> Self {
         self.events = Some(events.into());
         self
@@ -174,6 +179,11 @@ impl Component {
     pub fn variation(mut self, shape: impl Into<Shape>, reference: impl Into<Point>) -> Self {
         self.variations.push((shape.into(), reference.into()));
         self
+    }
+
+    /// Its shape, followed by its variations.
+    pub(super) fn shapes(&self) -> impl Iterator<Item = &Shape> {
+        self.shape.iter().chain(self.variations.iter().map(|(shape, _)| shape))
     }
 }
 

@@ -49,6 +49,9 @@ struct CorrelatedEntry {
 struct ChannelEntry {
     name: String,
     data: Option<PathBuf>,
+    /// The data were selected already, or drawn from the models.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    skip_cut: bool,
     weight: Option<String>,
     count: Option<f64>,
     size: Option<usize>,
@@ -134,22 +137,24 @@ impl Loader<'_> {
     }
 
     fn channel(&mut self, entry: ChannelEntry) -> Result<Channel> {
-        let ChannelEntry { name, data, weight, count, size, component } = entry;
+        let ChannelEntry { name, data, skip_cut, weight, count, size, component } = entry;
         let components =
             component.into_iter().map(|entry| self.component(entry)).collect::<Result<Vec<_>>>()?;
-        let mut events = None;
-        if let Some(data) = data {
-            let Some(shape) = components.iter().find_map(|component| component.shape.as_ref())
-            else {
-                return Err(Error::input(
-                    "`data` needs components with a `model`; a counting channel takes `count`",
-                ));
-            };
-            let columns: Vec<&str> =
-                shape.model.observables().into_iter().chain(weight.as_deref()).collect();
-            events = Some(Table::read_columns(self.path(&data), &columns)?.into());
-        }
-        Ok(Channel { name, events, weight, count, size, components })
+        let channel = Channel { name, events: None, weight, count, size, components };
+        let Some(data) = data else { return Ok(channel) };
+        let Some(model) = channel.reader()? else {
+            return Err(Error::input(
+                "`data` needs components with a `model`; a counting channel takes `count`",
+            ));
+        };
+        let (path, weight) = (self.path(&data), channel.weight.as_deref());
+        let events = if skip_cut {
+            let columns = [&model.observables(), weight.as_slice()].concat();
+            model.extraction().exempt(Table::read_columns(path, &columns)?)
+        } else {
+            model.read_events(path, weight.as_slice())?
+        };
+        Ok(channel.data(events))
     }
 
     fn component(&mut self, entry: ComponentEntry) -> Result<Component> {
@@ -219,6 +224,7 @@ pub(super) fn write(analysis: &Analysis, folder: &Path) -> Result<()> {
         file.channel.push(ChannelEntry {
             name: channel.name.clone(),
             data: data.map(|(_, name)| name),
+            skip_cut: channel.reader()?.is_some_and(|model| model.extraction().cut().is_some()),
             weight: channel.weight.clone(),
             count: channel.count,
             size: channel.size,

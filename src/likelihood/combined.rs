@@ -8,6 +8,7 @@ use super::factor::Slot;
 use super::observed::Observed;
 use super::structure::Structure;
 use super::{Analysis, Channel, Likelihood, Parameter, analysis_file};
+use crate::density::Model;
 use crate::density::observable::selection::kept_rows;
 use crate::error::{Error, Result, require};
 use crate::math::point::Point;
@@ -86,6 +87,11 @@ impl AnalysisLikelihood {
     /// The names of the channels that have [`AnalysisLikelihood::events`].
     pub(crate) fn channels_with_events(&self) -> Vec<&str> {
         self.channels().into_iter().filter(|name| self.events(name).is_some()).collect()
+    }
+
+    /// The model that reads simulated events for toys, if it has formulas or a cut.
+    pub(crate) fn simulation_reader(&self) -> Option<&Model> {
+        self.structure.reader(self.simulated_channel().ok()?)
     }
 
     /// Writes `analysis.toml`, the models and the data into a new folder, where any command can read them.
@@ -236,8 +242,14 @@ impl Likelihood for AnalysisLikelihood {
     }
 
     fn rows_in_range(&self, events: &Table) -> Result<Vec<usize>> {
-        let outside = self.structure.select(self.simulated_channel()?, events)?.outside();
-        Ok(kept_rows(events.rows(), &outside).collect())
+        let channel = self.simulated_channel()?;
+        let reader = self.structure.reader(channel);
+        let reader = reader.filter(|model| !model.extraction().is_applied_to(events));
+        let passed = reader.map(|model| model.extract_events(events, &[])).transpose()?;
+        let (rows, events) =
+            (passed.as_ref().and_then(Table::input_rows), passed.as_ref().unwrap_or(events));
+        let outside = self.structure.select(channel, events)?.outside();
+        Ok(kept_rows(events.rows(), &outside).map(|row| rows.map_or(row, |all| all[row])).collect())
     }
 
     fn asimov(&self, point: &[f64]) -> Result<Box<dyn Likelihood>> {

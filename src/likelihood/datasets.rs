@@ -72,14 +72,14 @@ impl DatasetGenerator<'_> {
             return self.toy(stream);
         }
         let count = self.count(self.evaluation.total_yield(), stream)? as usize;
-        let table = simulate(count)?;
+        let table = self.structure.prepared(self.channel, simulate(count)?.into(), &[])?;
         require!(
             table.rows() == count,
             "the simulator returned {} events where {count} were asked for",
             table.rows()
         );
         self.structure.select(self.channel, &table)?.require_inside()?;
-        ChannelEvents::bind(self.structure, self.channel, table.into(), Vec::new(), None)
+        ChannelEvents::bind(self.structure, self.channel, table, Vec::new(), None)
             .map(Observed::Events)
     }
 

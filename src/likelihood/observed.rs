@@ -54,6 +54,9 @@ impl Observed {
                 Ok(Self::Count(count))
             }
             (true, Some(table), None) => {
+                let weight = channel.weight.as_deref();
+                let table = &structure.prepared(index, table.clone(), weight.as_slice())?;
+                warnings.extend_from_slice(table.warnings());
                 let selection = structure.select(index, table)?;
                 if !structure.description.drop_outside {
                     selection.require_inside()?;
@@ -65,8 +68,7 @@ impl Observed {
                 let nominals: Vec<_> =
                     densities.map(|density| &*density.factors[0].density).collect();
                 warnings.extend(far_events(&nominals, table, &outside)?);
-                let weights =
-                    channel.weight.as_ref().map(|name| table.finite_column(name)).transpose()?;
+                let weights = weight.map(|name| table.finite_column(name)).transpose()?;
                 let weights = weights.map(|all| {
                     kept_rows(table.rows(), &outside).map(|row| all[row]).collect::<Vec<_>>()
                 });
@@ -89,6 +91,11 @@ impl Observed {
             )),
         }
     }
+}
+
+fn drawn(structure: &Structure, channel: usize, columns: Columns) -> Result<Arc<Table>> {
+    let names = structure.observables[channel].iter().map(|domain| &domain.name);
+    Table::from_columns(names.zip(columns)).map(Arc::new)
 }
 
 impl ChannelEvents {
@@ -116,14 +123,7 @@ impl ChannelEvents {
 
     /// Binds events that a model of the channel drew.
     pub fn of_columns(structure: &Structure, channel: usize, columns: Columns) -> Result<Self> {
-        let names = structure.observables[channel].iter().map(|domain| &domain.name);
-        Self::bind(
-            structure,
-            channel,
-            Table::from_columns(names.zip(columns))?.into(),
-            Vec::new(),
-            None,
-        )
+        Self::bind(structure, channel, drawn(structure, channel, columns)?, Vec::new(), None)
     }
 
     /// The events of a channel's only density, which drew and bound them.
@@ -132,10 +132,9 @@ impl ChannelEvents {
         channel: usize,
         (columns, events): (Columns, Box<dyn BoundEvents>),
     ) -> Result<Self> {
-        let (names, count) =
-            (structure.observables[channel].iter().map(|domain| &domain.name), events.len());
+        let count = events.len();
         Ok(Self {
-            table: Table::from_columns(names.zip(columns))?.into(),
+            table: drawn(structure, channel, columns)?,
             outside: Vec::new(),
             weights: None,
             count,

@@ -1,15 +1,17 @@
 //! An analysis with every name resolved: all that does not change from one dataset to the next.
 
+use std::sync::Arc;
+
 use super::analysis::Role;
 use super::constraint::ConstraintTerm;
 use super::defaults::fill_defaults;
 use super::factor::Factor;
 use super::process::Process;
 use super::resolve::{require_distinct, resolve};
-use super::{Analysis, Channel, Constraint, Parameter};
-use crate::density::FEATURE_BUDGET;
+use super::{Analysis, Channel, Component, Constraint, Parameter};
 use crate::density::observable::selection::EventSelection;
 use crate::density::observable::variable::Domain;
+use crate::density::{FEATURE_BUDGET, Model};
 use crate::error::{Error, Result, closest, quoted, require};
 use crate::runtime::limits;
 use crate::table::Table;
@@ -47,7 +49,9 @@ impl Structure {
 
         let start: Vec<f64> = parameters.iter().map(Parameter::initial).collect();
         let compile = |channel: &Channel| {
-            resolve(channel, &names, &start)
+            channel
+                .reader()
+                .and_then(|_| resolve(channel, &names, &start))
                 .map_err(|error| error.within(format!("channel `{}`", channel.name)))
         };
         let (observables, channels): (Vec<_>, Vec<_>) =
@@ -57,7 +61,8 @@ impl Structure {
         description.channels.iter_mut().for_each(|channel| channel.events = None);
         let feature_budget =
             analysis.feature_memory.unwrap_or(FEATURE_BUDGET) / analysis.shapes().count().max(1);
-        let warnings = unused(&names, &channels, &constraints);
+        let mut warnings = unused(&names, &channels, &constraints);
+        warnings.extend(analysis.channels.iter().flat_map(without_cut));
         Ok((
             Self {
                 description,
@@ -89,6 +94,22 @@ impl Structure {
     /// Whether a channel has events, and not just a count.
     pub fn has_events(&self, channel: usize) -> bool {
         !self.observables[channel].is_empty()
+    }
+
+    /// The model that reads a channel's events, if it has formulas or a cut.
+    pub fn reader(&self, channel: usize) -> Option<&Model> {
+        let reader = self.description.channels[channel].reader().ok().flatten();
+        reader.filter(|model| !model.extraction().is_empty())
+    }
+
+    /// The events after a channel's formulas and cut, with the `other` columns.
+    pub fn prepared(
+        &self,
+        channel: usize,
+        events: Arc<Table>,
+        other: &[&str],
+    ) -> Result<Arc<Table>> {
+        self.reader(channel).map_or(Ok(events.clone()), |model| model.prepared(&events, other))
     }
 
     /// A table's columns of a channel's observables.
@@ -132,6 +153,21 @@ fn constraint_terms(
         constraint.compile(indices).map_err(|error| error.within(place))
     };
     analysis.constraints.iter().map(compile).collect()
+}
+
+/// A model without the cut of its channel is only right if its simulation had passed that cut.
+fn without_cut(channel: &Channel) -> Option<String> {
+    let cut = channel.reader().ok()??.extraction().cut()?;
+    let lacks_it = |it: &&Component| it.shapes().any(|shape| shape.model.extraction().is_empty());
+    let names: Vec<_> = channel.components.iter().filter(lacks_it).map(|it| &it.name).collect();
+    (!names.is_empty()).then(|| {
+        format!(
+            "channel `{}` has the cut `{cut}`, which a model of {} lacks; the events that it was \
+             trained on must have passed it",
+            channel.name,
+            quoted(names)
+        )
+    })
 }
 
 /// A parameter that nothing uses is most likely a misspelling of one that lacks its settings.

@@ -1,5 +1,8 @@
 //! Named columns of numbers.
 
+use std::sync::Arc;
+
+use super::extraction::CutRecord;
 use super::names;
 use super::origin::Origin;
 use super::source::{BatchConsumer, FileColumn, TableSource};
@@ -18,6 +21,7 @@ pub struct Table {
     names: Vec<String>,
     columns: Vec<Vec<f64>>,
     origin: Origin,
+    pub(super) cut: Option<Arc<CutRecord>>,
 }
 
 impl Table {
@@ -117,7 +121,7 @@ impl Table {
 
     /// Columns that a reader has checked already.
     pub(super) fn from_file(names: Vec<String>, columns: Vec<Vec<f64>>, origin: Origin) -> Self {
-        Self { names, columns, origin }
+        Self { names, columns, origin, cut: None }
     }
 
     /// Adds the rows of a table with the same columns.

@@ -20,7 +20,7 @@ mod write;
 
 pub use columns::Table;
 pub(crate) use extraction::{Extracted, Extraction, WantedColumns};
-pub(crate) use read::list_length;
+pub(crate) use read::{column_names, list_length};
 pub(crate) use runs::{GeneratorRuns, Normalisation};
 pub(crate) use source::ParticleLists;
 pub(crate) use write::TableWriter;

@@ -45,7 +45,7 @@ impl Table {
 }
 
 /// As [`Table::read_columns`], in bounded memory. No batch is empty or spans two files.
-pub(crate) fn read_batches(
+pub(super) fn read_batches(
     path: &Path,
     columns: &[String],
     mut each: impl FnMut(Table) -> Result<()>,
@@ -61,13 +61,24 @@ pub(crate) fn read_batches(
     Ok(())
 }
 
+/// The columns that [`Table::read`] would read.
+pub(crate) fn column_names(path: &Path) -> Result<Vec<String>> {
+    let file = &paths::expand(path)?[0];
+    numeric_names(format::open(file, &[])?.as_ref())
+        .map_err(|error| error.within(paths::label(file)))
+}
+
 /// The entries in each row of a column of lists, which are read as the columns `name[0]`,
-/// `name[1]` and so on. The files of a pattern must agree.
+/// `name[1]` and so on, or the number of such columns. The files of a pattern must agree.
 pub(crate) fn list_length(path: &Path, name: &str) -> Result<usize> {
     let mut first = None;
     for file in paths::expand(path)? {
         let (source, file) = (format::open(&file, &[])?, paths::label(&file));
-        let length = names::find(source.columns(), name).and_then(|list| source.list_length(list));
+        let has_entry = |i: &usize| names::find(source.columns(), &format!("{name}[{i}]")).is_ok();
+        let length = match (0..).take_while(has_entry).count() {
+            0 => names::find(source.columns(), name).and_then(|list| source.list_length(list)),
+            entries => Ok(Some(entries)),
+        };
         if let Some(length) = length.map_err(|error| error.within(&file))? {
             let (expected, first_file) = first.get_or_insert_with(|| (length, file.clone()));
             require!(

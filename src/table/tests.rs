@@ -7,6 +7,7 @@ use ::parquet::basic::Type;
 use ::parquet::file::metadata::ParquetMetaDataReader;
 
 use super::handle::Handle;
+use super::read::read_batches;
 use super::*;
 
 #[test]

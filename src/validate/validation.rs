@@ -146,7 +146,7 @@ impl Validation {
             maps,
             conditionals: conditionals::check(&layout, self.seed)?,
             curves: model.record().curves.clone(),
-            warnings: selected.warning.iter().cloned().collect(),
+            warnings: selected.warnings.clone(),
         };
         result.checks = verdict::checks(&result, &model.parameters(), self.tolerance);
         require!(

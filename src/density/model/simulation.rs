@@ -38,9 +38,12 @@ impl SimulatedEvents {
         self
     }
 
-    /// The events within the model's ranges.
+    /// The events that pass the model's cut and are within its ranges.
     pub(crate) fn select(&self, model: &Model) -> Result<Selected> {
-        let (table, names) = (&*self.events, model.parameters());
+        let names = model.parameters();
+        let open = names.iter().copied().filter(|name| self.at.get(name).is_none());
+        let others: Vec<&str> = open.chain(self.weight.as_deref()).collect();
+        let table = &*model.prepared(&self.events, &others)?;
         let selection = model.select(table)?;
         let (outside, warning) = selection.drop_outside();
         let rows: Vec<usize> = kept_rows(table.rows(), &outside).collect();
@@ -69,7 +72,7 @@ impl SimulatedEvents {
             observables,
             parameters,
             weights: weights.into_iter().map(|weight| weight / mean).collect(),
-            warning,
+            warnings: table.warnings().iter().cloned().chain(warning).collect(),
         })
     }
 }
@@ -80,8 +83,8 @@ pub(crate) struct Selected {
     pub parameters: Vec<Vec<f64>>,
     /// Their mean is 1.
     pub weights: Vec<f64>,
-    /// Counts the events that were dropped.
-    pub warning: Option<String>,
+    /// They count the events that were cut or dropped.
+    pub warnings: Vec<String>,
 }
 
 impl Selected {

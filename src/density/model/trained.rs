@@ -63,7 +63,8 @@ impl Model {
     }
 
     /// The log density of each event at `point`, in the data's own units.
-    /// An event outside the observables' ranges is an error.
+    /// An event outside the observables' ranges is an error. With formulas or a cut, the events
+    /// come from [`Model::read_events`].
     pub fn log_density(&self, events: &Table, point: &Point) -> Result<Vec<f64>> {
         let theta = self.theta(point)?;
         let selection = self.select(events)?;
@@ -78,7 +79,8 @@ impl Model {
     pub fn sample(&self, point: &Point, count: usize, seed: u64) -> Result<Table> {
         crate::runtime::limits::require_in_memory(count, self.variables().len())?;
         let columns = self.sample_columns(&self.theta(point)?, 0..count, seed)?;
-        Table::from_columns(self.observables().into_iter().zip(columns))
+        let events = Table::from_columns(self.observables().into_iter().zip(columns))?;
+        Ok(self.extraction().exempt(events))
     }
 
     /// The exact probability of `lower <= x <= upper`, for a model of one observable.

@@ -141,7 +141,7 @@ impl RatioScan {
             sample.reweight(&theta)
         })?;
         let mut warnings =
-            Warnings::new(simulated.iter().flat_map(|events| events.warning.clone()));
+            Warnings::new(simulated.iter().flat_map(|events| events.warnings.clone()));
         for point in points.iter().map(|node| &node.point).chain([&self.reference]) {
             warnings.extend(model.warnings(point, None)?);
         }

@@ -32,5 +32,6 @@ pub use simulation::Simulation;
 
 pub(crate) use coverage::PULL_EDGES;
 pub(crate) use job::Job;
+pub(crate) use pool::looks_like_weight;
 pub(crate) use ranks::with_ranks;
 pub(crate) use worker::unless_no_result;

@@ -34,9 +34,12 @@ pub(super) fn is_same(first: f64, second: f64, parameter: &Parameter) -> bool {
     first as f32 == second as f32 || (first - second).abs() < 1e-9 * parameter.scale()
 }
 
+pub(crate) fn looks_like_weight(column: &str) -> bool {
+    ["w", "weight", "weights"].contains(&&*column.to_lowercase())
+}
+
 /// A warning for each column that looks like a weight.
 fn unused_weights(table: &Table, parameters: &[Parameter]) -> Vec<String> {
-    let is_weight = |name: &&String| ["w", "weight", "weights"].contains(&&*name.to_lowercase());
     let warning = |name| {
         format!(
             "the simulation's column `{name}` is not used; name it as the weight \
@@ -44,7 +47,13 @@ fn unused_weights(table: &Table, parameters: &[Parameter]) -> Vec<String> {
         )
     };
     let is_free = |name: &&String| parameters.iter().all(|parameter| parameter.name() != *name);
-    table.names().iter().filter(is_weight).filter(is_free).map(warning).collect()
+    table
+        .names()
+        .iter()
+        .filter(|name| looks_like_weight(name))
+        .filter(is_free)
+        .map(warning)
+        .collect()
 }
 
 impl Pool {
@@ -86,13 +95,14 @@ impl Pool {
             rows.shuffle(&mut random::stream(0, "pool", &[]));
             (key.into_iter().map(f64::from_bits).collect(), rows)
         };
+        let unused = if weight.is_none() { unused_weights(table, parameters) } else { Vec::new() };
         Ok(Self {
             table: table.clone(),
             weight: weight.map(str::to_owned),
             parameters: parameters.to_vec(),
             columns,
             groups: groups.into_iter().map(shuffled).collect(),
-            warnings: if weight.is_none() { unused_weights(table, parameters) } else { Vec::new() },
+            warnings: [table.warnings(), &unused].concat(),
         })
     }
 

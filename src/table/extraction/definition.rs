@@ -1,6 +1,6 @@
 //! The formulas and the cut, as a training file gives them and a model keeps them.
 
-use std::collections::HashSet;
+use std::collections::{BTreeSet, HashSet};
 
 use indexmap::IndexMap;
 use serde::{Deserialize, Serialize};
@@ -55,6 +55,31 @@ impl Extraction {
     /// As it was written.
     pub fn cut(&self) -> Option<&str> {
         self.text.cut.as_deref()
+    }
+
+    /// The first thing that the two define differently, and its text in each. Spaces and the
+    /// order of PDG numbers do not count.
+    pub fn difference(&self, other: &Self) -> Option<[String; 3]> {
+        let (here, there) = (self.definitions(), other.definitions());
+        let bare = |text: Option<&String>| text.map(|text| text.replace(char::is_whitespace, ""));
+        let mut labels = here.keys().chain(there.keys());
+        let what = labels.find(|what| bare(here.get(*what)) != bare(there.get(*what)))?;
+        let show = |text: Option<&String>| text.map_or("absent".into(), |text| format!("`{text}`"));
+        Some([what.clone(), show(here.get(what)), show(there.get(what))])
+    }
+
+    /// Each formula, the cut, and the lists of particles that they use, by what errors call them.
+    fn definitions(&self) -> IndexMap<String, String> {
+        let formulas = self.text.formulas.iter().map(|(name, text)| (Some(name.as_str()), text));
+        let texts = formulas.chain(self.text.cut.iter().map(|cut| (None, cut)));
+        let inputs = self.formulas.values().chain(&self.cut).flat_map(Formula::inputs);
+        let lists = inputs.filter_map(|(_, quantity)| quantity).flat_map(|it| it.lists());
+        let lists = lists.map(|list| {
+            let numbers = self.text.particles[list].iter().map(|number| number.unsigned_abs());
+            let numbers = Vec::from_iter(numbers.collect::<BTreeSet<_>>());
+            (format!("the list of particles `{list}`"), format!("{numbers:?}"))
+        });
+        texts.map(|(name, text)| (label(name), text.clone())).chain(lists).collect()
     }
 }
 

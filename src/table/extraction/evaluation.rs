@@ -20,6 +20,8 @@ pub(crate) struct Extracted {
     /// Why the cut was not applied to a table that has every observable as a column. For events
     /// that a model drew this is as it should be; elsewhere it may be a misspelt column.
     pub skipped_cut: Option<String>,
+    /// Where the cut was not applied, the names of the columns that were not wanted.
+    pub unread: Vec<String>,
 }
 
 /// Why a formula has no value, from the mildest cause to the gravest.
@@ -145,7 +147,8 @@ impl ExtractionInputs<'_> {
         let failed = Table::from_file(failed.0, failed.1, origin.subset(&failing));
         passed.require_finite()?;
         failed.require_finite()?;
-        Ok(Extracted { passed, failed, passes, skipped_cut: self.skipped_cut.clone() })
+        let (skipped_cut, unread) = (self.skipped_cut.clone(), self.unread.clone());
+        Ok(Extracted { passed, failed, passes, skipped_cut, unread })
     }
 
     /// Whether each row passes, and for those that do, each output that is a formula.

@@ -34,6 +34,8 @@ pub(super) struct ExtractionInputs<'a> {
     pub outputs: IndexMap<&'a str, Operand>,
     /// Why the cut is not applied.
     pub skipped_cut: Option<String>,
+    /// If it is not, the names of the columns that are not read.
+    pub unread: Vec<String>,
 }
 
 impl<'a> ExtractionInputs<'a> {
@@ -43,8 +45,8 @@ impl<'a> ExtractionInputs<'a> {
         observables: &'a [String],
         others: &'a [String],
     ) -> Result<Self> {
-        let (columns, formulas, outputs, skipped_cut) = Default::default();
-        let mut inputs = Self { extraction, columns, formulas, outputs, skipped_cut };
+        let (columns, formulas, outputs, skipped_cut, unread) = Default::default();
+        let mut inputs = Self { extraction, columns, formulas, outputs, skipped_cut, unread };
         let is_computed =
             |name: &&String| !others.contains(name) && inputs.formula_for(source, name).is_some();
         let computed: Vec<&String> = observables.iter().filter(is_computed).collect();
@@ -57,6 +59,9 @@ impl<'a> ExtractionInputs<'a> {
                     inputs.columns.truncate(plain);
                     inputs.formulas.clear();
                     inputs.skipped_cut = Some(error.to_string());
+                    let all = source.columns().iter().enumerate();
+                    let unread = all.filter(|(position, _)| !inputs.columns.contains_key(position));
+                    inputs.unread = unread.map(|(_, column)| column.name.clone()).collect();
                 }
                 outcome => _ = outcome?,
             }

@@ -72,6 +72,9 @@ impl Extraction {
         let mut all = Extracted { passed, failed, ..Extracted::default() };
         self.read_batches(path, wanted, |batch| {
             all.passes.extend(batch.passes);
+            if all.unread.len() < batch.unread.len() {
+                all.unread = batch.unread;
+            }
             all.skipped_cut = all.skipped_cut.take().or(batch.skipped_cut);
             all.passed.extend(batch.passed)?;
             all.failed.extend(batch.failed)

@@ -12,6 +12,6 @@ mod syntax;
 mod tests;
 
 pub(super) use cross_section::FileCrossSection;
+pub(crate) use points::WeightPoints;
 pub(super) use points::weight_points;
-pub(crate) use points::{WeightPoint, WeightPoints};
 pub(super) use reader::LheSource;

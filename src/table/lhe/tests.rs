@@ -4,8 +4,9 @@ use std::path::PathBuf;
 
 use tempfile::TempDir;
 
+use super::WeightPoints;
 use crate::error::Result;
-use crate::table::{Extraction, GeneratorRuns, WantedColumns, WeightPoints};
+use crate::table::{Extraction, GeneratorRuns, WantedColumns};
 
 const SAMPLE: &str = include_str!("../../../tests/fixtures/les_houches/higgs_jets.lhe");
 
