@@ -303,6 +303,11 @@ int32_t densfit_model_train(const struct densfit_options *options, struct densfi
 int32_t densfit_model_load(const char *path, struct densfit_model **model);
 
 /**
+ * Makes a copy of a quadratic model without its squared and mixed terms, in shape and rate.
+ */
+int32_t densfit_model_linear(const struct densfit_model *model, struct densfit_model **linear);
+
+/**
  * Frees a model.
  */
 void densfit_model_free(struct densfit_model *model);

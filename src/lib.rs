@@ -31,8 +31,8 @@ mod validate;
 
 pub use cli::run_command;
 pub use density::{
-    DatasetLimit, Model, ModelInfo, ObservableInfo, ParameterInfo, SimulatedEvents, TrainingCurve,
-    TrainingRecord,
+    DatasetLimit, Model, ModelInfo, ObservableInfo, ParameterInfo, QuadraticInfo, SimulatedEvents,
+    TrainingCurve, TrainingRecord,
 };
 pub use error::{Error, ErrorKind, Result};
 pub use infer::{

@@ -67,7 +67,7 @@ mod programs {
             std::os::unix::fs::symlink(&library, folder.path().join(link)).unwrap();
         }
         // The first program trains the model that the others load.
-        for name in ["models", "calculations", "callbacks", "faults", "threads"] {
+        for name in ["models", "quadratic", "calculations", "callbacks", "faults", "threads"] {
             compile_and_run(name, folder.path());
         }
         if cfg!(all(target_os = "linux", target_env = "gnu")) {

@@ -10,7 +10,7 @@ module densfit_models
 
   type, extends(model_handle) :: densfit_model
   contains
-    procedure :: log_density, sample, rate, probability, save => save_model, free
+    procedure :: log_density, sample, rate, probability, linear, save => save_model, free
     procedure :: calculate, info, ratio, classify, reweight, validate
   end type
 
@@ -41,6 +41,13 @@ contains
     integer, intent(out), optional :: status
     call checked(densfit_model_save(self%handle, c_text(path)), status)
   end subroutine
+
+  ! A quadratic model without its squared and mixed terms.
+  type(densfit_model) function linear(self, status)
+    class(densfit_model), intent(in) :: self
+    integer, intent(out), optional :: status
+    call checked(densfit_model_linear(self%handle, linear%handle), status)
+  end function
 
   function log_density(self, point, events, options, status) result(logs)
     class(densfit_model), intent(in) :: self

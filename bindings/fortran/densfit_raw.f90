@@ -290,6 +290,15 @@ module densfit_raw
   end interface
 
   interface
+    function densfit_model_linear(model, linear) bind(C)
+      import
+      type(c_ptr), value :: model
+      type(c_ptr), intent(out) :: linear
+      integer(c_int32_t) :: densfit_model_linear
+    end function
+  end interface
+
+  interface
     subroutine densfit_model_free(model) bind(C)
       import
       type(c_ptr), value :: model

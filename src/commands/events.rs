@@ -1,4 +1,4 @@
-//! `toy`, `sample`, `extract` and `logpdf`, and what all calculations with a value for each event share.
+//! `sample`, `extract` and `logpdf`, and what all calculations with a value for each event share.
 
 use std::path::Path;
 use std::sync::Arc;
@@ -10,14 +10,14 @@ use crate::density::SAMPLE_CHUNK;
 use crate::density::model::reading::ROW_COLUMN;
 use crate::density::observable::selection::kept_rows;
 use crate::table::TableWriter;
-use crate::{Model, Point, Table, ToyModel, runtime};
+use crate::{Model, Table, runtime};
 
 /// Events that `sample` holds at once: enough to keep 64 threads busy, in little memory.
 const SAMPLE_BATCH: usize = 64 * SAMPLE_CHUNK;
 
 pub(super) const DATA: Declaration =
     positional("data", Kind::Table).help("The events").shown_as("DATA").required();
-const STREAMED: Declaration = option("output", Kind::Output(Format::Table))
+pub(super) const STREAMED: Declaration = option("output", Kind::Output(Format::Table))
     .help("The table to write; - is standard output")
     .short('o')
     .required();
@@ -32,6 +32,8 @@ pub(super) struct Selected {
     pub events: Arc<Table>,
     /// The result so far: each event's `row`, if events may have been cut or dropped.
     columns: Table,
+    /// The events that failed the cut.
+    failed: usize,
     pub warnings: Vec<String>,
 }
 
@@ -49,6 +51,7 @@ impl Selected {
         let mut events = options.events(name, model, other)?;
         let (mut warnings, mut rows) =
             (events.warnings().to_vec(), events.input_rows().map(Vec::from));
+        let failed = events.failures();
         if options.flag("drop_outside") {
             let (outside, warning) = model.select(&events)?.drop_outside();
             let kept: Vec<usize> = kept_rows(events.rows(), &outside).collect();
@@ -58,7 +61,7 @@ impl Selected {
             warnings.extend(warning);
         }
         let rows = rows.map(|rows| (ROW_COLUMN, rows.into_iter().map(|row| row as f64).collect()));
-        Ok(Self { events, columns: Table::from_columns(rows)?, warnings })
+        Ok(Self { events, columns: Table::from_columns(rows)?, failed, warnings })
     }
 
     /// Adds the values as a `column` for the output. Without one, they are also the `field`.
@@ -78,50 +81,22 @@ impl Selected {
     }
 }
 
-fn wrote(mut outcome: Outcome, events: usize, path: &Path) -> Outcome {
+pub(super) fn wrote(mut outcome: Outcome, events: usize, path: &Path) -> Outcome {
     outcome = outcome.headed(format_args!("wrote {events} events to {}", path.display()));
     outcome.text.truncate(outcome.text.trim_end().len());
     outcome.with("events", events).with("file", path.to_string_lossy())
 }
 
-fn only_warnings(warnings: Vec<String>) -> Result<Outcome> {
-    Outcome::new(&json!({ "warnings": warnings }), "")
-}
-
-pub(super) const TOY: Calculation = Calculation {
-    name: "toy",
-    about: "Simulate events from the paper's exact toy model",
-    example: "densfit toy --grid dense -n 50000 -o simulation.parquet",
-    options: &[TOY_POINTS, &[STREAMED.help("The table to write"), SEED]],
-    work: Work::Options(toy),
-};
-pub(crate) const TOY_POINTS: &[Declaration] = &[
-    AT.help("One point, as in c_x=0.8,c_y=0").excludes(&["grid"]),
-    option("grid", Kind::Choice(&["dense", "sparse"]))
-        .help("One of the paper's grids: 81 or 49 points"),
-    EVENTS.help("Events at each point").required(),
-];
-
-pub(crate) fn toy_points(options: &Options) -> Result<Vec<Point>> {
-    let [at, grid] = ["at", "grid"].map(|name| options.spell(name));
-    require!(options.has("at") || options.has("grid"), "give {at} or {grid}");
-    Ok(match options.text("grid") {
-        Some("dense") => ToyModel::dense_grid(),
-        Some(_) => ToyModel::sparse_grid(),
-        None => vec![options.point("at")?],
-    })
-}
-
-fn toy(options: &Options) -> Result<Outcome> {
-    let (points, path) = (toy_points(options)?, options.needed_path("output")?);
-    let (count, seed) = (options.needed("events")?, options.seed()?);
-    let mut writer = TableWriter::create(&path, ToyModel::simulate(&points, 0, seed)?.names())?;
-    for (index, point) in points.chunks(1).enumerate() {
-        runtime::report("simulating", index as u64, points.len() as u64)?;
-        writer.append(&ToyModel::simulate(point, count, seed)?)?;
+/// Says how many events there are, and where they went if there is an output.
+pub(super) fn counted(outcome: Outcome, events: usize, options: &Options) -> Outcome {
+    match options.path("output") {
+        Some(path) => wrote(outcome, events, &path),
+        None => outcome.with("events", events),
     }
-    writer.finish()?;
-    Ok(wrote(only_warnings(Vec::new())?, count * points.len(), &path))
+}
+
+pub(super) fn only_warnings(warnings: Vec<String>) -> Result<Outcome> {
+    Outcome::new(&json!({ "warnings": warnings }), "")
 }
 
 pub(super) const SAMPLE: Calculation = Calculation {
@@ -165,18 +140,15 @@ pub(super) const EXTRACT: Calculation = Calculation {
 
 fn extract(model: &Model, options: &Options) -> Result<Outcome> {
     let keep = options.entries("keep");
-    let Selected { events, mut columns, warnings } =
+    let Selected { events, mut columns, failed, warnings } =
         Selected::with_columns(model, options, "data", &keep)?;
     for name in model.observables().into_iter().chain(keep) {
         if columns.names().iter().all(|known| known != name) {
             columns.push(name, events.column(name)?.to_vec())?;
         }
     }
-    let outcome = match options.path("output") {
-        Some(path) => wrote(only_warnings(warnings)?, events.rows(), &path),
-        None => only_warnings(warnings)?.with("events", events.rows()),
-    };
-    Ok(outcome.columns("events", model.extraction().exempt(columns)))
+    let outcome = counted(only_warnings(warnings)?, events.rows(), options);
+    Ok(outcome.with("failed", failed).columns("events", model.extraction().exempt(columns)))
 }
 
 pub(super) const LOGPDF: Calculation = Calculation {

@@ -17,6 +17,7 @@ mod posterior;
 mod prelude;
 mod ratios;
 mod shared;
+mod simulators;
 mod target;
 mod toys;
 mod training;
@@ -24,11 +25,11 @@ mod validation;
 
 pub(crate) use calculation::{Calculation, Subject};
 pub(crate) use declaration::{Arity, Declaration, Need, Spelling, option, sections};
-pub(crate) use events::{TOY_POINTS, toy_points};
 pub(crate) use help::describe;
 pub(crate) use kind::Kind;
 pub(crate) use options::{MOST_THREADS, Options, Value};
 pub(crate) use outcome::Outcome;
+pub(crate) use simulators::{TOY_POINTS, toy_points};
 pub(crate) use target::{PARAMETER, TARGET, Target, parameter};
 pub(crate) use toys::SHARD_FILES;
 pub(crate) use training::{TRAIN, train};
@@ -38,7 +39,8 @@ use crate::error::{Error, Result};
 /// Every calculation, in the order of the command's help.
 pub(crate) const CALCULATIONS: &[Calculation] = &[
     demo::DEMO,
-    events::TOY,
+    simulators::TOY,
+    simulators::TOY_EFT,
     training::TRAIN,
     models::INFO,
     events::SAMPLE,

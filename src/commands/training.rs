@@ -2,11 +2,13 @@
 
 use std::path::Path;
 
-use super::kind::assign;
+use indexmap::IndexMap;
+
+use super::kind::{assign, key_and_value, parse};
 use super::models::description;
 use super::prelude::*;
 use crate::io::output;
-use crate::{Model, Observable, Sample, SimulatedParameter, Training};
+use crate::{Model, Observable, Point, Sample, SimulatedParameter, Training};
 
 pub(super) const TRAINING: &[Declaration] = &[
     positional("file", Kind::File).help("The training file").shown_as("TRAINING.toml"),
@@ -14,6 +16,9 @@ pub(super) const TRAINING: &[Declaration] = &[
     sections("observable", OBSERVABLE).help("An observable, after those of the file"),
     sections("parameter", PARAMETER).help("A parameter, after those of the file"),
     sections("sample", SAMPLE).help("Simulated events, beside those of the file"),
+    library_option("cut", Kind::Text).help("A formula that events must pass"),
+    library_option("particles", Kind::Assignments).help("Lists of PDG numbers, as in jet=1,2,21"),
+    library_option("luminosity", Kind::Number).help("For Les Houches files, in inverse femtobarns"),
     library_option("projection", Kind::Settings).help("Keys of the file's [projection]"),
     library_option("network", Kind::Settings).help("Keys of the file's [network]"),
     library_option("training", Kind::Settings).help("Keys of the file's [training]"),
@@ -22,6 +27,7 @@ const NAME: Declaration = option("name", Kind::Text).help("Its column").required
 const RANGE: Declaration = option("range", Kind::Range).help("Its lowest and highest value");
 const OBSERVABLE: &[Declaration] = &[
     NAME,
+    option("formula", Kind::Text).help("Its value, from particles or from other columns"),
     option("kind", Kind::Choice(&["continuous", "integer"])).help("The values that it takes"),
     RANGE,
     option("depends_on", Kind::Names).help("What its density may depend on"),
@@ -29,14 +35,24 @@ const OBSERVABLE: &[Declaration] = &[
     option("at_most", Kind::Text).help("An earlier observable that it is never above"),
     option("f", Kind::Number).help("The linear share of its projection"),
 ];
-const PARAMETER: &[Declaration] =
-    &[NAME, RANGE, option("kinks", Kind::Numbers).help("Values at which the density has a kink")];
+const PARAMETER: &[Declaration] = &[
+    NAME,
+    RANGE,
+    option("kinks", Kind::Numbers).help("Values at which the density has a kink"),
+    option("square_root", Kind::Flag).help("Make the model quadratic in its square root"),
+];
 const SAMPLE: &[Declaration] = &[
     option("file", Kind::File).help("The events' file, or a pattern"),
     option("data", Kind::Table).help("The events, in place of a file"),
     AT.help("Parameter values that hold for every event, in place of columns"),
     WEIGHT,
     option("rate", Kind::Number).help("The expected number of events at its point"),
+    option("weights", Kind::Assignments)
+        .help("Columns of weights at points, as in w=a=1,b=2 or w.a=1"),
+    option("coefficients", Kind::Names)
+        .help("The columns of the weights' coefficients, or their list"),
+    option("coefficient_order", Kind::Names).help("The parameters that these were stored for"),
+    option("only", Kind::Text).help("The parameter whose squared term alone gives these events"),
 ];
 
 pub(crate) const TRAIN: Calculation = Calculation {
@@ -123,6 +139,9 @@ pub(super) fn training(options: &Options) -> Result<Training> {
     training =
         options.sections("parameter", parameter)?.into_iter().fold(training, Training::parameter);
     training = options.sections("sample", sample)?.into_iter().fold(training, Training::sample);
+    training = options.apply::<_, String>(training, "cut", Training::cut)?;
+    training = options.apply(training, "luminosity", Training::luminosity)?;
+    training = options.entries("particles").into_iter().try_fold(training, with_particles)?;
     for table in ["projection", "network", "training"] {
         for entry in options.entries(table) {
             training = assign(training, &format!("{table}.{}", entry.trim()))?;
@@ -131,8 +150,17 @@ pub(super) fn training(options: &Options) -> Result<Training> {
     Ok(training)
 }
 
+fn with_particles(training: Training, entry: &str) -> Result<Training> {
+    let (name, list) = key_and_value(entry)?;
+    let numbers = Kind::Numbers.split(list.trim_matches(['[', ']']))?.into_iter();
+    let numbers = numbers.map(|number| parse(number, "a PDG number")).collect::<Result<Vec<_>>>();
+    let numbers = numbers.map_err(|error| error.within(format_args!("particles `{name}`")))?;
+    Ok(training.particles(name, &numbers))
+}
+
 fn observable(options: &Options) -> Result<Observable> {
     let mut observable = Observable::new(options.needed::<String>("name")?);
+    observable = options.apply::<_, String>(observable, "formula", Observable::formula)?;
     if options.text("kind") == Some("integer") {
         observable = observable.integer();
     }
@@ -148,15 +176,44 @@ fn observable(options: &Options) -> Result<Observable> {
 fn parameter(options: &Options) -> Result<SimulatedParameter> {
     let mut parameter = SimulatedParameter::new(options.needed::<String>("name")?);
     parameter = options.apply_list(parameter, "range", |it, ends| it.range(ends[0], ends[1]))?;
+    if options.flag("square_root") {
+        parameter = parameter.square_root();
+    }
     options.apply_list(parameter, "kinks", |parameter, kinks| parameter.kinks(&kinks))
 }
 
 fn sample(options: &Options) -> Result<Sample> {
     require!(options.has("file") != options.has("data"), "give either `file` or `data`");
-    let sample = match options.path("file").or(options.path("data")) {
+    let mut sample = match options.path("file").or(options.path("data")) {
         Some(path) => Sample::file(path),
         None => Sample::table(options.table("data")?.unwrap_or_default()),
     };
-    let sample = options.apply::<_, String>(sample, "weight", Sample::weight)?;
+    sample = options.apply::<_, String>(sample, "weight", Sample::weight)?;
+    for (column, point) in weight_points(options)? {
+        sample = sample.weight_at(column, point);
+    }
+    if options.has("coefficients") {
+        sample = sample.coefficients(&options.entries("coefficients"));
+    }
+    if options.has("coefficient_order") {
+        sample = sample.coefficient_order(&options.entries("coefficient_order"));
+    }
+    sample = options.apply::<_, String>(sample, "only", Sample::only)?;
     options.apply(sample.at(options.point("at")?), "rate", Sample::rate)
+}
+
+/// An entry is `COLUMN=POINT`, or one value of that point as `COLUMN.PARAMETER=VALUE`.
+fn weight_points(options: &Options) -> Result<IndexMap<&str, Point>> {
+    let mut points = IndexMap::<&str, Point>::new();
+    for entry in options.entries("weights") {
+        let (key, value) = key_and_value(entry)?;
+        let (column, point) = match key.rsplit_once('.').filter(|_| value.parse::<f64>().is_ok()) {
+            Some((column, parameter)) => (column, format!("{parameter}={value}").parse::<Point>()),
+            None => (key, value.parse()),
+        };
+        let point = point.map_err(|error| error.within(format_args!("weight `{column}`")))?;
+        let known = points.entry(column).or_default();
+        *known = known.iter().chain(point.iter()).collect();
+    }
+    Ok(points)
 }

@@ -11,7 +11,7 @@ mod record;
 
 pub(crate) use interface::{BoundEvents, Columns, Density, FEATURE_BUDGET};
 pub(crate) use mixture::sample::SAMPLE_CHUNK;
-pub use model::info::{ModelInfo, ObservableInfo, ParameterInfo};
+pub use model::info::{ModelInfo, ObservableInfo, ParameterInfo, QuadraticInfo};
 pub use model::simulation::SimulatedEvents;
 pub use model::trained::Model;
 pub use record::{DatasetLimit, TrainingCurve, TrainingRecord};

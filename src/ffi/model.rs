@@ -59,6 +59,15 @@ pub unsafe extern "C" fn densfit_model_load(
     }
 }
 
+/// Makes a copy of a quadratic model without its squared and mixed terms, in shape and rate.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn densfit_model_linear(
+    model: *const ModelHandle,
+    linear: *mut *mut ModelHandle,
+) -> i32 {
+    unsafe { create(linear, || Ok(ModelHandle { model: handle(model, "model")?.model.linear()? })) }
+}
+
 /// Frees a model.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn densfit_model_free(model: *mut ModelHandle) {

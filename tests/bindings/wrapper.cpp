@@ -62,7 +62,21 @@ static void events(const Model &model) {
     EXPECT(throws<Thrown>([&] { likelihood.posterior(Options().prior({"c_x"}, bad_prior)); }));
 }
 
+// Weights of (1 + c x)², for x evenly from 0 to 1.
+static void quadratic() {
+    Values rows;
+    for (double x = 0.001; x < 1; x += 0.002) rows.insert(rows.end(), {x, 1, 2 * x, x * x});
+    Options training, sample;
+    sample.set("data", Table({"x", "w[0]", "w[1]", "w[2]"}, rows)).set("coefficients", "w");
+    training.add("observable", Options().set("name", "x").set("range", {0, 1}));
+    training.add("parameter", Options().set("name", "c").set("range", {-1, 1}));
+    const Model model = Model::train(training.add("sample", sample));
+    EXPECT(std::abs(model.rate({1}) - 500 * 7.0 / 3) < 0.01);
+    EXPECT(std::abs(model.linear().rate({1}) - 1000) < 0.01);
+}
+
 int main(int, char **arguments) {
     terms();
+    quadratic();
     events(Model::load(arguments[1]));
 }

@@ -86,4 +86,6 @@ program wrapper
   found = densfit_calculation("info", options)
   if (found%length("parameters") /= 2) error stop 12
   if (index(densfit_describe("reweight"), "rate (flag)") == 0) error stop 13
+  model = model%linear(status)
+  if (status /= DENSFIT_BAD_INPUT .or. index(densfit_error(), "quadratic") == 0) error stop 14
 end program

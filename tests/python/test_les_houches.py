@@ -3,7 +3,6 @@
 import functools
 import json
 import os
-import subprocess
 from pathlib import Path
 
 import densfit as package
@@ -22,6 +21,8 @@ FIELDS = {
     "alpha_qed": "aqed",
     "alpha_qcd": "aqcd",
 }
+QUICK = {"network": {"components": 1, "width": 4}, "training": {"epochs": 1}}
+pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 each_file = pytest.mark.parametrize("path", FILES, ids=lambda path: path.name)
 
 
@@ -39,30 +40,40 @@ def final_states(path):
     return events, min(map(len, events))
 
 
-def request(path, output):
-    events, fewest = final_states(path)
-    numbers = sorted({abs(int(one.id)) for event in events for one in event})
-    particles = {"all": numbers} | {f"id{number}": [number] for number in numbers}
+def particle_lists(path):
+    numbers = sorted({abs(int(one.id)) for event in final_states(path)[0] for one in event})
+    return {"all": numbers} | {f"id{number}": [number] for number in numbers}
+
+
+def extracted(path):
+    """Functions of the particles, as the formulas of a model give them."""
+    particles = particle_lists(path)
     formulas = {f"n_{name}": f"count({name})" for name in particles}
-    for index in range(fewest):
+    for index in range(final_states(path)[1]):
         for function in ("pt", "phi", "eta", "energy"):
             formulas[f"{function}{index}"] = f"{function}(all[{index}])"
     for function in ("mass", "rapidity"):
         formulas[function] = f"{function}(all[0] + all[1])"
-    return [str(path), {"particles": particles, "formulas": formulas}, list(formulas), str(output)]
+    # Only its formulas matter, so it learns from noise in columns of their names.
+    noise = np.random.default_rng(1).normal(size=(200, len(formulas)))
+    model = package.Model.train(
+        observable=[{"name": name, "formula": text} for name, text in formulas.items()],
+        particles=particles,
+        sample={"data": package.Table(noise, list(formulas))},
+        **QUICK,
+    )
+    return model.read_events(path)
 
 
-@pytest.fixture(scope="module")
-def extracted(tmp_path_factory):
-    """Functions of each file's particles, and its weights in picobarns."""
-    folder = tmp_path_factory.mktemp("extracted")
-    outputs = {path: folder / f"{path.name}.npz" for path in FILES}
-    requests = folder / "requests.json"
-    requests.write_text(json.dumps([request(*pair) for pair in outputs.items()]))
-    command = ["cargo", "test", "--release", "--lib", "--", "--ignored", "extract_for_pylhe"]
-    environment = os.environ | {"DENSFIT_EXTRACT": str(requests)}
-    subprocess.run(command, cwd=ROOT, env=environment, check=True)
-    return {path: dict(np.load(output)) for path, output in outputs.items()}
+def picobarns(path):
+    """The rate of a model of the file. A short one is named many times, as equal runs."""
+    copies = 1 + 200 // len(reference(path)[1])
+    return package.Model.train(
+        toml=f"[[sample]]\nfile = {json.dumps([str(path)] * copies)}",
+        observable={"name": "azimuth", "formula": "phi(all[0])"},
+        particles=particle_lists(path),
+        **QUICK,
+    ).rate()
 
 
 @each_file
@@ -81,8 +92,8 @@ def test_event_lines_and_weights_are_the_same(path):
 
 
 @each_file
-def test_particles_are_the_same(path, extracted):
-    found, (events, fewest) = extracted[path], final_states(path)
+def test_particles_are_the_same(path):
+    found, (events, fewest) = extracted(path), final_states(path)
     np.testing.assert_array_equal(found["n_all"], [len(event) for event in events])
     for name in (name for name in found if name.startswith("n_id")):
         counts = [sum(abs(one.id) == int(name[4:]) for one in event) for event in events]
@@ -100,17 +111,17 @@ def test_particles_are_the_same(path, extracted):
 
 
 @each_file
-def test_the_weights_add_up_to_the_cross_section(path, extracted):
-    (init, events), weights = reference(path), extracted[path]["weight"]
+def test_the_weights_add_up_to_the_cross_section(path):
+    (init, events), found = reference(path), picobarns(path)
+    weights = np.array([event.eventinfo.weight for event in events])
     if "trials" in events[0].attributes:
         # Sherpa's header states 1 pb for any process.
         trials = sum(float(event.attributes["trials"]) for event in events)
-        total = sum(event.eventinfo.weight for event in events)
-        assert weights.sum() == pytest.approx(total / trials, rel=1e-12)
+        assert found == pytest.approx(weights.sum() / trials, rel=1e-12)
         return
     stated = sum(process.xSection for process in init.procInfo)
-    error = weights.std() * np.sqrt(len(weights))
+    error = found * weights.std() * np.sqrt(len(weights)) / weights.sum()
     if error > 1e-9 * stated:
         error = np.hypot(error, np.linalg.norm([process.error for process in init.procInfo]))
     # A header has six digits or more.
-    assert abs(weights.sum() - stated) < 3 * error + 1e-5 * stated
+    assert abs(found - stated) < 3 * error + 1e-5 * stated

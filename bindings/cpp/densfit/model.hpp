@@ -19,6 +19,9 @@ class Model : public detail::Handle<densfit_model, densfit_model_free> {
         detail::call(densfit_model_save, get(), path.c_str());
     }
 
+    /// A quadratic model without its squared and mixed terms.
+    Model linear() const { return Model(detail::made, densfit_model_linear, get()); }
+
     Result info(const Options &options = {}) const { return run(densfit_model_info, options); }
     Names observables() const { return info().texts("observables", "name"); }
     Names parameters() const { return info().texts("parameters", "name"); }

@@ -62,6 +62,9 @@ train(; keywords...) = make(out -> densfit_model_train(options(keywords), out), 
 save(model::Model, path) = check(densfit_model_save(model, path))
 interpolation(; keywords...) = make(out -> densfit_interpolation(options(keywords), out), Result)
 
+"A quadratic model without its squared and mixed terms."
+linear(model::Model) = make(out -> densfit_model_linear(model, out), Model)
+
 "Runs any of the functions that take a handle and options."
 function calculate(calculation, source, keywords)
     return make(out -> calculation(source, options(keywords), out), Result)

@@ -2,7 +2,7 @@
 
 const SECTIONS = ("channel", "component", "constraint", "observable", "parameter", "sample", "variation",)
 const SETTINGS = ("network", "projection", "training",)
-const LISTS = ("depends_on", "over", "parameters", "poi", "prior", "region", "rename", "set", "show",)
+const LISTS = ("coefficient_order", "coefficients", "depends_on", "keep", "over", "parameters", "particles", "poi", "prior", "region", "rename", "set", "show", "weights",)
 
 @doc raw"""
 Build a likelihood from a model and its data, from an analysis file, or from sections.
@@ -54,6 +54,7 @@ Learn a model from simulated events.
 - `toml` (text): The text of a training file
 - `observable` (sections): An observable, after those of the file
   - `name` (text, required): Its column
+  - `formula` (text): Its value, from particles or from other columns
   - `kind` (text): The values that it takes [one of: continuous, integer]
   - `range` (range): Its lowest and highest value
   - `depends_on` (names): What its density may depend on
@@ -64,12 +65,20 @@ Learn a model from simulated events.
   - `name` (text, required): Its column
   - `range` (range): Its lowest and highest value
   - `kinks` (numbers): Values at which the density has a kink
+  - `square_root` (flag): Make the model quadratic in its square root
 - `sample` (sections): Simulated events, beside those of the file
   - `file` (file): The events' file, or a pattern
   - `data` (table): The events, in place of a file
   - `at` (point): Parameter values that hold for every event, in place of columns
   - `weight` (text): The column of event weights
   - `rate` (number): The expected number of events at its point
+  - `weights` (assignments): Columns of weights at points, as in w=a=1,b=2 or w.a=1
+  - `coefficients` (names): The columns of the weights' coefficients, or their list
+  - `coefficient_order` (names): The parameters that these were stored for
+  - `only` (text): The parameter whose squared term alone gives these events
+- `cut` (text): A formula that events must pass
+- `particles` (assignments): Lists of PDG numbers, as in jet=1,2,21
+- `luminosity` (number): For Les Houches files, in inverse femtobarns
 - `projection` (settings): Keys of the file's [projection]
 - `network` (settings): Keys of the file's [network]
 - `training` (settings): Keys of the file's [training]
@@ -296,6 +305,7 @@ Train again without one inner parameter value, and measure the bias there.
 - `toml` (text): The text of a training file
 - `observable` (sections): An observable, after those of the file
   - `name` (text, required): Its column
+  - `formula` (text): Its value, from particles or from other columns
   - `kind` (text): The values that it takes [one of: continuous, integer]
   - `range` (range): Its lowest and highest value
   - `depends_on` (names): What its density may depend on
@@ -306,12 +316,20 @@ Train again without one inner parameter value, and measure the bias there.
   - `name` (text, required): Its column
   - `range` (range): Its lowest and highest value
   - `kinks` (numbers): Values at which the density has a kink
+  - `square_root` (flag): Make the model quadratic in its square root
 - `sample` (sections): Simulated events, beside those of the file
   - `file` (file): The events' file, or a pattern
   - `data` (table): The events, in place of a file
   - `at` (point): Parameter values that hold for every event, in place of columns
   - `weight` (text): The column of event weights
   - `rate` (number): The expected number of events at its point
+  - `weights` (assignments): Columns of weights at points, as in w=a=1,b=2 or w.a=1
+  - `coefficients` (names): The columns of the weights' coefficients, or their list
+  - `coefficient_order` (names): The parameters that these were stored for
+  - `only` (text): The parameter whose squared term alone gives these events
+- `cut` (text): A formula that events must pass
+- `particles` (assignments): Lists of PDG numbers, as in jet=1,2,21
+- `luminosity` (number): For Les Houches files, in inverse femtobarns
 - `projection` (settings): Keys of the file's [projection]
 - `network` (settings): Keys of the file's [network]
 - `training` (settings): Keys of the file's [training]

@@ -82,6 +82,10 @@ function set!(handle, name, values::Union{AbstractVector,Tuple})
         reals = Float64[value for value in values]
         return check(densfit_options_set_numbers(handle, name, reals, length(reals)))
     end
+    # A key of a training file's table takes a list as TOML writes it.
+    if occursin('.', name) && first(split(name, '.')) in SETTINGS
+        return set!(handle, name, "[" * join(repr.(string.(values)), ",") * "]")
+    end
     if length(values) > 1 && !(name in SECTIONS || name in LISTS)
         throw(ArgumentError("option `$name` takes no list such as $values"))
     end

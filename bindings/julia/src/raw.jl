@@ -95,6 +95,9 @@ densfit_model_train(options, model) =
 densfit_model_load(path, model) =
     ccall((:densfit_model_load, LIBRARY), Int32, (Cstring, Ptr{Ptr{Cvoid}},), path, model)
 
+densfit_model_linear(model, linear) =
+    ccall((:densfit_model_linear, LIBRARY), Int32, (Ptr{Cvoid}, Ptr{Ptr{Cvoid}},), model, linear)
+
 densfit_model_free(model) =
     ccall((:densfit_model_free, LIBRARY), Cvoid, (Ptr{Cvoid},), model)
 

@@ -33,6 +33,18 @@ end
     @test table["b"] == [4, 5, 6]
 end
 
+@testset "weights at points give a quadratic model" begin
+    x = range(-1, 1; length = 500)
+    events = Table(["y", "sm", "up", "down"], permutedims([2x one.(x) (1 .+ x) .^ 2 (1 .- x) .^ 2]))
+    model = Densfit.train(
+        observable = (name = "x", formula = "y / 2", range = (-1, 1)),
+        parameter = (name = "c",),
+        sample = (data = events, weights = (sm = (;), up = (c = 1,), down = (c = -1,))),
+    )
+    @test isapprox(Densfit.rate(model, [0.5]), sum((1 .+ x / 2) .^ 2); rtol = 1e-5)
+    @test isapprox(Densfit.rate(Densfit.linear(model), [0.5]), 500; rtol = 1e-5)
+end
+
 @testset "failures are exceptions" begin
     failing = Densfit.with_term(values -> throw(DomainError(values)), counting, ["mu"])
     GC.gc()

@@ -26,7 +26,7 @@ from ._calls import (
 from ._help import with_options
 from ._options import Options
 from ._result import Result
-from ._table import Table, matrix
+from ._table import Table, has_names, matrix
 
 Point = Mapping[str, float] | ArrayLike
 
@@ -76,12 +76,43 @@ class Model(Handle):
         """The names of a point's values, in order."""
         return tuple(parameter["name"] for parameter in self.info()["parameters"])
 
+    @cached_property
+    def _has_formulas(self) -> bool:
+        info = Result(_raw.densfit_model_info, self, None)
+        return bool(info["cut"]) or any(each["formula"] for each in info["observables"])
+
+    def linear(self) -> "Model":
+        """A quadratic model without its squared and mixed terms, in the shape and in the rate."""
+        model = Model.__new__(Model)
+        model._make(_raw.densfit_model_linear, self)
+        return model
+
+    def read_events(self, source: Any, columns: Sequence[str] = ()) -> Table:
+        """The observables and the further `columns` of the events that pass the model's cut.
+
+        With a cut, the column `row` counts them in `source`, and a warning counts the others.
+        """
+        result = self.calculate("extract", data=source, keep=columns)
+        for warning in result.warnings:
+            warnings.warn(warning, stacklevel=2)
+        return result.table("events")
+
+    def _all_passing(self, events: Any) -> Table:
+        result = self.calculate("extract", data=events)
+        if result["failed"]:
+            raise InputError(f"{result['failed']} events fail the model's cut; use read_events")
+        for warning in result.warnings:
+            warnings.warn(warning, stacklevel=3)
+        return result.table("events")
+
     def _at(self, point: Point) -> tuple["Model", Any, int]:
         values = ordered(point, self.parameters)
         return self, address(values), values.size
 
     def log_density(self, events: Any, at: Point = (), **options: Any) -> Array:
-        """Each event's log density, in the data's own units."""
+        """Each event's log density, in the data's own units. Named columns must pass the cut."""
+        if self._has_formulas and has_names(events):
+            events = self._all_passing(events)
         rows = matrix(events, self.observables)[1]
         logs = np.empty(len(rows))
         arguments = (*self._at(at), address(rows), *rows.shape, Options(options), address(logs))
@@ -107,11 +138,11 @@ class Model(Handle):
         return float(output(ctypes.c_double, _raw.densfit_model_probability, *arguments))
 
     def _run(self, function: Callable[..., int], **options: Any) -> Result:
-        return Result(function, self, Options(options, observables=self.observables))
+        return Result(function, self, Options(options, model=self))
 
     def calculate(self, name: str, /, **options: Any) -> Result:
         """Runs any calculation on a model by name. `describe(name)` gives its options."""
-        settings = Options(options, observables=self.observables)
+        settings = Options(options, model=self)
         return Result(_raw.densfit_calculate, encoded(name), None, self, settings)
 
     @with_options("info")

@@ -1,5 +1,6 @@
 """Keyword arguments as the library's options."""
 
+import json
 import numbers
 import os
 from collections.abc import Callable, Mapping, Sequence
@@ -11,7 +12,7 @@ import numpy as np
 from . import _callbacks, _files, _raw
 from ._calls import Array, Handle, InputError, address, check, doubles, encoded, name_list
 from ._help import LISTS, SECTIONS, SETTINGS, TABLES
-from ._table import Table, matrix
+from ._table import Table, has_names, matrix
 
 
 @dataclass(frozen=True)
@@ -34,17 +35,16 @@ class Simulator:
     simulate: Callable[[dict[str, float], int, int], Any]
 
 
-def _data_columns(options: Mapping[str, Any]) -> list[str] | None:
-    """The columns that the model beside `data` needs, if it is in memory."""
+def _models(options: Mapping[str, Any]) -> list[Any]:
+    """The models beside `data`. Those in memory have observables."""
     components = options.get("component") or []
-    for owner in [options, *([components] if isinstance(components, Mapping) else components)]:
-        if observables := getattr(owner.get("model"), "observables", None):
-            return [*observables, *filter(None, [options.get("weight")])]
-    return None
+    owners = [options, *([components] if isinstance(components, Mapping) else components)]
+    models = [owner.get("model") for owner in owners] + [options.get("against_model")]
+    return [model for model in models if model is not None]
 
 
 class Options(Handle):
-    """`parameters` name a simulator's point, and `observables` the columns of plain arrays."""
+    """`parameters` name a simulator's point, and a `model` the columns of plain arrays."""
 
     _free = _raw.densfit_options_free
 
@@ -52,13 +52,18 @@ class Options(Handle):
         self,
         options: Mapping[str, Any],
         parameters: Sequence[str] = (),
-        observables: Sequence[str] | None = None,
+        model: Any = None,
     ) -> None:
         self._make(_raw.densfit_options_new)
         self._parameters = parameters
-        self._columns = _data_columns(options)
-        if observables is not None:
-            self._columns = [*observables, *filter(None, [options.get("weight")])]
+        models = _models(options) if model is None else [model, *_models(options)]
+        loaded = [model for model in models if hasattr(model, "observables")]
+        weight = filter(None, [options.get("weight")])
+        self._columns = [*loaded[0].observables, *weight] if loaded else None
+        # Formulas and a cut may need any column, and a model's file may hold some.
+        self._needs_all = "keep" in options or any(
+            getattr(m, "_has_formulas", True) for m in models
+        )
         # Progress is always watched, so that Ctrl-C can end a calculation.
         self._callbacks = [_callbacks.progress_callback(options.get("progress"))]
         check(_raw.densfit_options_set_progress(self, self._callbacks[0], None))
@@ -91,11 +96,15 @@ class Options(Handle):
             self._set_collection(name, value)
 
     def _set_collection(self, name: str, value: Any) -> None:
-        if len(value) == 0 and "." not in name and name not in SETTINGS:
+        is_setting = name.partition(".")[0] in {*SETTINGS, "set"}
+        is_key = "." in name and not name.startswith("weights.")
+        if len(value) == 0 and not is_key and name not in SETTINGS:
             self._set(name, "")
         elif isinstance(value, Mapping):
             for key, entry in value.items():
                 self._set(f"{name}.{key}", entry)
+        elif is_setting and is_key and any(isinstance(entry, str) for entry in value):
+            self._set(name, json.dumps(list(value), ensure_ascii=False))
         elif any(isinstance(entry, str | os.PathLike | Prior | Mapping) for entry in value):
             if len(value) > 1 and name not in LISTS:
                 hint = "; a pattern names several files" if name == "file" else ""
@@ -112,7 +121,8 @@ class Options(Handle):
             return
         if not isinstance(value, Table):
             # A simulation also has columns for the parameters.
-            value = Table(value, None if name == "simulation" else self._columns)
+            needs_all = name == "simulation" or (self._needs_all and has_names(value))
+            value = Table(value, None if needs_all else self._columns)
         check(_raw.densfit_options_set_table(self, encoded(name), value))
 
     def _add_prior(self, prior: Prior) -> None:

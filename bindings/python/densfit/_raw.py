@@ -230,6 +230,13 @@ densfit_model_load = declare(
     ctypes.POINTER(ctypes.c_void_p),  # model
 )
 
+densfit_model_linear = declare(
+    "densfit_model_linear",
+    ctypes.c_int32,
+    ctypes.c_void_p,  # model
+    ctypes.POINTER(ctypes.c_void_p),  # linear
+)
+
 densfit_model_free = declare(
     "densfit_model_free",
     None,

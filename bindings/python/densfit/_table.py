@@ -32,6 +32,11 @@ def _names(source: Any) -> list[str] | None:
     return list(source.keys()) if hasattr(source, "keys") and not hasattr(source, "ndim") else None
 
 
+def has_names(source: Any) -> bool:
+    """Whether it is a file or has named columns, unlike a plain array."""
+    return isinstance(source, str | os.PathLike) or _names(source) is not None
+
+
 def _column(source: Any, name: str) -> Array:
     try:
         column = doubles(source[name])
@@ -42,14 +47,36 @@ def _column(source: Any, name: str) -> Array:
     return column
 
 
+def _entries(source: Any, name: str) -> dict[str, Array]:
+    """A 2-D array, or a column of equally long lists, as `name[0]`, `name[1]` and so on."""
+    try:
+        rows = np.asanyarray(source[name])
+        rows = doubles(np.stack(list(rows)) if rows.dtype == object else rows)
+    except (TypeError, ValueError):
+        return {}
+    return {f"{name}[{i}]": entry for i, entry in enumerate(rows.T)} if rows.ndim == 2 else {}
+
+
 def _numeric_columns(source: Any, names: Sequence[str]) -> dict[str, Array]:
-    columns = {}
+    columns, entries = {}, {}
     for name in names:
         try:
             columns[name] = _column(source, name)
         except InputError:
-            continue
-    return columns
+            entries.update(_entries(source, name))
+    # An array of another length is not about the events.
+    lengths = {len(column) for column in columns.values()}
+    fitting = {name: entry for name, entry in entries.items() if lengths <= {len(entry)}}
+    return columns | {name: entry for name, entry in fitting.items() if name not in columns}
+
+
+def _named_columns(source: Any, known: Sequence[str], names: Sequence[str]) -> dict[str, Array]:
+    entries = {}
+    for name in {str(name).rpartition("[")[0] for name in names if name not in known} & set(known):
+        entries.update(_entries(source, name))
+    if missing := [name for name in names if name not in known and name not in entries]:
+        raise InputError(f"no column `{missing[0]}`; there are {known}")
+    return {name: _column(source, name) if name in known else entries[name] for name in names}
 
 
 def matrix(source: Any, names: Sequence[str] | None) -> tuple[list[str], Array]:
@@ -64,9 +91,7 @@ def matrix(source: Any, names: Sequence[str] | None) -> tuple[list[str], Array]:
         if events.shape[1:] != (len(names),):
             raise InputError(f"an array of shape {events.shape} is not events of {list(names)}")
         return list(names), events
-    if missing := [name for name in names or [] if name not in known]:
-        raise InputError(f"no column `{missing[0]}`; there are {known}")
-    columns = {n: _column(source, n) for n in names} if names else _numeric_columns(source, known)
+    columns = _named_columns(source, known, names) if names else _numeric_columns(source, known)
     if len({len(column) for column in columns.values()}) != 1:
         raise InputError("numeric columns of one length are needed")
     return [str(name) for name in columns], doubles(np.column_stack(list(columns.values())))
@@ -77,6 +102,7 @@ class Table(Handle):
 
     `source` is a file, `FILE.root:TREE`, a data frame, a mapping or a structured array, of which
     `columns` chooses some; or a plain array with one row for each event, which they name.
+    A column of lists, or a 2-D array in a mapping, gives the columns `name[0]`, `name[1]`, ...
     """
 
     _free = _raw.densfit_table_free

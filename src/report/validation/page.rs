@@ -80,13 +80,17 @@ impl<'a> ValidationReport<'a> {
         }
         self.additions(&mut html);
         histograms(&mut html, result);
-        html.section("Conditionals", TRANSFORMS);
-        html.figure(&plots::transforms(result));
+        // A quadratic model is no product of conditionals, and has one more network.
+        let is_quadratic = result.conditionals.is_empty();
+        if !is_quadratic {
+            html.section("Conditionals", TRANSFORMS);
+            html.figure(&plots::transforms(result));
+        }
         if let Some(figure) = plots::latent_mixtures(result) {
             html.section("Latent mixtures", LATENT);
             html.figure(&figure);
         }
-        html.section("Training", TRAINING);
+        html.section("Training", &[TRAINING, if is_quadratic { MATRIX } else { "" }].concat());
         html.figure(&plots::curves(result));
         let version = env!("CARGO_PKG_VERSION");
         html.text("footer", &format!("densfit {version}, model {}", result.checksum));
@@ -228,3 +232,5 @@ const LATENT: &str =
     "Each observable after its projection, with the Gaussians averaged over the events.";
 const TRAINING: &str =
     "The mean of -ln p after each epoch. The weights of the marked epoch were kept.";
+const MATRIX: &str = " The observables' networks take no parameters. M(x) holds all dependence on \
+    them, and its loss is what that changes in -ln p.";

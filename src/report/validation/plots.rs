@@ -1,6 +1,6 @@
 //! The figures of a validation.
 
-use indexmap::IndexMap;
+use indexmap::{IndexMap, IndexSet};
 
 use super::tables::toy_p_value;
 use crate::math::binning::centres;
@@ -126,8 +126,11 @@ pub(super) fn latent_mixtures(result: &ValidationResult) -> Option<Figure> {
 }
 
 pub(super) fn curves(result: &ValidationResult) -> Figure {
-    let panels = result.marginals.iter().map(|marginal| {
-        let curves = result.curves.iter().filter(|curve| curve.observable == marginal.observable);
+    let observables = result.marginals.iter().map(|marginal| &marginal.observable);
+    let networks: IndexSet<_> =
+        observables.chain(result.curves.iter().map(|curve| &curve.observable)).collect();
+    let panels = networks.into_iter().map(|network| {
+        let curves = result.curves.iter().filter(|curve| curve.observable == *network);
         let marks = curves.flat_map(|curve| {
             let epochs: Vec<f64> =
                 (1..=curve.validation_loss.len()).map(|epoch| epoch as f64).collect();
@@ -140,11 +143,8 @@ pub(super) fn curves(result: &ValidationResult) -> Figure {
                 kept.label("kept"),
             ]
         });
-        Panel::new(
-            PlotAxis::new("Epoch"),
-            PlotAxis::new(format!("Loss of {}", marginal.observable)),
-        )
-        .with_all(marks)
+        Panel::new(PlotAxis::new("Epoch"), PlotAxis::new(format!("Loss of {network}")))
+            .with_all(marks)
     });
     in_a_grid(panels.collect())
 }

@@ -7,12 +7,20 @@ use super::evaluation::Extracted;
 use crate::table::columns::Table;
 
 /// How a table came from an [`Extraction`], so that it goes through that only once.
-#[derive(Debug)]
+#[derive(Debug, Default)]
 pub(in crate::table) struct CutRecord {
     extraction: Extraction,
     /// Each row's place in the input, if there is a cut.
     rows: Option<Vec<usize>>,
+    failures: usize,
     warnings: Vec<String>,
+}
+
+impl CutRecord {
+    fn attach(self, mut events: Table) -> Table {
+        events.cut = (!self.extraction.is_empty()).then(|| Arc::new(self));
+        events
+    }
 }
 
 impl Table {
@@ -25,6 +33,11 @@ impl Table {
     /// For events that a model with a cut has read, each one's row in the input, counted from 0.
     pub fn input_rows(&self) -> Option<&[usize]> {
         self.cut.as_ref()?.rows.as_deref()
+    }
+
+    /// The events of the input that failed the cut.
+    pub(crate) fn failures(&self) -> usize {
+        self.cut.as_ref().map_or(0, |cut| cut.failures)
     }
 }
 
@@ -48,29 +61,17 @@ impl Extraction {
                 "the model's cut was not applied, so every event is taken to pass it ({reason})"
             )
         }));
-        self.recorded(passed, rows, warnings)
+        CutRecord { extraction: self.clone(), rows, failures, warnings }.attach(passed)
     }
 
     /// Events that need no cut, as those that a model drew.
     pub fn exempt(&self, events: Table) -> Table {
-        self.recorded(events, None, Vec::new())
+        CutRecord { extraction: self.clone(), ..CutRecord::default() }.attach(events)
     }
 
     /// Whether the events need nothing more.
     pub fn is_applied_to(&self, events: &Table) -> bool {
         self.is_empty()
             || events.cut.as_ref().is_some_and(|cut| self.difference(&cut.extraction).is_none())
-    }
-
-    fn recorded(
-        &self,
-        mut events: Table,
-        rows: Option<Vec<usize>>,
-        warnings: Vec<String>,
-    ) -> Table {
-        if !self.is_empty() {
-            events.cut = Some(Arc::new(CutRecord { extraction: self.clone(), rows, warnings }));
-        }
-        events
     }
 }

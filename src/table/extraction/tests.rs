@@ -3,7 +3,7 @@ use std::path::{Path, PathBuf};
 
 use super::*;
 use crate::error::Result;
-use crate::table::{GeneratorRuns, ParticleLists, Table, list_length};
+use crate::table::{ParticleLists, Table, list_length};
 
 fn fixture(name: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures").join(name)
@@ -177,26 +177,5 @@ fn lists_have_a_length_and_entries_for_formulas() {
         let extraction = extraction(&[("x", "fixed[2] + fixed[0]")], "fixed[0] > 0").unwrap();
         let events = with_wanted(|wanted| extraction.read(&fixture(name), wanted)).unwrap();
         assert_eq!(events.passed.column("x").unwrap(), [8.0, 14.0, 20.0]);
-    }
-}
-
-/// Writes what `tests/python/test_les_houches.py` compares with pylhe. The variable names a JSON
-/// file of requests.
-#[test]
-#[ignore = "tests/python/test_les_houches.py runs it"]
-fn extract_for_pylhe() {
-    let requests = std::fs::read(std::env::var("DENSFIT_EXTRACT").unwrap()).unwrap();
-    let requests: Vec<(PathBuf, Extraction, Vec<String>, PathBuf)> =
-        serde_json::from_slice(&requests).unwrap();
-    for (file, extraction, observables, output) in requests {
-        let runs = GeneratorRuns::find(std::slice::from_ref(&file)).unwrap().unwrap();
-        let (normalisation, others) = (runs.normalisation().unwrap(), ["weight".to_owned()]);
-        assert_eq!(normalisation.warnings, [""; 0]);
-        let wanted = WantedColumns {
-            observables: &observables,
-            others: &others,
-            normalisation: Some(&normalisation),
-        };
-        extraction.read(&file, wanted).unwrap().passed.write(output).unwrap();
     }
 }
