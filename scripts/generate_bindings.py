@@ -35,6 +35,9 @@ JULIA_NAMES = {
     "train": "train",
     "info": "info",
     "merge": "merge_shards",
+    "intervals": "intervals",
+    "directions": "directions",
+    "scores": "scores",
 }
 # Setting one of the LISTS again adds to it. Of any other, only a list's last entry would count.
 JULIA_SETS = {

@@ -7,6 +7,7 @@
 //! | check the model | [`Validation`], [`Interpolation`], [`RatioScan`] |
 //! | build a likelihood | [`Analysis`], or your own [`Likelihood`] |
 //! | infer | [`Fit`], [`Scan`], [`Contour`], [`Neyman`], [`Limit`], [`Posterior`] |
+//! | limit many coefficients | [`Intervals`], [`Directions`] |
 //! | check the inference | [`Coverage`], [`GoodnessOfFit`], [`Impacts`] |
 //!
 //! A calculation is a builder with a `run` method. Its result prints as text, serialises to JSON and
@@ -36,13 +37,14 @@ pub use density::{
 };
 pub use error::{Error, ErrorKind, Result};
 pub use infer::{
-    Axis, Contour, ContourResult, Coverage, CoverageLevel, CoveragePoint, CoverageResult,
-    CoverageSummary, CredibleRegions, Estimate, Extent, Fit, FitResult, FitStatus, Impact, Impacts,
-    ImpactsResult, Interval, IntervalSet, LikelihoodRatio, Limit, LimitResult, LocalMinimum,
+    Axis, CoefficientIntervals, Contour, ContourResult, Coverage, CoverageLevel, CoveragePoint,
+    CoverageResult, CoverageSummary, CredibleRegions, Direction, Directions, DirectionsResult,
+    Estimate, Extent, Fit, FitResult, FitStatus, Impact, Impacts, ImpactsResult, Interval,
+    IntervalSet, Intervals, IntervalsResult, LikelihoodRatio, Limit, LimitResult, LocalMinimum,
     Marginal, Merged, Mode, Neyman, NeymanRegion, NeymanResult, ONE_SIGMA, Posterior,
-    PosteriorResult, Prior, Pull, RatioHistogram, RatioPoint, RatioScan, RatioScanResult, Ratios,
-    Region, Reweighting, Roc, Scan, ScanResult, Shard, ShardResult, Shifts, Simulation, ToySet,
-    ToySource, Toys, merge,
+    PosteriorResult, Prior, ProfileIntervals, Pull, RatioHistogram, RatioPoint, RatioScan,
+    RatioScanResult, Ratios, Region, Reweighting, Roc, Scan, ScanResult, Shard, ShardResult,
+    Shifts, Simulation, ToySet, ToySource, Toys, merge,
 };
 pub use kernel::vector_instructions;
 pub use likelihood::{

@@ -69,6 +69,10 @@ class Likelihood : public detail::Handle<densfit_likelihood, densfit_likelihood_
     Result scan(const Options &options) const { return run(densfit_scan, options); }
     Result contour(const Options &options) const { return run(densfit_contour, options); }
     Result impacts(const Options &options) const { return run(densfit_impacts, options); }
+    Result intervals(const Options &options = {}) const { return calculate("intervals", options); }
+    Result directions(const Options &options = {}) const {
+        return calculate("directions", options);
+    }
     Result neyman(const Options &options) const { return run(densfit_neyman, options); }
     Result limit(const Options &options) const { return run(densfit_limit, options); }
     Result coverage(const Options &options) const { return run(densfit_coverage, options); }

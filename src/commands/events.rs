@@ -79,6 +79,27 @@ impl Selected {
         self.columns.push(column, values)?;
         Ok(outcome.columns("events", self.columns))
     }
+
+    /// Adds the columns of `tables` for the output. Without one, they are also the field `columns`.
+    pub fn attach_tables(
+        mut self,
+        outcome: Outcome,
+        options: &Options,
+        tables: &[Table],
+    ) -> Result<Outcome> {
+        let mut columns = indexmap::IndexMap::new();
+        for table in tables {
+            for name in table.names() {
+                columns.insert(name, table.column(name)?);
+                self.columns.push(name, table.column(name)?.to_vec())?;
+            }
+        }
+        let outcome = match options.path("output") {
+            Some(path) => wrote(outcome, self.events.rows(), &path),
+            None => outcome.with("columns", &columns),
+        };
+        Ok(outcome.columns("events", self.columns))
+    }
 }
 
 pub(super) fn wrote(mut outcome: Outcome, events: usize, path: &Path) -> Outcome {

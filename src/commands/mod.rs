@@ -6,6 +6,7 @@ mod calculation;
 mod declaration;
 mod demo;
 mod draw;
+mod eft;
 mod events;
 mod fitting;
 mod help;
@@ -46,11 +47,14 @@ pub(crate) const CALCULATIONS: &[Calculation] = &[
     events::SAMPLE,
     events::EXTRACT,
     events::LOGPDF,
+    eft::SCORES,
     models::PROBABILITY,
     fitting::FIT,
     fitting::SCAN,
     fitting::CONTOUR,
     fitting::IMPACTS,
+    eft::INTERVALS,
+    eft::DIRECTIONS,
     toys::NEYMAN,
     toys::LIMIT,
     toys::COVERAGE,

@@ -24,10 +24,12 @@ pub(super) const OVER: Declaration = option("over", Kind::Axes)
 pub(super) const PLOT: Declaration = option("plot", Kind::Output(Format::Figure))
     .help("Draw the result to an .svg or .png file")
     .saves("plot");
+pub(super) const FIX: Declaration =
+    option("fix", Kind::Point).help("Hold parameters at these values");
 
 /// The options of every inference. Those that change the likelihood itself are in `TARGET`.
 pub(super) const BEST_FIT: &[Declaration] = &[
-    option("fix", Kind::Point).help("Hold parameters at these values"),
+    FIX,
     option("start", Kind::Point).help("Start from these values"),
     option("starts", Kind::Whole)
         .help("Starting points to try [default: as many as keep finding new minima]"),

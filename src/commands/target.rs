@@ -28,6 +28,7 @@ pub(crate) const TARGET: &[Declaration] = &[
         .optional(),
     WEIGHT.help("The column of DATA that holds event weights"),
     option("drop_outside", Kind::Flag).help("Drop and count observed events that are out of range"),
+    option("linear", Kind::Flag).help("Drop the terms of second order from quadratic models"),
     option("asimov", Kind::Point)
         .help("Use the data expected at this point in place of observed ones")
         .arity(Arity::AtMostOne),
@@ -114,6 +115,7 @@ impl Target {
         };
         let mut analysis = with_sections(analysis, options)?;
         analysis = options.apply(analysis, "drop_outside", Analysis::drop_outside)?;
+        analysis = options.apply(analysis, "linear", Analysis::linear)?;
         analysis = options.apply(analysis, "feature_memory", Analysis::feature_memory)?;
         let in_file = |error| file.iter().map(|file| file.display()).fold(error, Error::within);
         let mut likelihood = analysis.build().map_err(in_file)?;

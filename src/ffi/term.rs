@@ -170,6 +170,10 @@ impl Likelihood for WithTerm {
         self.base_with(parameter)?.constraint(parameter)
     }
 
+    fn is_coefficient(&self, parameter: usize) -> bool {
+        self.base_with(parameter).is_some_and(|base| base.is_coefficient(parameter))
+    }
+
     fn draw_toy(&self, point: &[f64], seed: u64) -> Result<Box<dyn Likelihood>> {
         self.redrawn(|base| base.draw_toy(&point[..self.shared], seed))
     }

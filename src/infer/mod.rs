@@ -1,5 +1,6 @@
 //! Inference on any likelihood: fits, scans, toys and posteriors.
 
+mod eft;
 mod fit;
 mod grid;
 mod impacts;
@@ -13,6 +14,7 @@ mod scan;
 mod toys;
 mod warnings;
 
+pub use eft::*;
 pub use fit::{Estimate, Fit, FitResult, LocalMinimum};
 
 pub use grid::{Axis, Interval, IntervalSet, Region};

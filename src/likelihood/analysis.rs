@@ -35,6 +35,7 @@ pub struct Analysis {
     pub(super) constraints: Vec<Constraint>,
     pub(super) channels: Vec<Channel>,
     pub(super) drop_outside: bool,
+    pub(super) linear: bool,
     /// In bytes.
     pub(super) feature_memory: Option<usize>,
 }
@@ -74,6 +75,13 @@ impl Analysis {
         self
     }
 
+    /// Replaces each quadratic model with [`Model::linear`]. It is an error if there is none.
+    /// Formulas of yields stay as they are written.
+    pub fn linear(mut self, linear: bool) -> Self {
+        self.linear = linear;
+        self
+    }
+
     /// The memory for cached features, 1,024 MiB by default. Features past it are recomputed, with
     /// the same result.
     pub fn feature_memory(mut self, mebibytes: usize) -> Self {
@@ -84,6 +92,14 @@ impl Analysis {
     /// Each component's shape, followed by its variations.
     pub(super) fn shapes(&self) -> impl Iterator<Item = &Shape> {
         self.channels.iter().flat_map(|channel| &channel.components).flat_map(Component::shapes)
+    }
+
+    /// The same, to be changed.
+    pub(super) fn shapes_mut(&mut self) -> impl Iterator<Item = &mut Shape> {
+        let components = self.channels.iter_mut().flat_map(|channel| &mut channel.components);
+        components.flat_map(|Component { shape, variations, .. }| {
+            shape.iter_mut().chain(variations.iter_mut().map(|(shape, _)| shape))
+        })
     }
 }
 
@@ -216,6 +232,10 @@ impl Shape {
     /// All that the likelihood sees of the shape.
     pub(super) fn density(&self) -> Arc<dyn Density> {
         Arc::new(self.model.clone())
+    }
+
+    pub(super) fn is_quadratic(&self) -> bool {
+        self.model.kind().quadratic().is_some()
     }
 
     /// The density's names for its parameters.

@@ -18,6 +18,9 @@ use crate::table::Table;
 struct AnalysisFile {
     version: Option<u32>,
     drop_outside: bool,
+    /// A saved analysis has the linear models themselves.
+    #[serde(skip_serializing)]
+    linear: bool,
     parameter: Vec<ParameterEntry>,
     #[serde(skip_serializing_if = "Vec::is_empty")]
     constraint: Vec<CorrelatedEntry>,
@@ -104,7 +107,7 @@ pub(crate) fn read(path: &Path) -> Result<(Analysis, Vec<PathBuf>)> {
     let file: AnalysisFile = settings_file::read(path)?;
     let mut loader =
         Loader { folder: path.parent().unwrap_or(Path::new("")), files: vec![path.to_owned()] };
-    let mut analysis = Analysis::new().drop_outside(file.drop_outside);
+    let mut analysis = Analysis::new().drop_outside(file.drop_outside).linear(file.linear);
     for ParameterEntry { name, range, start, step, fix, constraint } in file.parameter {
         analysis
             .constraints

@@ -3,6 +3,7 @@
 use std::path::Path;
 use std::sync::{Arc, Mutex, PoisonError};
 
+use super::analysis::Role;
 use super::channel_nll::{Evaluation, ProcessState};
 use super::factor::Slot;
 use super::observed::Observed;
@@ -35,7 +36,10 @@ pub struct AnalysisLikelihood {
 impl Analysis {
     /// Checks the analysis, and binds its events to its models.
     pub fn build(&self) -> Result<AnalysisLikelihood> {
-        AnalysisLikelihood::new(self)
+        match self.linear {
+            true => AnalysisLikelihood::new(&self.without_second_order()?),
+            false => AnalysisLikelihood::new(self),
+        }
     }
 }
 
@@ -258,7 +262,21 @@ impl Likelihood for AnalysisLikelihood {
 
     fn gradient_variance(&self, point: &[f64]) -> Result<Option<Vec<f64>>> {
         self.require_length(point)?;
-        Ok(self.is_weighted().then(|| self.score_variance(point)))
+        Ok(self.is_weighted().then(|| self.score_products(point, 2)))
+    }
+
+    fn is_coefficient(&self, parameter: usize) -> bool {
+        let name = self.parameters().get(parameter).map(Parameter::name);
+        let quadratic = self.structure.description.shapes().filter(|shape| shape.is_quadratic());
+        quadratic
+            .flat_map(|shape| shape.roles())
+            .filter_map(Role::name)
+            .any(|used| Some(used) == name)
+    }
+
+    fn information(&self, point: &[f64]) -> Result<Option<Vec<f64>>> {
+        self.require_length(point)?;
+        Ok(Some(self.score_products(point, 1)))
     }
 
     fn warnings(&self, point: &[f64]) -> Vec<String> {

@@ -70,6 +70,20 @@ pub trait Likelihood: Send + Sync {
         Ok(None)
     }
 
+    /// Whether a parameter is a coefficient of a quadratic model. Fits check Wilks' theorem for
+    /// these, and [`Intervals`](crate::Intervals) reports them by default.
+    fn is_coefficient(&self, parameter: usize) -> bool {
+        let _ = parameter;
+        false
+    }
+
+    /// The Fisher information as the data estimate it at `point`, row by row: `Σ w g gᵀ` over the
+    /// events' scores, plus that of every other term. `None` if it is not known.
+    fn information(&self, point: &[f64]) -> Result<Option<Vec<f64>>> {
+        let _ = point;
+        Ok(None)
+    }
+
     /// What a reader of a result at `point` should know: why the point is invalid, or that it
     /// lies outside the trained range. Equal causes give equal texts, whatever the point.
     fn warnings(&self, point: &[f64]) -> Vec<String> {

@@ -1,5 +1,5 @@
-//! The variance of the gradient, which corrects the errors of weighted data
-//! (Langenbruch, arXiv:1911.01303).
+//! Sums of products of scores: the Fisher information, and the variance of the gradient, which
+//! corrects the errors of weighted data (Langenbruch, arXiv:1911.01303).
 
 use nalgebra::{DMatrix, DVector};
 
@@ -16,8 +16,8 @@ impl AnalysisLikelihood {
         self.asimov.is_none() && self.observed.iter().any(has_weights)
     }
 
-    /// Row by row, `Σ w² g gᵀ` over events and counts, plus the curvature of the constraints.
-    pub(super) fn score_variance(&self, point: &[f64]) -> Vec<f64> {
+    /// Row by row, `Σ wᵖ g gᵀ` over events and counts, plus the curvature of the constraints.
+    pub(super) fn score_products(&self, point: &[f64], power: i32) -> Vec<f64> {
         let (mut variance, mut score) =
             (DMatrix::zeros(point.len(), point.len()), DVector::zeros(point.len()));
         for (term, measured) in self.structure.constraints.iter().zip(&self.measured) {
@@ -35,7 +35,7 @@ impl AnalysisLikelihood {
                     evaluation.responsibilities(events, |_, _| {});
                     for event in 0..events.count {
                         evaluation.score(event, score.as_mut_slice());
-                        variance.ger(events.weight(event).powi(2), &score, &score, 1.0);
+                        variance.ger(events.weight(event).powi(power), &score, &score, 1.0);
                     }
                 }
                 _ => {}

@@ -18,7 +18,17 @@ impl Estimate {
 
     pub(crate) fn rounding(&self) -> Rounding {
         let offsets = self.offsets().into_iter().flatten();
-        Rounding::of(self.value, offsets.chain([self.error]))
+        // The error of a flat parameter says nothing of its digits, and may round its range to 0.
+        let error = Some(self.error).filter(|_| !self.is_unconstrained());
+        match self.error.is_infinite() && !offsets.clone().any(f64::is_normal) {
+            true => Rounding::of(self.value, [self.value.abs().max(1.0) * 0.01]),
+            false => Rounding::of(self.value, offsets.chain(error)),
+        }
+    }
+
+    /// Whether the nll has no curvature, or stays within one error over the whole range.
+    fn is_unconstrained(&self) -> bool {
+        self.error.is_infinite() || (self.lower_is_bound && self.upper_is_bound)
     }
 
     /// As `mu = 0.8 ± 0.4`, or with both sides of the interval where they differ.
@@ -34,8 +44,8 @@ impl Estimate {
 
     fn remark(&self) -> String {
         let remarks = [
-            (self.error.is_infinite(), "UNCONSTRAINED"),
-            (self.at_bound && self.error.is_finite(), "AT BOUND"),
+            (self.is_unconstrained(), "UNCONSTRAINED"),
+            (self.at_bound && !self.is_unconstrained(), "AT BOUND"),
             (self.lower_is_bound, "lower end is a bound"),
             (self.upper_is_bound, "upper end is a bound"),
         ];

@@ -1,10 +1,12 @@
 //! Results as text, plots and HTML.
 
 mod contour_plot;
+mod directions;
 mod figure;
 mod fit_text;
 mod histograms_plot;
 mod impacts_plot;
+mod intervals;
 mod model_text;
 mod posterior;
 mod ratio;

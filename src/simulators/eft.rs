@@ -334,4 +334,24 @@ impl Likelihood for ExactEftLikelihood {
         }
         Ok(nll)
     }
+
+    fn is_coefficient(&self, _: usize) -> bool {
+        true
+    }
+
+    fn information(&self, point: &[f64]) -> Result<Option<Vec<f64>>> {
+        let count = self.parameters.len();
+        require!(point.len() == count, "the simulator has {count} coefficients");
+        let t = [&[1.0], point].concat();
+        let log_slopes = |matrix: &[f64]| {
+            let slope =
+                |k| (0..t.len()).map(|j| matrix[packed::index(k + 1, j)] * t[j]).sum::<f64>();
+            nalgebra::DVector::from_fn(count, |k, _| slope(k)) * (2.0 / form(&t, matrix))
+        };
+        let (mean, mut sum) = (log_slopes(&self.mean), nalgebra::DMatrix::zeros(count, count));
+        for score in self.matrices.iter().map(|matrix| log_slopes(matrix) - &mean) {
+            sum.ger(1.0, &score, &score, 1.0);
+        }
+        Ok(Some(sum.data.into()))
+    }
 }

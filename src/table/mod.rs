@@ -23,4 +23,5 @@ pub(crate) use extraction::{Extracted, Extraction, WantedColumns};
 pub(crate) use read::{column_names, list_length};
 pub(crate) use runs::{GeneratorRuns, Normalisation};
 pub(crate) use source::ParticleLists;
+pub(crate) use text::spell_name;
 pub(crate) use write::TableWriter;

@@ -52,6 +52,7 @@ class Model : public detail::Handle<densfit_model, densfit_model_free> {
     }
     Result ratio(const Options &options) const { return run(densfit_ratio, options); }
     Result classify(const Options &options) const { return run(densfit_classify, options); }
+    Result scores(const Options &options) const { return calculate("scores", options); }
     Result reweight(const Options &options) const { return run(densfit_reweight, options); }
     Result validate(const Options &options) const { return run(densfit_validate, options); }
 

@@ -74,6 +74,7 @@ info(model::Model; keywords...) = calculate(densfit_model_info, model, keywords)
 ratio(model::Model; keywords...) = calculate(densfit_ratio, model, keywords)
 classify(model::Model; keywords...) = calculate(densfit_classify, model, keywords)
 reweight(model::Model; keywords...) = calculate(densfit_reweight, model, keywords)
+scores(model::Model; keywords...) = calculate("scores", model; keywords...)
 validate(model::Model; keywords...) = calculate(densfit_validate, model, keywords)
 
 "The log density of each column of `events`."

@@ -11,6 +11,7 @@ Build a likelihood from a model and its data, from an analysis file, or from sec
 - `data` (table): The observed events, after a model
 - `weight` (text): The column of DATA that holds event weights
 - `drop_outside` (flag): Drop and count observed events that are out of range
+- `linear` (flag): Drop the terms of second order from quadratic models
 - `asimov` (point): Use the data expected at this point in place of observed ones
 - `events` (whole number): Events per toy or Asimov dataset, after a model [default: as many as in DATA]
 - `feature_memory` (whole number, default 1024): MiB of memory for cached features; past it they are recomputed
@@ -99,6 +100,16 @@ Describe a model and its training.
 """ info
 
 @doc raw"""
+Write each event's optimal observables: the score of each parameter.
+
+- `data` (table, required): The events
+- `at` (point): The parameters' values [default: 0]
+- `terms` (flag): Also write each term of a quadratic model over its value at the origin
+- `output` (file): The table to write; - is standard output
+- `drop_outside` (flag): Drop and count events that are out of range; a column `row` then numbers the others from 0
+""" scores
+
+@doc raw"""
 Find the best fit, with errors and profile intervals; `plot` shows the data over it.
 
 - `fix` (point): Hold parameters at these values
@@ -144,6 +155,30 @@ Rank the other parameters by how far they move the parameter of interest.
 - `plot` (file): Draw the result to an .svg or .png file
 - `poi` (axes, required): The parameter of interest
 """ impacts
+
+@doc raw"""
+Find each coefficient's intervals, with the others at zero and with them profiled.
+
+- `fix` (point): Hold parameters at these values
+- `start` (point): Start from these values
+- `starts` (whole number): Starting points to try [default: as many as keep finding new minima]
+- `seed` (whole number, default 0): The seed of all random numbers
+- `plot` (file): Draw the result to an .svg or .png file
+- `poi` (axes): A coefficient to report [default: the free, unconstrained parameters of quadratic models, or else all such]
+- `cl` (levels): Confidence levels [default: 0.6827,0.95]
+- `at` (point): Where the other coefficients are held [default: 0]
+- `linear_too` (flag): Also find the intervals without the terms of second order
+- `output` (file): Write a line for each interval to a .csv file
+""" intervals
+
+@doc raw"""
+Find the combinations of coefficients that the data can constrain, and the flat ones.
+
+- `plot` (file): Draw the result to an .svg or .png file
+- `poi` (axes): A coefficient to report [default: the free, unconstrained parameters of quadratic models, or else all such]
+- `at` (point): Where the information is taken [default: coefficients at 0]
+- `fix` (point): Hold parameters at these values
+""" directions
 
 @doc raw"""
 Find Feldman-Cousins regions, whose thresholds come from toys.

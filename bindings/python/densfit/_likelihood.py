@@ -122,6 +122,16 @@ class Likelihood(Handle):
         """How far the other parameters move one."""
         return self._run(_raw.densfit_impacts, poi=poi, **options)
 
+    @with_options("intervals")
+    def intervals(self, **options: Any) -> Result:
+        """Each coefficient's intervals, with the others at zero and with them profiled."""
+        return self.calculate("intervals", **options)
+
+    @with_options("directions")
+    def directions(self, **options: Any) -> Result:
+        """The combinations of coefficients that the data can constrain, and the flat ones."""
+        return self.calculate("directions", **options)
+
     @with_options("neyman")
     def neyman(self, over: Any, toys: int, **options: Any) -> Result:
         """Feldman-Cousins regions, or with `shard` and `output` a part of their toys."""

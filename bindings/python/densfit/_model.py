@@ -165,6 +165,11 @@ class Model(Handle):
         """The `weights` that move events from one point to another."""
         return self._run(_raw.densfit_reweight, data=data, from_=from_, to=to, **options)
 
+    @with_options("scores")
+    def scores(self, data: Any, **options: Any) -> Result:
+        """Each event's optimal observables, as `columns`."""
+        return self.calculate("scores", data=data, **options)
+
     @with_options("validate")
     def validate(self, simulation: Any, **options: Any) -> Result:
         """Judges the model on simulated events that it was not trained on."""

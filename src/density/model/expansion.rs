@@ -23,7 +23,7 @@ impl Model {
 
     /// For each event, each term of the differential rate over its value at the origin. The columns
     /// are named `a`, `a^2` and `a*b`, and their sum with these factors is `dσ(θ) / dσ(0) - 1`.
-    pub(crate) fn term_ratios(&self, events: &Table) -> Result<Vec<(String, Vec<f64>)>> {
+    pub fn term_ratios(&self, events: &Table) -> Result<Table> {
         let density = self.kind().quadratic().ok_or_else(not_quadratic)?;
         let selection = self.select(events)?;
         selection.require_inside()?;
@@ -46,7 +46,15 @@ impl Model {
                 );
             }
         });
-        Ok(columns)
+        for (_, column) in &columns {
+            if let Some(row) = column.iter().position(|ratio| !ratio.is_finite()) {
+                let place = events.locate(row);
+                return Err(Error::no_result(format!(
+                    "{place}: the model has no rate there at the origin"
+                )));
+            }
+        }
+        Table::from_columns(columns)
     }
 
     pub(super) fn negative_part(&self, theta: &[f64]) -> Option<String> {

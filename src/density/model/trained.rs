@@ -75,6 +75,23 @@ impl Model {
         if finite { Ok(log_densities) } else { Err(self.overflow(&theta)) }
     }
 
+    /// Each event's score `∂ ln p / ∂θ` at `point`, as a column `score_NAME` for each parameter.
+    /// Near the point, these observables hold all that the events' shape says of the parameters.
+    pub fn scores(&self, events: &Table, point: &Point) -> Result<Table> {
+        let (theta, selection) = (self.theta(point)?, self.select(events)?);
+        selection.require_inside()?;
+        let bound = self.bind(events.rows(), 0, &|row, event| _ = selection.read(row, event));
+        let stride = 1 + theta.len();
+        let mut results = vec![0.0; events.rows() * stride];
+        bound.per_event(&theta, &mut results, stride);
+        if !results.iter().all(|value| value.is_finite()) {
+            return Err(self.overflow(&theta));
+        }
+        Table::from_columns(self.parameters().into_iter().enumerate().map(|(index, name)| {
+            (format!("score_{name}"), results.chunks(stride).map(|row| row[1 + index]).collect())
+        }))
+    }
+
     /// Draws `count` events at `point`.
     pub fn sample(&self, point: &Point, count: usize, seed: u64) -> Result<Table> {
         crate::runtime::limits::require_in_memory(count, self.variables().len())?;

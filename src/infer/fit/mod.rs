@@ -6,10 +6,12 @@ mod optimum;
 mod profile;
 mod result;
 mod warnings;
+pub(crate) mod wilks;
 
 pub(crate) use optimum::Optimum;
-pub(crate) use profile::Profile;
+pub(crate) use profile::{Profile, ProfileFindings};
 pub use result::{Estimate, FitResult, LocalMinimum};
+pub(crate) use wilks::information;
 
 use self::multistart::Starts;
 use super::grid::Interval;
@@ -100,7 +102,14 @@ impl Fit {
     /// For an unknown name, a value outside its range, a likelihood that is not defined at any
     /// start, and any error of the likelihood's own.
     pub fn run(&self, likelihood: &dyn Likelihood) -> Result<FitResult> {
-        Ok(self.complete(likelihood, self.optimum(likelihood)?)?.1)
+        let (optimum, mut result) = self.complete(likelihood, self.optimum(likelihood)?)?;
+        let free: Vec<usize> = optimum.minimiser.free().collect();
+        result.warnings.extend(wilks::check(likelihood, &optimum, &free)?);
+        Ok(result)
+    }
+
+    pub(crate) fn starts_seed(&self) -> u64 {
+        self.seed
     }
 
     /// The global minimum, with all that later fits need for a warm start.

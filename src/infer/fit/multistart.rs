@@ -74,7 +74,11 @@ fn starts_needed(minima: usize) -> usize {
 }
 
 /// `start`, moved towards `valid` until the likelihood is defined.
-fn towards_valid(likelihood: &dyn Likelihood, start: &[f64], valid: &[f64]) -> Result<Vec<f64>> {
+pub(super) fn towards_valid(
+    likelihood: &dyn Likelihood,
+    start: &[f64],
+    valid: &[f64],
+) -> Result<Vec<f64>> {
     let mut point = start.to_vec();
     for _ in 0..10 {
         if point == valid || nll(likelihood, &point)?.is_finite() {

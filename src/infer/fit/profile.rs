@@ -1,11 +1,13 @@
 //! The likelihood with some parameters held and the others minimised, and its intervals.
 
+use super::multistart::towards_valid;
 use super::optimum::Optimum;
 use crate::error::Result;
 use crate::infer::grid::Interval;
 use crate::infer::minimise::{CLEAR_DIFFERENCE, FitStatus, Minimiser, Minimum};
 use crate::infer::warnings::Warnings;
 use crate::likelihood::Likelihood;
+use crate::math::random;
 use crate::math::roots::RootFinder;
 
 /// An interval's end is found once √q is this close to its target.
@@ -77,6 +79,33 @@ impl<'a> Profile<'a> {
             let found = self.follow(values, branch)?;
             if found.beats(&lowest, self.minimiser.unit()) {
                 lowest = found;
+            }
+        }
+        Ok(lowest)
+    }
+
+    /// The lowest of `known` and the minima that spread starts lead to at the same tested values.
+    /// A start where the likelihood is not defined moves towards `valid`.
+    pub fn search(
+        &mut self,
+        known: Minimum,
+        valid: &Minimum,
+        starts: usize,
+        seed: u64,
+    ) -> Result<Minimum> {
+        let values: Vec<f64> = self.tested.iter().map(|&i| known.point[i]).collect();
+        let mut anchor = valid.point.clone();
+        self.tested.iter().for_each(|&i| anchor[i] = known.point[i]);
+        let bits: Vec<u64> = values.iter().map(|value| value.to_bits()).collect();
+        let starts = if self.minimiser.free().next().is_some() { starts } else { 0 };
+        let mut lowest = known;
+        for start in
+            self.minimiser.spread(&anchor, starts, random::derive_seed(seed, "branches", &bits))
+        {
+            let start = towards_valid(self.likelihood, &start, &anchor)?;
+            let found = self.minimiser.explore(self.likelihood, &start)?;
+            if found.nll < lowest.nll - CLEAR_DIFFERENCE * self.minimiser.unit() {
+                lowest = self.follow(&values, &found)?;
             }
         }
         Ok(lowest)

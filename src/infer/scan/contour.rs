@@ -5,7 +5,7 @@ use serde::Serialize;
 use super::Scan;
 use super::profile_grid::{ProfileGrid, thickness};
 use crate::error::Result;
-use crate::infer::fit::{Fit, FitResult};
+use crate::infer::fit::{Fit, FitResult, wilks};
 use crate::infer::grid::{Axis, Grid, Region};
 use crate::infer::levels::wilks_threshold;
 use crate::likelihood::Likelihood;
@@ -64,6 +64,7 @@ impl Contour {
         let Scan { axes, levels, fit } = &self.0;
         let mut scan = ProfileGrid::run(likelihood, fit, axes, levels, None)?;
         warn_if_coarse(&mut scan);
+        scan.warnings.extend(wilks::check(likelihood, &scan.optimum, &scan.tested)?);
         let (grid, q) = (&scan.grid, scan.nodes.iter().map(|node| node.q));
         Ok(ContourResult {
             valid: scan.fit.valid && scan.failed().is_empty(),

@@ -11,7 +11,7 @@ pub(crate) use profile_grid::{ProfileGrid, SEARCHING_STARTS};
 
 use serde::Serialize;
 
-use super::fit::{Fit, FitResult};
+use super::fit::{Fit, FitResult, wilks};
 use super::grid::{Axis, Grid, IntervalSet};
 use super::levels::DEFAULT_LEVELS;
 use crate::error::Result;
@@ -87,6 +87,7 @@ impl Scan {
             1 => intervals::find(likelihood, &mut scan, &self.levels)?,
             _ => Vec::new(),
         };
+        scan.warnings.extend(wilks::check(likelihood, &scan.optimum, &scan.tested)?);
         let failed_nodes = scan.failed();
         Ok(ScanResult {
             valid: scan.fit.valid && failed_nodes.is_empty(),

@@ -16,7 +16,7 @@ pub(super) fn read_name(cell: &[u8]) -> String {
 }
 
 /// The header cell for a column name.
-pub(super) fn spell_name(name: &str) -> String {
+pub(crate) fn spell_name(name: &str) -> String {
     let apostrophe = if needs_apostrophe(name) { "'" } else { "" };
     match name.contains(|letter: char| letter.is_whitespace() || ",;|\"\u{feff}".contains(letter)) {
         true => format!("\"{apostrophe}{}\"", name.replace('"', "\"\"")),

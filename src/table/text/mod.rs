@@ -9,6 +9,7 @@ mod number;
 mod reader;
 mod writer;
 
+pub(crate) use column_names::spell_name;
 pub(super) use lines::decoded;
 pub(super) use number::parse_fortran;
 pub(super) use reader::{excerpt, open};
