@@ -3,6 +3,7 @@
 use std::path::Path;
 use std::sync::Arc;
 
+use indexmap::IndexSet;
 use serde_json::json;
 
 use super::prelude::*;
@@ -163,10 +164,8 @@ fn extract(model: &Model, options: &Options) -> Result<Outcome> {
     let keep = options.entries("keep");
     let Selected { events, mut columns, failed, warnings } =
         Selected::with_columns(model, options, "data", &keep)?;
-    for name in model.observables().into_iter().chain(keep) {
-        if columns.names().iter().all(|known| known != name) {
-            columns.push(name, events.column(name)?.to_vec())?;
-        }
+    for name in model.observables().into_iter().chain(keep).collect::<IndexSet<_>>() {
+        columns.push(name, events.column(name)?.to_vec())?;
     }
     let outcome = counted(only_warnings(warnings)?, events.rows(), options);
     Ok(outcome.with("failed", failed).columns("events", model.extraction().exempt(columns)))
