@@ -10,7 +10,7 @@ use densfit::{
     ToyModel, Training,
 };
 
-const PROBLEMS: [&str; 5] = ["8", "16", "points", "26", "toys"];
+const PROBLEMS: [&str; 6] = ["8", "16", "points", "noisy", "26", "toys"];
 const DATASETS: u64 = 24;
 const OBSERVED_EVENTS: usize = 1000;
 
@@ -114,8 +114,15 @@ fn main() -> std::result::Result<(), Box<dyn std::error::Error>> {
             continue;
         }
         for seed in 1..=seeds {
-            let count = if problem == "points" { 3 } else { problem.parse()? };
-            let simulator = EftModel::new(count, seed)?;
+            let count = match problem {
+                "points" => 3,
+                "noisy" => 8,
+                _ => problem.parse()?,
+            };
+            let simulator = match problem {
+                "noisy" => EftModel::with_spread(count, seed, 1.0)?,
+                _ => EftModel::new(count, seed)?,
+            };
             let training = match problem {
                 "points" => separate(&simulator, seed)?,
                 _ => weighted(&simulator, if count > 16 { 1_000_000 } else { 300_000 }, seed)?,

@@ -48,7 +48,8 @@ pub(crate) fn gram_backward(
     });
 }
 
-/// Each event's mean of `(y + ε) ln((m + ε) / (1 + ε)) - (m - 1)` over some points: the Poisson
+/// Each event's sum of `share · [(y + ε) ln((m + ε) / (1 + ε)) - (m - 1)]` over some points:
+/// the Poisson
 /// log likelihood of its weights `y` at the predictions `m`, against a prediction of 1.
 ///
 /// `values` has a row for each of the `targets`, and last their common divisor. All become their
@@ -56,25 +57,25 @@ pub(crate) fn gram_backward(
 pub(crate) fn poisson_gain(
     values: &mut [Row],
     (targets, weights): (&[Row], &Row),
-    epsilon: f32,
+    (shares, epsilon): (&[f32], f32),
     width: usize,
 ) -> Row {
-    let (mut gains, share) = (Row::ZERO, 1.0 / targets.len() as f32);
+    let mut gains = Row::ZERO;
     let (values, divisor) = values.split_at_mut(targets.len());
     vectorised!(|simd| for vector in vectors(simd, width) {
         let inverse = Lanes::splat(simd, 1.0) / Lanes::load(simd, &divisor[0], vector);
-        let scale = Lanes::load(simd, weights, vector) * inverse * share;
+        let scale = Lanes::load(simd, weights, vector) * inverse;
         let [mut gain, mut by_divisor] = [Lanes::splat(simd, 0.0); 2];
-        for (value, target) in values.iter_mut().zip(targets) {
+        for ((value, target), &share) in values.iter_mut().zip(targets).zip(shares) {
             let predicted = Lanes::load(simd, value, vector) * inverse;
             let (padded, target) =
                 (predicted + epsilon, Lanes::load(simd, target, vector) + epsilon);
-            gain = target.mul_add((padded / (1.0 + epsilon)).ln(), gain) - (predicted - 1.0);
-            let delta = (target / padded - 1.0) * scale;
+            gain = gain + (target * (padded / (1.0 + epsilon)).ln() - (predicted - 1.0)) * share;
+            let delta = (target / padded - 1.0) * scale * share;
             by_divisor = by_divisor - delta * predicted;
             delta.store(value, vector);
         }
-        (gain * share).store(&mut gains, vector);
+        gain.store(&mut gains, vector);
         by_divisor.store(&mut divisor[0], vector);
     });
     gains

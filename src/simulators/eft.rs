@@ -32,6 +32,9 @@ const GROWTHS: [f64; 4] = [1.0, 0.0, 1.5, 0.5];
 const EXPECTED_EVENTS: f64 = 1000.0;
 const SQUARED_SHARE: f64 = 0.3;
 
+/// The helicities of an operator then differ by about a third in size, and a radian in phase.
+const USUAL_SPREAD: f64 = 0.3;
+
 /// `e`, `cos θ`, `φ` and `ŷ`.
 type PhaseSpacePoint = [f64; 4];
 
@@ -117,27 +120,21 @@ pub struct EftModel {
 impl EftModel {
     /// A process with this many coefficients. Each `process` number gives other operators.
     pub fn new(coefficients: usize, process: u64) -> Result<Self> {
+        Self::with_spread(coefficients, process, USUAL_SPREAD)
+    }
+
+    /// The same, with an operator's amplitudes alike in all helicities at a `spread` of 0, and
+    /// unrelated at 1. Their difference is noise in the weights, which no observable explains.
+    pub fn with_spread(coefficients: usize, process: u64, spread: f64) -> Result<Self> {
+        require!((0.0..=1.0).contains(&spread), "the spread is {spread}; it must be from 0 to 1");
         let most = limits::MODEL_PARAMETERS;
         require!(
             (1..=most).contains(&coefficients),
             "the simulator takes 1 to {most} coefficients, not {coefficients}"
         );
         let mut stream = random::stream(process, "operators", &[]);
-        let mut operator = |index: usize| {
-            let mut amplitudes = STANDARD_MODEL.map(|size| Amplitude {
-                size: if index == 0 { size } else { stream.random_range(0.2..1.0) },
-                growth: if index == 0 { 0.0 } else { GROWTHS[(index - 1) % GROWTHS.len()] },
-                slopes: [0; 2]
-                    .map(|_| stream.random_range(-1.0..1.0) * if index == 0 { 0.6 } else { 1.0 }),
-                winding: if index == 0 { 0 } else { [0, 0, 1, 2][stream.random_range(0..4)] },
-                phase: if index == 0 { 0.0 } else { stream.random_range(0.0..TAU) },
-            });
-            let wanted = EXPECTED_EVENTS * if index == 0 { 1.0 } else { SQUARED_SHARE };
-            let scale = (wanted / overlap(&amplitudes, &amplitudes)).sqrt();
-            amplitudes.iter_mut().for_each(|amplitude| amplitude.size *= scale);
-            amplitudes
-        };
-        let amplitudes: Vec<_> = (0..=coefficients).map(&mut operator).collect();
+        let amplitudes: Vec<_> =
+            (0..=coefficients).map(|index| operator(index, spread, &mut stream)).collect();
         let mean = packed::entries(amplitudes.len())
             .map(|(i, j)| overlap(&amplitudes[i], &amplitudes[j]))
             .collect();
@@ -276,6 +273,38 @@ impl EftModel {
             }
         }
     }
+}
+
+/// The amplitudes of the Standard Model for `index` 0, and else of an operator.
+fn operator(index: usize, spread: f64, stream: &mut Stream) -> [Amplitude; 4] {
+    let mut numbers = || [0; 4].map(|_| stream.random_range(-1.0..1.0));
+    let (common, winding): ([f64; 4], _) =
+        (numbers(), [0, 0, 1, 0, 2, 0, 1][index.saturating_sub(1) % 7]);
+    let mut amplitudes = STANDARD_MODEL.map(|size| {
+        let [larger, first, second, turn]: [f64; 4] = numbers();
+        let slopes = [(common[1], first), (common[2], second)]
+            .map(|(common, apart)| (1.0 - spread) * common + spread * apart);
+        match index {
+            0 => Amplitude {
+                size,
+                growth: 0.0,
+                slopes: slopes.map(|slope| 0.6 * slope),
+                winding: 0,
+                phase: 0.0,
+            },
+            _ => Amplitude {
+                size: size * (2.0 * spread * larger).exp(),
+                growth: GROWTHS[(index - 1) % GROWTHS.len()],
+                slopes,
+                winding,
+                phase: PI * (common[3] + spread * turn),
+            },
+        }
+    });
+    let wanted = EXPECTED_EVENTS * if index == 0 { 1.0 } else { SQUARED_SHARE };
+    let scale = (wanted / overlap(&amplitudes, &amplitudes)).sqrt();
+    amplitudes.iter_mut().for_each(|amplitude| amplitude.size *= scale);
+    amplitudes
 }
 
 fn overlap(first: &[Amplitude; 4], second: &[Amplitude; 4]) -> f64 {

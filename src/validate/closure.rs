@@ -8,6 +8,7 @@ use serde::Serialize;
 use super::discrepancy::Discrepancy;
 use super::layout::{Group, Layout, Piece, count, extent, project};
 use super::scores::{NullScores, ScoreEstimate, ScoreSums};
+use crate::density::basis::TrainedParameter;
 use crate::density::{DatasetLimit, Density, Model, TOLERATED_BIAS};
 use crate::error::{Error, Result, require};
 use crate::math::point::Point;
@@ -110,6 +111,12 @@ fn scores(model: &Model, theta: &[f64], latents: &[Vec<f32>], rows: &[usize]) ->
     values.remove_row(0)
 }
 
+/// The resolution of a parameter that moves the log density by a thousandth over its whole span.
+/// Rounding sets the bias of anything flatter, and no dataset could show it.
+fn flat_resolution(parameter: &TrainedParameter) -> f64 {
+    1e3 * (parameter.span[1] - parameter.span[0])
+}
+
 /// Draws from the model at some of a cell's points.
 fn null_scores(layout: &Layout<'_>, cell: usize) -> Result<NullScores> {
     let (model, groups) = (layout.model, &layout.groups[layout.cells[cell].clone()]);
@@ -122,7 +129,12 @@ fn null_scores(layout: &Layout<'_>, cell: usize) -> Result<NullScores> {
         all.extend_from_slice(scores(model, theta, &latents, &rows).as_slice());
     }
     let size = model.trained_parameters().len();
-    Ok(NullScores::new(&DMatrix::from_vec(size, all.len() / size, all)))
+    let floors =
+        model.trained_parameters().iter().map(|parameter| flat_resolution(parameter).powi(-2));
+    Ok(NullScores::new(
+        &DMatrix::from_vec(size, all.len() / size, all),
+        Vec::from_iter(floors).into(),
+    ))
 }
 
 fn score_sums(layout: &Layout<'_>, piece: &Piece<'_>, null: &NullScores) -> ScoreSums {
@@ -136,11 +148,13 @@ fn score_sums(layout: &Layout<'_>, piece: &Piece<'_>, null: &NullScores) -> Scor
     sums
 }
 
-fn biases(sums: &ScoreSums, null: &NullScores, names: &[&str]) -> Vec<Bias> {
+fn biases(sums: &ScoreSums, null: &NullScores, parameters: &[TrainedParameter]) -> Vec<Bias> {
     let estimates = (sums.effective_events() >= LEAST_EFFECTIVE).then(|| sums.estimates(null));
-    let named = estimates.flatten().into_iter().flatten().zip(names);
-    let biases = named.map(|(ScoreEstimate { bias, error, resolution, pull }, &name)| Bias {
-        name: name.to_owned(),
+    let named = estimates.flatten().into_iter().flatten().zip(parameters);
+    let named = named
+        .filter(|(estimate, parameter)| estimate.resolution < 0.3 * flat_resolution(parameter));
+    let biases = named.map(|(ScoreEstimate { bias, error, resolution, pull }, parameter)| Bias {
+        name: parameter.name.clone(),
         bias,
         error,
         resolution,
@@ -199,7 +213,7 @@ impl Closure {
             point: centre(layout.model, &layout.groups[range.clone()]),
             binned: range.len() > 1,
             effective_events: sums[cell].effective_events(),
-            biases: biases(&sums[cell], &nulls[cell], &names),
+            biases: biases(&sums[cell], &nulls[cell], layout.model.trained_parameters()),
         };
         let mut points: Vec<ClosurePoint> = layout.cells.iter().enumerate().map(point).collect();
         let values = |cell: &ClosurePoint| cell.point.iter().map(|(_, x)| x).collect::<Vec<_>>();

@@ -20,6 +20,8 @@ fn band(score: f64) -> usize {
 pub(super) struct NullScores {
     events: f64,
     information: DMatrix<f64>,
+    /// Added to every information: what a parameter has that barely moves the density.
+    floor: DMatrix<f64>,
     /// A column for each parameter, which turns `s` into its `u` with unit variance.
     directions: DMatrix<f64>,
     /// Each band's share of `E u²` and `E u³`, for each parameter.
@@ -28,9 +30,10 @@ pub(super) struct NullScores {
 
 impl NullScores {
     /// `scores` has a column for each event.
-    pub fn new(scores: &DMatrix<f64>) -> Self {
+    pub fn new(scores: &DMatrix<f64>, floors: DVector<f64>) -> Self {
         let (size, events) = (scores.nrows(), scores.ncols() as f64);
-        let information = scores * scores.transpose() / events;
+        let floor = DMatrix::from_diagonal(&floors);
+        let information = scores * scores.transpose() / events + &floor;
         let inverse = invert(&information).unwrap_or_else(|| DMatrix::zeros(size, size));
         let directions = &inverse * inverse_roots(&(&inverse * &information * &inverse));
         let mut moments = vec![[[0.0; 2]; BANDS]; size];
@@ -41,7 +44,7 @@ impl NullScores {
                 *third += u * u * u / events;
             }
         }
-        Self { events, information, directions, moments }
+        Self { events, information, floor, directions, moments }
     }
 
     /// The skewness of a parameter's `Σwu`, from `[Σ|w|, Σw², Σw³]` in each band. An empty band
@@ -123,7 +126,7 @@ impl ScoreSums {
     /// One estimate for each parameter, unless the information cannot be inverted.
     pub fn estimates(&self, null: &NullScores) -> Option<Vec<ScoreEstimate>> {
         let mean = &self.first / self.weight;
-        let information = &self.second / self.weight - &mean * mean.transpose();
+        let information = &self.second / self.weight - &mean * mean.transpose() + &null.floor;
         let inverse = invert(&information)?;
         let (biases, errors) = self.steps(&inverse);
         // A large sample knows its information better than the model's draws do.
@@ -220,7 +223,10 @@ mod tests {
             let mut pulls = Vec::new();
             while pulls.len() < SAMPLES {
                 let drawn = (0..2048).flat_map(|_| score(random.sample(StandardNormal)));
-                let null = NullScores::new(&DMatrix::from_vec(2, 2048, drawn.collect()));
+                let null = NullScores::new(
+                    &DMatrix::from_vec(2, 2048, drawn.collect()),
+                    DVector::zeros(2),
+                );
                 pulls.extend((0..10).filter_map(|_| squared_pulls(&null, weighting, &mut random)));
             }
             for points in [1, 9] {

@@ -23,12 +23,12 @@ impl NetworkBuilder<'_> {
         let mut hidden = chain(observables, widths, Activation::Silu, smooth_start);
         for (_, start) in &mut hidden {
             if let Initialisation::Random { precisions, .. } = start {
-                precisions.iter_mut().for_each(|p| *p *= knob("HID", 0.1) as f32)
+                precisions.iter_mut().for_each(|p| *p *= knob("HID", 0.2) as f32)
             }
         }
         let last = Layer::new(width, head.inputs(), Activation::Linear);
         let mut start =
-            Initialisation::uniform(&last, 0.01 / (width as f32).sqrt(), knob("OUT", 2.0) as f32);
+            Initialisation::uniform(&last, 0.01 / (width as f32).sqrt(), knob("OUT", 15.0) as f32);
         if let Initialisation::Random { biases, .. } = &mut start {
             *biases = packed::entries(size).map(|(i, j)| f32::from(i == j && i > 0)).collect();
         }

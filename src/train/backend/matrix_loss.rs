@@ -24,9 +24,15 @@ pub(crate) struct MatrixLoss {
     /// The events' columns: each one's weight matrix at unit trace, or without `points` its `u`.
     pub columns: Range<usize>,
     pub trace_factors: Vec<f32>,
-    /// Sets of points, of which each batch takes one. A set is a row of [`packed::products`] for
-    /// each point, and last the `trace_factors`.
-    pub points: Vec<Vec<f32>>,
+    /// Each batch takes one of these.
+    pub points: Vec<PointSet>,
+}
+
+pub(crate) struct PointSet {
+    /// A row of [`packed::products`] for each point, and last the `trace_factors`.
+    pub rows: Vec<f32>,
+    /// Each point's factor in the loss.
+    pub shares: Vec<f32>,
 }
 
 #[derive(Default)]
@@ -41,8 +47,8 @@ pub(crate) struct MatrixLossScratch {
 }
 
 impl MatrixLoss {
-    fn set(&self, batch: usize) -> Option<&[f32]> {
-        self.points.get(batch % self.points.len().max(1)).map(Vec::as_slice)
+    fn set(&self, batch: usize) -> Option<&PointSet> {
+        self.points.get(batch % self.points.len().max(1))
     }
 
     /// Each event's gain over a constant matrix. Its weighted derivatives go to `output_deltas`.
@@ -60,12 +66,17 @@ impl MatrixLoss {
         let targets = &scratch.targets[..self.columns.len()];
         let gains = match self.set(scratch.batch) {
             Some(set) => {
-                let (points, count) = (Affine::linear(set, entries), set.len() / entries);
+                let (points, count) = (Affine::linear(&set.rows, entries), set.shares.len() + 1);
                 let (values, simulated) =
                     (resized(&mut scratch.values, count), resized(&mut scratch.weights, count - 1));
                 points.forward(matrix, values, width);
                 points.forward(targets, simulated, width);
-                let gains = kernel::poisson_gain(values, (simulated, weights), EPSILON, width);
+                let gains = kernel::poisson_gain(
+                    values,
+                    (simulated, weights),
+                    (&set.shares, EPSILON),
+                    width,
+                );
                 points.backward(values, deltas, width);
                 gains
             }
@@ -107,7 +118,8 @@ impl MatrixLoss {
 /// A [`MatrixLoss`] with its constants on a device.
 pub(crate) struct DeviceMatrixLoss<'a> {
     loss: &'a MatrixLoss,
-    points: Vec<Tensor>,
+    /// Each set's rows without the last, and its shares.
+    points: Vec<[Tensor; 2]>,
     trace_factors: Tensor,
     /// The output for each entry of the full `C`, where one past the last stands for zero.
     spread: Tensor,
@@ -130,7 +142,16 @@ impl<'a> DeviceMatrixLoss<'a> {
         };
         Ok(Self {
             loss,
-            points: loss.points.iter().map(rows).collect::<Result<_>>()?,
+            points: loss
+                .points
+                .iter()
+                .map(|set| {
+                    Ok([
+                        rows(&set.rows)?.narrow(0, 0, set.shares.len())?,
+                        Tensor::new(&set.shares[..], device)?.unsqueeze(0)?,
+                    ])
+                })
+                .collect::<Result<_>>()?,
             trace_factors: rows(&loss.trace_factors)?,
             spread: Tensor::from_iter((0..size * size).map(|place| output(place) as u32), device)?,
             gather: Tensor::from_iter(
@@ -155,15 +176,15 @@ impl<'a> DeviceMatrixLoss<'a> {
         let matrix = full.flatten_from(1)?.t()?.contiguous()?.index_select(&self.gather, 0)?;
         let traces = self.trace_factors.matmul(&matrix)?;
         let targets = columns.narrow(0, self.loss.columns.start, self.loss.columns.len())?;
-        let Some(set) = self.points.get(batch % self.points.len().max(1)) else {
+        let Some([points, shares]) = self.points.get(batch % self.points.len().max(1)) else {
             let u = targets.t()?.contiguous()?.unsqueeze(2)?;
             let values = (full.matmul(&u)? * u)?.sum(1)?.t()?;
             return ((values / traces)? + f64::from(SINGLE_EPSILON))?.log();
         };
-        let (points, epsilon) = (set.narrow(0, 0, set.dim(0)? - 1)?, f64::from(EPSILON));
+        let epsilon = f64::from(EPSILON);
         let predicted = points.matmul(&matrix)?.broadcast_div(&traces)?;
         let logs = ((&predicted + epsilon)? / (1.0 + epsilon))?.log()?;
-        (((points.matmul(&targets.contiguous()?)? + epsilon)? * logs)? - (predicted - 1.0)?)?
-            .mean_keepdim(0)
+        let simulated = (points.matmul(&targets.contiguous()?)? + epsilon)?;
+        shares.matmul(&((simulated * logs)? - (predicted - 1.0)?)?)
     }
 }

@@ -271,7 +271,14 @@ impl<'a> NetworkJob<'a> {
         let loss = WeightedMean::of_gain(&best, last, &data.validation.weights);
         let share = self.recipe.groups as f64 / data.training.groups() as f64;
         let events_per_weight = share * data.training.effective / self.weights.elem_count() as f64;
-        if loss.value < (events_per_weight / EVENTS_PER_WEIGHT).min(CLEAR) * loss.error {
+        // Stopping a matrix early for its noisiest direction would cost all others, and that
+        // direction is shrunk afterwards anyway.
+        let errors = if self.problem.matrix.is_some() {
+            crate::train::architecture::matrix::knob("LAST", CLEAR)
+        } else {
+            (events_per_weight / EVENTS_PER_WEIGHT).min(CLEAR)
+        };
+        if loss.value < errors * loss.error {
             (self.best, self.history.best_epoch) =
                 (self.average.clone(), self.history.validation_loss.len());
         }

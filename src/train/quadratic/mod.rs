@@ -2,6 +2,7 @@
 //! trained, and after it the shrinkage and the normalisation.
 
 pub(crate) mod assembly;
+mod dispersion;
 mod normalisation;
 pub(crate) mod setup;
 mod shrinkage;

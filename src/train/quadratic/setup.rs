@@ -2,6 +2,7 @@
 
 use nalgebra::{DMatrix, DVector};
 
+use super::dispersion::point_sets;
 use super::term_fit::{DeclaredZeros, TermFit, complete, list_terms};
 use super::weight_forms::{WeightForms, multiply};
 use super::whitening::MeanFactor;
@@ -206,11 +207,12 @@ impl QuadraticSetup {
             moments: packed::entries(size).map(|entry| moments[entry]).collect(),
         };
         let trace_factors = whitening.trace_factors();
-        let of_set = |set: &Vec<DVector<f64>>| {
-            let products = set.iter().flat_map(|u| packed::products(u.as_slice()));
-            products.map(|value| value as f32).chain(trace_factors.iter().copied()).collect()
-        };
-        let points = self.weights.iter().flat_map(|weights| &weights.points).map(of_set).collect();
+        let directions = self.weights.as_ref().map_or(&[][..], |weights| &weights.points);
+        let points = point_sets(
+            directions,
+            &trace_factors,
+            (&events.columns[columns.clone()], &events.weights),
+        );
         (whitening, MatrixLoss { size, columns, trace_factors, points })
     }
 }
