@@ -81,6 +81,17 @@ impl fmt::Display for Error {
 
 impl std::error::Error for Error {}
 
+/// The place of `name` among the `known` names of a `what`, or else [`Error::unknown`].
+pub(crate) fn position<S: AsRef<str>>(
+    what: &str,
+    name: &str,
+    known: impl IntoIterator<Item = S>,
+) -> Result<usize> {
+    let known: Vec<S> = known.into_iter().collect();
+    let found = known.iter().position(|known| known.as_ref() == name);
+    found.ok_or_else(|| Error::unknown(what, name, known))
+}
+
 /// The known name that `name` is most likely a misspelling of.
 pub(crate) fn closest<'a, S: AsRef<str>>(name: &str, known: &'a [S]) -> Option<&'a str> {
     let name = name.to_lowercase();

@@ -29,12 +29,8 @@ struct BarState {
 impl Bar {
     pub fn new() -> Self {
         let now = Instant::now();
-        Self(Rc::new(RefCell::new(BarState {
-            bar: None,
-            stage: String::new(),
-            began: (now, 0),
-            shown: now,
-        })))
+        let state = BarState { bar: None, stage: String::new(), began: (now, 0), shown: now };
+        Self(Rc::new(RefCell::new(state)))
     }
 
     pub fn monitor(&self) -> impl Fn(Progress<'_>) -> ControlFlow<()> + 'static {

@@ -5,6 +5,7 @@ use std::ffi::{c_char, c_void};
 use std::ops::ControlFlow;
 use std::rc::Rc;
 
+use super::pointers::null;
 use super::rows::from_rows;
 use super::status::c_text;
 use crate::error::{Error, ErrorKind, Result, require};
@@ -97,10 +98,8 @@ impl Monitor {
                 let (stage, data) = (c_text(progress.stage), self.user_data.get());
                 last.set(unsafe { callback(data, stage.as_ptr(), progress.done, progress.total) });
             }
-            match last.get() {
-                DENSFIT_CALLBACK_OK => ControlFlow::Continue(()),
-                _ => ControlFlow::Break(()),
-            }
+            let goes_on = last.get() == DENSFIT_CALLBACK_OK;
+            if goes_on { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
         });
         let result = runtime.run(work);
         require_ok(answer.get(), "progress").and(result)
@@ -118,11 +117,8 @@ pub(super) struct Function {
 
 impl Function {
     pub fn new(callback: FunctionCallback, user_data: UserData, excluded: f64) -> Result<Self> {
-        Ok(Self {
-            callback: callback.ok_or_else(|| Error::input("`callback` is NULL"))?,
-            user_data,
-            excluded,
-        })
+        let callback = callback.ok_or_else(|| null("callback"))?;
+        Ok(Self { callback, user_data, excluded })
     }
 
     pub fn call(&self, point: &[f64], gradient: &mut [f64]) -> Result<f64> {
@@ -155,7 +151,7 @@ pub(super) fn simulation(
     callback: SimulatorCallback,
     user_data: UserData,
 ) -> Result<Simulation> {
-    let callback = callback.ok_or_else(|| Error::input("`callback` is NULL"))?;
+    let callback = callback.ok_or_else(|| null("callback"))?;
     let names = from_rows(names, &[])?.names().to_vec();
     let simulate = move |point: &Point, seed: u64, rows: usize| {
         let point: Vec<f64> = point.iter().map(|(_, value)| value).collect();

@@ -57,15 +57,10 @@ impl LikelihoodHandle {
             step: parameter.scale(),
             fixed: parameter.is_fixed(),
         };
-        let settings = parameters.iter().map(setting);
+        let analysis = self.target.analysis.iter();
         let description = LikelihoodInfo {
-            parameters: names.iter().copied().zip(settings).collect(),
-            channels: self
-                .target
-                .analysis
-                .iter()
-                .flat_map(|analysis| analysis.channels())
-                .collect(),
+            parameters: names.iter().copied().zip(parameters.iter().map(setting)).collect(),
+            channels: analysis.flat_map(|analysis| analysis.channels()).collect(),
             warnings: self.target.likelihood.warnings(&point),
         };
         let text = format!("a likelihood of {}", quoted(&names));

@@ -161,8 +161,7 @@ pub unsafe extern "C" fn densfit_model_probability(
 ) -> i32 {
     guard(|| unsafe {
         let (model, point) = model_at(model, point, count)?;
-        let integrate = || model.probability(&point, lower, upper);
-        let value = on_this_thread(integrate)?;
+        let value = on_this_thread(|| model.probability(&point, lower, upper))?;
         put(probability, "probability", value)
     })
 }

@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use super::status::guard;
 use crate::error::{Error, Result, require};
 
-fn null(name: &str) -> Error {
+pub(super) fn null(name: &str) -> Error {
     Error::input(format!("`{name}` is NULL"))
 }
 

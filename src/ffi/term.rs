@@ -1,10 +1,11 @@
 //! A likelihood plus a term that the caller computes.
 
-use std::cell::Cell;
+use std::cell::RefCell;
 use std::sync::Arc;
 
 use super::callbacks::Function;
 use crate::commands::{Declaration, Kind, PARAMETER, option, sections};
+use crate::error::position;
 use crate::error::{Error, Result, require};
 use crate::{Likelihood, Parameter, Table};
 
@@ -33,18 +34,12 @@ pub(super) struct WithTerm {
 /// Lends `length` values that this thread keeps between calls. A nested call gets others.
 pub(super) fn with_scratch<T>(length: usize, work: impl FnOnce(&mut [f64]) -> T) -> T {
     thread_local! {
-        static SPARE: Cell<Vec<Vec<f64>>> = Cell::default();
+    static SPARE: RefCell<Vec<Vec<f64>>> = RefCell::default();
     }
-    fn on_stack<T>(change: impl FnOnce(&mut Vec<Vec<f64>>) -> T) -> T {
-        let mut spare = SPARE.take();
-        let result = change(&mut spare);
-        SPARE.set(spare);
-        result
-    }
-    let mut scratch = on_stack(Vec::pop).unwrap_or_default();
+    let mut scratch = SPARE.with_borrow_mut(Vec::pop).unwrap_or_default();
     scratch.resize(length, 0.0);
     let result = work(&mut scratch);
-    on_stack(|spare| spare.push(scratch));
+    SPARE.with_borrow_mut(|spare| spare.push(scratch));
     result
 }
 
@@ -70,19 +65,10 @@ impl WithTerm {
             parameters.push(parameter);
         }
         require!(!names.is_empty(), "the term names no parameter");
-        let known = || parameters.iter().map(Parameter::name);
-        let index = |name: &&str| {
-            let found = known().position(|known| known == *name);
-            found.ok_or_else(|| Error::unknown("parameter", name, known()))
-        };
-        Ok(Self {
-            arguments: names.iter().map(index).collect::<Result<_>>()?,
-            base,
-            shared,
-            parameters,
-            function,
-            is_constant,
-        })
+        let index =
+            |name: &&str| position("parameter", name, parameters.iter().map(Parameter::name));
+        let arguments = names.iter().map(index).collect::<Result<_>>()?;
+        Ok(Self { base, shared, parameters, arguments, function, is_constant })
     }
 
     /// The term's value. Its derivatives are added to `gradient`.
@@ -107,12 +93,10 @@ impl WithTerm {
         let slopes_at = |value: f64| {
             let (mut moved, mut slopes) = (point.to_vec(), vec![0.0; point.len()]);
             moved[index] = value;
-            match self.add_term(&moved, &mut slopes)?.is_finite() {
-                true => Ok(slopes),
-                false => Err(Error::no_result(
-                    "the term is not defined around the fit, so weighted errors are unknown",
-                )),
-            }
+            let undefined =
+                "the term is not defined around the fit, so weighted errors are unknown";
+            let is_defined = self.add_term(&moved, &mut slopes)?.is_finite();
+            if is_defined { Ok(slopes) } else { Err(Error::no_result(undefined)) }
         };
         let low = (point[index] - step).max(lower);
         let high = (point[index] + step).min(upper);
@@ -147,12 +131,9 @@ impl Likelihood for WithTerm {
 
     fn nll_and_gradient(&self, point: &[f64], gradient: &mut [f64]) -> Result<f64> {
         gradient.fill(0.0);
-        let mut nll = match &self.base {
-            Some(base) => {
-                base.nll_and_gradient(&point[..self.shared], &mut gradient[..self.shared])?
-            }
-            None => 0.0,
-        };
+        let (values, slopes) = (&point[..self.shared], &mut gradient[..self.shared]);
+        let mut nll =
+            self.base.as_ref().map_or(Ok(0.0), |base| base.nll_and_gradient(values, slopes))?;
         if nll.is_finite() {
             nll += self.add_term(point, gradient)?;
         }
@@ -184,10 +165,8 @@ impl Likelihood for WithTerm {
     }
 
     fn rows_in_range(&self, events: &Table) -> Result<Vec<usize>> {
-        match &self.base {
-            Some(base) => base.rows_in_range(events),
-            None => Ok((0..events.rows()).collect()),
-        }
+        let every_row = || Ok((0..events.rows()).collect());
+        self.base.as_ref().map_or_else(every_row, |base| base.rows_in_range(events))
     }
 
     fn asimov(&self, point: &[f64]) -> Result<Box<dyn Likelihood>> {

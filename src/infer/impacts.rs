@@ -94,10 +94,8 @@ impl Impacts {
         let poi = free_parameter(&self.poi, &settings.parameters(likelihood)?)?;
         let (optimum, fit) = settings.complete(likelihood, settings.optimum(likelihood)?)?;
         if !fit.valid {
-            return Err(Error::no_result(format!(
-                "impacts need a valid fit: {}",
-                fit.warnings.join("; ")
-            )));
+            let causes = fit.warnings.join("; ");
+            return Err(Error::no_result(format!("impacts need a valid fit: {causes}")));
         }
         let others: Vec<usize> = optimum.minimiser.free().filter(|&i| i != poi).collect();
         let mut impacts = in_batches("impacts", others.len(), |position| {
@@ -110,19 +108,13 @@ impl Impacts {
         if impacts.is_empty() {
             warnings.push(format!("`{}` is the only free parameter", self.poi));
         }
-        warnings.extend(impacts.iter().filter(|impact| !impact.is_complete()).map(|impact| {
-            format!(
-                "an impact of `{}` is missing: its interval has no end, or the fit there failed",
-                impact.name
-            )
-        }));
-        Ok(ImpactsResult {
-            valid: impacts.iter().all(Impact::is_complete),
-            poi: self.poi.clone(),
-            impacts,
-            fit,
-            warnings: warnings.into_vec(),
-        })
+        for Impact { name, .. } in impacts.iter().filter(|impact| !impact.is_complete()) {
+            warnings.push(format!(
+                "an impact of `{name}` is missing: its interval has no end, or the fit there failed"
+            ));
+        }
+        let (valid, poi) = (impacts.iter().all(Impact::is_complete), self.poi.clone());
+        Ok(ImpactsResult { valid, poi, impacts, fit, warnings: warnings.into_vec() })
     }
 }
 
@@ -154,11 +146,8 @@ impl Impact {
             post_fit: shifts(estimate.lower, estimate.upper)?,
             pull: constraint.map(|(nominal, width)| {
                 let pull = |value: f64| (value - nominal) / width;
-                Pull {
-                    value: pull(value),
-                    lower: estimate.lower.map(pull),
-                    upper: estimate.upper.map(pull),
-                }
+                let (lower, upper) = (estimate.lower.map(pull), estimate.upper.map(pull));
+                Pull { value: pull(value), lower, upper }
             }),
         })
     }

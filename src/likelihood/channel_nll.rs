@@ -39,11 +39,8 @@ impl<'a> Evaluation<'a> {
         for (process, state) in processes.iter().zip(states.iter_mut()) {
             process.evaluate_yield(point, &mut state.expected);
         }
-        states.iter().all(|state| state.expected.is_valid()).then_some(Self {
-            processes,
-            states,
-            point,
-        })
+        let is_valid = states.iter().all(|state| state.expected.is_valid());
+        is_valid.then_some(Self { processes, states, point })
     }
 
     pub fn is_extended(&self) -> bool {
@@ -81,14 +78,11 @@ impl<'a> Evaluation<'a> {
         let Some(density) = &self.processes[0].density else {
             return f64::NAN;
         };
-        state.total.refresh(
-            density.factors[0].theta(self.point),
-            density.factors[0].stride(),
-            |theta, values| {
-                values[0] = bound.total(theta, events.weights.as_deref(), &mut values[1..]);
-            },
-        );
-        density.factors[0].add_gradient(-1.0, &state.total.values[1..], gradient);
+        let factor = &density.factors[0];
+        state.total.refresh(factor.theta(self.point), factor.stride(), |theta, values| {
+            values[0] = bound.total(theta, events.weights.as_deref(), &mut values[1..]);
+        });
+        factor.add_gradient(-1.0, &state.total.values[1..], gradient);
         state.expected.add_gradient(-events.total / state.expected.value, gradient);
         state.total.values[0] + events.total * state.expected.value.ln()
     }
@@ -112,13 +106,11 @@ impl<'a> Evaluation<'a> {
             }
             let logs = resized(&mut state.shares, events.count);
             logs.fill(-state.integral.log());
-            for ((factor, bound), cache) in
-                density.factors.iter().zip(bound).zip(resized(&mut state.caches, bound.len()))
-            {
+            let caches = resized(&mut state.caches, bound.len());
+            for ((factor, bound), cache) in density.factors.iter().zip(bound).zip(caches) {
                 bound.refresh(factor, self.point, cache);
-                logs.iter_mut()
-                    .zip(cache.values.iter().step_by(factor.stride()))
-                    .for_each(|(sum, log)| *sum += log);
+                let terms = cache.values.iter().step_by(factor.stride());
+                logs.iter_mut().zip(terms).for_each(|(sum, log)| *sum += log);
             }
         }
         for event in 0..events.count {
@@ -141,9 +133,8 @@ impl<'a> Evaluation<'a> {
         weight: impl Fn(usize) -> f64,
         gradient: &mut [f64],
     ) {
-        for (density, state) in
-            self.processes.iter().flat_map(|process| &process.density).zip(self.states.iter())
-        {
+        let densities = self.processes.iter().flat_map(|process| &process.density);
+        for (density, state) in densities.zip(self.states.iter()) {
             let weighted_share = |event: usize| weight(event) * state.shares[event];
             let (sum, expected) =
                 (events.clone().map(weighted_share).sum::<f64>(), state.expected.value);
@@ -151,12 +142,8 @@ impl<'a> Evaluation<'a> {
             state.integral.add_gradient(-sum * expected, gradient);
             for (factor, cache) in density.factors.iter().zip(&state.caches) {
                 let stride = factor.stride();
-                for (input, index) in factor
-                    .slots
-                    .iter()
-                    .enumerate()
-                    .filter_map(|(input, slot)| Some((input, slot.index()?)))
-                {
+                for (input, slot) in factor.slots.iter().enumerate() {
+                    let Some(index) = slot.index() else { continue };
                     let score = |event: usize| {
                         weighted_share(event) * cache.values[event * stride + 1 + input]
                     };

@@ -11,6 +11,7 @@ use super::{Analysis, Channel, Likelihood, Parameter, analysis_file};
 use crate::density::observable::selection::kept_rows;
 use crate::error::{Error, Result, require};
 use crate::math::point::Point;
+use crate::math::statistics::distinct;
 use crate::table::Table;
 
 /// Per channel, per process.
@@ -120,12 +121,8 @@ impl AnalysisLikelihood {
     }
 
     pub(super) fn require_length(&self, values: &[f64]) -> Result<()> {
-        let count = self.parameters().len();
-        require!(
-            values.len() == count,
-            "{} values were given for {count} parameters",
-            values.len()
-        );
+        let (given, count) = (values.len(), self.parameters().len());
+        require!(given == count, "{given} values were given for {count} parameters");
         Ok(())
     }
 
@@ -140,9 +137,8 @@ impl AnalysisLikelihood {
         let constraints = self.structure.constraints.iter().zip(&self.measured);
         let mut nll: f64 =
             constraints.map(|(term, measured)| term.evaluate(measured, point, gradient)).sum();
-        for (channel, (processes, states)) in
-            self.structure.channels.iter().zip(workspace).enumerate()
-        {
+        let channels = self.structure.channels.iter().zip(workspace);
+        for (channel, (processes, states)) in channels.enumerate() {
             nll += match (&self.observed[channel], Evaluation::new(processes, states, point)) {
                 (Observed::Missing, _) => {
                     let error = Error::input(
@@ -189,10 +185,8 @@ impl Likelihood for AnalysisLikelihood {
     fn nll_and_gradient(&self, point: &[f64], gradient: &mut [f64]) -> Result<f64> {
         self.require_length(point)?;
         self.require_length(gradient)?;
-        if let Some((parameter, value)) =
-            self.parameters().iter().zip(point).find(|(_, value)| value.is_nan())
-        {
-            return Err(Error::input(format!("parameter `{}` is {value}", parameter.name())));
+        for (parameter, value) in self.parameters().iter().zip(point) {
+            require!(!value.is_nan(), "parameter `{}` is {value}", parameter.name());
         }
         let workspaces = || self.workspaces.lock().unwrap_or_else(PoisonError::into_inner);
         let mut workspace = workspaces().pop().unwrap_or_default();
@@ -208,9 +202,7 @@ impl Likelihood for AnalysisLikelihood {
                 .filter(|&input| factor.slots[input] == Slot::Parameter(parameter));
             kinks.extend(inputs.flat_map(|input| factor.density.kinks(input)));
         }
-        kinks.sort_by(f64::total_cmp);
-        kinks.dedup();
-        kinks
+        distinct(kinks)
     }
 
     fn constraint(&self, parameter: usize) -> Option<(f64, f64)> {
@@ -230,9 +222,8 @@ impl Likelihood for AnalysisLikelihood {
         simulate: &mut dyn FnMut(usize) -> Result<Table>,
     ) -> Result<Box<dyn Likelihood>> {
         self.simulated_channel()?;
-        Ok(Box::new(
-            self.toy(point, seed, |source, stream| source.simulated_toy(stream, simulate))?,
-        ))
+        let toy = self.toy(point, seed, |source, stream| source.simulated_toy(stream, simulate))?;
+        Ok(Box::new(toy))
     }
 
     fn rows_in_range(&self, events: &Table) -> Result<Vec<usize>> {

@@ -47,18 +47,14 @@ impl Constraint {
 
     /// `median` was measured, and its logarithm is normal about the parameter's with width `sigma`.
     pub fn log_normal(parameter: impl Into<String>, median: f64, sigma: f64) -> Self {
-        Self {
-            parameters: vec![parameter.into()],
-            form: ConstraintForm::LogNormal { median, sigma },
-        }
+        let form = ConstraintForm::LogNormal { median, sigma };
+        Self { parameters: vec![parameter.into()], form }
     }
 
     /// `count` events were seen where `scale` times the parameter are expected.
     pub fn poisson(parameter: impl Into<String>, count: f64, scale: f64) -> Self {
-        Self {
-            parameters: vec![parameter.into()],
-            form: ConstraintForm::Poisson { count, scale: Some(scale) },
-        }
+        let form = ConstraintForm::Poisson { count, scale: Some(scale) };
+        Self { parameters: vec![parameter.into()], form }
     }
 
     /// `mean` was measured, and is jointly normal about the parameters. `covariance` goes row by row.
@@ -139,9 +135,8 @@ impl Law {
             covariance.iter().zip(covariance.transpose().iter()).all(mirrored),
             "`covariance` must be finite and symmetric"
         );
-        let factors = covariance
-            .cholesky()
-            .ok_or_else(|| Error::input("`covariance` is not positive definite"))?;
+        let indefinite = || Error::input("`covariance` is not positive definite");
+        let factors = covariance.cholesky().ok_or_else(indefinite)?;
         let constant = 0.5 * factors.ln_determinant() + size as f64 * LN_SQRT_TAU;
         Ok(Self::Normal { root: factors.l(), precision: factors.inverse(), constant })
     }
@@ -159,20 +154,13 @@ impl ConstraintTerm {
         let (first, value) = (self.indices[0], point[self.indices[0]]);
         match &self.law {
             Law::Normal { precision, constant, .. } => {
-                let offsets = || {
-                    self.indices
-                        .iter()
-                        .zip(measured)
-                        .map(|(&index, measured)| point[index] - measured)
-                };
+                let offset = |position: usize| point[self.indices[position]] - measured[position];
                 let mut nll = *constant;
-                for ((&index, offset), column) in
-                    self.indices.iter().zip(offsets()).zip(precision.column_iter())
-                {
-                    let slope: f64 =
-                        column.iter().zip(offsets()).map(|(entry, offset)| entry * offset).sum();
-                    gradient[index] += slope;
-                    nll += 0.5 * slope * offset;
+                for (position, column) in precision.column_iter().enumerate() {
+                    let terms = column.iter().enumerate().map(|(row, entry)| entry * offset(row));
+                    let slope: f64 = terms.sum();
+                    gradient[self.indices[position]] += slope;
+                    nll += 0.5 * slope * offset(position);
                 }
                 nll
             }
@@ -229,10 +217,9 @@ impl ConstraintTerm {
         match &self.law {
             Law::Normal { precision, .. } => {
                 for (row, &i) in self.indices.iter().enumerate() {
-                    self.indices
-                        .iter()
-                        .enumerate()
-                        .for_each(|(column, &j)| matrix[(i, j)] += precision[(row, column)]);
+                    for (column, &j) in self.indices.iter().enumerate() {
+                        matrix[(i, j)] += precision[(row, column)];
+                    }
                 }
             }
             Law::LogNormal(sigma) => matrix[(first, first)] += (sigma * value).powi(-2),

@@ -31,14 +31,11 @@ pub(super) fn fill_defaults(
         (None, None) => None,
     };
     // Any other parameter that can be 1 is most likely a scale factor.
-    let is_scale = lower < 1.0
-        && upper > 1.0
-        && (lower != -upper || upper.is_infinite())
-        && (upper <= 100.0 || upper.is_infinite());
-    parameter.start = parameter
-        .start
-        .or(guess.map(|(value, _)| value.clamp(lower, upper)))
-        .or(is_scale.then_some(1.0));
+    let is_symmetric = lower == -upper;
+    let is_scale =
+        lower < 1.0 && upper > 1.0 && (upper.is_infinite() || (!is_symmetric && upper <= 100.0));
+    let guessed = guess.map(|(value, _)| value.clamp(lower, upper));
+    parameter.start = parameter.start.or(guessed).or(is_scale.then_some(1.0));
     parameter.step = parameter.step.or(guess.map(|(_, width)| width.min(0.25 * (upper - lower))));
     parameter.check()
 }

@@ -73,15 +73,11 @@ impl<'a> Expectation<'a> {
             };
             match (&dataset.observed[channel], sample) {
                 (Observed::Events(data), Some(sample)) => {
-                    let total = if evaluation.is_extended() {
-                        evaluation.total_yield()
-                    } else {
-                        data.total
-                    };
+                    let is_extended = evaluation.is_extended();
+                    let total = if is_extended { evaluation.total_yield() } else { data.total };
                     let weights = sample.weights(&mut evaluation, total);
-                    for (name, (binning, bins)) in
-                        sample.events.table.names().iter().zip(&sample.bins)
-                    {
+                    let names = sample.events.table.names();
+                    for (name, (binning, bins)) in names.iter().zip(&sample.bins) {
                         let column = data.table.column(name)?;
                         let entries =
                             kept_rows(column.len(), &data.outside).map(|row| (column[row], 1.0));

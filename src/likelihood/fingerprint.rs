@@ -45,13 +45,8 @@ impl AnalysisLikelihood {
 fn settings(analysis: &Analysis) -> Value {
     let mut settings = Vec::new();
     for parameter in &analysis.parameters {
-        settings.push(json!([
-            parameter.name(),
-            parameter.bounds(),
-            parameter.initial(),
-            parameter.scale(),
-            parameter.is_fixed()
-        ]));
+        let (bounds, start, step) = (parameter.bounds(), parameter.initial(), parameter.scale());
+        settings.push(json!([parameter.name(), bounds, start, step, parameter.is_fixed()]));
     }
     for constraint in &analysis.constraints {
         settings.push(json!([constraint.parameters, constraint.widths()]));

@@ -50,17 +50,16 @@ impl AnalysisLikelihood {
                 }
                 Observed::Count(count) => {
                     let processes = self.structure.channels[channel].iter();
+                    let expected = processes.map(|process| {
+                        (process.name.clone(), vec![process.yield_at(&point).value])
+                    });
                     histograms.push(Histogram {
                         channel: self.structure.channel_name(channel).to_owned(),
                         observable: None,
                         edges: vec![0.0, 1.0],
                         observed: vec![*count],
                         errors: vec![count.sqrt()],
-                        expected: processes
-                            .map(|process| {
-                                (process.name.clone(), vec![process.yield_at(&point).value])
-                            })
-                            .collect(),
+                        expected: expected.collect(),
                     });
                 }
             }
@@ -79,27 +78,17 @@ impl AnalysisLikelihood {
             let Some(density) = &process.density else {
                 continue;
             };
-            let total = if process.formula.is_some() {
-                process.yield_at(point).value
-            } else {
-                events.total
-            };
+            let is_extended = process.formula.is_some();
+            let total = if is_extended { process.yield_at(point).value } else { events.total };
             drawn.push((&process.name, total / DRAWS as f64, density.sample(point, DRAWS, 0)?));
         }
         let bins = ((2.0 * (events.count as f64).cbrt()) as usize).clamp(8, 40);
         let histogram = |(index, domain): (usize, &Domain)| {
-            let pooled = drawn
-                .iter()
-                .flat_map(|(_, _, columns)| &columns[index][..DRAWS / 10])
-                .copied()
-                .collect();
-            let binning = domain.binning(pooled, bins);
+            let pooled = drawn.iter().flat_map(|(_, _, columns)| &columns[index][..DRAWS / 10]);
+            let binning = domain.binning(pooled.copied().collect(), bins);
             let column = events.table.column(&domain.name)?;
-            let entries = || {
-                kept_rows(column.len(), &events.outside)
-                    .enumerate()
-                    .map(|(event, row)| (column[row], events.weight(event)))
-            };
+            let rows = || kept_rows(column.len(), &events.outside).enumerate();
+            let entries = || rows().map(|(event, row)| (column[row], events.weight(event)));
             // An Asimov dataset shows the errors that observed events would have.
             let variance =
                 |weight: f64| if self.asimov.is_some() { weight } else { weight * weight };

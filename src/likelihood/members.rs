@@ -29,13 +29,14 @@ impl AnalysisLikelihood {
             likelihood.observed[channel] = match observed {
                 Observed::Missing => Observed::Missing,
                 Observed::Count(count) => Observed::Count(*count),
-                Observed::Events(events) => Observed::Events(ChannelEvents::bind(
-                    &likelihood.structure,
-                    channel,
-                    events.table.clone(),
-                    events.outside.clone(),
-                    events.weights.clone(),
-                )?),
+                Observed::Events(ChannelEvents { table, outside, weights, .. }) => {
+                    let (table, outside, weights) =
+                        (table.clone(), outside.clone(), weights.clone());
+                    let structure = &likelihood.structure;
+                    Observed::Events(ChannelEvents::bind(
+                        structure, channel, table, outside, weights,
+                    )?)
+                }
             };
         }
         likelihood.measured.clone_from(&self.measured);

@@ -43,10 +43,8 @@ impl Integral {
     }
 
     pub fn add_gradient(&self, factor: f64, gradient: &mut [f64]) {
-        gradient
-            .iter_mut()
-            .zip(self.result.values.iter().skip(2))
-            .for_each(|(sum, slope)| *sum += factor * slope);
+        let slopes = self.result.values.iter().skip(2);
+        gradient.iter_mut().zip(slopes).for_each(|(sum, slope)| *sum += factor * slope);
     }
 }
 
@@ -111,11 +109,8 @@ impl Normaliser {
             let (control, ratio) =
                 ((reference[event] - self.log_proposal[event]).exp(), values(index)[0].exp());
             term -= control * (ratio - 1.0);
-            factors[index].add_gradient(
-                nominal * product - control * ratio,
-                &values(index)[1..],
-                gradient,
-            );
+            let slope = nominal * product - control * ratio;
+            factors[index].add_gradient(slope, &values(index)[1..], gradient);
         }
         term
     }

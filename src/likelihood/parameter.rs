@@ -24,27 +24,23 @@ impl Parameter {
     }
 
     /// Keeps the parameter inside this closed range. Either end may be infinite.
-    pub fn range(mut self, lower: f64, upper: f64) -> Self {
-        self.range = Some((lower, upper));
-        self
+    pub fn range(self, lower: f64, upper: f64) -> Self {
+        Self { range: Some((lower, upper)), ..self }
     }
 
     /// Starts fits here.
-    pub fn start(mut self, value: f64) -> Self {
-        self.start = Some(value);
-        self
+    pub fn start(self, value: f64) -> Self {
+        Self { start: Some(value), ..self }
     }
 
     /// A rough size of the parameter's error, for a fit's first steps.
-    pub fn step(mut self, step: f64) -> Self {
-        self.step = Some(step);
-        self
+    pub fn step(self, step: f64) -> Self {
+        Self { step: Some(step), ..self }
     }
 
     /// Holds the parameter at this value.
-    pub fn fix(mut self, value: f64) -> Self {
-        (self.start, self.fixed) = (Some(value), true);
-        self
+    pub fn fix(self, value: f64) -> Self {
+        Self { start: Some(value), fixed: true, ..self }
     }
 
     /// The parameter's name.

@@ -8,6 +8,7 @@ use crate::kernel::resized;
 use crate::math::formula::{Formula, TapeEntry};
 
 /// What a name in a yield stands for.
+#[derive(PartialEq)]
 pub(super) enum YieldInput {
     Parameter(usize),
     Rate,
@@ -38,13 +39,10 @@ impl ProductDensity {
 
     /// Draws events, in the channel's order of columns.
     pub fn sample(&self, point: &[f64], count: usize, seed: u64) -> Result<Columns> {
+        let nominal = &self.factors[0];
         match &self.normaliser {
             Some(normaliser) => normaliser.sample(&self.factors, point, count, seed),
-            None => self.factors[0].sample(
-                &self.factors[0].theta(point).collect::<Vec<_>>(),
-                count,
-                seed,
-            ),
+            None => nominal.sample(&nominal.theta(point).collect::<Vec<_>>(), count, seed),
         }
     }
 }
@@ -73,12 +71,9 @@ impl Yield {
 impl Process {
     pub fn uses(&self, parameter: usize) -> bool {
         let factors = self.density.iter().flat_map(|density| &density.factors);
-        self.variables
-            .iter()
-            .any(|variable| matches!(variable, YieldInput::Parameter(index) if *index == parameter))
-            || factors
-                .flat_map(|factor| &factor.slots)
-                .any(|slot| *slot == Slot::Parameter(parameter))
+        let mut slots = factors.flat_map(|factor| &factor.slots);
+        self.variables.contains(&YieldInput::Parameter(parameter))
+            || slots.any(|slot| *slot == Slot::Parameter(parameter))
     }
 
     /// Without a formula the yield is 1.
@@ -95,10 +90,8 @@ impl Process {
                 let nominal = &density.factors[0];
                 theta.clear();
                 theta.extend(nominal.theta(point));
-                rate = nominal
-                    .density
-                    .expected_events(theta, resized(rate_gradient, theta.len()))
-                    .unwrap_or(f64::NAN);
+                let gradient = resized(rate_gradient, theta.len());
+                rate = nominal.density.expected_events(theta, gradient).unwrap_or(f64::NAN);
                 slots = &nominal.slots;
             }
         }
@@ -109,11 +102,8 @@ impl Process {
         *value = formula.evaluate(variable, nodes, |name, slope| match self.variables[name] {
             YieldInput::Parameter(index) => slopes.push((index, slope)),
             YieldInput::Rate => {
-                let free = slots
-                    .iter()
-                    .zip(rate_gradient.iter())
-                    .filter_map(|(slot, inner)| Some((slot.index()?, slope * inner)));
-                slopes.extend(free);
+                let inputs = slots.iter().zip(rate_gradient.iter());
+                slopes.extend(inputs.filter_map(|(slot, by)| Some((slot.index()?, slope * by))));
             }
         });
     }

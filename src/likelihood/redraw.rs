@@ -40,9 +40,8 @@ impl AnalysisLikelihood {
 
     /// The one channel that simulated events can stand for.
     pub(super) fn simulated_channel(&self) -> Result<usize> {
-        let channels: Vec<usize> = (0..self.observed.len())
-            .filter(|&channel| self.structure.has_events(channel))
-            .collect();
+        let has_events = |&channel: &usize| self.structure.has_events(channel);
+        let channels: Vec<usize> = (0..self.observed.len()).filter(has_events).collect();
         require!(
             channels.len() == 1,
             "simulated events need exactly one channel with a model, and there are {}",

@@ -5,6 +5,7 @@ use super::factor::{Factor, Slot};
 use super::process::{Process, ProductDensity, YieldInput};
 use super::{Channel, Component, Shape};
 use crate::density::observable::variable::Domain;
+use crate::error::position;
 use crate::error::{Error, Result, quoted, require};
 use crate::math::formula::Formula;
 use crate::math::point::Point;
@@ -27,17 +28,13 @@ pub(super) fn resolve(
     names: &[String],
     start: &[f64],
 ) -> Result<(Vec<Domain>, Vec<Process>)> {
-    let Some(first) = channel.components.first() else {
-        return Err(Error::input("it has no component"));
+    let first = channel.components.first().ok_or_else(|| Error::input("it has no component"))?;
+    let components = channel.components.iter().map(|component| component.name.as_str());
+    require_distinct("component", components)?;
+    let observables: Vec<Domain> = match &first.shape {
+        Some(shape) => shape.density().domains().into_iter().cloned().collect(),
+        None => Vec::new(),
     };
-    require_distinct(
-        "component",
-        channel.components.iter().map(|component| component.name.as_str()),
-    )?;
-    let observables = first
-        .shape
-        .as_ref()
-        .map_or(Vec::new(), |shape| shape.density().domains().into_iter().cloned().collect());
     let compile = |component: &Component| {
         let (name, leader) = (&component.name, &first.name);
         require!(
@@ -67,11 +64,8 @@ fn process(
         component.shape.is_some() || component.variations.is_empty(),
         "a variation needs a `model` to vary"
     );
-    let density = component
-        .shape
-        .as_ref()
-        .map(|shape| ProductDensity::new(factors(shape, component, names, space)?, start))
-        .transpose()?;
+    let product = |shape| ProductDensity::new(factors(shape, component, names, space)?, start);
+    let density = component.shape.as_ref().map(product).transpose()?;
     let formula = component.formula.as_deref().map(Formula::parse).transpose();
     let formula = formula.map_err(|error| error.within("the yield"))?;
     let used = formula.iter().flat_map(|formula| &formula.names);
@@ -118,9 +112,7 @@ fn factor(shape: &Shape, names: &[String], space: Space<'_>) -> Result<Factor> {
     let inputs = shape.inputs();
     shape.fixed.align(&inputs).map_err(|error| error.within("`fix`"))?;
     for name in shape.renamed.keys() {
-        if !inputs.contains(&name.as_str()) {
-            return Err(Error::unknown("parameter", name, &inputs).within("`rename`"));
-        }
+        position("parameter", name, &inputs).map_err(|error| error.within("`rename`"))?;
         require!(shape.fixed.get(name).is_none(), "`{name}` is both renamed and fixed");
     }
     let slot = |role: Role<'_>| match role {

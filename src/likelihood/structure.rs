@@ -79,11 +79,8 @@ impl Structure {
     /// Says in which channel an error arose, unless there is only a plain shape.
     pub fn in_channel(&self, channel: usize, error: Error) -> Error {
         let is_plain = self.channels.len() == 1 && self.channels[0][0].formula.is_none();
-        if is_plain {
-            error
-        } else {
-            error.within(format!("channel `{}`", self.channel_name(channel)))
-        }
+        let name = self.channel_name(channel);
+        if is_plain { error } else { error.within(format!("channel `{name}`")) }
     }
 
     /// Whether a channel has events, and not just a count.

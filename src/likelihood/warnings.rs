@@ -11,9 +11,7 @@ const NORMALISATION_TOLERANCE: f64 = 0.25;
 impl AnalysisLikelihood {
     pub(super) fn processes(&self) -> impl Iterator<Item = (usize, &Process)> {
         let channels = self.structure.channels.iter().enumerate();
-        channels.flat_map(|(channel, processes)| {
-            processes.iter().map(move |process| (channel, process))
-        })
+        channels.flat_map(|(channel, all)| all.iter().map(move |process| (channel, process)))
     }
 
     fn label(&self, channel: usize, process: &Process) -> String {
@@ -64,15 +62,10 @@ impl AnalysisLikelihood {
                 Observed::Count(count) => *count,
                 Observed::Events(events) => events.total,
             };
-            if seen > 0.0
-                && self.structure.channels[channel]
-                    .iter()
-                    .all(|process| process.yield_at(point).value == 0.0)
-            {
-                warnings.push(format!(
-                    "channel `{}` has events where its yields expect none",
-                    self.structure.channel_name(channel)
-                ));
+            let mut processes = self.structure.channels[channel].iter();
+            if seen > 0.0 && processes.all(|process| process.yield_at(point).value == 0.0) {
+                let name = self.structure.channel_name(channel);
+                warnings.push(format!("channel `{name}` has events where its yields expect none"));
             }
         }
         warnings
@@ -80,10 +73,8 @@ impl AnalysisLikelihood {
 
     /// `text`, after the name of its component unless there is only one.
     pub(super) fn about(&self, channel: usize, process: &Process, text: String) -> String {
-        match self.processes().count() {
-            1 => text,
-            _ => format!("{}: {text}", self.label(channel, process)),
-        }
+        let is_alone = self.processes().count() == 1;
+        if is_alone { text } else { format!("{}: {text}", self.label(channel, process)) }
     }
 
     pub(super) fn density_warnings(&self, point: &[f64]) -> Vec<String> {

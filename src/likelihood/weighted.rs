@@ -9,10 +9,8 @@ use super::observed::Observed;
 
 impl AnalysisLikelihood {
     pub(super) fn is_weighted(&self) -> bool {
-        let has_weights = |observed: &Observed| match observed {
-            Observed::Events(events) => events.weights.is_some(),
-            _ => false,
-        };
+        let has_weights =
+            |data: &Observed| matches!(data, Observed::Events(events) if events.weights.is_some());
         self.asimov.is_none() && self.observed.iter().any(has_weights)
     }
 

@@ -95,9 +95,8 @@ impl FitResult {
             return Some(table);
         }
         let (_, columns) = free.split_last().filter(|(_, rest)| !rest.is_empty())?;
-        let mut table = TextTable::new(
-            ["correlation".into()].into_iter().chain(columns.iter().map(|&j| name(j))),
-        );
+        let names = columns.iter().map(|&j| name(j));
+        let mut table = TextTable::new(["correlation".into()].into_iter().chain(names));
         for (position, &i) in free.iter().enumerate().skip(1) {
             table.row([name(i)].into_iter().chain(free[..position].iter().map(|&j| text(i, j))));
         }
@@ -114,10 +113,8 @@ impl FitResult {
             let moved: Vec<String> = moved
                 .map(|(best, (name, value))| format!("{name} = {}", best.rounding().show(value)))
                 .collect();
-            table.row_with_remark(
-                [(rank + 1).to_string(), format!("{:.2}", minimum.q)],
-                moved.join(", "),
-            );
+            let cells = [(rank + 1).to_string(), format!("{:.2}", minimum.q)];
+            table.row_with_remark(cells, moved.join(", "));
         }
         table
     }
@@ -141,25 +138,18 @@ impl fmt::Display for ImpactsResult {
         writeln!(formatter, "{}\nImpacts on {poi}", self.fit.headline())?;
         let largest = self.impacts.first().map_or(0.0, |impact| impact.post_fit.largest());
         let rounding = Rounding::of(0.0, [0.1 * largest]);
-        let sides = |shifts: Option<Shifts>| match shifts {
-            Some(shifts) => {
-                [shifts.down, shifts.up].map(|x| x.map_or("FAILED".into(), |x| rounding.signed(x)))
-            }
-            None => Default::default(),
-        };
+        let side = |shift: Option<f64>| shift.map_or("FAILED".into(), |x| rounding.signed(x));
+        let sides = |shifts: Shifts| [shifts.down, shifts.up].map(side);
         let header =
             ["parameter", "post-fit down", "up", "pre-fit down", "up", "pull", "error/width"];
         let mut table = TextTable::new(header);
         for impact in &self.impacts {
             let pull = impact.pull.map(|pull| Rounding::decimals(2).signed(pull.value));
-            let narrowing = impact
-                .pull
-                .and_then(|pull| Some(format!("{:.2}", 0.5 * (pull.upper? - pull.lower?))));
-            let cells = [
-                sides(Some(impact.post_fit)),
-                sides(impact.pre_fit),
-                [pull, narrowing].map(Option::unwrap_or_default),
-            ];
+            let width = impact.pull.and_then(|pull| Some(0.5 * (pull.upper? - pull.lower?)));
+            let pulls =
+                [pull, width.map(|width| format!("{width:.2}"))].map(Option::unwrap_or_default);
+            let cells =
+                [sides(impact.post_fit), impact.pre_fit.map(sides).unwrap_or_default(), pulls];
             table.row([impact.name.clone()].into_iter().chain(cells.into_iter().flatten()));
         }
         table.fmt(formatter)

@@ -81,13 +81,10 @@ fn panels(histogram: &Histogram, axis: PlotAxis, names: &[&String]) -> [Panel; 2
     let color = |name: &String| {
         Color::series(names.iter().position(|known| *known == name).unwrap_or_default())
     };
-    let stack = Mark::stack(edges, layers())
-        .into_iter()
-        .zip(expected)
-        .map(|(mark, (name, _))| mark.color(color(name)));
-    let totals: Vec<f64> = (0..observed.len())
-        .map(|bin| expected.iter().map(|(_, counts)| counts[bin]).sum())
-        .collect();
+    let stack = Mark::stack(edges, layers()).into_iter().zip(expected);
+    let stack = stack.map(|(mark, (name, _))| mark.color(color(name)));
+    let total = |bin: usize| expected.iter().map(|(_, counts)| counts[bin]).sum();
+    let totals: Vec<f64> = (0..observed.len()).map(total).collect();
     let relative = |values: &[f64]| {
         values.iter().zip(&totals).map(|(value, total)| value / total).collect::<Vec<_>>()
     };

@@ -20,10 +20,8 @@ impl Rounding {
         let error = Some(error.abs()).filter(|error| error.is_normal())?;
         let magnitude = error.log10().floor() as i32;
         let leading = (error / 10_f64.powi(magnitude - 2)).round();
-        Some(Self {
-            place: if leading < 355.0 { magnitude - 1 } else { magnitude },
-            exponent: if (-4..5).contains(&magnitude) { 0 } else { magnitude },
-        })
+        let place = if leading < 355.0 { magnitude - 1 } else { magnitude };
+        Some(Self { place, exponent: if (-4..5).contains(&magnitude) { 0 } else { magnitude } })
     }
 
     /// For a value with these errors, of which the smallest usable one decides. Without any, four

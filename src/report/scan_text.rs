@@ -14,22 +14,16 @@ pub(crate) fn intervals_text(intervals: &[Interval]) -> String {
         let lower = end(interval.lower, interval.lower_is_bound);
         format!("[{lower}, {}]", end(interval.upper, interval.upper_is_bound))
     };
-    match intervals {
-        [] => "NONE in the scanned range".to_owned(),
-        _ => intervals.iter().map(text).collect::<Vec<_>>().join(" and "),
-    }
+    let texts: Vec<String> = intervals.iter().map(text).collect();
+    if texts.is_empty() { "NONE in the scanned range".to_owned() } else { texts.join(" and ") }
 }
 
 /// How far rings reach in each of their two parameters.
 pub(crate) fn spans_text(rings: &[Vec<[f64; 2]>]) -> [String; 2] {
     [0, 1].map(|coordinate| {
         let values = || rings.iter().flatten().map(|point| point[coordinate]);
-        intervals_text(&[Interval {
-            lower: values().fold(f64::INFINITY, f64::min),
-            upper: values().fold(f64::NEG_INFINITY, f64::max),
-            lower_is_bound: false,
-            upper_is_bound: false,
-        }])
+        let lower = values().fold(f64::INFINITY, f64::min);
+        intervals_text(&[Interval::between(lower, values().fold(f64::NEG_INFINITY, f64::max))])
     })
 }
 
@@ -60,24 +54,16 @@ fn shape(region: &Region) -> String {
     remarks.into_iter().flatten().collect::<Vec<_>>().join(", ")
 }
 
-fn heading(
-    formatter: &mut fmt::Formatter<'_>,
-    fit: &FitResult,
-    over: &[String],
-    valid: bool,
-) -> fmt::Result {
-    writeln!(formatter, "{}", fit.headline())?;
-    if fit.valid && !valid {
-        writeln!(formatter, "INVALID: the fit failed at some nodes")?;
-    }
+fn heading(fit: &FitResult, over: &[String], valid: bool) -> String {
+    let invalid = if fit.valid && !valid { "INVALID: the fit failed at some nodes\n" } else { "" };
     let estimates = over.iter().filter_map(|name| fit.parameter(name).ok());
     let best: Vec<String> = estimates.map(|estimate| estimate.summary()).collect();
-    writeln!(formatter, "Best fit: {}", best.join(", "))
+    format!("{}\n{invalid}Best fit: {}", fit.headline(), best.join(", "))
 }
 
 impl fmt::Display for ScanResult {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        heading(formatter, &self.fit, &self.over, self.valid)?;
+        writeln!(formatter, "{}", heading(&self.fit, &self.over, self.valid))?;
         let roundings: Vec<Rounding> =
             self.grid.axes.iter().map(|nodes| Rounding::of_nodes(nodes)).collect();
         let mut table = TextTable::new(self.over.iter().map(String::as_str).chain(["nll", "q"]));
@@ -99,7 +85,7 @@ impl fmt::Display for ScanResult {
 
 impl fmt::Display for ContourResult {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        heading(formatter, &self.fit, &self.over, self.valid)?;
+        writeln!(formatter, "{}", heading(&self.fit, &self.over, self.valid))?;
         regions_table(&self.over, &self.regions).fmt(formatter)
     }
 }

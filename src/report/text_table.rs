@@ -52,10 +52,9 @@ impl fmt::Display for TextTable {
             let mut line = String::new();
             for (column, &width) in widths.iter().enumerate() {
                 let cell = cells.get(column).map_or("", String::as_str);
-                line += &if column == 0 {
-                    format!("{cell:<width$}  ")
-                } else {
-                    format!("{cell:>width$}  ")
+                line += &match column {
+                    0 => format!("{cell:<width$}  "),
+                    _ => format!("{cell:>width$}  "),
                 };
             }
             write!(formatter, "\n{}", (line + remark).trim_end())?;

@@ -116,10 +116,8 @@ impl GoodnessOfFit {
         );
         let fit = self.fit.clone().intervals(false).run(likelihood)?;
         if !fit.valid {
-            return Err(Error::no_result(format!(
-                "the data have no best fit to test: {}",
-                fit.status
-            )));
+            let status = fit.status;
+            return Err(Error::no_result(format!("the data have no best fit to test: {status}")));
         }
         let expectation = Expectation::new(likelihood, &values(&fit), self.seed)?;
         let binned = expectation.compare(likelihood, &values(&fit))?;
@@ -131,14 +129,9 @@ impl GoodnessOfFit {
         let test = |(index, histogram): (usize, BinnedComparison)| {
             let (p_value, p_value_error) =
                 share(of_toys.iter().map(|toy| toy[index] >= observed[index] - TIE));
-            GoodnessOfFitTest {
-                channel: histogram.channel,
-                observable: histogram.observable,
-                bins: histogram.observed.len(),
-                deviance: observed[index],
-                p_value,
-                p_value_error,
-            }
+            let BinnedComparison { channel, observable, .. } = histogram;
+            let (bins, deviance) = (histogram.observed.len(), observed[index]);
+            GoodnessOfFitTest { channel, observable, bins, deviance, p_value, p_value_error }
         };
         let (p_value, p_value_error) = overall(&observed, &of_toys);
         let mut result = GoodnessOfFitResult {

@@ -55,21 +55,12 @@ impl<'a> Layout<'a> {
                 None => _ = by_point.insert(key.clone(), vec![row]),
             }
         }
-        let group = |(key, rows): (Vec<u64>, _)| Group {
-            theta: key.into_iter().map(f64::from_bits).collect(),
-            rows,
-        };
-        let mut layout = Self {
-            model,
-            latents,
-            weights,
-            groups: by_point.into_iter().map(group).collect(),
-            cells: Vec::new(),
-        };
-        let least = match layout.groups.len() > MOST_CELLS {
-            true => LEAST_EVENTS.max(2 * count(&layout.groups) / (3 * BINNED_CELLS)),
-            false => LEAST_EVENTS,
-        };
+        let theta_of = |key: Vec<u64>| key.into_iter().map(f64::from_bits).collect();
+        let group = |(key, rows)| Group { theta: theta_of(key), rows };
+        let groups = by_point.into_iter().map(group).collect();
+        let mut layout = Self { model, latents, weights, groups, cells: Vec::new() };
+        let binned = LEAST_EVENTS.max(2 * count(&layout.groups) / (3 * BINNED_CELLS));
+        let least = if layout.groups.len() > MOST_CELLS { binned } else { LEAST_EVENTS };
         layout.divide(0..layout.groups.len(), least);
         layout
     }

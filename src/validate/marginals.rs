@@ -79,12 +79,9 @@ impl PullFrequencies {
         let counts = open.fill(pulls.map(|pull| (pull, 1.0)));
         let bins: f64 = counts.iter().sum();
         let between = |ends: &[f64]| normal::cdf(ends[1]) - normal::cdf(ends[0]);
-        Self {
-            edges,
-            observed: counts.iter().map(|count| count / bins.max(1.0)).collect(),
-            expected: open.edges.windows(2).map(between).collect(),
-            bins: bins as usize,
-        }
+        let observed = counts.iter().map(|count| count / bins.max(1.0)).collect();
+        let expected = open.edges.windows(2).map(between).collect();
+        Self { edges, observed, expected, bins: bins as usize }
     }
 
     /// The observed and the expected share of pulls larger in size than 0, 1, 2, 3 or 4.
@@ -107,9 +104,8 @@ impl BinnedEvents {
 
     fn add(&mut self, binnings: &[[Binning; 2]], columns: &[Vec<f64>]) {
         for ((bins, pair), column) in self.bins.iter_mut().zip(binnings).zip(columns) {
-            bins.extend(
-                column.iter().map(|&x| pair.each_ref().map(|binning| binning.bin(x) as u8)),
-            );
+            let bins_of = |&x: &f64| pair.each_ref().map(|binning| binning.bin(x) as u8);
+            bins.extend(column.iter().map(bins_of));
         }
     }
 
@@ -207,11 +203,10 @@ impl<'a> Samples<'a> {
     pub fn maps(&self) -> Result<Vec<PullMap>> {
         let count = self.binnings.len();
         let reach = if count > ALL_PAIRS { NEIGHBOURS } else { count };
-        let pairs: Vec<[usize; 2]> = (0..count)
-            .flat_map(|second| {
-                (second.saturating_sub(reach)..second).map(move |first| [first, second])
-            })
-            .collect();
+        let pairs_with = |second: usize| {
+            (second.saturating_sub(reach)..second).map(move |first| [first, second])
+        };
+        let pairs: Vec<[usize; 2]> = (0..count).flat_map(pairs_with).collect();
         in_batches("pull maps", pairs.len(), |index| Ok(self.map(pairs[index])))
     }
 
@@ -228,12 +223,11 @@ impl<'a> Samples<'a> {
         // Empty bins hold about as much as those with one event (Good, Biometrika 40 (1953) 237).
         let alone = bins.iter().filter(|bin| bin.simulated.count == 1);
         let share = |sum: f64| sum / comparison.total.sum + 0.0;
+        let pulls = |row: &[Bin]| row.iter().map(|bin| bin.pull).collect();
         PullMap {
             observables: pair.map(|observable| self.name(observable)),
             edges: pair.map(|observable| self.binnings[observable][1].edges.clone()),
-            pulls: (bins.chunks(columns))
-                .map(|row| row.iter().map(|bin| bin.pull).collect())
-                .collect(),
+            pulls: bins.chunks(columns).map(pulls).collect(),
             stray_bins: stray().map(|index| [index / columns, index % columns]).collect(),
             stray_share: share(stray().map(|index| bins[index].predicted.sum).sum()),
             stray_share_by_chance: share(alone.map(|bin| bin.simulated.sum).sum()),

@@ -80,12 +80,14 @@ impl Fit {
                     error / estimate.error
                 ));
             }
+            let (value, statistical_error) = (estimate.value, estimate.error);
+            let (model_error, member_values) = (error, values);
             parameters.push(ModelError {
                 name,
-                value: estimate.value,
-                statistical_error: estimate.error,
-                model_error: error,
-                member_values: values,
+                value,
+                statistical_error,
+                model_error,
+                member_values,
             });
         }
         Ok(Some(ModelErrors { members: fits.len(), parameters, warnings }))

@@ -55,12 +55,8 @@ impl Bin {
             && simulated.sum.powi(2) >= LEAST_EFFECTIVE * simulated.squares;
         let is_informative = (1.0 - share) * total.sum.powi(2) >= LEAST_EFFECTIVE * total.squares;
         let counts = is_gross || (effective >= LEAST_EFFECTIVE && is_informative);
-        Self {
-            simulated,
-            predicted,
-            error,
-            pull: Some(pull).filter(|pull| counts && pull.is_finite()),
-        }
+        let pull = Some(pull).filter(|pull| counts && pull.is_finite());
+        Self { simulated, predicted, error, pull }
     }
 }
 

@@ -136,12 +136,9 @@ impl ScoreSums {
             let [first, second] = [banded, [total(&banded), [0.0; 3], [0.0; 3]]].map(|weights| {
                 unskewed(steps[index] / spreads[index], null.skewness(index, weights))
             });
-            ScoreEstimate {
-                bias: biases[index],
-                error: errors[index],
-                resolution: inverse[(index, index)].sqrt(),
-                pull: if first.abs() < second.abs() { first } else { second },
-            }
+            let (bias, error) = (biases[index], errors[index]);
+            let pull = if first.abs() < second.abs() { first } else { second };
+            ScoreEstimate { bias, error, resolution: inverse[(index, index)].sqrt(), pull }
         };
         Some((0..mean.len()).map(estimate).collect())
     }

@@ -3,6 +3,7 @@
 use std::fmt;
 use std::str::FromStr;
 
+use crate::error::position;
 use crate::error::{Error, Result, require};
 use crate::likelihood::Parameter;
 use crate::math::numbers::evenly_spaced;
@@ -87,9 +88,7 @@ pub(super) fn check_size(nodes: usize) -> Result<()> {
 
 /// The index of the parameter with this name, which must not be fixed.
 pub(crate) fn free_parameter(name: &str, parameters: &[Parameter]) -> Result<usize> {
-    let names = || parameters.iter().map(Parameter::name);
-    let index = names().position(|known| known == name);
-    let index = index.ok_or_else(|| Error::unknown("parameter", name, names()))?;
+    let index = position("parameter", name, parameters.iter().map(Parameter::name))?;
     require!(!parameters[index].is_fixed(), "`{name}` is fixed, but it has to be free here");
     Ok(index)
 }
@@ -105,11 +104,8 @@ impl FromStr for Axis {
             let [low, high, nodes] = range.split(':').map(str::trim).collect::<Vec<_>>()[..] else {
                 return None;
             };
-            Some(Self::new(name.trim()).range(
-                low.parse().ok()?,
-                high.parse().ok()?,
-                nodes.parse().ok()?,
-            ))
+            let (low, high) = (low.parse().ok()?, high.parse().ok()?);
+            Some(Self::new(name.trim()).range(low, high, nodes.parse().ok()?))
         };
         let axis = parse().filter(|axis| !axis.name.is_empty()).ok_or_else(|| {
             Error::input(format!("`{text}` is not NAME or NAME=LOW:HIGH:NODES, as in `mu=0:2:21`"))

@@ -78,9 +78,6 @@ impl Grid {
 
 /// How far from the inside node to the outside one the level is reached.
 fn crossing(inside: f64, outside: f64, level: f64) -> f64 {
-    if inside.is_finite() && outside.is_finite() {
-        (level - inside) / (outside - inside)
-    } else {
-        0.5
-    }
+    let is_finite = inside.is_finite() && outside.is_finite();
+    if is_finite { (level - inside) / (outside - inside) } else { 0.5 }
 }

@@ -16,6 +16,13 @@ pub struct Interval {
     pub upper_is_bound: bool,
 }
 
+impl Interval {
+    /// One whose ends are no bounds.
+    pub(crate) fn between(lower: f64, upper: f64) -> Self {
+        Self { lower, upper, lower_is_bound: false, upper_is_bound: false }
+    }
+}
+
 /// The values of one parameter that are accepted at one confidence level.
 #[derive(Clone, Debug, PartialEq, Serialize)]
 #[non_exhaustive]

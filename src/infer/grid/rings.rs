@@ -53,13 +53,10 @@ impl HeightField<'_> {
                 let is_inside = |index: usize| self.height(corner(index)) <= self.level;
                 for exit in (0..4).filter(|&side| is_inside(side) && !is_inside(side + 1)) {
                     // Opposite corners are joined, which keeps the tips of a thin ellipse attached.
-                    let mut sides = exit + 1..exit + 4;
-                    if let Some(entry) = sides.find(|&side| !is_inside(side) && is_inside(side + 1))
-                    {
-                        links.insert(
-                            (corner(exit), corner(exit + 1)),
-                            (corner(entry + 1), corner(entry)),
-                        );
+                    let enters = |&side: &usize| !is_inside(side) && is_inside(side + 1);
+                    if let Some(entry) = (exit + 1..exit + 4).find(enters) {
+                        let next = (corner(entry + 1), corner(entry));
+                        links.insert((corner(exit), corner(exit + 1)), next);
                     }
                 }
             }
@@ -69,10 +66,8 @@ impl HeightField<'_> {
 
     fn height(&self, [x, y]: GridIndex) -> f64 {
         let [columns, rows] = self.axes.map(<[f64]>::len);
-        match (1..=columns).contains(&x) && (1..=rows).contains(&y) {
-            true => self.heights[(x - 1) * rows + y - 1],
-            false => f64::INFINITY,
-        }
+        let is_on_grid = (1..=columns).contains(&x) && (1..=rows).contains(&y);
+        if is_on_grid { self.heights[(x - 1) * rows + y - 1] } else { f64::INFINITY }
     }
 
     fn vertex(&self, (inside, outside): Edge) -> [f64; 2] {

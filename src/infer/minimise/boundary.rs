@@ -33,10 +33,8 @@ struct DomainBoundary<'a> {
 /// `stopped`, or else the minimum along the boundary that stopped it.
 pub(super) fn follow(objective: &Objective, mut stopped: Minimum) -> Result<Minimum> {
     for _ in 0..MOST_ROUNDS {
-        if stopped.is_valid()
-            || stopped.nll.is_infinite()
-            || objective.settings.boundaries >= MOST_BOUNDARIES
-        {
+        let may_follow = objective.settings.boundaries < MOST_BOUNDARIES;
+        if stopped.is_valid() || stopped.nll.is_infinite() || !may_follow {
             break;
         }
         let Some(boundary) = DomainBoundary::beside(objective, &stopped)? else {

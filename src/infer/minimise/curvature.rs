@@ -75,9 +75,8 @@ impl Curvature {
     /// A metric for fits that start nearby.
     pub fn metric(&self) -> Metric {
         // Steps along a flat direction are kept short: there is nothing to gain from them.
-        let stiffness = |value: f64| {
-            if value.abs() > self.resolution { value.abs() } else { FALLING }
-        };
+        let stiffness =
+            |value: f64| if value.abs() > self.resolution { value.abs() } else { FALLING };
         let mut metric = Metric::diagonal(self.widths.iter().map(|width| width.powi(-2)).collect());
         self.compose(&mut metric.0, stiffness, -1);
         metric
@@ -85,9 +84,7 @@ impl Curvature {
 
     /// The inverse Hessian over all parameters, without the flat directions.
     pub fn inverse(&self) -> DMatrix<f64> {
-        let variance = |value: f64| {
-            if self.is_flat(value) { 0.0 } else { value.abs().recip() }
-        };
+        let variance = |value: f64| if self.is_flat(value) { 0.0 } else { value.abs().recip() };
         let mut inverse = DMatrix::zeros(self.widths.len(), self.widths.len());
         self.compose(&mut inverse, variance, 1);
         inverse

@@ -97,12 +97,8 @@ impl Descent {
                 step = cautious;
             }
         }
-        let line = Line {
-            from: &self.here,
-            direction: &step.direction,
-            piece: &self.piece,
-            resolution: 0.1 * CONVERGED,
-        };
+        let (from, resolution) = (&self.here, 0.1 * CONVERGED);
+        let line = Line { from, direction: &step.direction, piece: &self.piece, resolution };
         let outcome = line.search(objective, &mut self.history)?;
         Ok(self.absorb(outcome, is_reset))
     }

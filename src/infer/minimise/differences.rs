@@ -87,11 +87,8 @@ impl<'a> Differences<'a> {
         let (mut step, mut curvature) = (0.1 * scale, 0.0);
         for _ in 0..MOST_ROUNDS / 2 {
             let downhill = usize::from(slope < 0.0);
-            let side = if self.room[downhill] >= step.min(self.widest()) {
-                downhill
-            } else {
-                1 - downhill
-            };
+            let has_room = self.room[downhill] >= step.min(self.widest());
+            let side = if has_room { downhill } else { 1 - downhill };
             step = step.min(0.5 * self.room[side]);
             let Some(gradient) = self.gradient(if side == 1 { step } else { -step })? else {
                 continue;
@@ -133,10 +130,8 @@ impl<'a> Differences<'a> {
         let outer = blend(0.5, &left, &right);
         if agree(middle[i], outer[i]) {
             // Richardson's extrapolation to a step of zero.
-            return Ok(Some(HessianColumn {
-                entries: blend(7.0 / 6.0, &middle, &outer),
-                multiplier: 0.0,
-            }));
+            let entries = blend(7.0 / 6.0, &middle, &outer);
+            return Ok(Some(HessianColumn { entries, multiplier: 0.0 }));
         }
         // Kinks: leave out the one at the centre, and average over the others within one error.
         let [down, up] = self.room.map(|room| (0.9 * room).min(step / FINE));

@@ -99,9 +99,7 @@ pub(super) fn minimise_quadratic(
         let mut newton = DVector::from_fn(count, |row, _| -slope(&x, free[row]));
         block.cholesky()?.solve_mut(&mut newton);
 
-        let face = |row: usize| {
-            if newton[row] > 0.0 { upper[free[row]] } else { lower[free[row]] }
-        };
+        let face = |row: usize| if newton[row] > 0.0 { upper[free[row]] } else { lower[free[row]] };
         let blocked = (0..count)
             .filter(|&row| newton[row] != 0.0)
             .map(|row| (row, (face(row) - x[free[row]]) / newton[row]))

@@ -185,37 +185,24 @@ fn attempt(objective: &Objective, start: &[f64], metric: Option<&Metric>) -> Res
 /// One descent and the search behind its kinks.
 fn descend(objective: &Objective, start: &[f64], metric: Option<&Metric>) -> Result<Minimum> {
     let (start, piece) = objective.settings.enter(objective, start)?;
-    let measured;
     let metric = match metric {
         Some(metric) => metric,
-        None => {
-            measured = differences::first_metric(objective, &start, &piece)?;
-            &measured
-        }
+        None => &differences::first_metric(objective, &start, &piece)?,
     };
     let nudged = nudge(objective, &start, &piece, metric)?;
     let mut descent =
         Descent::new(nudged.unwrap_or_else(|| start.clone()), piece, metric).run(objective)?;
-    let is_level =
-        start.gradient.iter().enumerate().all(|(i, slope)| {
-            !objective.settings.is_free(i) || is_negligible(*slope, metric.width(i))
-        });
+    let is_flat = |i: usize| is_negligible(start.gradient[i], metric.width(i));
+    let is_level = objective.settings.free().all(is_flat);
     if is_level && start.value <= descent.here.value {
         descent.here = start;
     }
     let descent = pieces::cross_kinks(objective, descent, metric)?;
     let (status, edm, unit) = (descent.status, descent.edm, objective.settings.unit);
-    let (mut sample, metric) = descent.into_parts();
-    sample.gradient.iter_mut().for_each(|slope| *slope *= unit);
-    Ok(Minimum {
-        point: sample.point,
-        nll: sample.value * unit,
-        gradient: sample.gradient,
-        edm,
-        status,
-        metric,
-        evaluations: objective.evaluations(),
-    })
+    let (Iterate { point, value, mut gradient }, metric) = descent.into_parts();
+    gradient.iter_mut().for_each(|slope| *slope *= unit);
+    let evaluations = objective.evaluations();
+    Ok(Minimum { point, nll: value * unit, gradient, edm, status, metric, evaluations })
 }
 
 /// A start moved aside in the parameters that have no slope there. Symmetry, as of θ² at zero,

@@ -29,10 +29,8 @@ impl Minimiser {
 
     fn range_between_kinks(&self, parameter: usize, kinks_below: usize) -> (f64, f64) {
         let (kinks, (lower, upper)) = (&self.kinks[parameter], self.parameters[parameter].bounds());
-        (
-            kinks[..kinks_below].last().copied().unwrap_or(lower),
-            kinks.get(kinks_below).copied().unwrap_or(upper),
-        )
+        let below = kinks[..kinks_below].last().copied().unwrap_or(lower);
+        (below, kinks.get(kinks_below).copied().unwrap_or(upper))
     }
 
     /// The ways out of `piece` through a kink in one parameter.
@@ -114,10 +112,8 @@ impl KinkSearch<'_> {
         };
         let on_kink = touches(&piece, &self.best.here);
         // On a corner, the single crossings have already shown that every way leads up.
-        let is_worthwhile = match on_kink {
-            true => crossed.len() == 1,
-            false => self.objective.settings.crosses_barriers,
-        };
+        let may_climb = self.objective.settings.crosses_barriers;
+        let is_worthwhile = if on_kink { crossed.len() == 1 } else { may_climb };
         if !is_worthwhile {
             return Ok(false);
         }

@@ -56,8 +56,8 @@ fn advance(
     while draws.len() < count {
         let here = draws.last().map_or(start, |draw| &draw.state);
         if potentials.mixture.len() > 1 {
-            let relabelled = relabel(potentials, here, stream)?;
-            let jumped = jump(potentials, relabelled.as_ref().unwrap_or(here), stream)?;
+            let relabelled = potentials.relabel(here, stream)?;
+            let jumped = potentials.jump(relabelled.as_ref().unwrap_or(here), stream)?;
             if let Some(moved) = jumped.or(relabelled) {
                 sampler = potentials.sampler(&moved, stream)?;
             }
@@ -67,45 +67,38 @@ fn advance(
     Ok(draws)
 }
 
-/// A Gibbs step that keeps the position and redraws its mode. It carries a chain across the border
-/// of modes that overlap. None if the mode stays.
-fn relabel(
-    potentials: &Potentials,
-    here: &ChainState,
-    stream: &mut Stream,
-) -> Result<Option<ChainState>> {
-    let frames = &potentials.mixture.frames;
-    let position = frames[here.mode].position(&here.standard);
-    let mode = choose(&potentials.mixture.shares(position.as_slice()).shares, stream);
-    if mode == here.mode {
-        return Ok(None);
+impl Potentials<'_> {
+    /// A Gibbs step that keeps the position and redraws its mode. It carries a chain across the
+    /// border of modes that overlap. None if the mode stays.
+    fn relabel(&self, here: &ChainState, stream: &mut Stream) -> Result<Option<ChainState>> {
+        let frames = &self.mixture.frames;
+        let position = frames[here.mode].position(&here.standard);
+        let mode = choose(&self.mixture.shares(position.as_slice()).shares, stream);
+        if mode == here.mode {
+            return Ok(None);
+        }
+        let state = self.state(mode, frames[mode].standard(position.as_slice()).as_slice())?;
+        Ok(state.potential.is_finite().then_some(state))
     }
-    let state = potentials.state(mode, frames[mode].standard(position.as_slice()).as_slice())?;
-    Ok(state.potential.is_finite().then_some(state))
-}
 
-/// A Metropolis-Hastings step to the same standard coordinates in another frame. None if the chain
-/// stays. It may propose the present mode, or it would alternate between two equal ones. It is
-/// accepted with probability `min(1, π(k') g(k) / π(k) g(k'))`, for proposal probabilities `g`.
-fn jump(
-    potentials: &Potentials,
-    here: &ChainState,
-    stream: &mut Stream,
-) -> Result<Option<ChainState>> {
-    let frames = &potentials.mixture.frames;
-    let even = EVEN_SHARE / frames.len() as f64;
-    let proposal: Vec<f64> =
-        (frames.iter()).map(|frame| (1.0 - EVEN_SHARE) * frame.ln_mass.exp() + even).collect();
-    let mode = choose(&proposal, stream);
-    if mode == here.mode {
-        return Ok(None);
+    /// A Metropolis-Hastings step to the same standard coordinates in another frame. None if the
+    /// chain stays. It may propose the present mode, or it would alternate between two equal ones.
+    /// It is accepted with probability `min(1, π(k') g(k) / π(k) g(k'))`, where `g` proposes.
+    fn jump(&self, here: &ChainState, stream: &mut Stream) -> Result<Option<ChainState>> {
+        let frames = &self.mixture.frames;
+        let even = EVEN_SHARE / frames.len() as f64;
+        let proposal: Vec<f64> =
+            (frames.iter()).map(|frame| (1.0 - EVEN_SHARE) * frame.ln_mass.exp() + even).collect();
+        let mode = choose(&proposal, stream);
+        if mode == here.mode {
+            return Ok(None);
+        }
+        let there = self.state(mode, &here.standard)?;
+        let ln_weight =
+            |at: &ChainState| frames[at.mode].ln_mass - at.potential - proposal[at.mode].ln();
+        let is_accepted = stream.random::<f64>().ln() < ln_weight(&there) - ln_weight(here);
+        Ok(is_accepted.then_some(there))
     }
-    let there = potentials.state(mode, &here.standard)?;
-    let ln_weight = |state: &ChainState| {
-        frames[state.mode].ln_mass - state.potential - proposal[state.mode].ln()
-    };
-    let is_accepted = stream.random::<f64>().ln() < ln_weight(&there) - ln_weight(here);
-    Ok(is_accepted.then_some(there))
 }
 
 fn choose(probabilities: &[f64], stream: &mut Stream) -> usize {

@@ -24,29 +24,21 @@ impl PosteriorResult {
     /// The regions of highest density in two parameters, with the others integrated out.
     pub fn regions(&self, x: &str, y: &str) -> Result<CredibleRegions> {
         require!(x != y, "a region needs two parameters, and has `{x}` twice");
-        let smoothed = KernelDensity::new(&self.sample, &[self.index(x)?, self.index(y)?])
-            .ok_or_else(|| {
-                Error::no_result(format!("the chains did not move in `{x}` or `{y}`"))
-            })?;
+        let stuck = || Error::no_result(format!("the chains did not move in `{x}` or `{y}`"));
+        let pair = [self.index(x)?, self.index(y)?];
+        let smoothed = KernelDensity::new(&self.sample, &pair).ok_or_else(stuck)?;
         let region = |&level: &f64| {
             let threshold = smoothed.threshold(level);
             (smoothed.grid).region(&smoothed.depths, -threshold, level, threshold)
         };
-        Ok(CredibleRegions {
-            over: [x, y].map(str::to_owned),
-            regions: self.levels.iter().map(region).collect(),
-        })
+        let regions = self.levels.iter().map(region).collect();
+        Ok(CredibleRegions { over: [x, y].map(str::to_owned), regions })
     }
 }
 
 pub(super) fn equal_tailed(ordered: &[f64], level: f64) -> IntervalSet {
     let tail = 0.5 * (1.0 - level);
-    let interval = Interval {
-        lower: quantile(ordered, tail),
-        upper: quantile(ordered, 1.0 - tail),
-        lower_is_bound: false,
-        upper_is_bound: false,
-    };
+    let interval = Interval::between(quantile(ordered, tail), quantile(ordered, 1.0 - tail));
     IntervalSet { cl: level, threshold: tail, intervals: vec![interval] }
 }
 
@@ -68,11 +60,9 @@ pub(super) fn highest_density(
             ends = vec![shortest(ordered, level)];
         }
         let Transform { lower: first, upper: last } = sample.ranges[parameter];
-        let interval = |(lower, upper)| Interval {
-            lower,
-            upper,
-            lower_is_bound: lower == first,
-            upper_is_bound: upper == last,
+        let interval = |(lower, upper)| {
+            let (lower_is_bound, upper_is_bound) = (lower == first, upper == last);
+            Interval { lower, upper, lower_is_bound, upper_is_bound }
         };
         IntervalSet { cl: level, threshold, intervals: ends.into_iter().map(interval).collect() }
     };

@@ -20,13 +20,9 @@ pub(super) struct PosteriorDensity<'a> {
 
 impl<'a> PosteriorDensity<'a> {
     pub fn new(likelihood: &'a dyn Likelihood, priors: &[Prior], fit: &Fit) -> Result<Self> {
-        let mut density = Self {
-            likelihood,
-            parameters: fit.parameters(likelihood)?,
-            terms: Vec::new(),
-            rescaling: None,
-            remarks: Vec::new(),
-        };
+        let (parameters, terms) = (fit.parameters(likelihood)?, Vec::new());
+        let mut density =
+            Self { likelihood, parameters, terms, rescaling: None, remarks: Vec::new() };
         density.parameters.iter().try_for_each(Parameter::check)?;
         for prior in priors {
             density.add(prior.bind(&density.parameters)?)?;
@@ -99,10 +95,7 @@ impl<'a> PosteriorDensity<'a> {
     }
 
     fn check(&self) -> Result<()> {
-        require!(
-            self.free().next().is_some(),
-            "a posterior needs a free parameter, and there is none"
-        );
+        require!(self.free().count() > 0, "a posterior needs a free parameter, and there is none");
         for index in self.free() {
             let parameter = &self.parameters[index];
             let (name, (lower, upper)) = (parameter.name(), parameter.bounds());

@@ -107,10 +107,8 @@ impl Series {
 
     /// `R̂ = √(var⁺ / W)` (eq. 4).
     fn variance_ratio(&self) -> f64 {
-        match self.variances() {
-            (0.0, _) => f64::INFINITY,
-            (within, whole) => (whole / within).sqrt(),
-        }
+        let (within, whole) = self.variances();
+        if within == 0.0 { f64::INFINITY } else { (whole / within).sqrt() }
     }
 
     /// `S / (1 + 2 Σ ρₜ)` with `ρₜ = 1 - (W - autocovariance) / var⁺` (eq. 10), summed as Geyer's

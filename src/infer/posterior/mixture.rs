@@ -49,15 +49,11 @@ impl ModeMixture {
     pub fn shares(&self, position: &[f64]) -> Shares {
         let standard = |frame: &ModeFrame| frame.standard(position);
         let standards: Vec<_> = self.frames.iter().map(standard).collect();
-        let terms: Vec<f64> = (standards.iter().zip(&self.ln_heights))
-            .map(|(standard, height)| height - tail(standard.as_slice()).0)
-            .collect();
+        let term = |(standard, height): (&DVector<f64>, &f64)| height - tail(standard.as_slice()).0;
+        let terms: Vec<f64> = standards.iter().zip(&self.ln_heights).map(term).collect();
         let ln_total = ln_sum(&terms);
-        Shares {
-            shares: terms.iter().map(|term| (term - ln_total).exp()).collect(),
-            standards,
-            ln_total,
-        }
+        let shares = terms.iter().map(|term| (term - ln_total).exp()).collect();
+        Shares { shares, standards, ln_total }
     }
 
     /// Minus the logarithm of one mode's part of the posterior, divided by its frame's mass, as a
@@ -99,10 +95,8 @@ impl ModeMixture {
 
     /// What [`Self::potential`] adds to the target's own, at a position with these shares.
     pub fn mixture_term(&self, mode: usize, shares: &Shares) -> f64 {
-        match self.len() {
-            1 => 0.0,
-            _ => tail(shares.standards[mode].as_slice()).0 + shares.ln_total,
-        }
+        let height = || tail(shares.standards[mode].as_slice()).0;
+        if self.len() == 1 { 0.0 } else { height() + shares.ln_total }
     }
 
     /// Adds the derivatives of `ln Σ w q` by the position.

@@ -126,11 +126,8 @@ impl ModeSearch<'_> {
     /// Whether one frame can serve both peaks.
     fn are_one(&self, first: &LocalMode, second: &LocalMode) -> Result<bool> {
         let (from, to) = (&first.frame.centre, &second.frame.centre);
-        let distances = [
-            first.frame.standard(to.as_slice()).norm(),
-            second.frame.standard(from.as_slice()).norm(),
-        ];
-        if distances.iter().all(|distance| *distance < 1.0) {
+        let is_close = |peak: &LocalMode, at: &[f64]| peak.frame.standard(at).norm() < 1.0;
+        if is_close(first, to.as_slice()) && is_close(second, from.as_slice()) {
             return Ok(true);
         }
         if (first.potential - second.potential).abs() > 1.0 {
@@ -177,11 +174,8 @@ impl ModeSearch<'_> {
     fn finish(self) -> Result<FoundModes> {
         let mut frames: Vec<ModeFrame> = self.peaks.into_iter().map(|peak| peak.frame).collect();
         frames.sort_by(|a, b| b.ln_mass.total_cmp(&a.ln_mass));
-        let first = frames.first().cloned().ok_or_else(|| {
-            Error::no_result(
-                "the posterior is not defined beside any of the minima that were found",
-            )
-        })?;
+        let undefined = "the posterior is not defined beside any of the minima that were found";
+        let first = frames.first().cloned().ok_or_else(|| Error::no_result(undefined))?;
         frames.retain(|frame| frame.ln_mass > first.ln_mass + NEGLIGIBLE.ln());
         let mut frames = ModeMixture::new(frames).frames;
         let dropped = frames.drain(frames.len().min(MOST_MODES)..);
@@ -189,8 +183,7 @@ impl ModeSearch<'_> {
         for frame in &mut frames {
             orient(frame, &first, &self.pivots);
         }
-        let mixture = ModeMixture::new(frames);
-        Ok(FoundModes { mixture, left_out })
+        Ok(FoundModes { mixture: ModeMixture::new(frames), left_out })
     }
 }
 

@@ -48,11 +48,8 @@ impl Potentials<'_> {
         let draw = |_| {
             let (standard, _, statistics, _) =
                 chain.expanded_draw().map_err(|cause| self.error(cause))?;
-            Ok(ChainState {
-                mode: start.mode,
-                standard: standard.into(),
-                potential: -statistics.point.logp,
-            })
+            let potential = -statistics.point.logp;
+            Ok(ChainState { mode: start.mode, standard: standard.into(), potential })
         };
         (0..self.settings.warmup).map(draw).collect()
     }
@@ -72,11 +69,8 @@ impl Potentials<'_> {
     pub fn sampler(&self, start: &ChainState, stream: &mut Stream) -> Result<Sampler<'_>> {
         let step_size = self.mixture.frames[start.mode].step_size;
         let settings = self.settings(StepSizeAdaptMethod::Fixed(step_size), 0);
-        Ok(Sampler {
-            potentials: self,
-            chain: self.start(&settings, start, stream)?,
-            mode: start.mode,
-        })
+        let chain = self.start(&settings, start, stream)?;
+        Ok(Sampler { potentials: self, chain, mode: start.mode })
     }
 
     /// nuts-rs's other samplers derive a metric from the gradient wherever they start, which after
@@ -120,12 +114,9 @@ impl Sampler<'_> {
         let drawn = self.chain.expanded_draw();
         let (standard, _, statistics, progress) =
             drawn.map_err(|cause| self.potentials.error(cause))?;
+        let potential = -statistics.point.logp;
         Ok(Transition {
-            state: ChainState {
-                mode: self.mode,
-                standard: standard.into(),
-                potential: -statistics.point.logp,
-            },
+            state: ChainState { mode: self.mode, standard: standard.into(), potential },
             energy: statistics.point.energy,
             acceptance: statistics.adapt.step_size.mean_tree_accept,
             step_size: progress.step_size,

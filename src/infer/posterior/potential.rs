@@ -50,15 +50,8 @@ impl<'a> Potentials<'a> {
         mixture: &'a ModeMixture,
         settings: &'a ChainSettings,
     ) -> Self {
-        Self {
-            target,
-            mixture,
-            settings,
-            is_confined: false,
-            last: RefCell::default(),
-            failure: Cell::default(),
-            met_undefined: Cell::default(),
-        }
+        let (last, failure, met_undefined) = Default::default();
+        Self { target, mixture, settings, is_confined: false, last, failure, met_undefined }
     }
 
     /// Treats the other modes as undefined. A warm-up from far out could otherwise fall into one,
@@ -69,11 +62,8 @@ impl<'a> Potentials<'a> {
     }
 
     pub fn state(&self, mode: usize, standard: &[f64]) -> Result<ChainState> {
-        Ok(ChainState {
-            mode,
-            standard: standard.to_vec(),
-            potential: self.evaluate(mode, standard, &mut vec![0.0; standard.len()])?,
-        })
+        let potential = self.evaluate(mode, standard, &mut vec![0.0; standard.len()])?;
+        Ok(ChainState { mode, standard: standard.to_vec(), potential })
     }
 
     pub fn evaluate(&self, mode: usize, standard: &[f64], gradient: &mut [f64]) -> Result<f64> {

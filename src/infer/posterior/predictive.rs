@@ -2,6 +2,7 @@
 
 use super::draws::INDICES;
 use super::result::PosteriorResult;
+use crate::error::position;
 use crate::error::{Error, Result, require};
 use crate::likelihood::AnalysisLikelihood;
 use crate::math::random::derive_seed;
@@ -28,9 +29,7 @@ impl PosteriorResult {
             runtime::report("predictive", dataset as u64, datasets as u64)?;
             let seed = derive_seed(seed, "predictive", &[dataset as u64]);
             let toy = likelihood.toy_at(&self.point(row), seed)?;
-            let Some(events) = toy.events(channel) else {
-                return Err(without_events(channel));
-            };
+            let events = toy.events(channel).ok_or_else(|| without_events(channel))?;
             let labels = [dataset, row / self.draws, row % self.draws];
             for (column, label) in columns.iter_mut().zip(labels) {
                 column.extend(std::iter::repeat_n(label as f64, events.rows()));
@@ -49,10 +48,7 @@ impl PosteriorResult {
         likelihood: &AnalysisLikelihood,
         channel: &str,
     ) -> Result<(Vec<String>, usize)> {
-        let channels = likelihood.channels();
-        if !channels.contains(&channel) {
-            return Err(Error::unknown("channel", channel, channels));
-        }
+        position("channel", channel, likelihood.channels())?;
         let toy = likelihood.toy_at(&self.point(0), 0)?;
         let events = toy.events(channel).ok_or_else(|| without_events(channel))?;
         Ok((events.names().to_vec(), events.rows()))

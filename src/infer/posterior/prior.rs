@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use nalgebra::DMatrix;
 
+use crate::error::position;
 use crate::error::{Error, Result, quoted, require};
 use crate::likelihood::Parameter;
 
@@ -83,11 +84,8 @@ impl Prior {
 
     /// Checks the prior, and finds its parameters.
     pub(super) fn bind(&self, parameters: &[Parameter]) -> Result<BoundPrior> {
-        let known = || parameters.iter().map(Parameter::name);
-        let index = |name: &String| {
-            let found = known().position(|known| known == name);
-            found.ok_or_else(|| Error::unknown("parameter", name, known()))
-        };
+        let index =
+            |name: &String| position("parameter", name, parameters.iter().map(Parameter::name));
         let term = || {
             require!(!self.names.is_empty(), "it names no parameter");
             Ok(BoundPrior {

@@ -41,13 +41,8 @@ impl Rescaling {
         let forms = inverted(&|i, j| covariance.get(i, j))
             .zip(inverted(&|i, j| inverse_hessian[(i, j)]))
             .map(<[_; 2]>::from);
-        Ok(Some(Self {
-            indices,
-            best: optimum.best.point.clone(),
-            lowest: optimum.best.nll,
-            forms,
-            typical: covariance.typical_scale().recip(),
-        }))
+        let (best, lowest) = (optimum.best.point.clone(), optimum.best.nll);
+        Ok(Some(Self { indices, best, lowest, forms, typical: covariance.typical_scale().recip() }))
     }
 
     /// The rescaled nll. `gradient` is changed to match.

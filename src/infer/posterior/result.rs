@@ -5,7 +5,8 @@ use std::path::Path;
 use serde::{Serialize, Serializer};
 
 use super::draws::{Draws, INDICES, STATISTICS};
-use crate::error::{Error, Result};
+use crate::error::Result;
+use crate::error::position;
 use crate::infer::grid::IntervalSet;
 use crate::math::point::Point;
 use crate::table::{Table, TableWriter};
@@ -150,7 +151,6 @@ impl PosteriorResult {
     }
 
     pub(super) fn index(&self, name: &str) -> Result<usize> {
-        let found = self.names().position(|known| known == name);
-        found.ok_or_else(|| Error::unknown("free parameter", name, self.names()))
+        position("free parameter", name, self.names())
     }
 }

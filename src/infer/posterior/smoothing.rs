@@ -1,5 +1,7 @@
 //! Kernel estimates of the density of one parameter or of two, on a grid.
 
+use std::f64::consts::PI;
+
 use super::draws::Draws;
 use super::transform::Transform;
 use crate::infer::grid::Grid;
@@ -114,22 +116,18 @@ impl ModeKernel {
             let radius = REACH * factor * central.min(variance(draws).sqrt());
             (radius.is_normal() && central > 0.0).then_some(radius)
         };
-        Some(Self {
-            radii: values.iter().map(radius).collect::<Option<_>>()?,
-            correlation: match &values[..] {
-                [x, y] => correlation(x, y).clamp(-0.995, 0.995),
-                _ => 0.0,
-            },
-            values,
-        })
+        let radii = values.iter().map(radius).collect::<Option<_>>()?;
+        let correlation = match &values[..] {
+            [x, y] => correlation(x, y).clamp(-0.995, 0.995),
+            _ => 0.0,
+        };
+        Some(Self { values, radii, correlation })
     }
 
     /// The height of the normalised kernel.
     fn peak(&self) -> f64 {
         match self.radii[..] {
-            [x, y] => {
-                4.0 / (std::f64::consts::PI * x * y * (1.0 - self.correlation.powi(2)).sqrt())
-            }
+            [x, y] => 4.0 / (PI * x * y * (1.0 - self.correlation.powi(2)).sqrt()),
             _ => 35.0 / (32.0 * self.radii[0]),
         }
     }

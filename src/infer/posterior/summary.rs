@@ -58,6 +58,7 @@ fn marginal(sample: &Draws, axis: usize, name: &str, prior: String, levels: &[f6
     let values = &sample.values[axis];
     let (series, ordered) = (Series::new(values.clone(), sample.length), sorted(values));
     let r_hat = series.r_hat();
+    let within_modes = if sample.mode_count == 1 { r_hat } else { residuals(sample, axis).r_hat() };
     let equal_tailed = |&level: &f64| credible::equal_tailed(&ordered, level);
     Marginal {
         name: name.to_owned(),
@@ -67,10 +68,7 @@ fn marginal(sample: &Draws, axis: usize, name: &str, prior: String, levels: &[f6
         mcse_mean: series.mean_error(),
         mcse_sd: series.sd_error(),
         r_hat,
-        r_hat_within_modes: match sample.mode_count {
-            1 => r_hat,
-            _ => residuals(sample, axis).r_hat(),
-        },
+        r_hat_within_modes: within_modes,
         ess_bulk: series.bulk_size(),
         ess_tail: series.tail_size(),
         equal_tailed: levels.iter().map(equal_tailed).collect(),
@@ -82,10 +80,8 @@ fn marginal(sample: &Draws, axis: usize, name: &str, prior: String, levels: &[f6
 /// The draws, each standardised within its mode. The distance between modes then cannot hide
 /// chains that disagree inside one.
 fn residuals(sample: &Draws, axis: usize) -> Series {
-    let moments: Vec<(f64, f64)> = (0..sample.mode_count)
-        .map(|mode| sample.within(axis, mode))
-        .map(|draws| (mean(&draws), variance(&draws).sqrt().max(f64::MIN_POSITIVE)))
-        .collect();
+    let moments = |draws: Vec<f64>| (mean(&draws), variance(&draws).sqrt().max(f64::MIN_POSITIVE));
+    let moments: Vec<_> = (0..sample.mode_count).map(|m| moments(sample.within(axis, m))).collect();
     let labelled = sample.values[axis].iter().zip(&sample.modes);
     let residuals = labelled.map(|(value, &mode)| (value - moments[mode].0) / moments[mode].1);
     Series::new(residuals.collect(), sample.length)

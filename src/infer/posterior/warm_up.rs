@@ -16,6 +16,8 @@ use crate::runtime::in_batches;
 /// slower to reach the bulk.
 const DISPERSION: f64 = 2.5;
 
+type Run = Vec<ChainState>;
+
 /// The tuned frames, and a start for each chain. Chains are assigned to the modes in turn, and a
 /// mode that gets none has a run of its own.
 pub(super) fn run(
@@ -56,14 +58,10 @@ pub(super) fn run(
 
 /// One run's draws in a mode. A run that finds far less mass than the peak promised may be caught
 /// behind a barrier, so a second one from close to the peak gets the chance to find more.
-fn warm_up_draws(
-    potential: &Potentials,
-    mode: usize,
-    stream: &mut Stream,
-) -> Result<Vec<ChainState>> {
+fn warm_up_draws(potential: &Potentials, mode: usize, stream: &mut Stream) -> Result<Run> {
     let (frame, size) = (&potential.mixture.frames[mode], potential.target.dimension());
     let peak = potential.state(mode, &vec![0.0; size])?;
-    let mut attempt = |dispersion: f64| -> Result<(Vec<ChainState>, f64)> {
+    let mut attempt = |dispersion: f64| -> Result<(Run, f64)> {
         let start = dispersed_start(potential, &peak, dispersion, stream)?;
         let mut draws = potential.explore(&start, stream)?;
         draws.drain(..draws.len() / 4);

@@ -33,10 +33,8 @@ pub struct Ratios {
 impl Ratios {
     /// From each bin's value and error.
     fn new(bins: impl Iterator<Item = (f64, f64)>) -> Self {
-        let defined = |(value, error): (f64, f64)| match (value + error).is_finite() {
-            true => (value, error),
-            false => (f64::NAN, f64::NAN),
-        };
+        let undefined = (f64::NAN, f64::NAN);
+        let defined = |bin: (f64, f64)| if (bin.0 + bin.1).is_finite() { bin } else { undefined };
         let (values, errors) = bins.map(defined).unzip();
         Self { values, errors }
     }
@@ -65,11 +63,8 @@ impl Ratios {
             let share = sum / total;
             let variance = (1.0 - 2.0 * share) * squares + share * share * all_squares;
             // A bin without events has no error to give, and 0 ± 0 would pass for a measurement.
-            if *squares > 0.0 {
-                (share, variance.max(0.0).sqrt() / total)
-            } else {
-                (f64::NAN, f64::NAN)
-            }
+            let error = variance.max(0.0).sqrt() / total;
+            if *squares > 0.0 { (share, error) } else { (f64::NAN, f64::NAN) }
         };
         Self::new(sums.iter().zip(&squares).map(bin))
     }

@@ -25,13 +25,10 @@ impl Overlap {
         let before = effective_events(events().map(|(weight, _)| weight));
         let after = effective_events(events().map(|(weight, ratio)| weight * ratio));
         let is_normalised = (mean - 1.0).abs() <= (4.0 * spread.sqrt() / total).max(0.01);
-        Self {
-            effective_events: after,
-            mean,
-            is_covered: is_normalised
-                && after >= LEAST_EFFECTIVE_SHARE * before
-                && tail_index(ratios) <= HEAVIEST_TAIL,
-        }
+        let is_covered = is_normalised
+            && after >= LEAST_EFFECTIVE_SHARE * before
+            && tail_index(ratios) <= HEAVIEST_TAIL;
+        Self { effective_events: after, mean, is_covered }
     }
 }
 

@@ -50,9 +50,8 @@ impl Roc {
             let before = rates;
             ties.iter().for_each(|&(_, class, weight)| rates[class] += weight);
             let [signal, background] = [0, 1].map(|class| 0.5 * (before[class] + rates[class]));
-            placements.extend(
-                ties.iter().map(|&(_, class, weight)| (weight, [1.0 - background, signal][class])),
-            );
+            let placement = [1.0 - background, signal];
+            placements.extend(ties.iter().map(|&(_, class, weight)| (weight, placement[class])));
             roc.auc += signal * (rates[1] - before[1]);
             let has_moved = (0..2).any(|class| (rates[class] - drawn[class]).abs() >= STEP);
             if has_moved || placements.len() == entries.len() {

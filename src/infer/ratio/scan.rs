@@ -6,7 +6,8 @@ use super::histogram::{RatioHistogram, Ratios};
 use super::overlap::Overlap;
 use crate::density::model::simulation::{Selected, levels};
 use crate::density::{BoundEvents, Density, FEATURE_BUDGET, Model, SimulatedEvents};
-use crate::error::{Error, Result, require};
+use crate::error::position;
+use crate::error::{Result, require};
 use crate::infer::grid::{Axis, Grid};
 use crate::infer::warnings::Warnings;
 use crate::likelihood::Parameter;
@@ -146,14 +147,8 @@ impl RatioScan {
             warnings.extend(model.warnings(point, None)?);
         }
         warnings.extend(remarks(&points, events, simulated.is_some()));
-        Ok(RatioScanResult {
-            reference: model.point(&reference),
-            over: grid.names.clone(),
-            events,
-            points,
-            warnings: warnings.into_vec(),
-            grid,
-        })
+        let (reference, over) = (model.point(&reference), grid.names.clone());
+        Ok(RatioScanResult { reference, over, events, points, warnings: warnings.into_vec(), grid })
     }
 
     /// The scanned parameters, and their nodes.
@@ -178,11 +173,7 @@ impl RatioScan {
         if self.observables.is_empty() {
             return Ok((0..names.len()).collect());
         }
-        let place = |name: &String| {
-            (names.iter().position(|known| known == name))
-                .ok_or_else(|| Error::unknown("observable", name, &names))
-        };
-        self.observables.iter().map(place).collect()
+        self.observables.iter().map(|name| position("observable", name, &names)).collect()
     }
 }
 
@@ -220,14 +211,9 @@ impl<'a> ReferenceSample<'a> {
             let domain = &model.variables()[index].domain;
             (index, domain.binning(columns[index].clone(), scan.bins))
         };
-        Ok(Self {
-            model,
-            binnings: wanted.into_iter().map(binning).collect(),
-            log_densities: events.log_densities(theta),
-            columns,
-            events,
-            simulated,
-        })
+        let binnings = wanted.into_iter().map(binning).collect();
+        let log_densities = events.log_densities(theta);
+        Ok(Self { model, columns, events, log_densities, binnings, simulated })
     }
 
     fn reweight(&self, theta: &[f64]) -> Result<RatioPoint> {
@@ -259,14 +245,9 @@ impl<'a> ReferenceSample<'a> {
         })
     }
 
-    fn simulated_ratio(
-        &self,
-        observable: usize,
-        binning: &Binning,
-        rows: &[usize],
-    ) -> Option<Ratios> {
+    fn simulated_ratio(&self, index: usize, binning: &Binning, rows: &[usize]) -> Option<Ratios> {
         let (simulated, at_reference) = self.simulated.as_ref().filter(|_| !rows.is_empty())?;
-        let entry = |&row: &usize| (simulated.observables[observable][row], simulated.weights[row]);
+        let entry = |&row: &usize| (simulated.observables[index][row], simulated.weights[row]);
         let [here, there] =
             [rows, at_reference].map(|rows| Ratios::of_shares(binning, rows.iter().map(entry)));
         Some(if rows == at_reference { here.over_itself() } else { here.over(&there) })
@@ -276,9 +257,8 @@ impl<'a> ReferenceSample<'a> {
 fn remarks(points: &[RatioPoint], events: usize, has_simulation: bool) -> Vec<String> {
     let mut warnings = Vec::new();
     let uncovered = || points.iter().filter(|point| !point.covered);
-    if let Some(worst) =
-        uncovered().min_by(|a, b| a.effective_events.total_cmp(&b.effective_events))
-    {
+    let worst = uncovered().min_by(|a, b| a.effective_events.total_cmp(&b.effective_events));
+    if let Some(worst) = worst {
         warnings.push(format!(
             "the reference does not cover {} of {} points, whose ratios and errors cannot be \
              trusted; at {}, {events} events count as {:.0} and their mean weight is {:.3}. Choose \

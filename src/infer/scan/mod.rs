@@ -83,11 +83,9 @@ impl Scan {
     /// Runs the scan. If it comes across a lower minimum, it refits and starts over.
     pub fn run(&self, likelihood: &dyn Likelihood) -> Result<ScanResult> {
         let mut scan = ProfileGrid::run(likelihood, &self.fit, &self.axes, &self.levels, None)?;
-        let regions = match self.axes.len() {
-            1 => intervals::find(likelihood, &mut scan, &self.levels)?,
-            _ => Vec::new(),
-        };
-        let failed_nodes = scan.failed();
+        let has_one_axis = self.axes.len() == 1;
+        let regions = has_one_axis.then(|| intervals::find(likelihood, &mut scan, &self.levels));
+        let (regions, failed_nodes) = (regions.transpose()?.unwrap_or_default(), scan.failed());
         Ok(ScanResult {
             valid: scan.fit.valid && failed_nodes.is_empty(),
             over: scan.grid.names.clone(),

@@ -68,9 +68,8 @@ impl ProfileGrid {
         }
         let mut warnings = Warnings::new(&fit.warnings);
         // The margin of an automatic range was not asked for, so what happens there is no news.
-        let relevant = nodes
-            .iter()
-            .filter(|node| !is_automatic || node.q <= outermost || node.q.is_infinite());
+        let is_asked_for = |q: f64| !is_automatic || q <= outermost || q.is_infinite();
+        let relevant = nodes.iter().filter(|node| is_asked_for(node.q));
         warnings.extend(relevant.flat_map(|node| node.warnings.iter().cloned()));
         let mut scan = Self { optimum, fit, tested: builder.tested, grid, nodes, warnings };
         scan.warn_of_nodes();
@@ -123,10 +122,8 @@ impl ProfileGrid {
 
 /// Whether q is at most `threshold` somewhere on the lower, and on the upper end of one axis.
 fn open_ends(grid: &Grid, nodes: &[NodeFit], axis: usize, threshold: f64) -> [bool; 2] {
-    [0, grid.axes[axis].len() - 1].map(|end| {
-        (0..nodes.len())
-            .any(|index| nodes[index].q <= threshold && grid.position(index)[axis] == end)
-    })
+    let accepted = || (0..nodes.len()).filter(|&index| nodes[index].q <= threshold);
+    [0, grid.axes[axis].len() - 1].map(|end| accepted().any(|i| grid.position(i)[axis] == end))
 }
 
 /// The error of each of two parameters while the other stands still: the ellipse's thickness.
@@ -150,10 +147,9 @@ impl GridBuilder<'_> {
     fn spans(&self, optimum: &Optimum) -> Result<Vec<Option<Spans>>> {
         let margin = if self.axes.len() == 1 { 1.1 } else { 0.6 };
         let threshold = (self.outermost.sqrt() + margin).powi(2);
-        let find = |(axis, &i): (&Axis, &usize)| match axis.nodes() {
-            Some(_) => Ok(None),
-            None => Spans::find(self.likelihood, optimum, i, threshold).map(Some),
-        };
+        let spans = |i| Spans::find(self.likelihood, optimum, i, threshold);
+        let find =
+            |(axis, &i): (&Axis, &usize)| axis.nodes().is_none().then(|| spans(i)).transpose();
         self.axes.iter().zip(&self.tested).map(find).collect()
     }
 
@@ -188,9 +184,8 @@ impl GridBuilder<'_> {
         let mut widened = false;
         for (axis, spans) in spans.iter_mut().enumerate() {
             let Some(spans) = spans else { continue };
-            for (side, is_open) in
-                open_ends(grid, nodes, axis, self.outermost).into_iter().enumerate()
-            {
+            let ends = open_ends(grid, nodes, axis, self.outermost);
+            for (side, is_open) in ends.into_iter().enumerate() {
                 widened |= is_open && spans.widen(side, optimum);
             }
         }

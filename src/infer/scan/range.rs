@@ -2,6 +2,7 @@
 
 use crate::error::{Error, Result};
 use crate::infer::fit::{Optimum, Profile};
+use crate::infer::grid::Interval;
 use crate::likelihood::Likelihood;
 use crate::math::numbers::evenly_spaced;
 use crate::math::statistics::distinct;
@@ -47,15 +48,13 @@ impl Spans {
         let mut found = Vec::new();
         for minimum in [&optimum.best].into_iter().chain(&optimum.others) {
             if profile.q(minimum) < threshold {
-                let (centre, interval) =
-                    (minimum.point[parameter], profile.interval(minimum, threshold)?);
+                let Interval { lower: low, upper: high, .. } =
+                    profile.interval(minimum, threshold)?;
+                let centre = minimum.point[parameter];
                 let or = |end: f64, guess: f64| {
                     if end.is_finite() { end } else { guess.clamp(lower, upper) }
                 };
-                found.push([
-                    or(interval.lower, centre - fallback),
-                    or(interval.upper, centre + fallback),
-                ]);
+                found.push([or(low, centre - fallback), or(high, centre + fallback)]);
             }
         }
         found.sort_by(|a, b| a[0].total_cmp(&b[0]));

@@ -183,13 +183,8 @@ impl ToyDesign {
 
     /// Refuses a design whose toys must not be mixed with this one's.
     pub fn require_same(&self, other: &Self) -> Result<()> {
-        let commands = [other, self].map(|design| design.study.command());
-        require!(
-            commands[0] == commands[1],
-            "it is a run of `{}`, not of `{}`",
-            commands[0],
-            commands[1]
-        );
+        let [found, wanted] = [other, self].map(|design| design.study.command());
+        require!(found == wanted, "it is a run of `{found}`, not of `{wanted}`");
         for what in self.settings.keys().chain(other.settings.keys()) {
             let [found, wanted] = [other, self].map(|design| {
                 let value = design.settings.get(what).filter(|value| !value.is_empty());
@@ -201,10 +196,9 @@ impl ToyDesign {
         let is_close = |(a, b): (&f64, &f64)| (a - b).abs() <= SAME_Q * a.max(1.0);
         let widths =
             |design: &Self| design.sets.iter().map(|set| set.statistic.width()).collect::<Vec<_>>();
+        let is_same_q = q.len() == others.len() && q.iter().zip(&others).all(is_close);
         require!(
-            widths(self) == widths(other)
-                && q.len() == others.len()
-                && q.iter().zip(&others).all(is_close),
+            widths(self) == widths(other) && is_same_q,
             "its fit of the observed data differs, so the model, the data or the starts do"
         );
         Ok(())

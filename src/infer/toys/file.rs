@@ -64,12 +64,8 @@ pub(super) fn block_lines<'a>(blocks: impl IntoIterator<Item = &'a ToyBlock>) ->
 
 impl ToyRun {
     pub(super) fn to_lines(&self) -> Result<Vec<u8>> {
-        let header = RunHeader {
-            format: FORMAT.to_owned(),
-            version: VERSION,
-            shard: self.shard,
-            plan: &self.design,
-        };
+        let (format, plan) = (FORMAT.to_owned(), &self.design);
+        let header = RunHeader { format, version: VERSION, shard: self.shard, plan };
         let blocks = self.blocks.iter().flat_map(|set| set.values());
         Ok([line(&header)?, block_lines(blocks)?].concat())
     }
@@ -77,15 +73,9 @@ impl ToyRun {
     /// The run in a file.
     pub(super) fn load(path: &Path) -> Result<Self> {
         let file = File::open(path).map_err(|cause| Error::io(path, cause))?;
-        let found =
-            Self::read(BufReader::new(file)).map_err(|error| error.within(path.display()))?;
-        let empty = || {
-            Error::input(format!(
-                "{}: the run was stopped before its first toy; run it again",
-                path.display()
-            ))
-        };
-        Ok(found.ok_or_else(empty)?.0)
+        let empty = || Error::input("the run was stopped before its first toy; run it again");
+        let found = Self::read(BufReader::new(file)).and_then(|found| found.ok_or_else(empty));
+        Ok(found.map_err(|error| error.within(path.display()))?.0)
     }
 
     /// The run, and the length of its intact part. None if its header was never finished.
@@ -121,9 +111,8 @@ impl ToyRun {
         loop {
             text.clear();
             (&mut reader).take(LONGEST_LINE).read_until(b'\n', &mut text).map_err(unreadable)?;
-            if !is_intact(&text)
-                || !serde_json::from_slice(&text).is_ok_and(|block| self.accept(block))
-            {
+            let block = is_intact(&text).then(|| serde_json::from_slice(&text).ok()).flatten();
+            if !block.is_some_and(|block| self.accept(block)) {
                 return Ok(length);
             }
             length += text.len() as u64;
@@ -157,10 +146,8 @@ impl RunFile {
             "{name}: another run is writing to this file"
         );
         let refuse = |error: Error| {
-            Error::new(
-                error.kind(),
-                format!("{name}: {error}; choose another file, or remove this one"),
-            )
+            let advice = "choose another file, or remove this one";
+            Error::new(error.kind(), format!("{name}: {error}; {advice}"))
         };
         let earlier = ToyRun::read(BufReader::new(&file)).map_err(refuse)?;
         let mut opened = Self { file, path: path.to_owned() };
@@ -168,10 +155,8 @@ impl RunFile {
             Some((earlier, length)) => {
                 run.design.require_same(&earlier.design).map_err(refuse)?;
                 if earlier.shard != run.shard {
-                    return Err(refuse(Error::input(format!(
-                        "it holds shard {}, not {}",
-                        earlier.shard, run.shard
-                    ))));
+                    let fault = format!("it holds shard {}, not {}", earlier.shard, run.shard);
+                    return Err(refuse(Error::input(fault)));
                 }
                 opened.file.set_len(length).map_err(failed)?;
                 *run = earlier;

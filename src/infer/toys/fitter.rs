@@ -69,10 +69,8 @@ impl Fitter {
         // A mirror image is a cheaper way behind a kink than the minimiser's own search.
         let is_mirrored =
             |i: usize| minimiser.kinks(i).iter().all(|&kink| mirrors.contains(&(i, kink)));
-        let free = match minimiser.free().all(is_mirrored) {
-            true => minimiser.clone().local(),
-            false => minimiser.clone(),
-        };
+        let stays_local = minimiser.free().all(is_mirrored);
+        let free = if stays_local { minimiser.clone().local() } else { minimiser.clone() };
         Self {
             conditional: free.holding(tested),
             free,
@@ -96,17 +94,15 @@ impl Fitter {
         let mut minima = vec![(first.nll, first.point.clone())];
         for start in local.spread(&self.start, PILOT_STARTS, seed) {
             let found = local.explore(pilot, &start)?;
-            if found.is_valid()
-                && !minima.iter().any(|(_, known)| is_near(metric, known, &found.point))
-            {
+            let is_known = minima.iter().any(|(_, known)| is_near(metric, known, &found.point));
+            if found.is_valid() && !is_known {
                 minima.push((found.nll, found.point));
             }
         }
         let lowest = minima.iter().map(|minimum| minimum.0).fold(f64::INFINITY, f64::min);
         for (nll, point) in minima.into_iter().skip(1) {
-            if nll < lowest + REMOTE_NLL
-                && !self.other_minima.iter().any(|known| is_near(metric, known, &point))
-            {
+            let is_known = self.other_minima.iter().any(|known| is_near(metric, known, &point));
+            if nll < lowest + REMOTE_NLL && !is_known {
                 let is_across = |&(i, centre): &(usize, f64)| {
                     (point[i] - centre) * (first.point[i] - centre) <= 0.0
                 };

@@ -107,9 +107,8 @@ impl Job<'_> {
         };
         let toys: Vec<(usize, usize)> = tasks.iter().flat_map(indices).collect();
         let workers = &*workers;
-        let mut records =
-            runtime::map(toys.len(), |index| workers[&toys[index].0].toy(toys[index].1))
-                .into_iter();
+        let record = |index: usize| workers[&toys[index].0].toy(toys[index].1);
+        let mut records = runtime::map(toys.len(), record).into_iter();
         let gather = |&(set, first): &Task| {
             let mut block = ToyBlock { set, first, missed: 0, values: Vec::new() };
             for record in records.by_ref().take(run.block_length(first)) {
@@ -127,10 +126,8 @@ impl Job<'_> {
 fn leading_run(local: &ToyRun, ranks: &dyn Ranks) -> Result<ToyRun> {
     let message = if ranks.rank() == 0 { local.to_lines()? } else { Vec::new() };
     let (leading, _) = ToyRun::read(&ranks.exchange(message)?[0][..])?.ok_or_else(out_of_step)?;
-    local
-        .design
-        .require_same(&leading.design)
-        .map_err(|error| error.within("the first rank runs something else"))?;
+    let agreement = local.design.require_same(&leading.design);
+    agreement.map_err(|error| error.within("the first rank runs something else"))?;
     Ok(leading)
 }
 

@@ -42,17 +42,15 @@ pub fn merge(files: impl IntoIterator<Item = impl AsRef<Path>>) -> Result<Merged
             let refuse =
                 |error: Error| error.within(format_args!("{name} does not go with {first}"));
             whole.design.require_same(&run.design).map_err(refuse)?;
-            if shard.count != whole.shard.count {
-                return Err(refuse(Error::input(format!(
-                    "it is one of {} shards, not of {}",
-                    shard.count, whole.shard.count
-                ))));
+            let (found, wanted) = (shard.count, whole.shard.count);
+            if found != wanted {
+                let fault = format!("it is one of {found} shards, not of {wanted}");
+                return Err(refuse(Error::input(fault)));
             }
         }
         if let Some(other) = seen.insert(shard.number, name.clone()) {
-            return Err(Error::input(format!(
-                "shard {shard} is given twice: as {other} and as {name}"
-            )));
+            let fault = format!("shard {shard} is given twice: as {other} and as {name}");
+            return Err(Error::input(fault));
         }
         require!(
             !(0..run.blocks.len()).any(|set| run.is_open(set)),

@@ -48,15 +48,12 @@ impl Toys {
     }
 
     pub(super) fn check(&self) -> Result<()> {
+        let (count, starts) = (self.count, self.starts.unwrap_or(0));
         require!(
-            (1..=MOST_TOYS).contains(&self.count),
-            "the number of toys must be 1 to {MOST_TOYS}, not {}",
-            self.count
+            (1..=MOST_TOYS).contains(&count),
+            "the number of toys must be 1 to {MOST_TOYS}, not {count}"
         );
-        require!(
-            self.starts.unwrap_or(0) <= MOST_STARTS,
-            "a toy takes at most {MOST_STARTS} starts"
-        );
+        require!(starts <= MOST_STARTS, "a toy takes at most {MOST_STARTS} starts");
         Ok(())
     }
 }

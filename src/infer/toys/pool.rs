@@ -124,12 +124,9 @@ impl Pool {
         let nearest = self.groups.iter().min_by(|a, b| distance(&a.0).total_cmp(&distance(&b.0)));
         let nearest = nearest.ok_or_else(|| Error::input("the simulation has no events"))?;
         let wanted: Vec<f64> = self.columns.iter().map(|&i| point[i]).collect();
+        let agrees = |(&i, &value): (&usize, &f64)| is_same(value, point[i], &self.parameters[i]);
         require!(
-            self.columns.iter().zip(&nearest.0).all(|(&i, &value)| is_same(
-                value,
-                point[i],
-                &self.parameters[i]
-            )),
+            self.columns.iter().zip(&nearest.0).all(agrees),
             "the simulation has no events at {}; its nearest point is {}",
             self.named(&wanted),
             self.named(&nearest.0)

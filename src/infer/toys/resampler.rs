@@ -4,7 +4,7 @@ use rand::RngExt;
 
 use crate::error::{Result, require};
 use crate::math::random;
-use crate::math::weights::WeightSums;
+use crate::math::weights::effective_events;
 use crate::table::Table;
 
 /// Below this many datasets, the pool's own fluctuation is over a fifth of a fit's error.
@@ -24,25 +24,20 @@ pub(super) struct Resampler<'a> {
 impl<'a> Resampler<'a> {
     /// The `rows` of `table`, for datasets of about `size` events. No weight may be negative.
     pub fn new(table: &'a Table, rows: &'a [usize], weights: Option<&[f64]>, size: usize) -> Self {
-        let mut resampler =
-            Self { table, rows, cumulative: None, effective: rows.len() as f64, size };
+        let (mut cumulative, mut effective) = (None, rows.len() as f64);
         if let Some(weights) = weights {
-            resampler.weigh(weights);
+            let largest = rows.iter().map(|&row| weights[row]).fold(0.0, f64::max);
+            let relative = || rows.iter().map(|&row| weights[row] / largest);
+            if relative().any(|weight| weight != 1.0) {
+                effective = effective_events(relative());
+                let running = relative().scan(0.0, |sum, weight| {
+                    *sum += weight;
+                    Some(*sum)
+                });
+                cumulative = Some(running.collect());
+            }
         }
-        resampler
-    }
-
-    fn weigh(&mut self, weights: &[f64]) {
-        let largest = self.rows.iter().map(|&row| weights[row]).fold(0.0, f64::max);
-        let relative = || self.rows.iter().map(|&row| weights[row] / largest);
-        if relative().any(|weight| weight != 1.0) {
-            self.effective = relative().collect::<WeightSums>().effective();
-            let running = relative().scan(0.0, |sum, weight| {
-                *sum += weight;
-                Some(*sum)
-            });
-            self.cumulative = Some(running.collect());
-        }
+        Self { table, rows, cumulative, effective, size }
     }
 
     /// How many datasets the events are worth.
@@ -95,9 +90,8 @@ impl<'a> Resampler<'a> {
             let mut strides = std::iter::repeat_with(|| stream.random_range(1..=length));
             let stride = strides.find(|&stride| is_coprime(stride, length)).unwrap_or(1);
             let first = stream.random_range(0..length) + (index % disjoint) * self.size;
-            (first..first + count)
-                .map(|index| (index as u128 * stride as u128 % length as u128) as usize)
-                .collect()
+            let position = |index| (index as u128 * stride as u128 % length as u128) as usize;
+            (first..first + count).map(position).collect()
         };
         let rows: Vec<usize> = positions.into_iter().map(|position| self.rows[position]).collect();
         Ok(self.table.take_rows(&rows))

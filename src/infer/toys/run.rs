@@ -84,9 +84,8 @@ impl ToyRun {
             Some(_) => (next_look(next).min(toys), false),
         };
         let offset = set * toys.div_ceil(BLOCK);
-        (next..end)
-            .step_by(BLOCK)
-            .filter(move |first| !is_shared || self.shard.owns(offset + first / BLOCK))
+        let is_ours = move |first: &usize| !is_shared || self.shard.owns(offset + first / BLOCK);
+        (next..end).step_by(BLOCK).filter(is_ours)
     }
 
     pub(super) fn is_open(&self, set: usize) -> bool {

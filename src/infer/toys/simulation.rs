@@ -130,11 +130,10 @@ impl Simulator {
         let named: Point = names.zip(point.iter().copied()).collect();
         let events = match self {
             Self::Function(_, simulate) => ToyEvents::Function(simulate, named),
-            Self::Pool(pool) => ToyEvents::Resampler(pool.resampler(
-                point,
-                source,
-                mean_size(likelihood, point)?,
-            )?),
+            Self::Pool(pool) => {
+                let size = mean_size(likelihood, point)?;
+                ToyEvents::Resampler(pool.resampler(point, source, size)?)
+            }
         };
         Ok(SimulatorToys { likelihood, point: point.to_vec(), events })
     }
@@ -176,12 +175,12 @@ impl SimulatorToys<'_> {
         index: usize,
         mut see: impl FnMut(&Table),
     ) -> Result<Box<dyn Likelihood>> {
-        let own_seed = seed.wrapping_add(index as u64);
-        self.likelihood.draw_toy_from(&self.point, own_seed, &mut |count| {
+        let toy_seed = seed.wrapping_add(index as u64);
+        self.likelihood.draw_toy_from(&self.point, toy_seed, &mut |count| {
             let events = match &self.events {
                 ToyEvents::Resampler(resampler) => resampler.draw(seed, index, count),
                 ToyEvents::Function(simulate, point) => self.in_range(count, |call, count| {
-                    simulate(point, random::derive_seed(own_seed, "simulator", &[call]), count)
+                    simulate(point, random::derive_seed(toy_seed, "simulator", &[call]), count)
                 }),
             };
             events.inspect(&mut see)
@@ -197,10 +196,10 @@ impl SimulatorToys<'_> {
         let (mut kept, mut missing) = (Vec::<Table>::new(), count);
         for call in 0..MOST_CALLS {
             let events = simulate(call, missing)?;
+            let found = events.rows();
             require!(
-                events.rows() == missing,
-                "the simulator returned {} events where {missing} were asked for",
-                events.rows()
+                found == missing,
+                "the simulator returned {found} events where {missing} were asked for"
             );
             let rows = self.likelihood.rows_in_range(&events)?;
             if rows.len() == count {

@@ -38,13 +38,9 @@ impl<'a> Worker<'a> {
         let simulator = simulator.filter(|_| set.source != ToySource::Model);
         let simulated =
             simulator.map(|simulator| simulator.toys_at(likelihood, &set.drawn_at, set.source));
-        let mut worker = Self {
-            likelihood,
-            simulated: simulated.transpose()?,
-            interest: design.tested[0],
-            fitter: Fitter::new(likelihood, minimiser, &design.tested, &set.drawn_at),
-            set,
-        };
+        let (simulated, interest) = (simulated.transpose()?, design.tested[0]);
+        let fitter = Fitter::new(likelihood, minimiser, &design.tested, &set.drawn_at);
+        let mut worker = Self { likelihood, simulated, set, interest, fitter };
         for pilot in 0..PILOTS {
             let toy = worker.draw(FIRST_PILOT + pilot)?;
             unless_no_result(worker.fitter.study(&*toy, pilot as u64))?;
@@ -63,18 +59,12 @@ impl<'a> Worker<'a> {
 
     pub fn toy(&self, index: usize) -> Result<ToyRecord> {
         let toy = self.draw(index)?;
-        let mut fit = ToyFit {
-            fitter: &self.fitter,
-            toy: &*toy,
-            seed: self.set.seed.wrapping_add(index as u64),
-            is_audited: is_audited(index),
-            was_missed: false,
-        };
+        let (fitter, is_audited) = (&self.fitter, is_audited(index));
+        let seed = self.set.seed.wrapping_add(index as u64);
+        let mut fit = ToyFit { fitter, toy: &*toy, seed, is_audited, was_missed: false };
         let values = unless_no_result(self.statistic(&mut fit))?.flatten();
-        Ok(ToyRecord {
-            values: values.unwrap_or_else(|| vec![f64::NAN; self.set.statistic.width()]),
-            was_missed: fit.was_missed,
-        })
+        let values = values.unwrap_or_else(|| vec![f64::NAN; self.set.statistic.width()]);
+        Ok(ToyRecord { values, was_missed: fit.was_missed })
     }
 
     /// None if a fit failed.

@@ -123,10 +123,7 @@ fn ends(low: Option<f64>, high: Option<f64>, values: &[RangeValue], log: bool) -
         return [(start - margin(start_is_flush)).max(floor), end + margin(end_is_flush)];
     }
     let centre = low.or(high).unwrap_or(start);
-    let reach = match log || centre.abs() < 1e-280 {
-        true => 1.0,
-        false => 0.1 * centre.abs(),
-    };
+    let reach = if log || centre.abs() < 1e-280 { 1.0 } else { 0.1 * centre.abs() };
     match (low, high) {
         (Some(_), None) => [centre, centre + reach],
         (None, Some(_)) => [centre - reach, centre],

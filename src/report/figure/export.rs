@@ -48,10 +48,9 @@ pub(super) fn rasterize(svg: &str) -> Result<Pixmap> {
     let resolvers = Resolvers { font: &BundledFont, ..Resolvers::default() };
     let tree = Tree::from_str(svg, &Options::default(), &resolvers).map_err(cannot_draw)?;
     let (width, height) = (ZOOM * tree.size().width(), ZOOM * tree.size().height());
-    let mut pixmap = (width * height <= MOST_PIXELS)
-        .then(|| Pixmap::new(width as u32, height as u32))
-        .flatten()
-        .ok_or_else(|| cannot_draw(format!("{width} by {height} pixels are too many")))?;
+    let too_large = || cannot_draw(format!("{width} by {height} pixels are too many"));
+    let pixmap = (width * height <= MOST_PIXELS).then(|| Pixmap::new(width as u32, height as u32));
+    let mut pixmap = pixmap.flatten().ok_or_else(too_large)?;
     let zoom = Transform::from_scale(ZOOM, ZOOM);
     resvg::render(&tree, zoom, &mut pixmap.as_mut());
     Ok(pixmap)

@@ -40,12 +40,9 @@ impl Rect {
     }
 
     pub fn between(from: Position, to: Position) -> Self {
-        Self {
-            left: from[0].min(to[0]),
-            top: from[1].min(to[1]),
-            right: from[0].max(to[0]),
-            bottom: from[1].max(to[1]),
-        }
+        let [left, top] = [0, 1].map(|i| from[i].min(to[i]));
+        let [right, bottom] = [0, 1].map(|i| from[i].max(to[i]));
+        Self { left, top, right, bottom }
     }
 
     pub fn width(self) -> f64 {
@@ -61,47 +58,34 @@ impl Rect {
     }
 
     pub fn corners(self) -> [Position; 4] {
-        [
-            [self.left, self.top],
-            [self.right, self.top],
-            [self.right, self.bottom],
-            [self.left, self.bottom],
-        ]
+        let Self { left, top, right, bottom } = self;
+        [[left, top], [right, top], [right, bottom], [left, bottom]]
     }
 
     pub fn grown(self, margin: f64) -> Self {
-        Self::between(
-            [self.left - margin, self.top - margin],
-            [self.right + margin, self.bottom + margin],
-        )
+        let Self { left, top, right, bottom } = self;
+        Self::between([left - margin, top - margin], [right + margin, bottom + margin])
     }
 
     /// A box of this size in a corner, clear of the ticks.
     pub fn inset(self, corner: Corner, size: [f64; 2]) -> Self {
         let inner = self.grown(-(0.08 * self.height()).min(13.0));
-        let left = match corner.is_left() {
-            true => inner.left,
-            false => inner.right - size[0],
-        };
-        let top = match corner.is_top() {
-            true => inner.top,
-            false => inner.bottom - size[1],
-        };
+        let left = if corner.is_left() { inner.left } else { inner.right - size[0] };
+        let top = if corner.is_top() { inner.top } else { inner.bottom - size[1] };
         Self::new([left, top], size)
     }
 
     pub fn overlaps(self, other: Self) -> bool {
-        self.left <= other.right
-            && other.left <= self.right
-            && self.top <= other.bottom
-            && other.top <= self.bottom
+        let across = self.left <= other.right && other.left <= self.right;
+        across && self.top <= other.bottom && other.top <= self.bottom
     }
 
     /// Whether the straight line between two positions touches the rectangle.
     pub fn meets(self, from: Position, to: Position) -> bool {
-        let sides = self
-            .corners()
-            .map(|[x, y]| (to[0] - from[0]) * (y - from[1]) - (to[1] - from[1]) * (x - from[0]));
+        let side = |[x, y]: Position| {
+            (to[0] - from[0]) * (y - from[1]) - (to[1] - from[1]) * (x - from[0])
+        };
+        let sides = self.corners().map(side);
         self.overlaps(Self::between(from, to))
             && sides.iter().any(|side| *side >= 0.0)
             && sides.iter().any(|side| *side <= 0.0)

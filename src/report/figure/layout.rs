@@ -74,10 +74,9 @@ pub(super) fn draw(figure: &Figure) -> String {
 
 /// Where the panels start and end, and where their labels end.
 fn span(tracks: &[Track]) -> (f64, f64, f64) {
-    match tracks.first().zip(tracks.last()) {
-        Some((first, last)) => (first.start, last.end, last.outer_end),
-        None => (PAGE_MARGIN, PAGE_MARGIN, PAGE_MARGIN),
-    }
+    let ends = tracks.first().zip(tracks.last());
+    let span = ends.map(|(first, last)| (first.start, last.end, last.outer_end));
+    span.unwrap_or((PAGE_MARGIN, PAGE_MARGIN, PAGE_MARGIN))
 }
 
 /// Each panel's frame, at the origin for now.

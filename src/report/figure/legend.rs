@@ -34,11 +34,8 @@ impl<'a> Legend<'a> {
         let column_width = (room[0] + COLUMN_GAP * font) / columns as f64;
         let text_width = (column_width - (TEXT_START + COLUMN_GAP) * font).max(3.0 * font);
         let entry = |(label, marks)| (Text::new(label, font).fitted(text_width), marks);
-        Self {
-            rows: groups.len().div_ceil(columns).max(1),
-            entries: groups.into_iter().map(entry).collect(),
-            font,
-        }
+        let rows = groups.len().div_ceil(columns).max(1);
+        Self { entries: groups.into_iter().map(entry).collect(), font, rows }
     }
 
     /// As few rows as fit into `width`, with no label shortened for the sake of a column.

@@ -88,9 +88,8 @@ impl Mark {
         let mut floor = vec![0.0; edges.len()];
         let mut marks = Vec::new();
         for (index, (label, heights)) in layers.into_iter().enumerate() {
-            let top: Vec<f64> = (floor.iter().zip(heights.as_ref()))
-                .map(|(floor, height)| floor + height)
-                .collect();
+            let floors = floor.iter().zip(heights.as_ref());
+            let top: Vec<f64> = floors.map(|(floor, height)| floor + height).collect();
             let layer = Self::step_band(edges, &floor, &top);
             marks.push(layer.color(Color::series(index)).label(label));
             floor = top;
@@ -245,9 +244,7 @@ impl Mark {
     }
 
     /// The symbol of points and its size in pixels; a circle of 6 by default.
-    pub(crate) fn marker(mut self, marker: Marker, size: f64) -> Self {
-        self.marker = marker;
-        self.marker_size = size;
-        self
+    pub(crate) fn marker(self, marker: Marker, marker_size: f64) -> Self {
+        Self { marker, marker_size, ..self }
     }
 }

@@ -21,10 +21,8 @@ pub(super) struct View {
 
 impl View {
     pub fn place(&self, [x, y]: Position) -> Position {
-        [
-            self.area.left + self.scales[X].fraction(x) * self.area.width(),
-            self.area.bottom - self.scales[Y].fraction(y) * self.area.height(),
-        ]
+        let (across, up) = (self.scales[X].fraction(x), self.scales[Y].fraction(y));
+        [self.area.left + across * self.area.width(), self.area.bottom - up * self.area.height()]
     }
 
     fn place_all(&self, positions: &[Position]) -> Vec<Position> {

@@ -75,13 +75,12 @@ impl Panel {
 
     /// The share by which y must grow to leave the legend and the top notes clear of the marks.
     pub(super) fn headroom(&self, view: &View) -> f64 {
-        // No headroom gets a box away from a vertical line.
-        let is_vertical = |mark: &Mark| matches!(mark.shape, MarkShape::Rule { coordinate: X, .. });
         let legend = self.legend(view);
         let is_enough = |share: &f64| {
             let mut view = *view;
             view.scales[Y] = view.scales[Y].extended(*share);
-            let is_free = |rect| self.hidden_by(&view, rect).all(is_vertical);
+            // No headroom gets a box away from a vertical line.
+            let is_free = |rect| self.hidden_by(&view, rect).all(is_vertical_line);
             let mut top_notes = self.note_boxes(&view).filter(|note| note.0.is_top());
             top_notes.all(|(_, rect)| is_free(rect))
                 && (legend.is_empty() || self.legend_boxes(&view, &legend).any(is_free))
@@ -104,10 +103,8 @@ impl Panel {
     fn draw_notes(&self, canvas: &mut Canvas, view: &View) {
         for (corner, rect) in self.note_boxes(view) {
             draw_backing(canvas, rect);
-            let (x, anchor) = match corner.is_left() {
-                true => (rect.left, Anchor::Start),
-                false => (rect.right, Anchor::End),
-            };
+            let start = (rect.left, Anchor::Start);
+            let (x, anchor) = if corner.is_left() { start } else { (rect.right, Anchor::End) };
             for (row, line) in self.note_lines(view, corner).into_iter().enumerate() {
                 let y = rect.top + (row as f64 + 0.5) * LINE_HEIGHT * view.font;
                 canvas.text([x, y], &line.anchored(anchor));
@@ -118,10 +115,7 @@ impl Panel {
     fn draw_legend(&self, canvas: &mut Canvas, view: &View) {
         let legend = self.legend(view);
         let cost = |rect: &Rect| -> usize {
-            let weight = |mark: &Mark| match mark.shape {
-                MarkShape::Rule { coordinate: X, .. } => 1,
-                _ => 10,
-            };
+            let weight = |mark: &Mark| if is_vertical_line(mark) { 1 } else { 10 };
             self.hidden_by(view, *rect).map(weight).sum()
         };
         if !legend.is_empty() {
@@ -144,15 +138,13 @@ impl Panel {
         let corners = Corner::ALL.map(|corner| view.area.inset(corner, size));
         let notes: Vec<Rect> = self.note_boxes(view).map(|(_, rect)| rect).collect();
         let middle = [view.area.centre()[X] - size[0] / 2.0, corners[0].top];
-        let below_notes = (self.note_boxes(view).filter(|note| note.0.is_top()))
-            .map(move |(corner, note)| {
-                let left = view.area.inset(corner, size).left;
-                Rect::new([left, note.bottom + CLEARANCE], size)
-            })
-            .collect::<Vec<_>>();
-        (corners.into_iter().chain([Rect::new(middle, size)]))
-            .chain(below_notes)
-            .filter(move |rect| !notes.iter().any(|note| note.overlaps(*rect)))
+        let below = |(corner, note): (Corner, Rect)| {
+            Rect::new([view.area.inset(corner, size).left, note.bottom + CLEARANCE], size)
+        };
+        let below_notes: Vec<_> =
+            self.note_boxes(view).filter(|note| note.0.is_top()).map(below).collect();
+        let places = corners.into_iter().chain([Rect::new(middle, size)]).chain(below_notes);
+        places.filter(move |rect| !notes.iter().any(|note| note.overlaps(*rect)))
     }
 
     fn hidden_by(&self, view: &View, rect: Rect) -> impl Iterator<Item = &Mark> {
@@ -174,6 +166,10 @@ impl Panel {
             (!lines.is_empty()).then(|| (corner, view.area.inset(corner, size)))
         })
     }
+}
+
+fn is_vertical_line(mark: &Mark) -> bool {
+    matches!(mark.shape, MarkShape::Rule { coordinate: X, .. })
 }
 
 /// Keeps text readable where it has to cover a mark.

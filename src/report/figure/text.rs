@@ -45,13 +45,8 @@ impl Text {
             _ if character.is_control() => char::REPLACEMENT_CHARACTER,
             _ => character,
         };
-        Self {
-            content: content.chars().map(printable).collect(),
-            size,
-            anchor: Anchor::Start,
-            angle: 0.0,
-            color: Color::BLACK,
-        }
+        let content = content.chars().map(printable).collect();
+        Self { content, size, anchor: Anchor::Start, angle: 0.0, color: Color::BLACK }
     }
 
     pub fn anchored(self, anchor: Anchor) -> Self {

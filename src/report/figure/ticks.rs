@@ -23,11 +23,8 @@ pub(super) struct Room {
 impl Room {
     /// Whether labels are easy to read at this fraction of the axis apart.
     fn holds(self, ticks: &Ticks, apart: f64) -> bool {
-        let needed = match self.stacked {
-            true => 1.6 * self.font,
-            false => ticks.widest(self.font) + 0.8 * self.font,
-        };
-        apart * self.length >= needed
+        let widest = || ticks.widest(self.font) + 0.8 * self.font;
+        apart * self.length >= if self.stacked { 1.6 * self.font } else { widest() }
     }
 }
 
@@ -83,14 +80,10 @@ fn linear([low, high]: [f64; 2], scale: Scale, room: Room) -> Ticks {
         }
         let indices = integers_around(low / step, high / step);
         let multiples: Vec<i64> = indices.clone().map(|n| n.saturating_mul(digit)).collect();
-        let major = indices.map(|n| n as f64 * step);
+        let major = indices.map(|n| n as f64 * step).zip(labels(&multiples, power));
         let minor_step = step / if digit == 2 { 4.0 } else { 5.0 };
         let minor = integers_around(low / minor_step, high / minor_step);
-        let ticks = Ticks::on(
-            scale,
-            major.zip(labels(&multiples, power)),
-            minor.map(|n| n as f64 * minor_step),
-        );
+        let ticks = Ticks::on(scale, major, minor.map(|n| n as f64 * minor_step));
         if ticks.major.len() < 2 && !best.major.is_empty() {
             break;
         }
@@ -115,10 +108,8 @@ fn logarithmic(scale: Scale, room: Room) -> Ticks {
     };
     let value = |(digit, power): (i64, i32)| digit as f64 * 10f64.powi(power);
     let is_plain = decades < 2.0 && scale.start > -3.5 && scale.end < 4.5;
-    let labelled = |tick @ (digit, power)| match is_plain {
-        true => (value(tick), plain(digit, power)),
-        false => (value(tick), scientific(digit, power)),
-    };
+    let write = if is_plain { plain } else { scientific };
+    let labelled = |tick @ (digit, power)| (value(tick), write(digit, power));
     let every_digit = &[1, 2, 3, 4, 5, 6, 7, 8, 9];
     if decades < 2.0 {
         let major = values(&[1, 2, 5], 1).map(labelled);
@@ -151,10 +142,8 @@ fn labels(multiples: &[i64], power: i32) -> Vec<String> {
         unsigned.map(|label| label.chars().count()).max()
     };
     let (plain, scientific) = (written(plain), written(scientific));
-    match length(&plain) <= Some(6) || length(&plain) < length(&scientific) {
-        true => plain,
-        false => scientific,
-    }
+    let is_short = length(&plain) <= Some(6) || length(&plain) < length(&scientific);
+    if is_short { plain } else { scientific }
 }
 
 /// Works on digits, so that no rounding error shows.

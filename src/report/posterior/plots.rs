@@ -1,6 +1,7 @@
 //! Corner and trace plots.
 
-use crate::error::{Error, Result, require};
+use crate::error::position;
+use crate::error::{Result, require};
 use crate::infer::{CredibleRegions, PosteriorResult};
 use crate::math::binning::Binning;
 use crate::math::numbers::evenly_spaced;
@@ -44,28 +45,21 @@ impl PosteriorResult {
 
     fn shown<'a>(&'a self, parameters: &[&'a str]) -> Result<Vec<&'a str>> {
         require_few(parameters.len())?;
-        Ok(match parameters {
-            [] => self.names().take(MOST_PARAMETERS).collect(),
-            named => named.to_vec(),
-        })
+        let first = self.names().take(MOST_PARAMETERS);
+        Ok(if parameters.is_empty() { first.collect() } else { parameters.to_vec() })
     }
 
     /// Refuses, before the chains run, names that a plot or a region would refuse.
     pub(crate) fn check_plotted(names: &[String], free: &[String]) -> Result<()> {
         for (index, name) in names.iter().enumerate() {
-            if !free.contains(name) {
-                return Err(Error::unknown("free parameter", name, free));
-            }
+            position("free parameter", name, free)?;
             require!(!names[..index].contains(name), "`{name}` is named twice");
         }
         require_few(names.len())
     }
 
     fn flagged(&self, figure: Figure) -> Figure {
-        match self.valid {
-            true => figure,
-            false => figure.title("INVALID: the chains have not converged"),
-        }
+        if self.valid { figure } else { figure.title("INVALID: the chains have not converged") }
     }
 
     /// An axis with margins, except where the draws are piled against a bound.
@@ -93,9 +87,8 @@ impl PosteriorResult {
                 let inside =
                     |(bin, &height): (&[f64], &f64)| if bin[0] < bin[1] { height } else { 0.0 };
                 let heights: Vec<f64> = cut.windows(2).zip(&heights).map(inside).collect();
-                marks.push(
-                    Mark::filled_histogram(&cut, &heights).color(color).label(credible(set.cl)),
-                );
+                let mark = Mark::filled_histogram(&cut, &heights);
+                marks.push(mark.color(color).label(credible(set.cl)));
             }
         }
         let outline = Mark::histogram(&edges, &heights).color(Color::BLACK);
@@ -130,10 +123,9 @@ impl PosteriorResult {
             trace = trace.with(path.color(Color::series(index)));
             let outline = Mark::histogram(&edges, &shares(chain, &edges)).width(1.2);
             let outline = outline.color(Color::series(index));
-            histograms = histograms.with(match self.chains {
-                ..=10 => outline.label(format!("chain {index}")),
-                _ => outline,
-            });
+            let label = format!("chain {index}");
+            histograms =
+                histograms.with(if self.chains <= 10 { outline.label(label) } else { outline });
         }
         let divergences = self.divergence_mark(|row| ((row % self.draws) as f64, values[row]));
         Ok([trace.with_all(divergences), histograms])

@@ -43,15 +43,11 @@ impl PosteriorResult {
             let rounding = Rounding::of(marginal.mean, [marginal.mcse_mean]);
             let values =
                 [marginal.mean, marginal.sd, marginal.mcse_mean].map(|value| rounding.show(value));
-            let diagnostics = [
-                format!("{:.3}", marginal.r_hat),
-                format!("{:.0}", marginal.ess_bulk),
-                format!("{:.0}", marginal.ess_tail),
-            ];
-            table.row_with_remark(
-                [marginal.name.clone()].into_iter().chain(values).chain(diagnostics),
-                format!("prior: {}", marginal.prior),
-            );
+            let [bulk, tail] =
+                [marginal.ess_bulk, marginal.ess_tail].map(|size| format!("{size:.0}"));
+            let diagnostics = [format!("{:.3}", marginal.r_hat), bulk, tail];
+            let cells = [marginal.name.clone()].into_iter().chain(values).chain(diagnostics);
+            table.row_with_remark(cells, format!("prior: {}", marginal.prior));
         }
         table
     }
@@ -60,12 +56,8 @@ impl PosteriorResult {
         let mut table = TextTable::new(["parameter", "level", "equal tails", "highest density"]);
         for marginal in &self.parameters {
             for (equal, highest) in marginal.equal_tailed.iter().zip(&marginal.highest_density) {
-                table.row([
-                    marginal.name.clone(),
-                    percent(equal.cl),
-                    intervals_text(&equal.intervals),
-                    intervals_text(&highest.intervals),
-                ]);
+                let [tails, peak] = [equal, highest].map(|set| intervals_text(&set.intervals));
+                table.row([marginal.name.clone(), percent(equal.cl), tails, peak]);
             }
         }
         table
@@ -97,12 +89,9 @@ impl fmt::Display for CredibleRegions {
         write!(formatter, "Credible regions of {x} and {y}:")?;
         let mut table = TextTable::new(["level", "area", "islands"]);
         for region in &self.regions {
-            let area = region.area();
-            table.row([
-                percent(region.cl),
-                Rounding::of(area, [0.03 * area]).show(area),
-                (region.rings.len() - region.holes()).to_string(),
-            ]);
+            let (area, islands) = (region.area(), region.rings.len() - region.holes());
+            let area = Rounding::of(area, [0.03 * area]).show(area);
+            table.row([percent(region.cl), area, islands.to_string()]);
         }
         table.fmt(formatter)
     }

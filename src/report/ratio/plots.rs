@@ -60,16 +60,10 @@ impl RatioScanResult {
                 }));
             }
         }
-        let what = match shown {
-            Shown::Ratios => "Ratio",
-            Shown::DoubleRatios => "Double ratio",
-        };
+        let what = if shown == Shown::Ratios { "Ratio" } else { "Double ratio" };
         let width = (1000.0 / columns as f64).clamp(125.0, 280.0);
-        Ok(Figure::grid(columns, cells)
-            .panel_size(width, (0.7 * width).max(100.0))
-            .share_y()
-            .shared_legend()
-            .title(format!("{what} to {}", self.reference)))
+        let figure = Figure::grid(columns, cells).panel_size(width, (0.7 * width).max(100.0));
+        Ok(figure.share_y().shared_legend().title(format!("{what} to {}", self.reference)))
     }
 
     /// One range for all of an observable's panels, which noisy bins do not stretch.

@@ -3,6 +3,7 @@
 use std::fmt;
 
 use crate::infer::{RatioPoint, RatioScanResult, Reweighting, Roc};
+use crate::math::statistics::mean;
 use crate::report::rounding::with_error;
 use crate::report::text_table::TextTable;
 
@@ -25,10 +26,9 @@ impl RatioPoint {
     fn double_ratio_pull(&self) -> Option<f64> {
         let ratios = self.histograms.iter().flat_map(|histogram| &histogram.double_ratio);
         let bins = ratios.flat_map(|ratios| ratios.values.iter().zip(&ratios.errors));
-        let squares: Vec<f64> = (bins.map(|(value, error)| ((value - 1.0) / error).powi(2)))
-            .filter(|square| square.is_finite())
-            .collect();
-        (!squares.is_empty()).then(|| (squares.iter().sum::<f64>() / squares.len() as f64).sqrt())
+        let squares = bins.map(|(value, error)| ((value - 1.0) / error).powi(2));
+        let squares: Vec<f64> = squares.filter(|square| square.is_finite()).collect();
+        (!squares.is_empty()).then(|| mean(&squares).sqrt())
     }
 }
 

@@ -79,10 +79,8 @@ impl CoverageResult {
 
     /// One method's coverage at one level, at every point.
     fn series(&self, method: usize, level: usize) -> Vec<&CoverageLevel> {
-        self.points
-            .iter()
-            .filter_map(|point| methods(&point.summary).get(method)?.1.get(level))
-            .collect()
+        let points = self.points.iter();
+        points.filter_map(|point| methods(&point.summary).get(method)?.1.get(level)).collect()
     }
 
     fn along_grid(&self, level: usize) -> Panel {
@@ -97,9 +95,8 @@ impl CoverageResult {
         panel.with_all(methods(&self.overall).into_iter().enumerate().map(|(method, (name, _))| {
             let x: Vec<f64> =
                 nodes.iter().map(|node| node + step * (method as f64 - 0.5)).collect();
-            coverage_marks(&x, &self.series(method, level), |_| 0.0)
-                .color(Color::series(method))
-                .label(name)
+            let marks = coverage_marks(&x, &self.series(method, level), |_| 0.0);
+            marks.color(Color::series(method)).label(name)
         }))
     }
 
@@ -126,9 +123,7 @@ impl CoverageResult {
                 panels.push(flagged(panel, self.valid));
             }
         }
-        Figure::grid(methods.len(), panels)
-            .share_x()
-            .share_y()
-            .color_bar(colors, "Undercoverage [errors]")
+        let figure = Figure::grid(methods.len(), panels).share_x().share_y();
+        figure.color_bar(colors, "Undercoverage [errors]")
     }
 }

@@ -1,7 +1,8 @@
 //! Plots of Feldman-Cousins regions beside Wilks' ones.
 
 use super::{flagged, region};
-use crate::error::{Error, Result};
+use crate::error::Result;
+use crate::error::require;
 use crate::infer::{Extent, NeymanRegion, NeymanResult, Region, wilks_p_value};
 use crate::report::contour_plot::{
     best_fit_mark, filled_regions, level_label, outlined_regions, shaded,
@@ -16,15 +17,12 @@ impl NeymanResult {
     /// # Errors
     /// For more than two parameters.
     pub fn figure(&self) -> Result<Figure> {
-        let panel = match self.axes.len() {
-            1 => self.curve(),
-            2 => self.plane(),
-            axes => {
-                return Err(Error::input(format!(
-                    "a region in {axes} parameters cannot be drawn; use one or two"
-                )));
-            }
-        };
+        let axes = self.axes.len();
+        require!(
+            (1..=2).contains(&axes),
+            "a region in {axes} parameters cannot be drawn; use one or two"
+        );
+        let panel = if axes == 1 { self.curve() } else { self.plane() };
         Ok(Figure::new(flagged(panel, self.valid)).shared_legend())
     }
 
@@ -41,9 +39,8 @@ impl NeymanResult {
         }
         let edge = |side: usize, sign: f64| -> Vec<f64> {
             let pairs = self.p_value_bounds.iter().zip(&self.p_value_error);
-            pairs
-                .map(|(bounds, error)| (bounds[side] + sign * error).clamp(0.1 * floor, 1.0))
-                .collect()
+            let edge = pairs.map(|(bounds, error)| bounds[side] + sign * error);
+            edge.map(|p_value| p_value.clamp(0.1 * floor, 1.0)).collect()
         };
         let wilks: Vec<f64> = self.q.iter().map(|&q| wilks_p_value(q, 1)).collect();
         let errors = Mark::band(nodes, &edge(0, -1.0), &edge(1, 1.0)).color(Color::GRAY);

@@ -3,6 +3,7 @@
 use std::fmt;
 
 use super::methods;
+use crate::infer::NeymanRegion;
 use crate::infer::{
     CoverageLevel, CoverageResult, Extent, LimitResult, Merged, NeymanResult, ShardResult, ToySet,
     ToySource,
@@ -59,22 +60,18 @@ impl fmt::Display for NeymanResult {
             let rounding = Rounding::of_nodes(nodes);
             let mut table = TextTable::new([&self.over[0], "q", "p-value", "toys", "failed"]);
             for (node, &value) in nodes.iter().enumerate() {
-                table.row([
-                    rounding.show(value),
-                    format!("{:.3}", self.q[node]),
-                    with_error(self.p_value[node], self.p_value_error[node]),
-                    self.toys[node].to_string(),
-                    self.failed[node].to_string(),
-                ]);
+                let (q, p_value) =
+                    (self.q[node], with_error(self.p_value[node], self.p_value_error[node]));
+                let [toys, failed] = [self.toys[node], self.failed[node]].map(|n| n.to_string());
+                table.row([rounding.show(value), format!("{q:.3}"), p_value, toys, failed]);
             }
             writeln!(formatter, "{table}")?;
         }
         let mut table = TextTable::new(["level", &self.over.join(" × ")]);
         for region in &self.regions {
             table.row([percent(region.cl), extent_text(&region.extent)]);
-            for (name, extent) in
-                [("at least", &region.inner), ("at most", &region.outer), ("Wilks", &region.wilks)]
-            {
+            let NeymanRegion { inner, outer, wilks, .. } = region;
+            for (name, extent) in [("at least", inner), ("at most", outer), ("Wilks", wilks)] {
                 table.row([format!("  {name}"), extent_text(extent)]);
             }
         }
@@ -96,18 +93,14 @@ impl fmt::Display for LimitResult {
             format!("({} to {} within the toys' error)", short(low), short(high))
         });
         let mut table = TextTable::new(["", "limit"]);
-        table.row_with_remark(
-            ["observed".to_owned(), short(self.observed)],
-            band.unwrap_or_default(),
-        );
-        for (name, &limit) in ["-2σ", "-1σ", "median", "+1σ", "+2σ"].iter().zip(&self.expected)
-        {
+        table.row_with_remark(["observed", &short(self.observed)], band.unwrap_or_default());
+        let bands = ["-2σ", "-1σ", "median", "+1σ", "+2σ"];
+        for (name, &limit) in bands.iter().zip(&self.expected) {
             table.row([format!("expected {name}"), short(limit)]);
         }
         let bound = if self.significance_is_lower_bound { "at least " } else { "" };
-        let p_value = self
-            .p_value_error
-            .map_or(format!("{:.3e}", self.p_value), |error| with_error(self.p_value, error));
+        let with_toys = self.p_value_error.map(|error| with_error(self.p_value, error));
+        let p_value = with_toys.unwrap_or(format!("{:.3e}", self.p_value));
         let sigmas = self.significance;
         write!(formatter, "{table}\n\nSignificance: {bound}{sigmas:.3}σ (p = {p_value})")
     }
@@ -132,22 +125,16 @@ impl fmt::Display for CoverageResult {
                 let covers_too_little =
                     levels.iter().any(|level| level.coverage < level.cl - 3.0 * level.error);
                 let remark = if covers_too_little { "UNDERCOVERS" } else { "" };
-                table.row_with_remark(
-                    [name.to_owned()].into_iter().chain(levels.iter().map(coverage_text)),
-                    remark,
-                );
+                let cells = [name.to_owned()].into_iter().chain(levels.iter().map(coverage_text));
+                table.row_with_remark(cells, remark);
             }
             let mut estimates = TextTable::new(["parameter", "bias", "pull mean", "pull width"]);
             for (name, bias) in summary.bias.iter() {
                 let [error, mean, width] =
                     [&summary.bias_error, &summary.pull_mean, &summary.pull_width]
                         .map(|values| values.get(name).unwrap_or(f64::NAN));
-                estimates.row([
-                    name.to_owned(),
-                    with_error(bias, error),
-                    format!("{mean:.3}"),
-                    format!("{width:.3}"),
-                ]);
+                let [mean, width] = [mean, width].map(|value| format!("{value:.3}"));
+                estimates.row([name.to_owned(), with_error(bias, error), mean, width]);
             }
             write!(formatter, "\n{table}\n{estimates}")?;
         }

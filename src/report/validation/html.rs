@@ -51,10 +51,9 @@ impl Html {
         self.within("table", |html| {
             for (index, (row, _)) in table.rows.iter().enumerate() {
                 let has_failed = row.last().is_some_and(|cell| cell == FAILED);
-                html.within(if has_failed { "tr class=\"failed\"" } else { "tr" }, |html| {
-                    row.iter()
-                        .for_each(|cell| html.text(if index == 0 { "th" } else { "td" }, cell));
-                });
+                let tag = if has_failed { "tr class=\"failed\"" } else { "tr" };
+                let cell_tag = if index == 0 { "th" } else { "td" };
+                html.within(tag, |html| row.iter().for_each(|cell| html.text(cell_tag, cell)));
             }
         });
     }

@@ -137,10 +137,8 @@ impl<'a> ValidationReport<'a> {
             });
         }
         let size = result.dataset_size;
-        html.section(
-            "Checks",
-            &format!("{CHECKS} Closure is judged for a dataset of {size} events."),
-        );
+        let explanation = format!("{CHECKS} Closure is judged for a dataset of {size} events.");
+        html.section("Checks", &explanation);
         html.table(&tables::worst_checks(result));
         html.folded("All checks", |html| html.table(&tables::checks(&result.checks)));
     }
@@ -153,10 +151,8 @@ impl<'a> ValidationReport<'a> {
             closure(html, &result.closure);
         }
         if let Some(goodness) = self.goodness {
-            html.section(
-                "Observed data",
-                &format!("{}. {}.", goodness.headline(), goodness.best_fit()),
-            );
+            let summary = format!("{}. {}.", goodness.headline(), goodness.best_fit());
+            html.section("Observed data", &summary);
             html.table(&tables::goodness(goodness));
             html.figure(&goodness.figure());
         }

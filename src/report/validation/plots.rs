@@ -16,12 +16,10 @@ impl GoodnessOfFitResult {
     /// The data over the best fit, with each observable's p-value.
     pub fn figure(&self) -> Figure {
         self.histograms.figure_with_notes(|histogram| {
-            let mut tests = self.tests.iter();
-            let test = tests.find(|test| {
-                (&test.channel, &test.observable) == (&histogram.channel, &histogram.observable)
-            });
-            let text = test
-                .map(|test| toy_p_value(test.p_value, test.p_value_error, self.toys - self.failed));
+            let place = (&histogram.channel, &histogram.observable);
+            let test = self.tests.iter().find(|test| (&test.channel, &test.observable) == place);
+            let toys = self.toys - self.failed;
+            let text = test.map(|test| toy_p_value(test.p_value, test.p_value_error, toys));
             text.map_or(String::new(), |text| format!("p-value {text}"))
         })
     }
@@ -49,11 +47,8 @@ fn marginal(marginal: &MarginalCheck) -> [Panel; 2] {
     let (ratios, relative_errors) = (relative(simulation), relative(errors));
     let bins = ratios.iter().zip(&relative_errors).filter(|&(_, &error)| error < 0.08);
     let reach = bins.map(|(ratio, error)| (ratio - 1.0).abs() + 2.0 * error).fold(0.02, f64::max);
-    let reach = if relative_errors.iter().all(|&error| error >= 0.08) {
-        0.9
-    } else {
-        (1.2 * reach).min(0.9)
-    };
+    let is_noisy = relative_errors.iter().all(|&error| error >= 0.08);
+    let reach = if is_noisy { 0.9 } else { (1.2 * reach).min(0.9) };
     let peak = model.iter().copied().fold(0.0, f64::max);
     let is_steep = 3 * model.iter().filter(|&&share| share < 0.02 * peak).count() > model.len();
     let (x, y) = (PlotAxis::new(&marginal.observable).spanning(edges), PlotAxis::new("Share"));
@@ -88,10 +83,9 @@ fn pull_map(map: &PullMap, colors: ColorScale) -> Panel {
     };
     let stray = map.stray_bins.iter().filter(|&&[column, row]| map.pulls[column][row].is_none());
     let [across, up] = map.observables.each_ref().map(PlotAxis::new);
+    let pull = |column: usize, row: usize| map.pulls[column][row].unwrap_or(f64::NAN);
     Panel::new(across.spanning(x), up.spanning(y))
-        .with(Mark::heat_map(x, y, colors, |column, row| {
-            map.pulls[column][row].unwrap_or(f64::NAN)
-        }))
+        .with(Mark::heat_map(x, y, colors, pull))
         .with(Mark::rings(stray.map(outline)).color(Color::BLACK))
 }
 
@@ -110,9 +104,8 @@ pub(super) fn latent_mixtures(result: &ValidationResult) -> Option<Figure> {
     let panels = result.conditionals.iter().filter_map(|check| {
         let latent = check.latent.as_ref()?;
         let x = centres(&latent.edges);
-        let total: Vec<f64> = (0..x.len())
-            .map(|bin| latent.components.iter().map(|shares| shares[bin]).sum())
-            .collect();
+        let total = |bin: usize| latent.components.iter().map(|shares| shares[bin]).sum();
+        let total: Vec<f64> = (0..x.len()).map(total).collect();
         let component = |shares: &Vec<f64>| {
             Mark::line(&x, shares).color(Color::ORANGE).width(0.9).label("components")
         };
@@ -140,11 +133,8 @@ pub(super) fn curves(result: &ValidationResult) -> Figure {
                 kept.label("kept"),
             ]
         });
-        Panel::new(
-            PlotAxis::new("Epoch"),
-            PlotAxis::new(format!("Loss of {}", marginal.observable)),
-        )
-        .with_all(marks)
+        let loss = PlotAxis::new(format!("Loss of {}", marginal.observable));
+        Panel::new(PlotAxis::new("Epoch"), loss).with_all(marks)
     });
     in_a_grid(panels.collect())
 }
@@ -156,10 +146,7 @@ pub(super) fn closure(closure: &Closure) -> Figure {
         .map(|(name, _)| name)
         .collect();
     for (index, point) in closure.points.iter().enumerate() {
-        let place = match varied[..] {
-            [name] => point.point.get(name),
-            _ => None,
-        };
+        let place = if let [name] = varied[..] { point.point.get(name) } else { None };
         for bias in &point.biases {
             let columns = series.entry(&bias.name).or_default();
             let entry = [place.unwrap_or(index as f64), bias.bias, bias.error];

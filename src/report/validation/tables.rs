@@ -36,22 +36,15 @@ impl Check {
             (true, true) => "passed",
             (true, false) => "passed, unconfirmed",
         };
-        [
-            kind.to_owned(),
-            self.subject.join(", "),
-            size(self.deviation),
-            size(self.upper_limit),
-            size(self.tolerance),
-            outcome.to_owned(),
-        ]
+        let [deviation, limit, tolerance] =
+            [self.deviation, self.upper_limit, self.tolerance].map(size);
+        [kind.to_owned(), self.subject.join(", "), deviation, limit, tolerance, outcome.to_owned()]
     }
 }
 
 pub(super) fn checks<'a>(checks: impl IntoIterator<Item = &'a Check>) -> TextTable {
-    TextTable::of(
-        ["check", "of", "deviation", "at most", "tolerance", "result"],
-        checks.into_iter().map(Check::cells),
-    )
+    let header = ["check", "of", "deviation", "at most", "tolerance", "result"];
+    TextTable::of(header, checks.into_iter().map(Check::cells))
 }
 
 /// The worst check of each kind, and up to four more of that kind that failed.
@@ -83,11 +76,8 @@ pub(super) fn strays(result: &ValidationResult) -> TextTable {
     let excess = |map: &PullMap| map.stray_share - map.stray_share_by_chance;
     maps.sort_by(|a, b| excess(b).total_cmp(&excess(a)));
     let rows = maps.into_iter().take(5).map(|map| {
-        [
-            map.observables.join(", "),
-            percentage(map.stray_share, 3),
-            percentage(map.stray_share_by_chance, 3),
-        ]
+        let by_chance = percentage(map.stray_share_by_chance, 3);
+        [map.observables.join(", "), percentage(map.stray_share, 3), by_chance]
     });
     TextTable::of(["pair", "model's events in empty bins", "by chance"], rows)
 }
@@ -114,27 +104,20 @@ pub(super) fn biases(closure: &Closure, most: usize) -> TextTable {
     ranked.truncate(most);
     ranked.sort_by_key(|(place, _)| *place);
     let rows = ranked.into_iter().map(|(_, (point, bias))| {
-        [
-            point.place(),
-            bias.name.clone(),
-            with_error(bias.bias, bias.error),
-            format!("{:+.1}", bias.bias / bias.error),
-            (bias.dataset_limit)
-                .map_or(String::new(), |events| format!("{:.0} events", events.max(1.0))),
-        ]
+        let pull = format!("{:+.1}", bias.bias / bias.error);
+        let limit =
+            bias.dataset_limit.map_or(String::new(), |n| format!("{:.0} events", n.max(1.0)));
+        [point.place(), bias.name.clone(), with_error(bias.bias, bias.error), pull, limit]
     });
     TextTable::of(["point", "parameter", "bias", "pull", "0.3σ at"], rows)
 }
 
 pub(super) fn goodness(result: &GoodnessOfFitResult) -> TextTable {
     let rows = result.tests.iter().map(|test| {
-        [
-            test.channel.clone(),
-            test.observable.clone().unwrap_or("(count)".to_owned()),
-            test.bins.to_string(),
-            Rounding::decimals(1).show(test.deviance),
-            toy_p_value(test.p_value, test.p_value_error, result.toys - result.failed),
-        ]
+        let observable = test.observable.clone().unwrap_or("(count)".to_owned());
+        let deviance = Rounding::decimals(1).show(test.deviance);
+        let p_value = toy_p_value(test.p_value, test.p_value_error, result.toys - result.failed);
+        [test.channel.clone(), observable, test.bins.to_string(), deviance, p_value]
     });
     TextTable::of(["channel", "observable", "bins", "deviance", "p-value"], rows)
 }
@@ -143,11 +126,12 @@ pub(super) fn model_errors(errors: &ModelErrors) -> TextTable {
     let free = errors.parameters.iter().filter(|error| error.statistical_error > 0.0);
     let rows = free.map(|error| {
         let rounding = Rounding::of(error.value, [error.statistical_error]);
+        let model = Rounding::of(0.0, [error.model_error]).show(error.model_error);
         [
             error.name.clone(),
             rounding.show(error.value),
             rounding.show(error.statistical_error),
-            Rounding::of(0.0, [error.model_error]).show(error.model_error),
+            model,
         ]
     });
     TextTable::of(["parameter", "value", "statistical error", "model error"], rows)

@@ -13,10 +13,9 @@ impl ValidationResult {
             (self.checks.len(), self.checks.iter().filter(|check| !check.passed).count());
         let sample =
             format!("{} simulated events ({:.0} effective)", self.events, self.effective_events);
-        match self.passed {
-            true => format!("The model PASSES all {all} checks on {sample}"),
-            false => format!("The model FAILS {failed} of {all} checks on {sample}"),
-        }
+        let verdict =
+            if self.passed { "PASSES all".to_owned() } else { format!("FAILS {failed} of") };
+        format!("The model {verdict} {all} checks on {sample}")
     }
 
     pub(super) fn pull_summary(&self) -> String {
@@ -46,12 +45,8 @@ impl fmt::Display for ValidationResult {
 impl InterpolationResult {
     pub(super) fn headline(&self) -> String {
         let (name, [low, high]) = (&self.parameter, self.left_out.map(|end| end as f32));
-        match low == high {
-            true => format!("Trained again without {name} = {low}, and validated there"),
-            false => {
-                format!("Trained again without {name} from {low} to {high}, and validated there")
-            }
-        }
+        let values = if low == high { format!("= {low}") } else { format!("from {low} to {high}") };
+        format!("Trained again without {name} {values}, and validated there")
     }
 }
 
@@ -70,10 +65,11 @@ impl GoodnessOfFitResult {
 
     pub(super) fn best_fit(&self) -> String {
         let free = self.fit.parameters.iter().filter(|estimate| !estimate.fixed);
-        let values: Vec<String> = free.map(|estimate| estimate.summary()).collect();
-        match values.is_empty() {
-            true => "No parameter is fitted".to_owned(),
-            false => format!("Best fit: {}", values.join(", ")),
+        let values = free.map(|estimate| estimate.summary()).collect::<Vec<_>>().join(", ");
+        if values.is_empty() {
+            "No parameter is fitted".into()
+        } else {
+            format!("Best fit: {values}")
         }
     }
 }
@@ -86,9 +82,9 @@ impl fmt::Display for GoodnessOfFitResult {
 
 impl ModelErrors {
     pub(super) fn headline(&self) -> String {
+        let count = self.members;
         format!(
-            "Model errors: the standard deviation of the fits with each of {} members alone",
-            self.members
+            "Model errors: the standard deviation of the fits with each of {count} members alone"
         )
     }
 }

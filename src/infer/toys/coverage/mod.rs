@@ -114,26 +114,19 @@ impl Coverage {
         require_unweighted(likelihood, &truths[0], "toys")?;
         let simulator =
             self.simulation.as_ref().map(|source| source.open(likelihood)).transpose()?;
-
-        let mut warnings = Warnings::default();
-        let mut sets = Vec::new();
+        let (mut sets, mut warnings) = (Vec::new(), Warnings::default());
         for truth in &truths {
             warnings.extend(likelihood.warnings(truth));
-            sets.extend(self.sets_at(
-                likelihood,
-                &minimiser,
-                simulator.as_ref(),
-                truth,
-                &mut warnings,
-            )?);
+            let simulator = simulator.as_ref();
+            sets.extend(self.sets_at(likelihood, &minimiser, simulator, truth, &mut warnings)?);
         }
         if let Some(Simulator::Pool(pool)) = &simulator {
-            warnings.extend(grid.names.iter().filter(|name| !pool.has_column(name)).map(|name| {
-                format!(
+            for name in grid.names.iter().filter(|name| !pool.has_column(name)) {
+                warnings.push(format!(
                     "the simulation has no column `{name}`, so the same events stand for all its \
                      true values; that is right only if it changes no shape"
-                )
-            }));
+                ));
+            }
         }
         let profiled =
             quoted(free.iter().filter(|i| !tested.contains(i)).map(|&i| parameters[i].name()));
@@ -144,12 +137,8 @@ impl Coverage {
                  values to see whether that matters"
             ));
         }
-        let study = Study::Coverage(CoverageStudy {
-            over: grid.names,
-            axes: grid.axes,
-            free,
-            is_simulated: simulator.is_some(),
-        });
+        let (Grid { names: over, axes }, is_simulated) = (grid, simulator.is_some());
+        let study = Study::Coverage(CoverageStudy { over, axes, free, is_simulated });
         let mut design =
             ToyDesign::new(likelihood, parameters, &tested, &self.toys, &self.levels, study);
         design.note("true point", [design.named(&truths[0])]);
@@ -182,11 +171,8 @@ impl Coverage {
         let mut assign =
             |set, source| simulator.assign(likelihood, set, source, self.toys.count, warnings);
         let calibration = set("simulator thresholds", Statistic::TwoSided);
-        Ok(vec![
-            assign(test, ToySource::FirstHalf)?,
-            thresholds,
-            assign(calibration, ToySource::SecondHalf)?,
-        ])
+        let test = assign(test, ToySource::FirstHalf)?;
+        Ok(vec![test, thresholds, assign(calibration, ToySource::SecondHalf)?])
     }
 
     /// The grid, which may have no axes, and every parameter's true value at each of its nodes.
@@ -219,17 +205,13 @@ impl Coverage {
     }
 
     fn tested_indices(&self, parameters: &[Parameter]) -> Result<Vec<usize>> {
-        let is_named = |parameter: &Parameter| {
-            self.at.get(parameter.name()).is_some()
-                || self.axes.iter().any(|axis| axis.name() == parameter.name())
-        };
-        let mut tested: Vec<usize> = match &self.tested[..] {
-            [] => (0..parameters.len())
-                .filter(|&i| !parameters[i].is_fixed() && is_named(&parameters[i]))
-                .collect(),
-            names => {
-                names.iter().map(|name| free_parameter(name, parameters)).collect::<Result<_>>()?
-            }
+        let is_named =
+            |name| self.at.get(name).is_some() || self.axes.iter().any(|axis| axis.name() == name);
+        let is_tested = |&i: &usize| !parameters[i].is_fixed() && is_named(parameters[i].name());
+        let chosen = self.tested.iter().map(|name| free_parameter(name, parameters));
+        let mut tested: Vec<usize> = match self.tested.is_empty() {
+            true => (0..parameters.len()).filter(is_tested).collect(),
+            false => chosen.collect::<Result<_>>()?,
         };
         tested.sort_unstable();
         tested.dedup();

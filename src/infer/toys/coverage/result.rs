@@ -102,14 +102,9 @@ impl CoverageLevel {
     fn at_threshold(cl: f64, test: &Distribution, threshold: f64) -> Self {
         let coverage = test.high.accepted(threshold.min(f64::MAX));
         let error = test.error(coverage);
-        Self {
-            cl,
-            coverage,
-            error,
-            binomial_error: error / (test.variance * test.toys() as f64).sqrt(),
-            bounds: [coverage, test.low.accepted(threshold)],
-            threshold,
-        }
+        let binomial_error = error / (test.variance * test.toys() as f64).sqrt();
+        let bounds = [coverage, test.low.accepted(threshold)];
+        Self { cl, coverage, error, binomial_error, bounds, threshold }
     }
 
     fn calibrated(cl: f64, test: &Distribution, toys: &Distribution) -> Self {
@@ -177,11 +172,9 @@ impl CoverageStudy {
             let toys = run.distribution(set + offset, 0);
             levels.clone().map(|&cl| CoverageLevel::calibrated(cl, &test, &toys)).collect()
         };
+        let wilks = |&cl| CoverageLevel::at_threshold(cl, &test, wilks_threshold(cl, dimensions));
         let mut summary = CoverageSummary {
-            wilks: levels
-                .clone()
-                .map(|&cl| CoverageLevel::at_threshold(cl, &test, wilks_threshold(cl, dimensions)))
-                .collect(),
+            wilks: levels.clone().map(wilks).collect(),
             neyman: calibrated(1),
             neyman_simulator: if self.is_simulated { calibrated(2) } else { Vec::new() },
             failed: sets[set..][..self.sets_per_point()].iter().map(|set| set.failed).sum(),
@@ -207,12 +200,8 @@ impl CoverageStudy {
         }
         let reach = wilks_threshold(0.999, dimensions).max(test.low.threshold(0.01));
         let curve = evenly_spaced(0.0, reach, CURVE_NODES).into_iter();
-        CoveragePoint {
-            point: sets[set].drawn_at.clone(),
-            summary,
-            q_survival: curve.map(|q| [q, test.high.p_value(q)]).collect(),
-            pulls: histograms,
-        }
+        let q_survival = curve.map(|q| [q, test.high.p_value(q)]).collect();
+        CoveragePoint { point: sets[set].drawn_at.clone(), summary, q_survival, pulls: histograms }
     }
 }
 

@@ -116,10 +116,8 @@ fn observed_ln_cls(q: f64, expected_q: f64) -> f64 {
 /// `CLs = Φ(N - √q_A) / Φ(N)`, where the estimate lies `N` standard deviations above the
 /// background.
 fn expected_ln_cls(band: f64, expected_q: f64) -> f64 {
-    match expected_q.is_finite() {
-        true => normal::ln_cdf(band - expected_q.sqrt()) - normal::ln_cdf(band),
-        false => f64::NEG_INFINITY,
-    }
+    let ln_cls = normal::ln_cdf(band - expected_q.sqrt()) - normal::ln_cdf(band);
+    if expected_q.is_finite() { ln_cls } else { f64::NEG_INFINITY }
 }
 
 impl<'a> Formulas<'a> {

@@ -6,6 +6,7 @@ use super::dataset::FittedData;
 use super::result::{BANDS, LimitResult};
 use super::{Limit, asymptotic};
 use crate::error::{Result, require};
+use crate::infer::fit::Optimum;
 use crate::infer::toys::design::{SetDesign, Statistic, Study, ToyDesign, set_seed};
 use crate::infer::toys::distribution::Distribution;
 use crate::infer::toys::job::Job;
@@ -36,18 +37,12 @@ pub(in crate::infer::toys) struct LimitStudy {
 }
 
 pub(super) fn job<'a>(limit: &Limit, toys: &Toys, observed: FittedData<'a>) -> Result<Job<'a>> {
-    let mut nodes = match limit.axis.nodes() {
-        Some(nodes) => nodes,
-        None => automatic_nodes(limit, &observed)?,
-    };
+    let mut nodes = limit.axis.nodes().map_or_else(|| automatic_nodes(limit, &observed), Ok)?;
     nodes.retain(|value| *value > limit.null);
     let mut fits = in_batches("scan", nodes.len(), |index| observed.one_sided(nodes[index]))?;
     fits.retain(|(q, _)| q.is_finite());
-    require!(
-        !fits.is_empty(),
-        "the likelihood is not defined at any tested value of `{}`",
-        limit.axis.name()
-    );
+    let name = limit.axis.name();
+    require!(!fits.is_empty(), "the likelihood is not defined at any tested value of `{name}`");
     let values: Vec<f64> = fits.iter().map(|(_, point)| point[observed.interest]).collect();
 
     let mut warnings = observed.warnings();
@@ -59,16 +54,10 @@ pub(super) fn job<'a>(limit: &Limit, toys: &Toys, observed: FittedData<'a>) -> R
         best_fit: observed.optimum.best.point.clone(),
         is_valid: observed.check("the data", &mut warnings),
     };
-    let (likelihood, interest, minimiser) =
-        (observed.likelihood, observed.interest, observed.optimum.minimiser);
-    let mut design = ToyDesign::new(
-        likelihood,
-        minimiser.parameters(),
-        &[interest],
-        toys,
-        &[limit.level],
-        Study::Limit(study),
-    );
+    let FittedData { likelihood, interest, optimum: Optimum { minimiser, .. }, .. } = observed;
+    let (parameters, study) = (minimiser.parameters(), Study::Limit(study));
+    let mut design =
+        ToyDesign::new(likelihood, parameters, &[interest], toys, &[limit.level], study);
     design.note("axis", [&limit.axis]);
     let seed = set_seed(toys, "background", &[limit.null]);
     design.sets.push(SetDesign::new(observed.background, seed, Statistic::Background(values)));
@@ -83,10 +72,8 @@ pub(super) fn job<'a>(limit: &Limit, toys: &Toys, observed: FittedData<'a>) -> R
 
 /// Values in equal ratios, well around the asymptotic limits.
 fn automatic_nodes(limit: &Limit, observed: &FittedData) -> Result<Vec<f64>> {
-    let hint = format!(
-        "no range for the toys was found; give one, as in `{}=LOW:HIGH:NODES`",
-        limit.axis.name()
-    );
+    let name = limit.axis.name();
+    let hint = format!("no range for the toys was found; give one, as in `{name}=LOW:HIGH:NODES`");
     let guess = asymptotic::run(limit, observed).map_err(|error| error.within(&hint))?;
     let (null, upper) = observed.range();
     let lowest = 0.7 * (guess.observed.min(guess.expected[0]).min(upper) - null);
@@ -224,9 +211,8 @@ impl LimitStudy {
         }
         let needed = |band: usize| (FEW_TOYS / (size * normal::cdf(BANDS[band]))).ceil();
         let rough = [(1, "the lower expected limits are"), (0, "the expected limit at -2σ is")];
-        if let Some((band, which)) =
-            rough.iter().find(|(band, _)| needed(*band) > design.toys as f64)
-        {
+        let too_few = rough.iter().find(|(band, _)| needed(*band) > design.toys as f64);
+        if let Some((band, which)) = too_few {
             let (toys, needed) = (design.toys, needed(*band));
             warnings.push(format!("{which} rough with {toys} toys; use at least {needed}"));
         }

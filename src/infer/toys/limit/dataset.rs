@@ -23,14 +23,9 @@ pub(super) struct FittedData<'a> {
 impl<'a> FittedData<'a> {
     /// The lower end of the parameter's range is its value without a signal.
     pub fn new(likelihood: &'a dyn Likelihood, optimum: Optimum, interest: usize) -> Result<Self> {
-        let mut dataset = Self {
-            likelihood,
-            optimum,
-            interest,
-            background: Vec::new(),
-            q0: 0.0,
-            first_failure: Mutex::default(),
-        };
+        let (background, first_failure) = Default::default();
+        let mut dataset =
+            Self { likelihood, optimum, interest, background, q0: 0.0, first_failure };
         let (q0, background) = dataset.two_sided(dataset.range().0)?;
         (dataset.q0, dataset.background) = (q0, background.point);
         Ok(dataset)

@@ -110,11 +110,11 @@ impl Limit {
             "a limit needs the value of `{name}` without a signal, and {null} is not in [{lower}, \
              {upper}); give it (--null)"
         );
-        let lowest = self.axis.nodes().map_or(null, |nodes| nodes[0]);
+        let axis = &self.axis;
+        let lowest = axis.nodes().map_or(null, |nodes| nodes[0]);
         require!(
             lowest >= null,
-            "the axis `{}` starts below {null}, the value without a signal",
-            self.axis
+            "the axis `{axis}` starts below {null}, the value without a signal"
         );
         let (start, step) = (poi.initial().max(null), poi.scale());
         parameters[interest] = poi.range(null, upper).start(start).step(step);

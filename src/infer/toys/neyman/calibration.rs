@@ -49,23 +49,16 @@ pub(super) fn sets(
         let values = scan.grid.values(index);
         let weights = if node.q.is_finite() { lattice.weights(&values) } else { Vec::new() };
         beyond += usize::from(!lattice.spans(&values));
-        sources.push(
-            weights
-                .into_iter()
-                .map(|(point, weight)| (used.insert_full(point).0, weight))
-                .collect(),
-        );
+        let as_set = |(point, weight)| (used.insert_full(point).0, weight);
+        sources.push(weights.into_iter().map(as_set).collect());
     }
     let sets = in_batches("simulated points", used.len(), |set| {
         let values = &lattice.points[used[set]];
         let mut profile = Profile::new(likelihood, &scan.optimum, tested);
         let profiled = profile.lowest(values, &scan.optimum.best)?.point;
         let drawn_at = nearest_simulated(scan, pool, &groups[used[set]], profiled);
-        Ok(SetDesign::new(
-            drawn_at,
-            set_seed(toys, "simulator thresholds", values),
-            Statistic::TwoSided,
-        ))
+        let seed = set_seed(toys, "simulator thresholds", values);
+        Ok(SetDesign::new(drawn_at, seed, Statistic::TwoSided))
     })?;
 
     let is_nuisance = |i: &&usize| !tested.contains(i) && !parameters[**i].is_fixed();
@@ -135,12 +128,9 @@ struct Lattice {
 impl Lattice {
     fn new(points: Vec<Vec<f64>>, parameters: Vec<Parameter>) -> Self {
         let axis = |coordinate: usize| distinct(points.iter().map(|point| point[coordinate]));
-        Self {
-            axes: (0..parameters.len()).map(axis).collect(),
-            indices: points.iter().enumerate().map(|(index, point)| (key(point), index)).collect(),
-            points,
-            parameters,
-        }
+        let axes = (0..parameters.len()).map(axis).collect();
+        let indices = points.iter().enumerate().map(|(index, point)| (key(point), index)).collect();
+        Self { points, parameters, axes, indices }
     }
 
     fn spans(&self, node: &[f64]) -> bool {

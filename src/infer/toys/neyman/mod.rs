@@ -56,14 +56,9 @@ pub struct Neyman {
 impl Neyman {
     /// The regions at 68.27 % and 95 % on a grid of these axes, with these toys at each node.
     pub fn new(axes: impl IntoIterator<Item = Axis>, toys: impl Into<Toys>) -> Self {
-        Self {
-            axes: axes.into_iter().collect(),
-            toys: toys.into(),
-            levels: DEFAULT_LEVELS.to_vec(),
-            fit: Fit::new(),
-            is_adaptive: false,
-            simulation: None,
-        }
+        let (axes, toys) = (axes.into_iter().collect(), toys.into());
+        let levels = DEFAULT_LEVELS.to_vec();
+        Self { axes, toys, levels, fit: Fit::new(), is_adaptive: false, simulation: None }
     }
 
     /// The confidence levels.
@@ -120,27 +115,15 @@ impl Neyman {
             _ => self.sets_at_nodes(&scan),
         };
         if let Some(simulator) = &simulator {
-            let assign = |set| {
-                simulator.assign(
-                    likelihood,
-                    set,
-                    ToySource::Simulation,
-                    self.toys.count,
-                    &mut scan.warnings,
-                )
-            };
+            let (source, toys) = (ToySource::Simulation, self.toys.count);
+            let assign = |set| simulator.assign(likelihood, set, source, toys, &mut scan.warnings);
             sets = sets.into_iter().map(assign).collect::<Result<_>>()?;
         }
         let study = Study::Neyman(NeymanStudy::new(&scan, sources));
         let minimiser = scan.optimum.minimiser;
-        let mut design = ToyDesign::new(
-            likelihood,
-            minimiser.parameters(),
-            &scan.tested,
-            &self.toys,
-            &self.levels,
-            study,
-        );
+        let (parameters, toys) = (minimiser.parameters(), &self.toys);
+        let mut design =
+            ToyDesign::new(likelihood, parameters, &scan.tested, toys, &self.levels, study);
         design.note("axes", &self.axes);
         design.note("adaptive mode", [self.is_adaptive]);
         design.note("simulation", simulator.as_ref().map(Simulator::digest));

@@ -1,5 +1,7 @@
 //! P-values and regions from the toys at each node.
 
+use std::collections::BTreeSet;
+
 use serde::{Deserialize, Serialize};
 
 use super::calibration::Sources;
@@ -95,18 +97,12 @@ pub enum Extent {
 impl Extent {
     /// The intervals of one parameter, and otherwise none.
     pub fn intervals(&self) -> &[Interval] {
-        match self {
-            Self::Intervals { intervals } => intervals,
-            _ => &[],
-        }
+        if let Self::Intervals { intervals } = self { intervals } else { &[] }
     }
 
     /// The rings of two parameters, and otherwise none.
     pub fn rings(&self) -> &[Vec<[f64; 2]>] {
-        match self {
-            Self::Rings { rings, .. } => rings,
-            _ => &[],
-        }
+        if let Self::Rings { rings, .. } = self { rings } else { &[] }
     }
 
     /// Where `heights` are not positive.
@@ -117,11 +113,14 @@ impl Extent {
                 let region = grid.region(heights, 0.0, 0.0, 0.0);
                 Self::Rings { rings: region.rings, on_boundary: region.on_boundary }
             }
-            _ => Self::Nodes {
-                nodes: (0..heights.len()).filter(|&node| heights[node] <= 0.0).collect(),
-            },
+            _ => Self::Nodes { nodes: accepted(heights).collect() },
         }
     }
+}
+
+/// The nodes whose heights are not positive.
+fn accepted(heights: &[f64]) -> impl Iterator<Item = usize> {
+    (0..heights.len()).filter(|&node| heights[node] <= 0.0)
 }
 
 /// What the data say at each node.
@@ -217,15 +216,11 @@ impl NeymanStudy {
     }
 
     fn warn_of_grid(&self, grid: &Grid, heights: &[f64], level: f64, warnings: &mut Warnings) {
-        let accepted = (0..heights.len()).filter(|&node| heights[node] <= 0.0);
-        let positions: Vec<Vec<usize>> = accepted.map(|node| grid.position(node)).collect();
+        let positions: Vec<_> = accepted(heights).map(|node| grid.position(node)).collect();
         for (axis, (name, [below, above])) in grid.names.iter().zip(&self.has_room).enumerate() {
-            let mut steps: Vec<usize> = positions.iter().map(|position| position[axis]).collect();
-            steps.sort_unstable();
-            steps.dedup();
-            if (*below && steps.contains(&0))
-                || (*above && steps.contains(&(grid.axes[axis].len() - 1)))
-            {
+            let steps: BTreeSet<usize> = positions.iter().map(|position| position[axis]).collect();
+            let last = grid.axes[axis].len() - 1;
+            if (*below && steps.contains(&0)) || (*above && steps.contains(&last)) {
                 warnings.push(format!(
                     "the accepted values go on beyond the scanned range of `{name}`"
                 ));
