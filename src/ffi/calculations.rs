@@ -4,11 +4,8 @@ use std::ffi::c_char;
 use std::path::PathBuf;
 use std::ptr::null;
 
-use super::likelihood::LikelihoodHandle;
-use super::model::ModelHandle;
-use super::options::OptionsHandle;
 use super::pointers::{create, handle, string, strings};
-use super::result::ResultHandle;
+use super::{LikelihoodHandle, ModelHandle, OptionsHandle, ResultHandle};
 use crate::commands::{self, CALCULATIONS, SHARD_FILES, Subject, Value};
 use crate::error::Result;
 

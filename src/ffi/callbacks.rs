@@ -6,8 +6,7 @@ use std::ops::ControlFlow;
 use std::rc::Rc;
 
 use super::pointers::null;
-use super::rows::from_rows;
-use super::status::c_text;
+use super::{c_text, from_rows};
 use crate::error::{Error, ErrorKind, Result, require};
 use crate::runtime::limits;
 use crate::{Point, Runtime, Simulation};

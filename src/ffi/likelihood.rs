@@ -6,14 +6,11 @@ use std::sync::Arc;
 use indexmap::IndexMap;
 use serde::Serialize;
 
-use super::callbacks::{Function, FunctionCallback, UserData};
-use super::options::OptionsHandle;
 use super::pointers::*;
-use super::result::ResultHandle;
-use super::status::guard;
-use super::table::TableHandle;
-use super::term::{TERM, WithTerm, with_scratch};
-use super::threads::Threads;
+use super::{
+    Function, FunctionCallback, OptionsHandle, ResultHandle, TERM, TableHandle, Threads, UserData,
+    WithTerm, guard, with_scratch,
+};
 use crate::commands::{Declaration, Kind, Options, Outcome, TARGET, Target, option, parameter};
 use crate::error::{Error, Result, quoted, require};
 use crate::{Parameter, Point};

@@ -24,3 +24,17 @@ mod likelihood;
 
 mod calculations;
 mod result;
+
+use callbacks::{
+    Function, FunctionCallback, Monitor, ProgressCallback, SimulatorCallback, UserData,
+};
+use likelihood::LikelihoodHandle;
+use model::ModelHandle;
+use options::OptionsHandle;
+use result::ResultHandle;
+use rows::{from_rows, to_rows};
+use status::{c_text, guard};
+use table::TableHandle;
+use term::{TERM, WithTerm, with_scratch};
+use threads::{Threads, on_this_thread};
+use tree::Node;

@@ -2,11 +2,8 @@
 
 use std::ffi::c_char;
 
-use super::options::OptionsHandle;
 use super::pointers::{array, buffer, create, destroy, file_path, handle, put, require_length};
-use super::rows::{from_rows, to_rows};
-use super::status::guard;
-use super::threads::{Threads, on_this_thread};
+use super::{OptionsHandle, Threads, from_rows, guard, on_this_thread, to_rows};
 use crate::commands::{Options, TRAIN, train};
 use crate::error::{Result, require};
 use crate::{Model, Point};

@@ -3,9 +3,7 @@
 use std::collections::BTreeSet;
 use std::sync::LazyLock;
 
-use super::callbacks::Monitor;
-use super::term::TERM;
-use super::threads::Threads;
+use super::{Monitor, TERM, Threads};
 use crate::commands::{self, Declaration, Kind, Options, Value};
 use crate::error::{Error, Result, require};
 

@@ -3,7 +3,7 @@
 use std::ffi::{CStr, c_char};
 use std::path::PathBuf;
 
-use super::status::guard;
+use super::guard;
 use crate::error::{Error, Result, require};
 
 pub(super) fn null(name: &str) -> Error {

@@ -4,10 +4,7 @@ use std::ffi::{CString, c_char};
 use std::sync::OnceLock;
 
 use super::pointers::{buffer, create, destroy, file_path, handle, put, string};
-use super::status::{c_text, guard};
-use super::table::TableHandle;
-use super::threads::on_this_thread;
-use super::tree::Node;
+use super::{Node, TableHandle, c_text, guard, on_this_thread};
 use crate::commands::Outcome;
 use crate::error::{Error, Result, require};
 

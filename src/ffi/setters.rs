@@ -2,14 +2,12 @@
 
 use std::ffi::{c_char, c_void};
 
-use super::callbacks::{
-    self, Function, FunctionCallback, Monitor, ProgressCallback, SimulatorCallback, UserData,
-};
-use super::model::ModelHandle;
-use super::options::OptionsHandle;
+use super::callbacks::{self};
 use super::pointers::{array, create, destroy, handle, handle_mut, string, strings};
-use super::status::guard;
-use super::table::TableHandle;
+use super::{
+    Function, FunctionCallback, ModelHandle, Monitor, OptionsHandle, ProgressCallback,
+    SimulatorCallback, TableHandle, UserData, guard,
+};
 use crate::Prior;
 use crate::commands::Value;
 

@@ -3,11 +3,8 @@
 use std::ffi::{CString, c_char};
 use std::sync::Arc;
 
-use super::options::OptionsHandle;
 use super::pointers::*;
-use super::rows::{from_rows, to_rows};
-use super::status::{c_text, guard};
-use super::threads::{Threads, on_this_thread};
+use super::{OptionsHandle, Threads, c_text, from_rows, guard, on_this_thread, to_rows};
 use crate::commands::{Options, TOY_POINTS, toy_points};
 use crate::error::require;
 use crate::{Table, ToyModel};

@@ -3,10 +3,9 @@
 use std::cell::RefCell;
 use std::sync::Arc;
 
-use super::callbacks::Function;
+use super::Function;
 use crate::commands::{Declaration, Kind, PARAMETER, option, sections};
-use crate::error::position;
-use crate::error::{Error, Result, require};
+use crate::error::{Error, Result, position, require};
 use crate::{Likelihood, Parameter, Table};
 
 pub(super) const TERM: &[Declaration] = &[

@@ -4,7 +4,7 @@ use std::ffi::CString;
 
 use serde_json::Value;
 
-use super::status::c_text;
+use super::c_text;
 use crate::error::{Error, Result, require};
 
 pub(super) enum Node {

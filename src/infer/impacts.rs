@@ -2,10 +2,8 @@
 
 use serde::Serialize;
 
-use super::fit::{Estimate, Fit, FitResult, Optimum, Profile};
-use super::grid::free_parameter;
 use crate::error::{Error, Result};
-use crate::infer::warnings::Warnings;
+use crate::infer::{Estimate, Fit, FitResult, Optimum, Profile, Warnings, free_parameter};
 use crate::likelihood::Likelihood;
 use crate::runtime::in_batches;
 

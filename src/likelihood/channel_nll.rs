@@ -1,11 +1,7 @@
 //! One channel's term in the extended likelihood: `-ln L = Σ_c ν_c - Σ_i w_i ln Σ_c ν_c p_c(x_i)`
 //! (Barlow, Nucl. Instrum. Meth. A 297 (1990) 496).
 
-use super::constraint::poisson_nll;
-use super::factor::Cache;
-use super::normaliser::Integral;
-use super::observed::ChannelEvents;
-use super::process::{Process, Yield};
+use super::{Cache, ChannelEvents, Integral, Process, Yield, poisson_nll};
 use crate::kernel::resized;
 
 /// A process at the last point. What the new point does not change is kept.

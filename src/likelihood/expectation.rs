@@ -1,13 +1,9 @@
 //! The expected histograms of an analysis near one point, and how far a dataset lies from them.
 
-use super::AnalysisLikelihood;
-use super::channel_nll::Evaluation;
-use super::factor::append;
-use super::observed::{ChannelEvents, Observed};
+use super::{AnalysisLikelihood, ChannelEvents, Evaluation, Observed, append};
 use crate::density::observable::selection::kept_rows;
 use crate::error::{Error, Result, require};
-use crate::math::binning::Binning;
-use crate::math::random;
+use crate::math::{Binning, random};
 
 /// The events that are drawn per observed one, and the fewest and the most in all.
 const OVERSAMPLING: usize = 10;

@@ -2,8 +2,7 @@
 
 use serde_json::{Value, json};
 
-use super::observed::Observed;
-use super::{Analysis, AnalysisLikelihood};
+use super::{Analysis, AnalysisLikelihood, Observed};
 use crate::io::container::hex_digest;
 
 impl AnalysisLikelihood {

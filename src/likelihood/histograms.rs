@@ -2,12 +2,11 @@
 
 use serde::Serialize;
 
-use super::AnalysisLikelihood;
-use super::observed::{ChannelEvents, Observed};
+use super::{AnalysisLikelihood, ChannelEvents, Observed};
 use crate::density::observable::selection::kept_rows;
 use crate::density::observable::variable::Domain;
 use crate::error::Result;
-use crate::math::point::Point;
+use crate::math::Point;
 
 /// Events drawn from each component for its histograms.
 const DRAWS: usize = 200_000;

@@ -1,7 +1,6 @@
 //! The same likelihood with single members in place of its ensembles.
 
-use super::AnalysisLikelihood;
-use super::observed::{ChannelEvents, Observed};
+use super::{AnalysisLikelihood, ChannelEvents, Observed};
 use crate::error::Result;
 
 impl AnalysisLikelihood {

@@ -32,3 +32,12 @@ pub use interface::Likelihood;
 pub use parameter::Parameter;
 
 pub(crate) use expectation::{BinnedComparison, Expectation};
+
+use analysis::Role;
+use channel_nll::Evaluation;
+use constraint::poisson_nll;
+use datasets::DatasetGenerator;
+use factor::{BoundFactor, Cache, Factor, Slot, append};
+use normaliser::{Integral, Normaliser};
+use observed::{ChannelEvents, Observed};
+use process::{Process, ProductDensity, Yield, YieldInput};

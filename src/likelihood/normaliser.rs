@@ -7,7 +7,7 @@
 
 use rand::RngExt;
 
-use super::factor::{BoundFactor, Cache, Factor, append};
+use super::{BoundFactor, Cache, Factor, append};
 use crate::density::FEATURE_BUDGET;
 use crate::density::network::head::log_sum_exp;
 use crate::error::{Result, require};

@@ -1,7 +1,6 @@
 //! A component with its names resolved, and its yield.
 
-use super::factor::{Factor, Slot};
-use super::normaliser::Normaliser;
+use super::{Factor, Normaliser, Slot};
 use crate::density::Columns;
 use crate::error::Result;
 use crate::kernel::resized;

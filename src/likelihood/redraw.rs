@@ -1,11 +1,8 @@
 //! The same likelihood on made-up data: toys and Asimov datasets.
 
-use super::channel_nll::Evaluation;
-use super::datasets::DatasetGenerator;
-use super::observed::Observed;
-use super::{AnalysisLikelihood, Parameter};
+use super::{AnalysisLikelihood, DatasetGenerator, Evaluation, Observed, Parameter};
 use crate::error::{Error, Result, quoted, require};
-use crate::math::point::Point;
+use crate::math::Point;
 use crate::math::random::{self, Stream};
 
 const ONLY_UNWEIGHTED: &str = "toys are unweighted, so they do not describe weighted data";

@@ -1,14 +1,10 @@
 //! From a channel's components to its processes: every name becomes an index.
 
-use super::analysis::Role;
-use super::factor::{Factor, Slot};
-use super::process::{Process, ProductDensity, YieldInput};
-use super::{Channel, Component, Shape};
+use super::{Channel, Component, Factor, Process, ProductDensity, Role, Shape, Slot, YieldInput};
 use crate::density::observable::variable::Domain;
-use crate::error::position;
-use crate::error::{Error, Result, quoted, require};
+use crate::error::{Error, Result, position, quoted, require};
+use crate::math::Point;
 use crate::math::formula::Formula;
-use crate::math::point::Point;
 
 /// A channel's observables, after the name of the component that they come from.
 type Space<'a> = (&'a str, &'a [Domain]);

@@ -2,12 +2,9 @@
 
 use indexmap::IndexSet;
 
-use super::AnalysisLikelihood;
-use super::factor::Factor;
-use super::observed::Observed;
-use super::process::Process;
+use super::{AnalysisLikelihood, Factor, Observed, Process};
 use crate::density::{DatasetLimit, TOLERATED_BIAS, rounded_size};
-use crate::math::weights::effective_events;
+use crate::math::effective_events;
 
 impl AnalysisLikelihood {
     pub(super) fn size_warnings(&self, point: &[f64]) -> Vec<String> {

@@ -1,9 +1,6 @@
 //! What a reader should know about an analysis at a point.
 
-use super::AnalysisLikelihood;
-use super::normaliser::Integral;
-use super::observed::Observed;
-use super::process::{Process, Yield};
+use super::{AnalysisLikelihood, Integral, Observed, Process, Yield};
 
 /// A normalisation whose error moves nll by more than this gets a warning.
 const NORMALISATION_TOLERANCE: f64 = 0.25;

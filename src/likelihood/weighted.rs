@@ -3,9 +3,7 @@
 
 use nalgebra::{DMatrix, DVector};
 
-use super::AnalysisLikelihood;
-use super::channel_nll::Evaluation;
-use super::observed::Observed;
+use super::{AnalysisLikelihood, Evaluation, Observed};
 
 impl AnalysisLikelihood {
     pub(super) fn is_weighted(&self) -> bool {

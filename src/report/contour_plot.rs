@@ -1,9 +1,9 @@
 //! Plots of confidence regions.
 
 use super::figure::{Color, Corner, Figure, Mark, Marker, Panel, PlotAxis};
-use super::rounding::percent;
+use super::percent;
 use crate::infer::{ContourResult, Region};
-use crate::math::point::Point;
+use crate::math::Point;
 
 /// Several contours of the same two parameters in one panel, with marked points.
 ///

@@ -2,8 +2,7 @@
 
 use std::fmt;
 
-use super::rounding::Rounding;
-use super::text_table::TextTable;
+use super::{Rounding, TextTable};
 use crate::infer::{Estimate, FitResult, ImpactsResult, Shifts};
 
 /// With more free parameters than this, only the strongest correlations are listed.

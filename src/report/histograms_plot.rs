@@ -2,8 +2,7 @@
 
 use super::figure::{Color, Corner, Figure, Mark, Panel, PlotAxis};
 use crate::likelihood::{Histogram, Histograms};
-use crate::math::binning::centres;
-use crate::math::statistics::sorted;
+use crate::math::{centres, sorted};
 
 impl Histograms {
     /// One panel per observable of each channel, and one for all counting channels.

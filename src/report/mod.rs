@@ -18,3 +18,10 @@ mod validation;
 pub use contour_plot::ContourPlot;
 pub use figure::Figure;
 pub use validation::ValidationReport;
+
+use contour_plot::{best_fit_mark, filled_regions, level_label, outlined_regions, shaded};
+use histograms_plot::{columns_for, over_ratios};
+use rounding::{Rounding, percent, with_error};
+use scan_plot::{cell_edges, interval_bands};
+use scan_text::{intervals_text, spans_text};
+use text_table::TextTable;

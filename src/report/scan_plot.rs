@@ -1,12 +1,10 @@
 //! Plots of scans: a curve for one parameter and a map for two.
 
-use super::contour_plot::{best_fit_mark, outlined_regions, shaded};
 use super::figure::{Color, ColorScale, Figure, Mark, Marker, Panel, PlotAxis};
-use super::rounding::percent;
-use super::scan_text::intervals_text;
+use super::{best_fit_mark, intervals_text, outlined_regions, percent, shaded};
 use crate::error::{Error, Result};
 use crate::infer::{Interval, ScanResult};
-use crate::math::binning::centres;
+use crate::math::centres;
 
 const Q_LABEL: &str = "−2 Δ ln L";
 

@@ -2,8 +2,7 @@
 
 use std::fmt;
 
-use super::rounding::{Rounding, percent};
-use super::text_table::TextTable;
+use super::{Rounding, TextTable, percent};
 use crate::infer::{ContourResult, FitResult, Interval, Region, ScanResult};
 
 /// Intervals as `[0.2, 1.4] and [2.0, 3.0 (bound)]`.

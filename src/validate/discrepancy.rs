@@ -3,8 +3,7 @@
 use std::convert::Infallible;
 use std::iter::Sum;
 
-use crate::math::normal;
-use crate::math::roots::RootFinder;
+use crate::math::{RootFinder, normal};
 
 /// A χ² whose excess over its degrees of freedom is expected to be `events · size²`.
 #[derive(Clone, Copy, Debug, Default)]

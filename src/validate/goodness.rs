@@ -7,8 +7,7 @@ use serde::Serialize;
 use crate::error::{Error, Result, require};
 use crate::infer::{COMPETING_Q, Fit, FitResult, unless_no_result};
 use crate::likelihood::{AnalysisLikelihood, BinnedComparison, Expectation, Histograms};
-use crate::math::random;
-use crate::math::statistics::binomial_variance;
+use crate::math::{binomial_variance, random};
 use crate::runtime::in_batches;
 
 const MOST_TOYS: usize = 10_000_000;

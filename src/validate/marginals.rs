@@ -7,9 +7,7 @@ use super::layout::{Layout, Piece};
 use super::pulls::{Bin, Comparison};
 use crate::density::Model;
 use crate::error::Result;
-use crate::math::binning::Binning;
-use crate::math::weights::WeightSums;
-use crate::math::{normal, random};
+use crate::math::{Binning, WeightSums, normal, random};
 use crate::runtime::in_batches;
 
 /// The model draws up to this many events per simulated one, within a budget of values.

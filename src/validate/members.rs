@@ -6,7 +6,7 @@ use crate::density::TOLERATED_BIAS;
 use crate::error::Result;
 use crate::infer::{Fit, FitResult};
 use crate::likelihood::AnalysisLikelihood;
-use crate::math::statistics::variance;
+use crate::math::variance;
 use crate::runtime::in_batches;
 
 /// The spread of the best fit over the members of an ensemble.

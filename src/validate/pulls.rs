@@ -1,7 +1,7 @@
 //! Pulls of a histogram of weighted events against a model's prediction.
 
 use super::discrepancy::Discrepancy;
-use crate::math::weights::WeightSums;
+use crate::math::WeightSums;
 
 /// Bins that expect fewer effective events than this have no pull.
 const LEAST_EFFECTIVE: f64 = 20.0;

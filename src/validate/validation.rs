@@ -9,7 +9,7 @@ use super::marginals::{ALL_PAIRS, MarginalCheck, NEIGHBOURS, PullFrequencies, Pu
 use super::verdict::{self, Check};
 use crate::density::{Model, SimulatedEvents, TrainingCurve};
 use crate::error::{Result, require};
-use crate::math::weights::effective_events;
+use crate::math::effective_events;
 use crate::runtime;
 
 const LEAST_EFFECTIVE: f64 = 100.0;

@@ -3,10 +3,9 @@
 use std::fmt;
 use std::str::FromStr;
 
-use crate::error::position;
-use crate::error::{Error, Result, require};
+use crate::error::{Error, Result, position, require};
 use crate::likelihood::Parameter;
-use crate::math::numbers::evenly_spaced;
+use crate::math::evenly_spaced;
 
 const MOST_NODES: usize = 1_000_000;
 

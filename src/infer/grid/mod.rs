@@ -10,7 +10,7 @@ pub(crate) use axis::free_parameter;
 pub use region::{Interval, IntervalSet, Region};
 
 use crate::error::Result;
-use crate::math::point::Point;
+use crate::math::Point;
 
 /// Every combination of some parameters' values. The last parameter changes fastest.
 #[derive(Clone, Debug, PartialEq)]

@@ -3,11 +3,10 @@
 
 use std::sync::atomic::{AtomicUsize, Ordering};
 
-use super::objective::{Objective, nll};
-use super::{Metric, Minimiser, Minimum, attempt, descend};
+use super::{Metric, Minimiser, Minimum, Objective, attempt, descend, nll};
 use crate::error::Result;
 use crate::likelihood::{Likelihood, Parameter};
-use crate::math::roots::RootFinder;
+use crate::math::RootFinder;
 
 /// Each further boundary that meets in a corner costs some hundred times more.
 const MOST_BOUNDARIES: usize = 2;

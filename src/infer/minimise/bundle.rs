@@ -7,9 +7,8 @@
 
 use nalgebra::{DMatrix, DVector};
 
-use super::metric::{Metric, NewtonStep, minimise_quadratic};
-use super::objective::{Iterate, SmoothPiece};
-use crate::math::numbers::{difference, dot};
+use super::{Iterate, Metric, NewtonStep, SmoothPiece, minimise_quadratic};
+use crate::math::{difference, dot};
 
 /// Gradients and faces further away than this, in the objective, are left out.
 const NEARBY: f64 = 0.01;

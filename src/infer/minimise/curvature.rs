@@ -2,9 +2,7 @@
 
 use nalgebra::{DMatrix, DVector, Dyn, SymmetricEigen};
 
-use super::differences::{Differences, HessianColumn};
-use super::metric::Metric;
-use super::objective::{Iterate, Objective, SmoothPiece};
+use super::{Differences, HessianColumn, Iterate, Metric, Objective, SmoothPiece};
 use crate::error::{Error, Result};
 
 /// Eigenvalues of the Hessian with a unit diagonal that lie below minus this are surely negative.

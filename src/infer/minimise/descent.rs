@@ -5,11 +5,10 @@
 
 use argmin::core::{Executor, IterState, KV, Problem, Solver, State, TerminationReason};
 
-use super::bundle::combined_step;
-use super::line_search::{Line, LineOutcome};
-use super::metric::{Metric, NewtonStep};
-use super::minimum::{CONVERGED, FitStatus};
-use super::objective::{Iterate, NOISE, Objective, SmoothPiece};
+use super::{
+    CONVERGED, FitStatus, Iterate, Line, LineOutcome, Metric, NOISE, NewtonStep, Objective,
+    SmoothPiece, combined_step,
+};
 use crate::error::{Error, Result};
 
 type SolverState = IterState<(), (), (), (), (), f64>;

@@ -1,9 +1,8 @@
 //! Second derivatives from differences of gradients, at steps tied to the errors.
 
-use super::metric::Metric;
-use super::objective::{Iterate, Objective, SmoothPiece};
+use super::{Iterate, Metric, Objective, SmoothPiece};
 use crate::error::Result;
-use crate::math::numbers::difference;
+use crate::math::difference;
 
 const MOST_ROUNDS: usize = 12;
 

@@ -1,8 +1,8 @@
 //! A weak Wolfe line search that copes with kinks, noisy values and invalid points.
 
-use super::objective::{Iterate, NOISE, Objective, SmoothPiece};
+use super::{Iterate, NOISE, Objective, SmoothPiece};
 use crate::error::Result;
-use crate::math::numbers::dot;
+use crate::math::dot;
 
 const MOST_TRIALS: usize = 40;
 /// Wolfe's `c₁` and `c₂` (Nocedal and Wright, Numerical Optimization, 2nd ed., eq. 3.6). These

@@ -2,8 +2,8 @@
 
 use nalgebra::{DMatrix, DVector};
 
-use super::objective::{Iterate, SmoothPiece};
-use crate::math::numbers::{difference, dot};
+use super::{Iterate, SmoothPiece};
+use crate::math::{difference, dot};
 
 /// A positive definite estimate of the Hessian, which one fit hands to the next.
 ///

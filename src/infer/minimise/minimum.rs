@@ -4,8 +4,7 @@ use std::fmt;
 
 use serde::Serialize;
 
-use super::metric::Metric;
-use super::objective::NOISE;
+use super::{Metric, NOISE};
 
 /// The estimated distance to the minimum that every valid fit reaches.
 pub(super) const CONVERGED: f64 = 1e-4;

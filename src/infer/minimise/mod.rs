@@ -23,13 +23,16 @@ pub use minimum::FitStatus;
 pub(crate) use minimum::{COMPETING_Q, Minimum, REMOTE_NLL};
 pub(crate) use objective::{CLEAR_DIFFERENCE, NOISE, nll};
 
+use self::bundle::combined_step;
 use self::descent::Descent;
+use self::differences::{Differences, HessianColumn};
+use self::line_search::{Line, LineOutcome};
+use self::metric::{NewtonStep, minimise_quadratic};
 use self::minimum::CONVERGED;
 use self::objective::{Iterate, Objective, SmoothPiece};
 use crate::error::{Result, require};
 use crate::likelihood::{Likelihood, Parameter};
-use crate::math::point::Point;
-use crate::math::statistics::distinct;
+use crate::math::{Point, distinct};
 
 /// The ranges, kinks and free parameters of a fit. It holds no data and no state, so one serves
 /// all the toys of a likelihood, on all threads.

@@ -1,10 +1,6 @@
 //! The search across known kinks. Each smooth piece is a box, and a kink is a bound of two boxes.
 
-use super::Minimiser;
-use super::descent::Descent;
-use super::metric::Metric;
-use super::minimum::FitStatus;
-use super::objective::{Iterate, NOISE, Objective, SmoothPiece};
+use super::{Descent, FitStatus, Iterate, Metric, Minimiser, NOISE, Objective, SmoothPiece};
 use crate::error::Result;
 
 /// A second minimum is looked for behind kinks up to ten errors away.

@@ -1,13 +1,9 @@
 //! What follows a first attempt: confirming it, trying again, or looking for a lower minimum.
 
-use super::curvature::Curvature;
-use super::descent::Descent;
-use super::minimum::{CONVERGED, Minimum};
-use super::objective::{NOISE, Objective};
-use super::{Minimiser, attempt};
+use super::{CONVERGED, Curvature, Descent, Minimiser, Minimum, NOISE, Objective, attempt};
 use crate::error::Result;
 use crate::likelihood::Likelihood;
-use crate::math::numbers::difference;
+use crate::math::difference;
 
 const MOST_ROUNDS: usize = 5;
 const SPREAD_RETRIES: usize = 6;

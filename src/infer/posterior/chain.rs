@@ -2,10 +2,7 @@
 
 use rand::RngExt;
 
-use super::mixture::ModeMixture;
-use super::nuts::Transition;
-use super::potential::{ChainSettings, ChainState, Potentials};
-use super::target::TargetDensity;
+use super::{ChainSettings, ChainState, ModeMixture, Potentials, TargetDensity, Transition};
 use crate::error::Result;
 use crate::math::random::{self, Stream};
 use crate::runtime;

@@ -2,13 +2,10 @@
 
 use serde::Serialize;
 
-use super::draws::Draws;
-use super::result::PosteriorResult;
-use super::smoothing::KernelDensity;
-use super::transform::Transform;
+use super::{Draws, KernelDensity, PosteriorResult, Transform};
 use crate::error::{Error, Result, require};
-use crate::infer::grid::{Interval, IntervalSet, Region};
-use crate::math::statistics::quantile;
+use crate::infer::{Interval, IntervalSet, Region};
+use crate::math::quantile;
 
 /// The regions of highest posterior density in two parameters.
 #[derive(Clone, Debug, PartialEq, Serialize)]

@@ -1,12 +1,10 @@
 //! The posterior density over the parameters themselves: the likelihood times the priors.
 
-use super::draws::is_reserved;
-use super::prior::{BoundPrior, Family, Prior};
-use super::rescaling::Rescaling;
+use super::{BoundPrior, Family, Prior, Rescaling, is_reserved};
 use crate::error::{Result, quoted, require};
 use crate::infer::Fit;
 use crate::likelihood::{Likelihood, Parameter};
-use crate::math::point::Point;
+use crate::math::Point;
 
 /// Minus the logarithm of the posterior density, as a likelihood that the minimiser can take.
 pub(super) struct PosteriorDensity<'a> {

@@ -1,8 +1,7 @@
 //! R-hat, effective sample sizes and Monte Carlo errors, as in ArviZ. Equations are those of
 //! Vehtari, Gelman, Simpson, Carpenter and Bürkner, arXiv:1903.08008.
 
-use crate::math::normal;
-use crate::math::statistics::{mean, quantile, sorted, variance};
+use crate::math::{mean, normal, quantile, sorted, variance};
 
 /// The draws of one quantity: chains of equal length, one after the other.
 #[derive(Clone, Debug)]

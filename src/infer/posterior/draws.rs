@@ -1,9 +1,6 @@
 //! The draws in the parameters' own units, and as a table.
 
-use super::mixture::ModeMixture;
-use super::nuts::Transition;
-use super::target::{TargetDensity, ln_jacobian};
-use super::transform::Transform;
+use super::{ModeMixture, TargetDensity, Transform, Transition, ln_jacobian};
 use crate::error::Result;
 use crate::likelihood::Likelihood;
 use crate::table::Table;

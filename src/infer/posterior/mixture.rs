@@ -7,8 +7,7 @@
 
 use nalgebra::DVector;
 
-use super::frame::ModeFrame;
-use super::target::TargetDensity;
+use super::{ModeFrame, TargetDensity};
 use crate::error::Result;
 use crate::likelihood::Likelihood;
 

@@ -26,14 +26,21 @@ pub use credible::CredibleRegions;
 pub use prior::Prior;
 pub use result::{Marginal, Mode, PosteriorResult};
 
-use super::Fit;
-use super::levels::{DEFAULT_LEVELS, check_levels};
 use crate::error::{Result, require};
+use crate::infer::{DEFAULT_LEVELS, Fit, check_levels};
 use crate::likelihood::Likelihood;
 use density::PosteriorDensity;
-use draws::Draws;
-use potential::ChainSettings;
-use target::TargetDensity;
+use diagnostics::Series;
+use draws::{Draws, INDICES, STATISTICS, is_reserved};
+use frame::ModeFrame;
+use mixture::ModeMixture;
+use nuts::Transition;
+use potential::{ChainSettings, ChainState, ModeDensity, Potentials};
+use prior::{BoundPrior, Family};
+use rescaling::Rescaling;
+use smoothing::KernelDensity;
+use target::{TargetDensity, ln_jacobian};
+use transform::{Image, Transform};
 
 /// Starts of the search for modes, unless the fit names a number.
 const DEFAULT_STARTS: usize = 24;

@@ -2,12 +2,9 @@
 
 use nalgebra::{DMatrix, DVector};
 
-use super::frame::ModeFrame;
-use super::mixture::ModeMixture;
-use super::target::TargetDensity;
+use super::{ModeFrame, ModeMixture, TargetDensity};
 use crate::error::{Error, Result};
-use crate::infer::fit::Optimum;
-use crate::infer::minimise::{Minimiser, nll};
+use crate::infer::{Minimiser, Optimum, nll};
 use crate::likelihood::Likelihood;
 use crate::runtime;
 

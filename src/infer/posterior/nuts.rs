@@ -7,7 +7,7 @@ use nuts_rs::{
     StepSizeAdaptMethod,
 };
 
-use super::potential::{ChainState, ModeDensity, Potentials};
+use super::{ChainState, ModeDensity, Potentials};
 use crate::error::{Error, Result};
 use crate::math::random::Stream;
 

@@ -7,8 +7,7 @@ use std::fmt;
 use nuts_rs::{CpuLogpFunc, CpuMathError, HasDims, LogpError};
 use rand::Rng;
 
-use super::mixture::ModeMixture;
-use super::target::TargetDensity;
+use super::{ModeMixture, TargetDensity};
 use crate::error::{Error, Result};
 
 /// How the chains run. [`Posterior`](crate::Posterior) describes each setting.

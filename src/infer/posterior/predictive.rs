@@ -1,9 +1,7 @@
 //! Datasets drawn at the draws of a posterior.
 
-use super::draws::INDICES;
-use super::result::PosteriorResult;
-use crate::error::position;
-use crate::error::{Error, Result, require};
+use super::{INDICES, PosteriorResult};
+use crate::error::{Error, Result, position, require};
 use crate::likelihood::AnalysisLikelihood;
 use crate::math::random::derive_seed;
 use crate::runtime;

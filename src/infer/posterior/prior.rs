@@ -5,8 +5,7 @@ use std::sync::Arc;
 
 use nalgebra::DMatrix;
 
-use crate::error::position;
-use crate::error::{Error, Result, quoted, require};
+use crate::error::{Error, Result, position, quoted, require};
 use crate::likelihood::Parameter;
 
 type LogPrior = dyn Fn(&[f64], &mut [f64]) -> Result<f64> + Send + Sync;

@@ -3,7 +3,7 @@
 use std::fmt;
 use std::str::FromStr;
 
-use super::prior::{Family, Prior};
+use super::{Family, Prior};
 use crate::error::{Error, Result, require};
 
 const FAMILIES: [(&str, &str); 4] = [

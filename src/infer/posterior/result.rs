@@ -4,11 +4,10 @@ use std::path::Path;
 
 use serde::{Serialize, Serializer};
 
-use super::draws::{Draws, INDICES, STATISTICS};
-use crate::error::Result;
-use crate::error::position;
-use crate::infer::grid::IntervalSet;
-use crate::math::point::Point;
+use super::{Draws, INDICES, STATISTICS};
+use crate::error::{Result, position};
+use crate::infer::IntervalSet;
+use crate::math::Point;
 use crate::table::{Table, TableWriter};
 
 /// The result of a [`Posterior`](crate::Posterior). In JSON, an infinite number is `null`.

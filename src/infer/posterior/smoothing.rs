@@ -2,11 +2,9 @@
 
 use std::f64::consts::PI;
 
-use super::draws::Draws;
-use super::transform::Transform;
-use crate::infer::grid::Grid;
-use crate::math::numbers::evenly_spaced;
-use crate::math::statistics::{mean, quantile, sorted, variance};
+use super::{Draws, Transform};
+use crate::infer::Grid;
+use crate::math::{evenly_spaced, mean, quantile, sorted, variance};
 
 /// The triweight kernel `(1 - u²)³` ends at three of its standard deviations.
 const REACH: f64 = 3.0;

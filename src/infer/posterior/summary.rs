@@ -1,13 +1,10 @@
 //! From the draws to their summaries.
 
-use super::credible;
-use super::density::PosteriorDensity;
-use super::diagnostics::Series;
-use super::draws::Draws;
-use super::nuts::Transition;
-use super::result::{Marginal, Mode, PosteriorResult};
+use super::{
+    Draws, Marginal, Mode, PosteriorDensity, PosteriorResult, Series, Transition, credible,
+};
 use crate::likelihood::Likelihood;
-use crate::math::statistics::{mean, quantile, sorted, variance};
+use crate::math::{mean, quantile, sorted, variance};
 use crate::runtime;
 
 const ONE_MODE: &str = "Fits from spread-out starts and from mirror images found one mode with \

@@ -1,10 +1,8 @@
 //! The posterior density over unbounded coordinates, one for each free parameter.
 
-use super::density::PosteriorDensity;
-use super::transform::{Image, Transform};
+use super::{Image, PosteriorDensity, Transform};
 use crate::error::Result;
-use crate::infer::fit::Optimum;
-use crate::infer::minimise::Minimum;
+use crate::infer::{Minimum, Optimum};
 use crate::likelihood::{Likelihood, Parameter};
 
 /// Its nll, which is called the potential, includes the Jacobian of the transforms.

@@ -3,13 +3,10 @@
 use rand::RngExt;
 use rand_distr::StandardNormal;
 
-use super::frame::ModeFrame;
-use super::mixture::ModeMixture;
-use super::potential::{ChainSettings, ChainState, Potentials};
-use super::target::TargetDensity;
+use super::{ChainSettings, ChainState, ModeFrame, ModeMixture, Potentials, TargetDensity};
 use crate::error::{Error, Result};
+use crate::math::mean;
 use crate::math::random::{self, Stream};
-use crate::math::statistics::mean;
 use crate::runtime::in_batches;
 
 /// How much wider than its mode the starts are spread. R-hat needs them wide, and wider ones are

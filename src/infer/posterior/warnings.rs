@@ -1,11 +1,8 @@
 //! The warnings of a posterior. The thresholds are those of Stan, and of arXiv:1903.08008.
 
-use super::density::PosteriorDensity;
-use super::mixture::ModeMixture;
-use super::nuts::Transition;
-use super::result::{Marginal, PosteriorResult};
+use super::{Marginal, ModeMixture, PosteriorDensity, PosteriorResult, Transition};
 use crate::error::quoted;
-use crate::infer::warnings::Warnings;
+use crate::infer::Warnings;
 use crate::likelihood::Likelihood;
 
 /// An R-hat above this earns a warning.

@@ -2,7 +2,7 @@
 
 use serde::Serialize;
 
-use crate::math::binning::Binning;
+use crate::math::Binning;
 
 /// One observable's histogram at one point, over that at the reference.
 #[derive(Clone, Debug, Serialize)]

@@ -6,9 +6,8 @@ use super::overlap::Overlap;
 use super::roc::Roc;
 use crate::density::Model;
 use crate::error::{Error, Result, quoted, require};
-use crate::infer::warnings::Warnings;
-use crate::math::point::Point;
-use crate::math::random;
+use crate::infer::Warnings;
+use crate::math::{Point, random};
 use crate::table::Table;
 
 /// `p(x | numerator) / p(x | denominator)`, for two points of one model or for two models.

@@ -1,6 +1,6 @@
 //! Whether reweighted events can be trusted.
 
-use crate::math::weights::effective_events;
+use crate::math::effective_events;
 
 /// Weights cover their target if they keep this share of the effective events.
 const LEAST_EFFECTIVE_SHARE: f64 = 0.05;

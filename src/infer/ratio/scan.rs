@@ -6,14 +6,10 @@ use super::histogram::{RatioHistogram, Ratios};
 use super::overlap::Overlap;
 use crate::density::model::simulation::{Selected, levels};
 use crate::density::{BoundEvents, Density, FEATURE_BUDGET, Model, SimulatedEvents};
-use crate::error::position;
-use crate::error::{Result, require};
-use crate::infer::grid::{Axis, Grid};
-use crate::infer::warnings::Warnings;
+use crate::error::{Result, position, require};
+use crate::infer::{Axis, Grid, Warnings};
 use crate::likelihood::Parameter;
-use crate::math::binning::Binning;
-use crate::math::numbers::evenly_spaced;
-use crate::math::point::Point;
+use crate::math::{Binning, Point, evenly_spaced};
 use crate::runtime::{in_batches, limits};
 
 /// An axis without a range takes the simulated values if they are this few, or else even steps.

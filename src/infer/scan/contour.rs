@@ -5,9 +5,7 @@ use serde::Serialize;
 use super::Scan;
 use super::profile_grid::{ProfileGrid, thickness};
 use crate::error::Result;
-use crate::infer::fit::{Fit, FitResult};
-use crate::infer::grid::{Axis, Grid, Region};
-use crate::infer::levels::wilks_threshold;
+use crate::infer::{Axis, Fit, FitResult, Grid, Region, wilks_threshold};
 use crate::likelihood::Likelihood;
 
 /// Finds the confidence regions of two parameters, minimising over the others.

@@ -2,9 +2,7 @@
 
 use super::profile_grid::ProfileGrid;
 use crate::error::Result;
-use crate::infer::fit::Profile;
-use crate::infer::grid::{Grid, IntervalSet};
-use crate::infer::levels::wilks_threshold;
+use crate::infer::{Grid, IntervalSet, Profile, wilks_threshold};
 use crate::likelihood::Likelihood;
 
 pub(super) fn find(

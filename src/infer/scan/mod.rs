@@ -11,12 +11,10 @@ pub(crate) use profile_grid::{ProfileGrid, SEARCHING_STARTS};
 
 use serde::Serialize;
 
-use super::fit::{Fit, FitResult};
-use super::grid::{Axis, Grid, IntervalSet};
-use super::levels::DEFAULT_LEVELS;
 use crate::error::Result;
+use crate::infer::{Axis, DEFAULT_LEVELS, Fit, FitResult, Grid, IntervalSet};
 use crate::likelihood::Likelihood;
-use crate::math::point::Point;
+use crate::math::Point;
 
 /// Computes the profile likelihood on a grid of some parameters, minimising over the others.
 ///

@@ -3,11 +3,10 @@
 use super::range::Spans;
 use super::sweep::{NodeFit, sweep};
 use crate::error::Result;
-use crate::infer::fit::{Fit, FitResult, MOST_REFITS, Optimum};
-use crate::infer::grid::{Axis, Grid};
-use crate::infer::levels::{check_levels, wilks_threshold};
-use crate::infer::minimise::FitStatus;
-use crate::infer::warnings::Warnings;
+use crate::infer::{
+    Axis, Fit, FitResult, FitStatus, Grid, MOST_REFITS, Optimum, Warnings, check_levels,
+    wilks_threshold,
+};
 use crate::likelihood::Likelihood;
 
 /// An automatic range has to find every island, so its fit starts more often than others.

@@ -1,11 +1,9 @@
 //! Ranges and nodes for axes that were given without.
 
 use crate::error::{Error, Result};
-use crate::infer::fit::{Optimum, Profile};
-use crate::infer::grid::Interval;
+use crate::infer::{Interval, Optimum, Profile};
 use crate::likelihood::Likelihood;
-use crate::math::numbers::evenly_spaced;
-use crate::math::statistics::distinct;
+use crate::math::{distinct, evenly_spaced};
 
 /// Nodes between two islands.
 const GAP_NODES: usize = 8;

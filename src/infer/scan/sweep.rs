@@ -3,9 +3,7 @@
 use std::ops::Range;
 
 use crate::error::Result;
-use crate::infer::fit::{Optimum, Profile};
-use crate::infer::grid::Grid;
-use crate::infer::minimise::{FitStatus, Minimum};
+use crate::infer::{FitStatus, Grid, Minimum, Optimum, Profile};
 use crate::likelihood::Likelihood;
 use crate::runtime::in_batches;
 

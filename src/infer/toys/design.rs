@@ -3,15 +3,11 @@
 use indexmap::IndexMap;
 use serde::{Deserialize, Serialize};
 
-use super::coverage::CoverageStudy;
-use super::limit::LimitStudy;
-use super::neyman::NeymanStudy;
-use super::options::Toys;
+use super::{CoverageStudy, LimitStudy, NeymanStudy, Toys};
 use crate::error::{Result, require};
-use crate::infer::levels::check_levels;
+use crate::infer::check_levels;
 use crate::likelihood::{Likelihood, Parameter};
-use crate::math::point::Point;
-use crate::math::random;
+use crate::math::{Point, random};
 
 /// Machines may round differently, so their fits of the same data agree only this well in q.
 const SAME_Q: f64 = 0.02;

@@ -1,6 +1,6 @@
 //! The distribution of a test statistic over toys, some of whose fits may have failed.
 
-use crate::math::statistics::{binomial_variance, sorted};
+use crate::math::{binomial_variance, sorted};
 
 /// Values of q this close are a tie. Fits of equal data agree far better.
 pub(super) const TIE: f64 = 1e-3;

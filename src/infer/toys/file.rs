@@ -9,9 +9,7 @@ use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Deserializer, Serialize};
 
-use super::design::ToyDesign;
-use super::options::Shard;
-use super::run::{ToyBlock, ToyRun};
+use super::{Shard, ToyBlock, ToyDesign, ToyRun};
 use crate::error::{Error, ErrorKind, Result, require};
 use crate::io::output;
 

@@ -5,9 +5,9 @@
 //! hundredth is also fitted from spread starts, to see whether that is enough.
 
 use crate::error::Result;
-use crate::infer::minimise::{Metric, Minimiser, Minimum, REMOTE_NLL};
+use crate::infer::{Metric, Minimiser, Minimum, REMOTE_NLL};
 use crate::likelihood::Likelihood;
-use crate::math::numbers::difference;
+use crate::math::difference;
 
 /// More pilots and starts see more local minima, and cost every set of toys that many fits.
 pub(super) const PILOTS: usize = 2;

@@ -4,16 +4,12 @@ use std::collections::HashMap;
 use std::path::PathBuf;
 use std::time::{Duration, Instant};
 
-use super::design::ToyDesign;
-use super::file::{RunFile, block_lines};
-use super::merge::Merged;
-use super::options::{Shard, ShardResult};
-use super::ranks::{Ranks, SingleRank};
-use super::run::{ToyBlock, ToyRun};
-use super::simulation::Simulator;
-use super::worker::Worker;
+use super::{
+    Merged, Ranks, RunFile, Shard, ShardResult, Simulator, SingleRank, ToyBlock, ToyDesign, ToyRun,
+    Worker, block_lines,
+};
 use crate::error::{Error, Result, require};
-use crate::infer::minimise::Minimiser;
+use crate::infer::Minimiser;
 use crate::likelihood::Likelihood;
 use crate::runtime;
 

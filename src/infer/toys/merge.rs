@@ -5,12 +5,7 @@ use std::path::Path;
 
 use serde::Serialize;
 
-use super::coverage::CoverageResult;
-use super::design::Study;
-use super::limit::LimitResult;
-use super::neyman::NeymanResult;
-use super::options::Shard;
-use super::run::ToyRun;
+use super::{CoverageResult, LimitResult, NeymanResult, Shard, Study, ToyRun};
 use crate::error::{Error, Result, require};
 
 /// The result of whichever calculation was stored. In JSON it is that result itself.

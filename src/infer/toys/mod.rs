@@ -34,3 +34,18 @@ pub(crate) use coverage::PULL_EDGES;
 pub(crate) use job::Job;
 pub(crate) use ranks::with_ranks;
 pub(crate) use worker::unless_no_result;
+
+use coverage::CoverageStudy;
+use design::{EarlyStop, SetDesign, Statistic, Study, ToyDesign, require_unweighted, set_seed};
+use distribution::{Distribution, TIE};
+use file::{RunFile, block_lines};
+use fitter::{Fitter, PILOTS, ToyFit, is_audited};
+use limit::LimitStudy;
+use merge::wrong_kind;
+use neyman::NeymanStudy;
+use pool::{Pool, is_same};
+use ranks::{Ranks, SingleRank};
+use resampler::Resampler;
+use run::{ToyBlock, ToyRun};
+use simulation::{Simulator, SimulatorToys};
+use worker::Worker;

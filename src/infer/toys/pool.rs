@@ -5,14 +5,11 @@ use std::sync::Arc;
 use indexmap::IndexMap;
 use rand::seq::SliceRandom;
 
-use super::design::ToySource;
-use super::resampler::Resampler;
+use super::{Resampler, ToySource};
 use crate::error::{Error, Result, require};
 use crate::io::container::hex_digest;
 use crate::likelihood::{Likelihood, Parameter};
-use crate::math::numbers::as_written;
-use crate::math::point::Point;
-use crate::math::random;
+use crate::math::{Point, as_written, random};
 use crate::table::Table;
 
 const MOST_POINTS: usize = 100_000;

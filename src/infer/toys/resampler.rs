@@ -3,8 +3,7 @@
 use rand::RngExt;
 
 use crate::error::{Result, require};
-use crate::math::random;
-use crate::math::weights::effective_events;
+use crate::math::{effective_events, random};
 use crate::table::Table;
 
 /// Below this many datasets, the pool's own fluctuation is over a fifth of a fit's error.

@@ -5,12 +5,12 @@ use std::collections::BTreeMap;
 use serde::{Deserialize, Deserializer, Serialize};
 use statrs::distribution::{Binomial, DiscreteCDF};
 
-use super::design::{EarlyStop, SetDesign, Statistic, ToyDesign, ToySource};
-use super::distribution::Distribution;
-use super::fitter::is_audited;
-use super::options::{Shard, ShardResult};
-use crate::infer::warnings::Warnings;
-use crate::math::point::Point;
+use super::{
+    Distribution, EarlyStop, SetDesign, Shard, ShardResult, Statistic, ToyDesign, ToySource,
+    is_audited,
+};
+use crate::infer::Warnings;
+use crate::math::Point;
 
 /// Toys are shared out and stored in runs of this many. The stored format depends on it.
 pub(super) const BLOCK: usize = 25;

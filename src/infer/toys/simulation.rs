@@ -3,14 +3,11 @@
 use std::fmt;
 use std::sync::Arc;
 
-use super::design::{SetDesign, ToySource};
-use super::pool::Pool;
-use super::resampler::Resampler;
+use super::{Pool, Resampler, SetDesign, ToySource};
 use crate::error::{Error, ErrorKind, Result, require};
-use crate::infer::warnings::Warnings;
+use crate::infer::Warnings;
 use crate::likelihood::Likelihood;
-use crate::math::point::Point;
-use crate::math::random;
+use crate::math::{Point, random};
 use crate::table::Table;
 
 /// How often a simulator is asked again, for events in place of those out of range.

@@ -1,11 +1,11 @@
 //! Draws the toys of one set, and computes their test statistics.
 
-use super::design::{SetDesign, Statistic, ToyDesign, ToySource};
-use super::fitter::{Fitter, PILOTS, ToyFit, is_audited};
-use super::simulation::{Simulator, SimulatorToys};
-use crate::infer::minimise::{FitStatus, Minimiser, Minimum, NOISE};
-
+use super::{
+    Fitter, PILOTS, SetDesign, Simulator, SimulatorToys, Statistic, ToyDesign, ToyFit, ToySource,
+    is_audited,
+};
 use crate::error::{ErrorKind, Result};
+use crate::infer::{FitStatus, Minimiser, Minimum, NOISE};
 use crate::likelihood::Likelihood;
 
 /// Pilot toys have indices that no run reaches.

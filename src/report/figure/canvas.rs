@@ -2,9 +2,7 @@
 
 use xmlwriter::{Indent, Options, XmlWriter};
 
-use super::color::Color;
-use super::geometry::{Position, Rect, is_finite};
-use super::text::{Anchor, Text};
+use super::{Anchor, Color, Position, Rect, Text, is_finite};
 
 /// Around a panel and a colour bar.
 pub(super) const BORDER: Stroke = Stroke::solid(Color::BLACK, 1.1);

@@ -1,11 +1,9 @@
 //! The key to a heat map's colours.
 
-use super::axis::{AxisKind, PlotAxis};
-use super::canvas::{BORDER, Canvas, Path};
-use super::color::ColorScale;
-use super::geometry::Rect;
-use super::text::{Anchor, LINE_HEIGHT, Text, label_font};
-use super::ticks::{Room, Ticks};
+use super::{
+    Anchor, AxisKind, BORDER, Canvas, ColorScale, LINE_HEIGHT, Path, PlotAxis, Rect, Room, Text,
+    Ticks, label_font,
+};
 
 const GAP: f64 = 14.0;
 const THICKNESS: f64 = 16.0;

@@ -5,8 +5,7 @@ use std::path::Path;
 use resvg::tiny_skia::{Pixmap, Transform};
 use resvg::usvg::{Font, FontData, FontKey, FontResolver, Options, Resolvers, Tree};
 
-use super::grid::Figure;
-use super::layout;
+use super::{Figure, layout};
 use crate::error::{Error, Result};
 use crate::io::output;
 

@@ -2,15 +2,10 @@
 
 use std::f64::consts::FRAC_1_SQRT_2;
 
-use super::axis::AxisKind;
-use super::canvas::{BORDER, Canvas, Path, Stroke};
-use super::color::Color;
-use super::geometry::{Rect, longest};
-use super::paint::View;
-use super::panel::Panel;
-use super::shape::{X, Y};
-use super::text::{Anchor, LINE_HEIGHT, Text, label_font};
-use super::ticks::{Room, Ticks};
+use super::{
+    Anchor, AxisKind, BORDER, Canvas, Color, LINE_HEIGHT, Panel, Path, Rect, Room, Stroke, Text,
+    Ticks, View, X, Y, label_font, longest,
+};
 
 const TICK: Stroke = Stroke::solid(Color::BLACK, 0.9);
 /// Between the border and the tick labels, and between those and the axis label.

@@ -1,9 +1,6 @@
 //! A figure, as a grid of panels.
 
-use super::color::ColorScale;
-use super::color_bar::ColorBar;
-use super::panel::Panel;
-use super::shape::{X, Y};
+use super::{ColorBar, ColorScale, Panel, X, Y};
 
 /// A plot, ready to be saved as SVG or PNG.
 #[derive(Clone, Debug)]

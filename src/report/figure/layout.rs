@@ -4,15 +4,10 @@
 
 use std::collections::BTreeMap;
 
-use super::axis::{PlotAxis, Scale};
-use super::canvas::Canvas;
-use super::frame::Frame;
-use super::geometry::{Rect, longest};
-use super::grid::Figure;
-use super::legend::Legend;
-use super::paint::View;
-use super::shape::{X, Y};
-use super::text::{LINE_HEIGHT, Text, label_font};
+use super::{
+    Canvas, Figure, Frame, LINE_HEIGHT, Legend, PlotAxis, Rect, Scale, Text, View, X, Y,
+    label_font, longest,
+};
 
 const PAGE_MARGIN: f64 = 14.0;
 /// The size of text that belongs to the whole figure.

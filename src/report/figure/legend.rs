@@ -2,10 +2,7 @@
 
 use indexmap::IndexMap;
 
-use super::canvas::Canvas;
-use super::geometry::{Position, Rect, longest};
-use super::mark::Mark;
-use super::text::Text;
+use super::{Canvas, Mark, Position, Rect, Text, longest};
 
 // In font sizes.
 const KEY_WIDTH: f64 = 1.9;

@@ -1,9 +1,6 @@
 //! The things that a panel can show, and their styles.
 
-use super::canvas::Stroke;
-use super::color::{Color, ColorScale};
-use super::geometry::{Position, Rect, is_finite};
-use super::shape::{MarkShape, X, Y, steps, zipped};
+use super::{Color, ColorScale, MarkShape, Position, Rect, Stroke, X, Y, is_finite, steps, zipped};
 
 /// The symbol of a point.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

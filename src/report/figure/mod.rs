@@ -45,3 +45,14 @@ pub(crate) use color::{Color, ColorScale};
 pub(crate) use geometry::Corner;
 pub(crate) use mark::{Mark, Marker};
 pub(crate) use panel::Panel;
+
+use axis::{AxisKind, RangeValue, Scale};
+use canvas::{BORDER, Canvas, Path, Stroke};
+use color_bar::ColorBar;
+use frame::Frame;
+use geometry::{Position, Rect, encloses, is_finite, longest, sides};
+use legend::Legend;
+use paint::View;
+use shape::{MarkShape, X, Y, steps, zipped};
+use text::{Anchor, LINE_HEIGHT, Text, label_font};
+use ticks::{Room, Ticks};

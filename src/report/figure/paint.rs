@@ -3,13 +3,10 @@
 use std::collections::BTreeMap;
 use std::f64::consts::PI;
 
-use super::axis::Scale;
-use super::canvas::{Canvas, Path, Stroke};
-use super::color::{Color, ColorScale};
-use super::geometry::{Position, Rect, encloses, is_finite, sides};
-use super::mark::{Mark, Marker};
-use super::shape::{MarkShape, X, Y};
-use super::text::{Anchor, Text};
+use super::{
+    Anchor, Canvas, Color, ColorScale, Mark, MarkShape, Marker, Path, Position, Rect, Scale,
+    Stroke, Text, X, Y, encloses, is_finite, sides,
+};
 
 /// A panel's place on the page, with the ranges that it shows.
 #[derive(Clone, Copy)]

@@ -1,14 +1,9 @@
 //! One pair of axes with its marks, notes and legend.
 
-use super::axis::PlotAxis;
-use super::canvas::{Canvas, Path};
-use super::color::Color;
-use super::geometry::{Corner, Rect, longest};
-use super::legend::Legend;
-use super::mark::Mark;
-use super::paint::View;
-use super::shape::{MarkShape, X, Y};
-use super::text::{Anchor, LINE_HEIGHT, Text};
+use super::{
+    Anchor, Canvas, Color, Corner, LINE_HEIGHT, Legend, Mark, MarkShape, Path, PlotAxis, Rect,
+    Text, View, X, Y, longest,
+};
 
 /// The least distance between a mark and a legend or a note, in pixels.
 const CLEARANCE: f64 = 5.0;

@@ -1,8 +1,6 @@
 //! The geometry of marks, in the data's coordinates.
 
-use super::axis::RangeValue;
-use super::color::ColorScale;
-use super::geometry::{Position, is_finite};
+use super::{ColorScale, Position, RangeValue, is_finite};
 
 /// The index of the horizontal coordinate.
 pub(super) const X: usize = 0;

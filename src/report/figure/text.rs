@@ -6,8 +6,7 @@ use skrifa::charmap::Charmap;
 use skrifa::metrics::GlyphMetrics;
 use skrifa::prelude::{FontRef, LocationRef, MetadataProvider, Size};
 
-use super::color::Color;
-use super::geometry::{Position, Rect};
+use super::{Color, Position, Rect};
 
 /// The distance between lines, in font sizes.
 pub(super) const LINE_HEIGHT: f64 = 1.35;

@@ -1,8 +1,6 @@
 //! Where ticks go, and what they say.
 
-use super::axis::{AxisKind, Scale};
-use super::geometry::longest;
-use super::text::Text;
+use super::{AxisKind, Scale, Text, longest};
 
 /// Ticks, placed by their fraction of the way along the axis.
 #[derive(Debug, Default)]

@@ -1,14 +1,10 @@
 //! Corner and trace plots.
 
-use crate::error::position;
-use crate::error::{Result, require};
+use crate::error::{Result, position, require};
 use crate::infer::{CredibleRegions, PosteriorResult};
-use crate::math::binning::Binning;
-use crate::math::numbers::evenly_spaced;
-use crate::math::statistics::sorted;
-use crate::report::contour_plot::{filled_regions, shaded};
+use crate::math::{Binning, evenly_spaced, sorted};
 use crate::report::figure::{Color, Figure, Mark, Marker, Panel, PlotAxis};
-use crate::report::rounding::percent;
+use crate::report::{filled_regions, percent, shaded};
 
 const MOST_PARAMETERS: usize = 12;
 const BINS: usize = 60;

@@ -3,10 +3,8 @@
 use std::fmt;
 
 use crate::infer::{CredibleRegions, Marginal, PosteriorResult};
-use crate::math::point::Point;
-use crate::report::rounding::{Rounding, percent, with_error};
-use crate::report::scan_text::intervals_text;
-use crate::report::text_table::TextTable;
+use crate::math::Point;
+use crate::report::{Rounding, TextTable, intervals_text, percent, with_error};
 
 /// The table of modes has columns for at most this many parameters.
 const MOST_COLUMNS: usize = 6;

@@ -2,9 +2,9 @@
 
 use crate::error::{Result, require};
 use crate::infer::{RatioHistogram, RatioScanResult, Ratios, Roc};
-use crate::math::binning::centres;
+use crate::math::centres;
 use crate::report::figure::{Color, Corner, Figure, Mark, Marker, Panel, PlotAxis};
-use crate::report::rounding::with_error;
+use crate::report::with_error;
 
 const MOST_PANELS: usize = 600;
 const MOST_COLUMNS: usize = 15;

@@ -3,9 +3,8 @@
 use std::fmt;
 
 use crate::infer::{RatioPoint, RatioScanResult, Reweighting, Roc};
-use crate::math::statistics::mean;
-use crate::report::rounding::with_error;
-use crate::report::text_table::TextTable;
+use crate::math::mean;
+use crate::report::{TextTable, with_error};
 
 impl RatioPoint {
     /// The ratio that is furthest from 1, once twice its error is taken off.

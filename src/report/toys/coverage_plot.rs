@@ -2,11 +2,9 @@
 
 use super::{flagged, methods};
 use crate::infer::{CoverageLevel, CoveragePoint, CoverageResult, PULL_EDGES, wilks_p_value};
-use crate::math::normal;
-use crate::math::numbers::evenly_spaced;
+use crate::math::{evenly_spaced, normal};
 use crate::report::figure::{Color, ColorScale, Figure, Mark, Panel, PlotAxis};
-use crate::report::rounding::percent;
-use crate::report::scan_plot::cell_edges;
+use crate::report::{cell_edges, percent};
 
 const MOST_PULLS: usize = 6;
 

@@ -4,7 +4,7 @@ use super::flagged;
 use super::text::short;
 use crate::infer::LimitResult;
 use crate::report::figure::{Color, Figure, Mark, Panel, PlotAxis};
-use crate::report::rounding::percent;
+use crate::report::percent;
 
 impl LimitResult {
     /// The observed CLs over the expected one and its bands.

@@ -1,14 +1,12 @@
 //! Plots of Feldman-Cousins regions beside Wilks' ones.
 
 use super::{flagged, region};
-use crate::error::Result;
-use crate::error::require;
+use crate::error::{Result, require};
 use crate::infer::{Extent, NeymanRegion, NeymanResult, Region, wilks_p_value};
-use crate::report::contour_plot::{
-    best_fit_mark, filled_regions, level_label, outlined_regions, shaded,
-};
 use crate::report::figure::{Color, Figure, Mark, Panel, PlotAxis};
-use crate::report::scan_plot::interval_bands;
+use crate::report::{
+    best_fit_mark, filled_regions, interval_bands, level_label, outlined_regions, shaded,
+};
 
 impl NeymanResult {
     /// The p-values and intervals of one parameter, or the regions of two. Both show the band

@@ -3,15 +3,12 @@
 use std::fmt;
 
 use super::methods;
-use crate::infer::NeymanRegion;
 use crate::infer::{
-    CoverageLevel, CoverageResult, Extent, LimitResult, Merged, NeymanResult, ShardResult, ToySet,
-    ToySource,
+    CoverageLevel, CoverageResult, Extent, LimitResult, Merged, NeymanRegion, NeymanResult,
+    ShardResult, ToySet, ToySource,
 };
-use crate::math::point::Point;
-use crate::report::rounding::{Rounding, percent, with_error};
-use crate::report::scan_text::{intervals_text, spans_text};
-use crate::report::text_table::TextTable;
+use crate::math::Point;
+use crate::report::{Rounding, TextTable, intervals_text, percent, spans_text, with_error};
 
 /// Four digits, which tell nodes and limits apart.
 pub(super) fn short(value: f64) -> String {

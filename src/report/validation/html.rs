@@ -1,8 +1,7 @@
 //! An HTML writer that takes only plain text, tables and figures, so that nothing goes unescaped.
 
 use super::tables::FAILED;
-use crate::report::Figure;
-use crate::report::text_table::TextTable;
+use crate::report::{Figure, TextTable};
 
 const STYLE: &str = include_str!("page.css");
 

@@ -3,10 +3,9 @@
 use indexmap::IndexMap;
 
 use super::tables::toy_p_value;
-use crate::math::binning::centres;
-use crate::math::numbers::evenly_spaced;
+use crate::math::{centres, evenly_spaced};
 use crate::report::figure::{Color, ColorScale, Figure, Mark, Marker, Panel, PlotAxis};
-use crate::report::histograms_plot::{columns_for, over_ratios};
+use crate::report::{columns_for, over_ratios};
 use crate::validate::{Closure, GoodnessOfFitResult, MarginalCheck, PullMap, ValidationResult};
 
 /// With more points than this, they are numbered in place of named.
@@ -133,8 +132,11 @@ pub(super) fn curves(result: &ValidationResult) -> Figure {
                 kept.label("kept"),
             ]
         });
-        let loss = PlotAxis::new(format!("Loss of {}", marginal.observable));
-        Panel::new(PlotAxis::new("Epoch"), loss).with_all(marks)
+        Panel::new(
+            PlotAxis::new("Epoch"),
+            PlotAxis::new(format!("Loss of {}", marginal.observable)),
+        )
+        .with_all(marks)
     });
     in_a_grid(panels.collect())
 }

@@ -1,7 +1,6 @@
 //! The tables that the text and the page share.
 
-use crate::report::rounding::{Rounding, with_error};
-use crate::report::text_table::TextTable;
+use crate::report::{Rounding, TextTable, with_error};
 use crate::validate::{
     Bias, Check, CheckKind, Closure, ClosurePoint, GoodnessOfFitResult, ModelErrors,
     PullFrequencies, PullMap, ValidationResult,

@@ -6,21 +6,16 @@ pub(super) use result::CoverageStudy;
 pub(crate) use result::PULL_EDGES;
 pub use result::{CoverageLevel, CoveragePoint, CoverageResult, CoverageSummary};
 
-use super::design::{
-    SetDesign, Statistic, Study, ToyDesign, ToySource, require_unweighted, set_seed,
+use super::{
+    Job, Merged, SetDesign, Shard, ShardResult, Simulation, Simulator, Statistic, Study, ToyDesign,
+    ToySource, Toys, require_unweighted, set_seed, wrong_kind,
 };
-use super::job::Job;
-use super::merge::{Merged, wrong_kind};
-use super::options::{Shard, ShardResult, Toys};
-use super::simulation::{Simulation, Simulator};
 use crate::error::{Error, Result, quoted, require};
-use crate::infer::fit::Fit;
-use crate::infer::grid::{Axis, Grid, free_parameter};
-use crate::infer::levels::{DEFAULT_LEVELS, check_levels};
-use crate::infer::minimise::Minimiser;
-use crate::infer::warnings::Warnings;
+use crate::infer::{
+    Axis, DEFAULT_LEVELS, Fit, Grid, Minimiser, Warnings, check_levels, free_parameter,
+};
 use crate::likelihood::{Likelihood, Parameter};
-use crate::math::point::Point;
+use crate::math::Point;
 
 /// Measures the coverage of Wilks and Neyman regions, with the bias and the pulls of the fit.
 /// The likelihood needs no observed data.

@@ -2,13 +2,9 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::infer::levels::wilks_threshold;
-use crate::infer::toys::design::ToyDesign;
-use crate::infer::toys::distribution::Distribution;
-use crate::infer::toys::run::{ToyRun, ToySet};
-use crate::math::numbers::evenly_spaced;
-use crate::math::point::Point;
-use crate::math::statistics::{mean, variance};
+use crate::infer::toys::{Distribution, ToyDesign, ToyRun, ToySet};
+use crate::infer::wilks_threshold;
+use crate::math::{Point, evenly_spaced, mean, variance};
 
 /// The ends of the pulls' histograms, and the number of edges.
 pub(crate) const PULL_EDGES: (f64, f64, usize) = (-5.0, 5.0, 26);

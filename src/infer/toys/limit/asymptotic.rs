@@ -4,11 +4,9 @@ use super::Limit;
 use super::dataset::FittedData;
 use super::result::{BANDS, LimitResult};
 use crate::error::{Result, quoted};
-use crate::infer::fit::Fit;
+use crate::infer::Fit;
 use crate::likelihood::{Likelihood, Parameter};
-use crate::math::normal;
-use crate::math::numbers::evenly_spaced;
-use crate::math::roots::RootFinder;
+use crate::math::{RootFinder, evenly_spaced, normal};
 use crate::runtime::in_batches;
 
 const CURVE_NODES: usize = 41;

@@ -6,16 +6,11 @@ use super::dataset::FittedData;
 use super::result::{BANDS, LimitResult};
 use super::{Limit, asymptotic};
 use crate::error::{Result, require};
-use crate::infer::fit::Optimum;
-use crate::infer::toys::design::{SetDesign, Statistic, Study, ToyDesign, set_seed};
-use crate::infer::toys::distribution::Distribution;
-use crate::infer::toys::job::Job;
-use crate::infer::toys::options::Toys;
-use crate::infer::toys::run::ToyRun;
-use crate::infer::warnings::Warnings;
-use crate::math::normal;
-use crate::math::numbers::evenly_spaced;
-use crate::math::statistics::sorted;
+use crate::infer::toys::{
+    Distribution, Job, SetDesign, Statistic, Study, ToyDesign, ToyRun, Toys, set_seed,
+};
+use crate::infer::{Optimum, Warnings};
+use crate::math::{evenly_spaced, normal, sorted};
 use crate::runtime::in_batches;
 
 const AUTOMATIC_NODES: usize = 20;

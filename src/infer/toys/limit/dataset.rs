@@ -3,9 +3,7 @@
 use std::sync::{Mutex, PoisonError};
 
 use crate::error::Result;
-use crate::infer::fit::{Optimum, Profile};
-use crate::infer::minimise::{FitStatus, Minimum};
-use crate::infer::warnings::Warnings;
+use crate::infer::{FitStatus, Minimum, Optimum, Profile, Warnings};
 use crate::likelihood::Likelihood;
 
 /// A dataset with its best fit, and its fit without a signal.

@@ -10,15 +10,9 @@ pub(super) use by_toys::LimitStudy;
 pub use result::LimitResult;
 
 use self::dataset::FittedData;
-use super::design::require_unweighted;
-use super::job::Job;
-use super::merge::{Merged, wrong_kind};
-use super::options::{Shard, ShardResult, Toys};
+use super::{Job, Merged, Shard, ShardResult, Toys, require_unweighted, wrong_kind};
 use crate::error::{Error, Result, require};
-use crate::infer::fit::Fit;
-use crate::infer::grid::Axis;
-use crate::infer::levels::check_levels;
-use crate::infer::scan::SEARCHING_STARTS;
+use crate::infer::{Axis, Fit, SEARCHING_STARTS, check_levels};
 use crate::likelihood::Likelihood;
 
 /// Finds the CLs upper limit on one parameter with its expected bands, and the significance with

@@ -2,8 +2,8 @@
 
 use serde::Serialize;
 
-use crate::infer::toys::run::ToySet;
-use crate::math::point::Point;
+use crate::infer::toys::ToySet;
+use crate::math::Point;
 
 /// The expected limits, in standard deviations of the background.
 pub(super) const BANDS: [f64; 5] = [-2.0, -1.0, 0.0, 1.0, 2.0];

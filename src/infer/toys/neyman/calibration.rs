@@ -5,13 +5,10 @@ use std::collections::HashMap;
 use indexmap::{IndexMap, IndexSet};
 
 use crate::error::{Result, quoted, require};
-use crate::infer::fit::Profile;
-use crate::infer::scan::ProfileGrid;
-use crate::infer::toys::design::{SetDesign, Statistic, set_seed};
-use crate::infer::toys::options::Toys;
-use crate::infer::toys::pool::{Pool, is_same};
+use crate::infer::toys::{Pool, SetDesign, Statistic, Toys, is_same, set_seed};
+use crate::infer::{Profile, ProfileGrid};
 use crate::likelihood::{Likelihood, Parameter};
-use crate::math::statistics::distinct;
+use crate::math::distinct;
 use crate::runtime::in_batches;
 
 /// For each node, the sets whose quantiles are averaged there, with their weights.

@@ -1,7 +1,7 @@
 //! How far each node lies inside or outside a region, in a measure that can be interpolated.
 
-use crate::infer::levels::wilks_threshold;
-use crate::infer::toys::distribution::{Distribution, TIE};
+use crate::infer::toys::{Distribution, TIE};
+use crate::infer::wilks_threshold;
 use crate::math::normal;
 
 /// One node at one level. Heights are not positive inside, and come in threes: by the toys, and

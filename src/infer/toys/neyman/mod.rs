@@ -9,18 +9,12 @@ pub(super) use result::NeymanStudy;
 pub use result::{Extent, NeymanRegion, NeymanResult};
 
 use self::calibration::Sources;
-use super::design::{
-    EarlyStop, SetDesign, Statistic, Study, ToyDesign, ToySource, require_unweighted, set_seed,
+use super::{
+    EarlyStop, Job, Merged, SetDesign, Shard, ShardResult, Simulation, Simulator, Statistic, Study,
+    ToyDesign, ToySource, Toys, require_unweighted, set_seed, wrong_kind,
 };
-use super::job::Job;
-use super::merge::{Merged, wrong_kind};
-use super::options::{Shard, ShardResult, Toys};
-use super::simulation::{Simulation, Simulator};
 use crate::error::{Result, require};
-use crate::infer::fit::Fit;
-use crate::infer::grid::Axis;
-use crate::infer::levels::{DEFAULT_LEVELS, wilks_threshold};
-use crate::infer::scan::ProfileGrid;
+use crate::infer::{Axis, DEFAULT_LEVELS, Fit, ProfileGrid, wilks_threshold};
 use crate::likelihood::Likelihood;
 
 /// A guess of the toys at a node that stops early, for the progress report.

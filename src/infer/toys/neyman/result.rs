@@ -6,13 +6,9 @@ use serde::{Deserialize, Serialize};
 
 use super::calibration::Sources;
 use super::decision::{Decision, heights};
-use crate::infer::grid::{Grid, Interval};
-use crate::infer::scan::ProfileGrid;
-use crate::infer::toys::design::ToyDesign;
-use crate::infer::toys::distribution::Distribution;
-use crate::infer::toys::run::{ToyRun, ToySet};
-use crate::infer::warnings::Warnings;
-use crate::math::point::Point;
+use crate::infer::toys::{Distribution, ToyDesign, ToyRun, ToySet};
+use crate::infer::{Grid, Interval, ProfileGrid, Warnings};
+use crate::math::Point;
 
 /// The result of [`Neyman`](crate::Neyman). In JSON, an infinite number is `null`.
 #[derive(Clone, Debug, PartialEq, Serialize)]
