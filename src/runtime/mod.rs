@@ -26,7 +26,7 @@ pub struct Progress<'a> {
     pub total: u64,
 }
 
-type Monitor = Rc<dyn Fn(Progress<'_>) -> ControlFlow<()>>;
+type ProgressHandler = Rc<dyn Fn(Progress<'_>) -> ControlFlow<()>>;
 
 /// The threads and the progress callback that densfit uses inside [`Runtime::run`].
 ///
@@ -47,7 +47,7 @@ type Monitor = Rc<dyn Fn(Progress<'_>) -> ControlFlow<()>>;
 #[derive(Clone, Default)]
 pub struct Runtime {
     threads: usize,
-    monitor: Option<Monitor>,
+    monitor: Option<ProgressHandler>,
 }
 
 thread_local! {
@@ -78,13 +78,13 @@ impl Runtime {
 
     /// Runs `work` on this thread with these settings.
     pub fn run<T>(&self, work: impl FnOnce() -> T) -> T {
-        struct Restore(Runtime);
-        impl Drop for Restore {
+        struct RestoreRuntime(Runtime);
+        impl Drop for RestoreRuntime {
             fn drop(&mut self) {
                 CURRENT.with_borrow_mut(|current| std::mem::swap(current, &mut self.0));
             }
         }
-        let _restore = Restore(CURRENT.replace(self.clone()));
+        let _restore = RestoreRuntime(CURRENT.replace(self.clone()));
         work()
     }
 }

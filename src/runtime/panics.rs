@@ -23,13 +23,13 @@ pub(crate) fn are_caught() -> bool {
 
 /// Lets a worker thread share the state of the thread that its panics travel to.
 pub(crate) fn with_caught<T>(is_caught: bool, work: impl FnOnce() -> T) -> T {
-    struct Restore(bool);
-    impl Drop for Restore {
+    struct RestoreFlag(bool);
+    impl Drop for RestoreFlag {
         fn drop(&mut self) {
             IS_CAUGHT.set(self.0);
         }
     }
-    let _restore = Restore(IS_CAUGHT.replace(is_caught));
+    let _restore = RestoreFlag(IS_CAUGHT.replace(is_caught));
     work()
 }
 

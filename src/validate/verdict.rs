@@ -53,7 +53,7 @@ pub struct Check {
 }
 
 /// A [`Check`] before it is judged.
-struct Candidate {
+struct PendingCheck {
     kind: CheckKind,
     subject: Vec<String>,
     measured: Discrepancy,
@@ -62,7 +62,7 @@ struct Candidate {
     tolerance: f64,
 }
 
-impl Candidate {
+impl PendingCheck {
     fn new(kind: CheckKind, subject: &[String], measured: Discrepancy, tolerance: f64) -> Self {
         Self { kind, subject: subject.to_vec(), measured, tested: measured, tolerance }
     }
@@ -83,14 +83,14 @@ impl Candidate {
 
 pub(super) fn checks(result: &ValidationResult, parameters: &[&str], tolerance: f64) -> Vec<Check> {
     let single =
-        |kind, name: &String, found| Candidate::new(kind, from_ref(name), found, tolerance);
+        |kind, name: &String, found| PendingCheck::new(kind, from_ref(name), found, tolerance);
     let mut all = Vec::new();
     for check in &result.marginals {
         all.push(single(CheckKind::Marginal, &check.observable, check.discrepancy));
     }
     for map in &result.maps {
         // Finer bins resolve more of the same mismatch.
-        all.push(Candidate::new(
+        all.push(PendingCheck::new(
             CheckKind::Pair,
             &map.observables,
             map.discrepancy,
@@ -107,7 +107,7 @@ pub(super) fn checks(result: &ValidationResult, parameters: &[&str], tolerance: 
         let [measured, tested] = [total.measured, total.tested]
             .map(|found| Discrepancy { events: found.events / result.dataset_size, ..found });
         let (kind, subject) = (CheckKind::Closure, vec![name.to_owned()]);
-        all.push(Candidate { kind, subject, measured, tested, tolerance: TOLERATED_BIAS });
+        all.push(PendingCheck { kind, subject, measured, tested, tolerance: TOLERATED_BIAS });
     }
     all.retain(|candidate| candidate.measured.is_measured());
     let level = FALSE_ALARM / all.len() as f64;

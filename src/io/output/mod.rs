@@ -58,12 +58,12 @@ fn closed_pipe() -> Error {
     Error::new(ErrorKind::Cancelled, "the output pipe was closed")
 }
 
-enum Target {
+enum OutputFile {
     InPlace(Box<dyn Write + Send>),
     Beside { temporary: NamedTempFile, destination: PathBuf },
 }
 
-impl Write for Target {
+impl Write for OutputFile {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         match self {
             Self::InPlace(stream) => stream.write(bytes),
@@ -83,16 +83,16 @@ impl Write for Target {
 /// before that, it leaves nothing behind.
 pub(crate) struct AtomicFile {
     path: PathBuf,
-    writer: BufWriter<Target>,
+    writer: BufWriter<OutputFile>,
 }
 
 impl AtomicFile {
     pub(crate) fn create(path: &Path) -> Result<Self> {
         let target = if is_standard_stream(path) {
-            Ok(Target::InPlace(Box::new(io::stdout())))
+            Ok(OutputFile::InPlace(Box::new(io::stdout())))
         } else if is_stream(path) {
             let stream = File::options().append(true).open(path);
-            stream.map(|stream| Target::InPlace(Box::new(stream)))
+            stream.map(|stream| OutputFile::InPlace(Box::new(stream)))
         } else {
             create_beside(path)
         };
@@ -103,8 +103,8 @@ impl AtomicFile {
     /// A nameless file for work in progress, on the disk that is to hold the output.
     pub(crate) fn scratch(&self) -> io::Result<File> {
         match self.writer.get_ref() {
-            Target::InPlace(_) => tempfile::tempfile(),
-            Target::Beside { destination, .. } => tempfile::tempfile_in(folder_of(destination)),
+            OutputFile::InPlace(_) => tempfile::tempfile(),
+            OutputFile::Beside { destination, .. } => tempfile::tempfile_in(folder_of(destination)),
         }
     }
 
@@ -123,9 +123,9 @@ impl Write for AtomicFile {
     }
 }
 
-fn commit(mut writer: BufWriter<Target>) -> io::Result<()> {
+fn commit(mut writer: BufWriter<OutputFile>) -> io::Result<()> {
     writer.flush()?;
-    if let Target::Beside { temporary, destination } = writer.into_inner()? {
+    if let OutputFile::Beside { temporary, destination } = writer.into_inner()? {
         temporary.as_file().sync_all()?;
         temporary.persist(&destination)?;
         // This makes the new name durable. Not every system can, and the file is whole anyway.
@@ -134,7 +134,7 @@ fn commit(mut writer: BufWriter<Target>) -> io::Result<()> {
     Ok(())
 }
 
-fn create_beside(path: &Path) -> io::Result<Target> {
+fn create_beside(path: &Path) -> io::Result<OutputFile> {
     let destination = follow_links(path)?;
     let folder = folder_of(&destination);
     let names_folder = path.to_string_lossy().ends_with(std::path::is_separator);
@@ -162,7 +162,7 @@ fn create_beside(path: &Path) -> io::Result<Target> {
         // Some file systems have no permissions to keep.
         let _ = temporary.as_file().set_permissions(permissions);
     }
-    Ok(Target::Beside { temporary, destination })
+    Ok(OutputFile::Beside { temporary, destination })
 }
 
 /// The file that `path` leads to, which need not exist yet.

@@ -12,13 +12,13 @@ use crate::table::source::Sink;
 
 const ROWS_PER_TASK: usize = 1024;
 
-enum Stream {
+enum TextOutput {
     Plain(AtomicFile),
     Gzip(GzEncoder<AtomicFile>),
 }
 
 pub(in crate::table) struct TextSink {
-    stream: Stream,
+    stream: TextOutput,
     delimiter: char,
 }
 
@@ -30,8 +30,8 @@ impl TextSink {
         compressed: bool,
     ) -> io::Result<Self> {
         let stream = match compressed {
-            true => Stream::Gzip(GzEncoder::new(file, Compression::default())),
-            false => Stream::Plain(file),
+            true => TextOutput::Gzip(GzEncoder::new(file, Compression::default())),
+            false => TextOutput::Plain(file),
         };
         let mut sink = Self { stream, delimiter };
         let names: Vec<String> = names.iter().map(|name| spell_name(name)).collect();
@@ -41,8 +41,8 @@ impl TextSink {
 
     fn write(&mut self, bytes: &[u8]) -> io::Result<()> {
         match &mut self.stream {
-            Stream::Plain(file) => file.write_all(bytes),
-            Stream::Gzip(encoder) => encoder.write_all(bytes),
+            TextOutput::Plain(file) => file.write_all(bytes),
+            TextOutput::Gzip(encoder) => encoder.write_all(bytes),
         }
     }
 }
@@ -67,8 +67,8 @@ impl Sink for TextSink {
 
     fn finish(self: Box<Self>) -> io::Result<AtomicFile> {
         match self.stream {
-            Stream::Plain(file) => Ok(file),
-            Stream::Gzip(encoder) => encoder.finish(),
+            TextOutput::Plain(file) => Ok(file),
+            TextOutput::Gzip(encoder) => encoder.finish(),
         }
     }
 }
