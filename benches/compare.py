@@ -21,23 +21,20 @@ class Row(NamedTuple):
     work: str
     ours: str
     theirs: str
-    target: float | None
     unit: str = "s"
 
 
 ROWS = [
-    Row("value and gradient, 400 events", "gradient_400", "gradient_400", 30),
-    Row("... against factorised JAX", "gradient_400", "factorised_gradient_400", 3),
-    Row("value and gradient, 40,000 events", "gradient_40000", "gradient_40000", 50),
-    Row("... against factorised JAX", "gradient_40000", "factorised_gradient_40000", None),
-    Row("... with the paper's network", "paper_gradient_40000", "gradient_40000", 2),
-    Row("one toy, against the peer's fit", "toy_400", "fit_400", 100),
-    Row("training the paper's network, an event", "train_event", "train_event", 1.5),
-    Row("training the default, against one epoch", "train_dense", "epoch", 1),
-    Row("sampling, an event", "sample_event", "sample_event", 10),
-    Row(
-        "NUTS, effective samples", "posterior_ess_per_second", "posterior_ess_per_second", 20, "/s"
-    ),
+    Row("value and gradient, 400 events", "gradient_400", "gradient_400"),
+    Row("... against factorised JAX", "gradient_400", "factorised_gradient_400"),
+    Row("value and gradient, 40,000 events", "gradient_40000", "gradient_40000"),
+    Row("... against factorised JAX", "gradient_40000", "factorised_gradient_40000"),
+    Row("... with the paper's network", "paper_gradient_40000", "gradient_40000"),
+    Row("one toy, against the peer's fit", "toy_400", "fit_400"),
+    Row("training the paper's network, an event", "train_event", "train_event"),
+    Row("training the default, against one epoch", "train_dense", "epoch"),
+    Row("sampling, an event", "sample_event", "sample_event"),
+    Row("NUTS, effective samples", "posterior_ess_per_second", "posterior_ess_per_second", "/s"),
 ]
 OWN_ONLY = ["toy_400_one_thread", "adaptive_region", "kernel_flops", "product_flops"]
 
@@ -82,12 +79,12 @@ def main() -> None:
     theirs = last_json(peer + sorted({row.theirs for row in ROWS} - {"epoch"}))
     theirs["epoch"] = theirs["train_event"] * DENSE_GRID_EVENTS
 
-    print(f"| work | JAX | densfit, {ours['vector_instructions']} | ratio | target | with AVX2 |")
-    print("| --- | --- | --- | --- | --- | --- |")
+    print(f"| work | JAX | densfit, {ours['vector_instructions']} | ratio | with AVX2 |")
+    print("| --- | --- | --- | --- | --- |")
     for row in ROWS:
-        own, other = ours[row.ours], theirs[row.theirs]
-        ratio = other / own if row.unit == "s" else own / other
-        cells = [show(other, row.unit), show(own, row.unit), f"{ratio:.1f}", f"{row.target or ''}"]
+        measured, other = ours[row.ours], theirs[row.theirs]
+        ratio = other / measured if row.unit == "s" else measured / other
+        cells = [show(other, row.unit), show(measured, row.unit), f"{ratio:.1f}"]
         print(f"| {row.work} | {' | '.join(cells)} | {show(avx2.get(row.ours), row.unit)} |")
     speed_up = ours["toy_400_one_thread"] / ours["toy_400"]
     kernel, product = ours["kernel_flops"] / 1e9, ours["product_flops"] / 1e9
