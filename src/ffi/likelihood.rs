@@ -6,14 +6,11 @@ use std::sync::Arc;
 use indexmap::IndexMap;
 use serde::Serialize;
 
-use super::callbacks::{Function, FunctionCallback, UserData};
-use super::options::OptionsHandle;
 use super::pointers::*;
-use super::result::ResultHandle;
-use super::status::guard;
-use super::table::TableHandle;
-use super::term::{TERM, WithTerm, with_scratch};
-use super::threads::Threads;
+use super::{
+    Function, FunctionCallback, OptionsHandle, ResultHandle, TERM, TableHandle, Threads, UserData,
+    WithTerm, guard, with_scratch,
+};
 use crate::commands::{Declaration, Kind, Options, Outcome, TARGET, Target, option, parameter};
 use crate::error::{Error, Result, quoted, require};
 use crate::{Parameter, Point};
@@ -57,15 +54,10 @@ impl LikelihoodHandle {
             step: parameter.scale(),
             fixed: parameter.is_fixed(),
         };
-        let settings = parameters.iter().map(setting);
+        let analysis = self.target.analysis.iter();
         let description = LikelihoodInfo {
-            parameters: names.iter().copied().zip(settings).collect(),
-            channels: self
-                .target
-                .analysis
-                .iter()
-                .flat_map(|analysis| analysis.channels())
-                .collect(),
+            parameters: names.iter().copied().zip(parameters.iter().map(setting)).collect(),
+            channels: analysis.flat_map(|analysis| analysis.channels()).collect(),
             warnings: self.target.likelihood.warnings(&point),
         };
         let text = format!("a likelihood of {}", quoted(&names));

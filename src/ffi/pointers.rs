@@ -3,10 +3,10 @@
 use std::ffi::{CStr, c_char};
 use std::path::PathBuf;
 
-use super::status::guard;
+use super::guard;
 use crate::error::{Error, Result, require};
 
-fn null(name: &str) -> Error {
+pub(super) fn null(name: &str) -> Error {
     Error::input(format!("`{name}` is NULL"))
 }
 

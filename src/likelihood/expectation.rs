@@ -1,13 +1,9 @@
 //! The expected histograms of an analysis near one point, and how far a dataset lies from them.
 
-use super::AnalysisLikelihood;
-use super::channel_nll::Evaluation;
-use super::factor::append;
-use super::observed::{ChannelEvents, Observed};
+use super::{AnalysisLikelihood, ChannelEvents, Evaluation, Observed, append};
 use crate::density::observable::selection::kept_rows;
 use crate::error::{Error, Result, require};
-use crate::math::binning::Binning;
-use crate::math::random;
+use crate::math::{Binning, random};
 
 /// The events that are drawn per observed one, and the fewest and the most in all.
 const OVERSAMPLING: usize = 10;
@@ -73,15 +69,11 @@ impl<'a> Expectation<'a> {
             };
             match (&dataset.observed[channel], sample) {
                 (Observed::Events(data), Some(sample)) => {
-                    let total = if evaluation.is_extended() {
-                        evaluation.total_yield()
-                    } else {
-                        data.total
-                    };
+                    let is_extended = evaluation.is_extended();
+                    let total = if is_extended { evaluation.total_yield() } else { data.total };
                     let weights = sample.weights(&mut evaluation, total);
-                    for (name, (binning, bins)) in
-                        sample.events.table.names().iter().zip(&sample.bins)
-                    {
+                    let names = sample.events.table.names();
+                    for (name, (binning, bins)) in names.iter().zip(&sample.bins) {
                         let column = data.table.column(name)?;
                         let entries =
                             kept_rows(column.len(), &data.outside).map(|row| (column[row], 1.0));

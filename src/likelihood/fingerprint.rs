@@ -2,8 +2,7 @@
 
 use serde_json::{Value, json};
 
-use super::observed::Observed;
-use super::{Analysis, AnalysisLikelihood};
+use super::{Analysis, AnalysisLikelihood, Observed};
 use crate::io::container::hex_digest;
 
 impl AnalysisLikelihood {
@@ -45,13 +44,8 @@ impl AnalysisLikelihood {
 fn settings(analysis: &Analysis) -> Value {
     let mut settings = Vec::new();
     for parameter in &analysis.parameters {
-        settings.push(json!([
-            parameter.name(),
-            parameter.bounds(),
-            parameter.initial(),
-            parameter.scale(),
-            parameter.is_fixed()
-        ]));
+        let (bounds, start, step) = (parameter.bounds(), parameter.initial(), parameter.scale());
+        settings.push(json!([parameter.name(), bounds, start, step, parameter.is_fixed()]));
     }
     for constraint in &analysis.constraints {
         settings.push(json!([constraint.parameters, constraint.widths()]));

@@ -1,11 +1,8 @@
 //! The same likelihood on made-up data: toys and Asimov datasets.
 
-use super::channel_nll::Evaluation;
-use super::datasets::DatasetGenerator;
-use super::observed::Observed;
-use super::{AnalysisLikelihood, Parameter};
+use super::{AnalysisLikelihood, DatasetGenerator, Evaluation, Observed, Parameter};
 use crate::error::{Error, Result, quoted, require};
-use crate::math::point::Point;
+use crate::math::Point;
 use crate::math::random::{self, Stream};
 
 const ONLY_UNWEIGHTED: &str = "toys are unweighted, so they do not describe weighted data";
@@ -40,9 +37,8 @@ impl AnalysisLikelihood {
 
     /// The one channel that simulated events can stand for.
     pub(super) fn simulated_channel(&self) -> Result<usize> {
-        let channels: Vec<usize> = (0..self.observed.len())
-            .filter(|&channel| self.structure.has_events(channel))
-            .collect();
+        let has_events = |&channel: &usize| self.structure.has_events(channel);
+        let channels: Vec<usize> = (0..self.observed.len()).filter(has_events).collect();
         require!(
             channels.len() == 1,
             "simulated events need exactly one channel with a model, and there are {}",

@@ -3,16 +3,12 @@
 
 use nalgebra::{DMatrix, DVector};
 
-use super::AnalysisLikelihood;
-use super::channel_nll::Evaluation;
-use super::observed::Observed;
+use super::{AnalysisLikelihood, Evaluation, Observed};
 
 impl AnalysisLikelihood {
     pub(super) fn is_weighted(&self) -> bool {
-        let has_weights = |observed: &Observed| match observed {
-            Observed::Events(events) => events.weights.is_some(),
-            _ => false,
-        };
+        let has_weights =
+            |data: &Observed| matches!(data, Observed::Events(events) if events.weights.is_some());
         self.asimov.is_none() && self.observed.iter().any(has_weights)
     }
 

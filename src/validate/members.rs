@@ -6,7 +6,7 @@ use crate::density::TOLERATED_BIAS;
 use crate::error::Result;
 use crate::infer::{Fit, FitResult};
 use crate::likelihood::AnalysisLikelihood;
-use crate::math::statistics::variance;
+use crate::math::variance;
 use crate::runtime::in_batches;
 
 /// The spread of the best fit over the members of an ensemble.
@@ -80,12 +80,14 @@ impl Fit {
                     error / estimate.error
                 ));
             }
+            let (value, statistical_error) = (estimate.value, estimate.error);
+            let (model_error, member_values) = (error, values);
             parameters.push(ModelError {
                 name,
-                value: estimate.value,
-                statistical_error: estimate.error,
-                model_error: error,
-                member_values: values,
+                value,
+                statistical_error,
+                model_error,
+                member_values,
             });
         }
         Ok(Some(ModelErrors { members: fits.len(), parameters, warnings }))

@@ -1,7 +1,7 @@
 //! Pulls of a histogram of weighted events against a model's prediction.
 
 use super::discrepancy::Discrepancy;
-use crate::math::weights::WeightSums;
+use crate::math::WeightSums;
 
 /// Bins that expect fewer effective events than this have no pull.
 const LEAST_EFFECTIVE: f64 = 20.0;
@@ -55,12 +55,8 @@ impl Bin {
             && simulated.sum.powi(2) >= LEAST_EFFECTIVE * simulated.squares;
         let is_informative = (1.0 - share) * total.sum.powi(2) >= LEAST_EFFECTIVE * total.squares;
         let counts = is_gross || (effective >= LEAST_EFFECTIVE && is_informative);
-        Self {
-            simulated,
-            predicted,
-            error,
-            pull: Some(pull).filter(|pull| counts && pull.is_finite()),
-        }
+        let pull = Some(pull).filter(|pull| counts && pull.is_finite());
+        Self { simulated, predicted, error, pull }
     }
 }
 

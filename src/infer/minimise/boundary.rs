@@ -3,11 +3,10 @@
 
 use std::sync::atomic::{AtomicUsize, Ordering};
 
-use super::objective::{Objective, nll};
-use super::{Metric, Minimiser, Minimum, attempt, descend};
+use super::{Metric, Minimiser, Minimum, Objective, attempt, descend, nll};
 use crate::error::Result;
 use crate::likelihood::{Likelihood, Parameter};
-use crate::math::roots::RootFinder;
+use crate::math::RootFinder;
 
 /// Each further boundary that meets in a corner costs some hundred times more.
 const MOST_BOUNDARIES: usize = 2;
@@ -33,10 +32,8 @@ struct DomainBoundary<'a> {
 /// `stopped`, or else the minimum along the boundary that stopped it.
 pub(super) fn follow(objective: &Objective, mut stopped: Minimum) -> Result<Minimum> {
     for _ in 0..MOST_ROUNDS {
-        if stopped.is_valid()
-            || stopped.nll.is_infinite()
-            || objective.settings.boundaries >= MOST_BOUNDARIES
-        {
+        let may_follow = objective.settings.boundaries < MOST_BOUNDARIES;
+        if stopped.is_valid() || stopped.nll.is_infinite() || !may_follow {
             break;
         }
         let Some(boundary) = DomainBoundary::beside(objective, &stopped)? else {

@@ -5,11 +5,10 @@
 
 use argmin::core::{Executor, IterState, KV, Problem, Solver, State, TerminationReason};
 
-use super::bundle::combined_step;
-use super::line_search::{Line, LineOutcome};
-use super::metric::{Metric, NewtonStep};
-use super::minimum::{CONVERGED, FitStatus};
-use super::objective::{Iterate, NOISE, Objective, SmoothPiece};
+use super::{
+    CONVERGED, FitStatus, Iterate, Line, LineOutcome, Metric, NOISE, NewtonStep, Objective,
+    SmoothPiece, combined_step,
+};
 use crate::error::{Error, Result};
 
 type SolverState = IterState<(), (), (), (), (), f64>;
@@ -97,12 +96,8 @@ impl Descent {
                 step = cautious;
             }
         }
-        let line = Line {
-            from: &self.here,
-            direction: &step.direction,
-            piece: &self.piece,
-            resolution: 0.1 * CONVERGED,
-        };
+        let (from, resolution) = (&self.here, 0.1 * CONVERGED);
+        let line = Line { from, direction: &step.direction, piece: &self.piece, resolution };
         let outcome = line.search(objective, &mut self.history)?;
         Ok(self.absorb(outcome, is_reset))
     }

@@ -2,8 +2,8 @@
 
 use nalgebra::{DMatrix, DVector};
 
-use super::objective::{Iterate, SmoothPiece};
-use crate::math::numbers::{difference, dot};
+use super::{Iterate, SmoothPiece};
+use crate::math::{difference, dot};
 
 /// A positive definite estimate of the Hessian, which one fit hands to the next.
 ///
@@ -99,9 +99,7 @@ pub(super) fn minimise_quadratic(
         let mut newton = DVector::from_fn(count, |row, _| -slope(&x, free[row]));
         block.cholesky()?.solve_mut(&mut newton);
 
-        let face = |row: usize| {
-            if newton[row] > 0.0 { upper[free[row]] } else { lower[free[row]] }
-        };
+        let face = |row: usize| if newton[row] > 0.0 { upper[free[row]] } else { lower[free[row]] };
         let blocked = (0..count)
             .filter(|&row| newton[row] != 0.0)
             .map(|row| (row, (face(row) - x[free[row]]) / newton[row]))

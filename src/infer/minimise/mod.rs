@@ -23,13 +23,16 @@ pub use minimum::FitStatus;
 pub(crate) use minimum::{COMPETING_Q, Minimum, REMOTE_NLL};
 pub(crate) use objective::{CLEAR_DIFFERENCE, NOISE, nll};
 
+use self::bundle::combined_step;
 use self::descent::Descent;
+use self::differences::{Differences, HessianColumn};
+use self::line_search::{Line, LineOutcome};
+use self::metric::{NewtonStep, minimise_quadratic};
 use self::minimum::CONVERGED;
 use self::objective::{Iterate, Objective, SmoothPiece};
 use crate::error::{Result, require};
 use crate::likelihood::{Likelihood, Parameter};
-use crate::math::point::Point;
-use crate::math::statistics::distinct;
+use crate::math::{Point, distinct};
 
 /// The ranges, kinks and free parameters of a fit. It holds no data and no state, so one serves
 /// all the toys of a likelihood, on all threads.
@@ -185,37 +188,24 @@ fn attempt(objective: &Objective, start: &[f64], metric: Option<&Metric>) -> Res
 /// One descent and the search behind its kinks.
 fn descend(objective: &Objective, start: &[f64], metric: Option<&Metric>) -> Result<Minimum> {
     let (start, piece) = objective.settings.enter(objective, start)?;
-    let measured;
     let metric = match metric {
         Some(metric) => metric,
-        None => {
-            measured = differences::first_metric(objective, &start, &piece)?;
-            &measured
-        }
+        None => &differences::first_metric(objective, &start, &piece)?,
     };
     let nudged = nudge(objective, &start, &piece, metric)?;
     let mut descent =
         Descent::new(nudged.unwrap_or_else(|| start.clone()), piece, metric).run(objective)?;
-    let is_level =
-        start.gradient.iter().enumerate().all(|(i, slope)| {
-            !objective.settings.is_free(i) || is_negligible(*slope, metric.width(i))
-        });
+    let is_flat = |i: usize| is_negligible(start.gradient[i], metric.width(i));
+    let is_level = objective.settings.free().all(is_flat);
     if is_level && start.value <= descent.here.value {
         descent.here = start;
     }
     let descent = pieces::cross_kinks(objective, descent, metric)?;
     let (status, edm, unit) = (descent.status, descent.edm, objective.settings.unit);
-    let (mut sample, metric) = descent.into_parts();
-    sample.gradient.iter_mut().for_each(|slope| *slope *= unit);
-    Ok(Minimum {
-        point: sample.point,
-        nll: sample.value * unit,
-        gradient: sample.gradient,
-        edm,
-        status,
-        metric,
-        evaluations: objective.evaluations(),
-    })
+    let (Iterate { point, value, mut gradient }, metric) = descent.into_parts();
+    gradient.iter_mut().for_each(|slope| *slope *= unit);
+    let evaluations = objective.evaluations();
+    Ok(Minimum { point, nll: value * unit, gradient, edm, status, metric, evaluations })
 }
 
 /// A start moved aside in the parameters that have no slope there. Symmetry, as of θ² at zero,

@@ -1,8 +1,7 @@
 //! R-hat, effective sample sizes and Monte Carlo errors, as in ArviZ. Equations are those of
 //! Vehtari, Gelman, Simpson, Carpenter and Bürkner, arXiv:1903.08008.
 
-use crate::math::normal;
-use crate::math::statistics::{mean, quantile, sorted, variance};
+use crate::math::{mean, normal, quantile, sorted, variance};
 
 /// The draws of one quantity: chains of equal length, one after the other.
 #[derive(Clone, Debug)]
@@ -107,10 +106,8 @@ impl Series {
 
     /// `R̂ = √(var⁺ / W)` (eq. 4).
     fn variance_ratio(&self) -> f64 {
-        match self.variances() {
-            (0.0, _) => f64::INFINITY,
-            (within, whole) => (whole / within).sqrt(),
-        }
+        let (within, whole) = self.variances();
+        if within == 0.0 { f64::INFINITY } else { (whole / within).sqrt() }
     }
 
     /// `S / (1 + 2 Σ ρₜ)` with `ρₜ = 1 - (W - autocovariance) / var⁺` (eq. 10), summed as Geyer's

@@ -4,10 +4,10 @@ use std::path::Path;
 
 use serde::{Serialize, Serializer};
 
-use super::draws::{Draws, INDICES, STATISTICS};
-use crate::error::{Error, Result};
-use crate::infer::grid::IntervalSet;
-use crate::math::point::Point;
+use super::{Draws, INDICES, STATISTICS};
+use crate::error::{Result, position};
+use crate::infer::IntervalSet;
+use crate::math::Point;
 use crate::table::{Table, TableWriter};
 
 /// The result of a [`Posterior`](crate::Posterior). In JSON, an infinite number is `null`.
@@ -150,7 +150,6 @@ impl PosteriorResult {
     }
 
     pub(super) fn index(&self, name: &str) -> Result<usize> {
-        let found = self.names().position(|known| known == name);
-        found.ok_or_else(|| Error::unknown("free parameter", name, self.names()))
+        position("free parameter", name, self.names())
     }
 }

@@ -3,18 +3,17 @@
 use rand::RngExt;
 use rand_distr::StandardNormal;
 
-use super::frame::ModeFrame;
-use super::mixture::ModeMixture;
-use super::potential::{ChainSettings, ChainState, Potentials};
-use super::target::TargetDensity;
+use super::{ChainSettings, ChainState, ModeFrame, ModeMixture, Potentials, TargetDensity};
 use crate::error::{Error, Result};
+use crate::math::mean;
 use crate::math::random::{self, Stream};
-use crate::math::statistics::mean;
 use crate::runtime::in_batches;
 
 /// How much wider than its mode the starts are spread. R-hat needs them wide, and wider ones are
 /// slower to reach the bulk.
 const DISPERSION: f64 = 2.5;
+
+type Run = Vec<ChainState>;
 
 /// The tuned frames, and a start for each chain. Chains are assigned to the modes in turn, and a
 /// mode that gets none has a run of its own.
@@ -56,14 +55,10 @@ pub(super) fn run(
 
 /// One run's draws in a mode. A run that finds far less mass than the peak promised may be caught
 /// behind a barrier, so a second one from close to the peak gets the chance to find more.
-fn warm_up_draws(
-    potential: &Potentials,
-    mode: usize,
-    stream: &mut Stream,
-) -> Result<Vec<ChainState>> {
+fn warm_up_draws(potential: &Potentials, mode: usize, stream: &mut Stream) -> Result<Run> {
     let (frame, size) = (&potential.mixture.frames[mode], potential.target.dimension());
     let peak = potential.state(mode, &vec![0.0; size])?;
-    let mut attempt = |dispersion: f64| -> Result<(Vec<ChainState>, f64)> {
+    let mut attempt = |dispersion: f64| -> Result<(Run, f64)> {
         let start = dispersed_start(potential, &peak, dispersion, stream)?;
         let mut draws = potential.explore(&start, stream)?;
         draws.drain(..draws.len() / 4);

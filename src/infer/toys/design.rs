@@ -3,15 +3,11 @@
 use indexmap::IndexMap;
 use serde::{Deserialize, Serialize};
 
-use super::coverage::CoverageStudy;
-use super::limit::LimitStudy;
-use super::neyman::NeymanStudy;
-use super::options::Toys;
+use super::{CoverageStudy, LimitStudy, NeymanStudy, Toys};
 use crate::error::{Result, require};
-use crate::infer::levels::check_levels;
+use crate::infer::check_levels;
 use crate::likelihood::{Likelihood, Parameter};
-use crate::math::point::Point;
-use crate::math::random;
+use crate::math::{Point, random};
 
 /// Machines may round differently, so their fits of the same data agree only this well in q.
 const SAME_Q: f64 = 0.02;
@@ -183,13 +179,8 @@ impl ToyDesign {
 
     /// Refuses a design whose toys must not be mixed with this one's.
     pub fn require_same(&self, other: &Self) -> Result<()> {
-        let commands = [other, self].map(|design| design.study.command());
-        require!(
-            commands[0] == commands[1],
-            "it is a run of `{}`, not of `{}`",
-            commands[0],
-            commands[1]
-        );
+        let [found, wanted] = [other, self].map(|design| design.study.command());
+        require!(found == wanted, "it is a run of `{found}`, not of `{wanted}`");
         for what in self.settings.keys().chain(other.settings.keys()) {
             let [found, wanted] = [other, self].map(|design| {
                 let value = design.settings.get(what).filter(|value| !value.is_empty());
@@ -201,10 +192,9 @@ impl ToyDesign {
         let is_close = |(a, b): (&f64, &f64)| (a - b).abs() <= SAME_Q * a.max(1.0);
         let widths =
             |design: &Self| design.sets.iter().map(|set| set.statistic.width()).collect::<Vec<_>>();
+        let is_same_q = q.len() == others.len() && q.iter().zip(&others).all(is_close);
         require!(
-            widths(self) == widths(other)
-                && q.len() == others.len()
-                && q.iter().zip(&others).all(is_close),
+            widths(self) == widths(other) && is_same_q,
             "its fit of the observed data differs, so the model, the data or the starts do"
         );
         Ok(())

@@ -5,9 +5,9 @@
 //! hundredth is also fitted from spread starts, to see whether that is enough.
 
 use crate::error::Result;
-use crate::infer::minimise::{Metric, Minimiser, Minimum, REMOTE_NLL};
+use crate::infer::{Metric, Minimiser, Minimum, REMOTE_NLL};
 use crate::likelihood::Likelihood;
-use crate::math::numbers::difference;
+use crate::math::difference;
 
 /// More pilots and starts see more local minima, and cost every set of toys that many fits.
 pub(super) const PILOTS: usize = 2;
@@ -69,10 +69,8 @@ impl Fitter {
         // A mirror image is a cheaper way behind a kink than the minimiser's own search.
         let is_mirrored =
             |i: usize| minimiser.kinks(i).iter().all(|&kink| mirrors.contains(&(i, kink)));
-        let free = match minimiser.free().all(is_mirrored) {
-            true => minimiser.clone().local(),
-            false => minimiser.clone(),
-        };
+        let stays_local = minimiser.free().all(is_mirrored);
+        let free = if stays_local { minimiser.clone().local() } else { minimiser.clone() };
         Self {
             conditional: free.holding(tested),
             free,
@@ -96,17 +94,15 @@ impl Fitter {
         let mut minima = vec![(first.nll, first.point.clone())];
         for start in local.spread(&self.start, PILOT_STARTS, seed) {
             let found = local.explore(pilot, &start)?;
-            if found.is_valid()
-                && !minima.iter().any(|(_, known)| is_near(metric, known, &found.point))
-            {
+            let is_known = minima.iter().any(|(_, known)| is_near(metric, known, &found.point));
+            if found.is_valid() && !is_known {
                 minima.push((found.nll, found.point));
             }
         }
         let lowest = minima.iter().map(|minimum| minimum.0).fold(f64::INFINITY, f64::min);
         for (nll, point) in minima.into_iter().skip(1) {
-            if nll < lowest + REMOTE_NLL
-                && !self.other_minima.iter().any(|known| is_near(metric, known, &point))
-            {
+            let is_known = self.other_minima.iter().any(|known| is_near(metric, known, &point));
+            if nll < lowest + REMOTE_NLL && !is_known {
                 let is_across = |&(i, centre): &(usize, f64)| {
                     (point[i] - centre) * (first.point[i] - centre) <= 0.0
                 };

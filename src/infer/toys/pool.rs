@@ -5,14 +5,11 @@ use std::sync::Arc;
 use indexmap::IndexMap;
 use rand::seq::SliceRandom;
 
-use super::design::ToySource;
-use super::resampler::Resampler;
+use super::{Resampler, ToySource};
 use crate::error::{Error, Result, require};
 use crate::io::container::hex_digest;
 use crate::likelihood::{Likelihood, Parameter};
-use crate::math::numbers::as_written;
-use crate::math::point::Point;
-use crate::math::random;
+use crate::math::{Point, as_written, random};
 use crate::table::Table;
 
 const MOST_POINTS: usize = 100_000;
@@ -134,12 +131,9 @@ impl Pool {
         let nearest = self.groups.iter().min_by(|a, b| distance(&a.0).total_cmp(&distance(&b.0)));
         let nearest = nearest.ok_or_else(|| Error::input("the simulation has no events"))?;
         let wanted: Vec<f64> = self.columns.iter().map(|&i| point[i]).collect();
+        let agrees = |(&i, &value): (&usize, &f64)| is_same(value, point[i], &self.parameters[i]);
         require!(
-            self.columns.iter().zip(&nearest.0).all(|(&i, &value)| is_same(
-                value,
-                point[i],
-                &self.parameters[i]
-            )),
+            self.columns.iter().zip(&nearest.0).all(agrees),
             "the simulation has no events at {}; its nearest point is {}",
             self.named(&wanted),
             self.named(&nearest.0)

@@ -5,12 +5,12 @@ use std::collections::BTreeMap;
 use serde::{Deserialize, Deserializer, Serialize};
 use statrs::distribution::{Binomial, DiscreteCDF};
 
-use super::design::{EarlyStop, SetDesign, Statistic, ToyDesign, ToySource};
-use super::distribution::Distribution;
-use super::fitter::is_audited;
-use super::options::{Shard, ShardResult};
-use crate::infer::warnings::Warnings;
-use crate::math::point::Point;
+use super::{
+    Distribution, EarlyStop, SetDesign, Shard, ShardResult, Statistic, ToyDesign, ToySource,
+    is_audited,
+};
+use crate::infer::Warnings;
+use crate::math::Point;
 
 /// Toys are shared out and stored in runs of this many. The stored format depends on it.
 pub(super) const BLOCK: usize = 25;
@@ -84,9 +84,8 @@ impl ToyRun {
             Some(_) => (next_look(next).min(toys), false),
         };
         let offset = set * toys.div_ceil(BLOCK);
-        (next..end)
-            .step_by(BLOCK)
-            .filter(move |first| !is_shared || self.shard.owns(offset + first / BLOCK))
+        let is_ours = move |first: &usize| !is_shared || self.shard.owns(offset + first / BLOCK);
+        (next..end).step_by(BLOCK).filter(is_ours)
     }
 
     pub(super) fn is_open(&self, set: usize) -> bool {

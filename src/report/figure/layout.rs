@@ -4,15 +4,10 @@
 
 use std::collections::BTreeMap;
 
-use super::axis::{PlotAxis, Scale};
-use super::canvas::Canvas;
-use super::frame::Frame;
-use super::geometry::{Rect, longest};
-use super::grid::Figure;
-use super::legend::Legend;
-use super::paint::View;
-use super::shape::{X, Y};
-use super::text::{LINE_HEIGHT, Text, label_font};
+use super::{
+    Canvas, Figure, Frame, LINE_HEIGHT, Legend, PlotAxis, Rect, Scale, Text, View, X, Y,
+    label_font, longest,
+};
 
 const PAGE_MARGIN: f64 = 14.0;
 /// The size of text that belongs to the whole figure.
@@ -74,10 +69,9 @@ pub(super) fn draw(figure: &Figure) -> String {
 
 /// Where the panels start and end, and where their labels end.
 fn span(tracks: &[Track]) -> (f64, f64, f64) {
-    match tracks.first().zip(tracks.last()) {
-        Some((first, last)) => (first.start, last.end, last.outer_end),
-        None => (PAGE_MARGIN, PAGE_MARGIN, PAGE_MARGIN),
-    }
+    let ends = tracks.first().zip(tracks.last());
+    let span = ends.map(|(first, last)| (first.start, last.end, last.outer_end));
+    span.unwrap_or((PAGE_MARGIN, PAGE_MARGIN, PAGE_MARGIN))
 }
 
 /// Each panel's frame, at the origin for now.

@@ -2,10 +2,7 @@
 
 use indexmap::IndexMap;
 
-use super::canvas::Canvas;
-use super::geometry::{Position, Rect, longest};
-use super::mark::Mark;
-use super::text::Text;
+use super::{Canvas, Mark, Position, Rect, Text, longest};
 
 // In font sizes.
 const KEY_WIDTH: f64 = 1.9;
@@ -34,11 +31,8 @@ impl<'a> Legend<'a> {
         let column_width = (room[0] + COLUMN_GAP * font) / columns as f64;
         let text_width = (column_width - (TEXT_START + COLUMN_GAP) * font).max(3.0 * font);
         let entry = |(label, marks)| (Text::new(label, font).fitted(text_width), marks);
-        Self {
-            rows: groups.len().div_ceil(columns).max(1),
-            entries: groups.into_iter().map(entry).collect(),
-            font,
-        }
+        let rows = groups.len().div_ceil(columns).max(1);
+        Self { entries: groups.into_iter().map(entry).collect(), font, rows }
     }
 
     /// As few rows as fit into `width`, with no label shortened for the sake of a column.

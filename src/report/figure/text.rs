@@ -6,8 +6,7 @@ use skrifa::charmap::Charmap;
 use skrifa::metrics::GlyphMetrics;
 use skrifa::prelude::{FontRef, LocationRef, MetadataProvider, Size};
 
-use super::color::Color;
-use super::geometry::{Position, Rect};
+use super::{Color, Position, Rect};
 
 /// The distance between lines, in font sizes.
 pub(super) const LINE_HEIGHT: f64 = 1.35;
@@ -45,13 +44,8 @@ impl Text {
             _ if character.is_control() => char::REPLACEMENT_CHARACTER,
             _ => character,
         };
-        Self {
-            content: content.chars().map(printable).collect(),
-            size,
-            anchor: Anchor::Start,
-            angle: 0.0,
-            color: Color::BLACK,
-        }
+        let content = content.chars().map(printable).collect();
+        Self { content, size, anchor: Anchor::Start, angle: 0.0, color: Color::BLACK }
     }
 
     pub fn anchored(self, anchor: Anchor) -> Self {

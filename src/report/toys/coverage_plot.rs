@@ -2,11 +2,9 @@
 
 use super::{flagged, methods};
 use crate::infer::{CoverageLevel, CoveragePoint, CoverageResult, PULL_EDGES, wilks_p_value};
-use crate::math::normal;
-use crate::math::numbers::evenly_spaced;
+use crate::math::{evenly_spaced, normal};
 use crate::report::figure::{Color, ColorScale, Figure, Mark, Panel, PlotAxis};
-use crate::report::rounding::percent;
-use crate::report::scan_plot::cell_edges;
+use crate::report::{cell_edges, percent};
 
 const MOST_PULLS: usize = 6;
 
@@ -79,10 +77,8 @@ impl CoverageResult {
 
     /// One method's coverage at one level, at every point.
     fn series(&self, method: usize, level: usize) -> Vec<&CoverageLevel> {
-        self.points
-            .iter()
-            .filter_map(|point| methods(&point.summary).get(method)?.1.get(level))
-            .collect()
+        let points = self.points.iter();
+        points.filter_map(|point| methods(&point.summary).get(method)?.1.get(level)).collect()
     }
 
     fn along_grid(&self, level: usize) -> Panel {
@@ -97,9 +93,8 @@ impl CoverageResult {
         panel.with_all(methods(&self.overall).into_iter().enumerate().map(|(method, (name, _))| {
             let x: Vec<f64> =
                 nodes.iter().map(|node| node + step * (method as f64 - 0.5)).collect();
-            coverage_marks(&x, &self.series(method, level), |_| 0.0)
-                .color(Color::series(method))
-                .label(name)
+            let marks = coverage_marks(&x, &self.series(method, level), |_| 0.0);
+            marks.color(Color::series(method)).label(name)
         }))
     }
 
@@ -126,9 +121,7 @@ impl CoverageResult {
                 panels.push(flagged(panel, self.valid));
             }
         }
-        Figure::grid(methods.len(), panels)
-            .share_x()
-            .share_y()
-            .color_bar(colors, "Undercoverage [errors]")
+        let figure = Figure::grid(methods.len(), panels).share_x().share_y();
+        figure.color_bar(colors, "Undercoverage [errors]")
     }
 }

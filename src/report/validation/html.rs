@@ -1,8 +1,7 @@
 //! An HTML writer that takes only plain text, tables and figures, so that nothing goes unescaped.
 
 use super::tables::FAILED;
-use crate::report::Figure;
-use crate::report::text_table::TextTable;
+use crate::report::{Figure, TextTable};
 
 const STYLE: &str = include_str!("page.css");
 
@@ -51,10 +50,9 @@ impl Html {
         self.within("table", |html| {
             for (index, (row, _)) in table.rows.iter().enumerate() {
                 let has_failed = row.last().is_some_and(|cell| cell == FAILED);
-                html.within(if has_failed { "tr class=\"failed\"" } else { "tr" }, |html| {
-                    row.iter()
-                        .for_each(|cell| html.text(if index == 0 { "th" } else { "td" }, cell));
-                });
+                let tag = if has_failed { "tr class=\"failed\"" } else { "tr" };
+                let cell_tag = if index == 0 { "th" } else { "td" };
+                html.within(tag, |html| row.iter().for_each(|cell| html.text(cell_tag, cell)));
             }
         });
     }

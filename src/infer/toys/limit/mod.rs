@@ -10,15 +10,9 @@ pub(super) use by_toys::LimitStudy;
 pub use result::LimitResult;
 
 use self::dataset::FittedData;
-use super::design::require_unweighted;
-use super::job::Job;
-use super::merge::{Merged, wrong_kind};
-use super::options::{Shard, ShardResult, Toys};
+use super::{Job, Merged, Shard, ShardResult, Toys, require_unweighted, wrong_kind};
 use crate::error::{Error, Result, require};
-use crate::infer::fit::Fit;
-use crate::infer::grid::Axis;
-use crate::infer::levels::check_levels;
-use crate::infer::scan::SEARCHING_STARTS;
+use crate::infer::{Axis, Fit, SEARCHING_STARTS, check_levels};
 use crate::likelihood::Likelihood;
 
 /// Finds the CLs upper limit on one parameter with its expected bands, and the significance with
@@ -110,11 +104,11 @@ impl Limit {
             "a limit needs the value of `{name}` without a signal, and {null} is not in [{lower}, \
              {upper}); give it (--null)"
         );
-        let lowest = self.axis.nodes().map_or(null, |nodes| nodes[0]);
+        let axis = &self.axis;
+        let lowest = axis.nodes().map_or(null, |nodes| nodes[0]);
         require!(
             lowest >= null,
-            "the axis `{}` starts below {null}, the value without a signal",
-            self.axis
+            "the axis `{axis}` starts below {null}, the value without a signal"
         );
         let (start, step) = (poi.initial().max(null), poi.scale());
         parameters[interest] = poi.range(null, upper).start(start).step(step);

@@ -5,13 +5,10 @@ use std::collections::HashMap;
 use indexmap::{IndexMap, IndexSet};
 
 use crate::error::{Result, quoted, require};
-use crate::infer::fit::Profile;
-use crate::infer::scan::ProfileGrid;
-use crate::infer::toys::design::{SetDesign, Statistic, set_seed};
-use crate::infer::toys::options::Toys;
-use crate::infer::toys::pool::{Pool, is_same};
+use crate::infer::toys::{Pool, SetDesign, Statistic, Toys, is_same, set_seed};
+use crate::infer::{Profile, ProfileGrid};
 use crate::likelihood::{Likelihood, Parameter};
-use crate::math::statistics::distinct;
+use crate::math::distinct;
 use crate::runtime::in_batches;
 
 /// For each node, the sets whose quantiles are averaged there, with their weights.
@@ -49,23 +46,16 @@ pub(super) fn sets(
         let values = scan.grid.values(index);
         let weights = if node.q.is_finite() { lattice.weights(&values) } else { Vec::new() };
         beyond += usize::from(!lattice.spans(&values));
-        sources.push(
-            weights
-                .into_iter()
-                .map(|(point, weight)| (used.insert_full(point).0, weight))
-                .collect(),
-        );
+        let as_set = |(point, weight)| (used.insert_full(point).0, weight);
+        sources.push(weights.into_iter().map(as_set).collect());
     }
     let sets = in_batches("simulated points", used.len(), |set| {
         let values = &lattice.points[used[set]];
         let mut profile = Profile::new(likelihood, &scan.optimum, tested);
         let profiled = profile.lowest(values, &scan.optimum.best)?.point;
         let drawn_at = nearest_simulated(scan, pool, &groups[used[set]], profiled);
-        Ok(SetDesign::new(
-            drawn_at,
-            set_seed(toys, "simulator thresholds", values),
-            Statistic::TwoSided,
-        ))
+        let seed = set_seed(toys, "simulator thresholds", values);
+        Ok(SetDesign::new(drawn_at, seed, Statistic::TwoSided))
     })?;
 
     let is_nuisance = |i: &&usize| !tested.contains(i) && !parameters[**i].is_fixed();
@@ -135,12 +125,9 @@ struct Lattice {
 impl Lattice {
     fn new(points: Vec<Vec<f64>>, parameters: Vec<Parameter>) -> Self {
         let axis = |coordinate: usize| distinct(points.iter().map(|point| point[coordinate]));
-        Self {
-            axes: (0..parameters.len()).map(axis).collect(),
-            indices: points.iter().enumerate().map(|(index, point)| (key(point), index)).collect(),
-            points,
-            parameters,
-        }
+        let axes = (0..parameters.len()).map(axis).collect();
+        let indices = points.iter().enumerate().map(|(index, point)| (key(point), index)).collect();
+        Self { points, parameters, axes, indices }
     }
 
     fn spans(&self, node: &[f64]) -> bool {

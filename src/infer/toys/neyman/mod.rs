@@ -9,18 +9,12 @@ pub(super) use result::NeymanStudy;
 pub use result::{Extent, NeymanRegion, NeymanResult};
 
 use self::calibration::Sources;
-use super::design::{
-    EarlyStop, SetDesign, Statistic, Study, ToyDesign, ToySource, require_unweighted, set_seed,
+use super::{
+    EarlyStop, Job, Merged, SetDesign, Shard, ShardResult, Simulation, Simulator, Statistic, Study,
+    ToyDesign, ToySource, Toys, require_unweighted, set_seed, wrong_kind,
 };
-use super::job::Job;
-use super::merge::{Merged, wrong_kind};
-use super::options::{Shard, ShardResult, Toys};
-use super::simulation::{Simulation, Simulator};
 use crate::error::{Result, require};
-use crate::infer::fit::Fit;
-use crate::infer::grid::Axis;
-use crate::infer::levels::{DEFAULT_LEVELS, wilks_threshold};
-use crate::infer::scan::ProfileGrid;
+use crate::infer::{Axis, DEFAULT_LEVELS, Fit, ProfileGrid, wilks_threshold};
 use crate::likelihood::Likelihood;
 
 /// A guess of the toys at a node that stops early, for the progress report.
@@ -56,14 +50,9 @@ pub struct Neyman {
 impl Neyman {
     /// The regions at 68.27 % and 95 % on a grid of these axes, with these toys at each node.
     pub fn new(axes: impl IntoIterator<Item = Axis>, toys: impl Into<Toys>) -> Self {
-        Self {
-            axes: axes.into_iter().collect(),
-            toys: toys.into(),
-            levels: DEFAULT_LEVELS.to_vec(),
-            fit: Fit::new(),
-            is_adaptive: false,
-            simulation: None,
-        }
+        let (axes, toys) = (axes.into_iter().collect(), toys.into());
+        let levels = DEFAULT_LEVELS.to_vec();
+        Self { axes, toys, levels, fit: Fit::new(), is_adaptive: false, simulation: None }
     }
 
     /// The confidence levels.
@@ -120,27 +109,15 @@ impl Neyman {
             _ => self.sets_at_nodes(&scan),
         };
         if let Some(simulator) = &simulator {
-            let assign = |set| {
-                simulator.assign(
-                    likelihood,
-                    set,
-                    ToySource::Simulation,
-                    self.toys.count,
-                    &mut scan.warnings,
-                )
-            };
+            let (source, toys) = (ToySource::Simulation, self.toys.count);
+            let assign = |set| simulator.assign(likelihood, set, source, toys, &mut scan.warnings);
             sets = sets.into_iter().map(assign).collect::<Result<_>>()?;
         }
         let study = Study::Neyman(NeymanStudy::new(&scan, sources));
         let minimiser = scan.optimum.minimiser;
-        let mut design = ToyDesign::new(
-            likelihood,
-            minimiser.parameters(),
-            &scan.tested,
-            &self.toys,
-            &self.levels,
-            study,
-        );
+        let (parameters, toys) = (minimiser.parameters(), &self.toys);
+        let mut design =
+            ToyDesign::new(likelihood, parameters, &scan.tested, toys, &self.levels, study);
         design.note("axes", &self.axes);
         design.note("adaptive mode", [self.is_adaptive]);
         design.note("simulation", simulator.as_ref().map(Simulator::digest));
