@@ -30,7 +30,7 @@ fn separate(simulator: &EftModel, seed: u64) -> Result<Training> {
     let pairs = (0..3).map(|i| [0, 1, 2].map(|j| f64::from(i != j)));
     for values in [[0.0; 3]].into_iter().chain(axes).chain(pairs) {
         let point: Point = names(3).zip(values).collect();
-        let sample = Sample::table(simulator.simulate(&point, 100_000, seed)?);
+        let sample = Sample::table(simulator.simulate(&point, 40_000, seed)?);
         training = training.sample(sample.rate(simulator.rate(&point)?).at(point));
     }
     Ok(training)
@@ -50,27 +50,30 @@ fn local_fit(likelihood: &dyn Likelihood, start: Point) -> Result<FitResult> {
     Fit::new().start(start).starts(1).intervals(false).run(likelihood)
 }
 
-/// The root mean square, over datasets and coefficients, of the distance from the exact fit in its
-/// errors; and the smallest and the largest of the coefficients' median ratios of errors.
-fn compare(model: &Model, simulator: &EftModel) -> Result<[f64; 3]> {
+fn median(mut values: Vec<f64>) -> f64 {
+    values.sort_by(f64::total_cmp);
+    values[values.len() / 2]
+}
+
+/// The distance from the exact fit in its errors, as the root mean square over all and as that of
+/// the median dataset; and the smallest and the largest of the coefficients' median ratios of errors.
+fn compare(model: &Model, simulator: &EftModel) -> Result<[f64; 4]> {
     let count = model.parameters().len();
-    let (mut squares, mut ratios) = (Vec::new(), vec![Vec::new(); count]);
-    for dataset in 0..DATASETS {
+    let (mut squares, mut ratios) = (vec![0.0; DATASETS as usize], vec![Vec::new(); count]);
+    for (dataset, square) in (0..).zip(&mut squares) {
         let events = simulator.simulate(&truth(dataset, count), OBSERVED_EVENTS, 1000 + dataset)?;
         let exact = local_fit(&simulator.likelihood(&events)?, truth(dataset, count))?;
         let learned = local_fit(&Analysis::of_shape(model, events).build()?, exact.point())?;
         for (name, ratios) in names(count).zip(&mut ratios) {
             let (exact, learned) = (exact.parameter(&name)?, learned.parameter(&name)?);
-            squares.push(((learned.value - exact.value) / exact.error).powi(2));
+            *square += ((learned.value - exact.value) / exact.error).powi(2) / count as f64;
             ratios.push(learned.error / exact.error);
         }
     }
-    let medians = ratios.into_iter().map(|mut ratios| {
-        ratios.sort_by(f64::total_cmp);
-        ratios[ratios.len() / 2]
-    });
+    let medians = ratios.into_iter().map(median);
     let [low, high] = medians.fold([f64::MAX, 0.0], |[low, high], x| [low.min(x), high.max(x)]);
-    Ok([(squares.iter().sum::<f64>() / squares.len() as f64).sqrt(), low, high])
+    let mean = squares.iter().sum::<f64>() / DATASETS as f64;
+    Ok([mean.sqrt(), median(squares).sqrt(), low, high])
 }
 
 fn toys_per_second(model: &Model, point: &Point, toys: usize) -> Result<f64> {
@@ -81,7 +84,7 @@ fn toys_per_second(model: &Model, point: &Point, toys: usize) -> Result<f64> {
 }
 
 fn compare_toys() -> Result<()> {
-    let sample = Sample::table(ToyModel::simulate(&ToyModel::dense_grid(), 5000, 1)?);
+    let sample = Sample::table(ToyModel::simulate(&ToyModel::dense_grid(), 2000, 1)?);
     let paper = toys_per_second(
         &ToyModel::training().sample(sample).run()?,
         &[("c_x", 0.8), ("c_y", 0.8)].into(),
@@ -90,7 +93,7 @@ fn compare_toys() -> Result<()> {
     let model = weighted(&EftModel::new(2, 0)?, 100_000, 1)?.run()?;
     for point in [[0.0, 0.0], [0.5, -0.5]] {
         let point: Point = names(2).zip(point).collect();
-        let rate = toys_per_second(&model, &point, 100_000)?;
+        let rate = toys_per_second(&model, &point, 40_000)?;
         println!(
             "toys at {point}: {rate:.0} a second, {:.1} times the {paper:.0} of the paper's toy",
             rate / paper
@@ -107,7 +110,7 @@ fn main() -> std::result::Result<(), Box<dyn std::error::Error>> {
     let seeds: u64 = seeds.first().map_or(Ok(3), |(_, count)| count.parse())?;
     let named: Vec<&str> =
         arguments.iter().map(String::as_str).filter(|word| !word.contains('=')).collect();
-    println!("problem  process  distance  ratios of errors  seconds");
+    println!("problem  process  distance  median  ratios of errors  seconds");
     for &problem in if named.is_empty() { &PROBLEMS[..] } else { &named } {
         if problem == "toys" {
             compare_toys()?;
@@ -133,9 +136,9 @@ fn main() -> std::result::Result<(), Box<dyn std::error::Error>> {
             let start = Instant::now();
             let model = training.set("training.seed", seed)?.run()?;
             let seconds = start.elapsed().as_secs_f64();
-            let [distance, low, high] = compare(&model, &simulator)?;
+            let [distance, usual, low, high] = compare(&model, &simulator)?;
             println!(
-                "{problem:7}  {seed:7}  {distance:8.3}  {low:7.3} to {high:5.3}  {seconds:7.1}"
+                "{problem:7}  {seed:7}  {distance:8.3}  {usual:6.3}  {low:7.3} to {high:5.3}  {seconds:7.1}"
             );
         }
     }

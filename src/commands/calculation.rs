@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use super::declaration::{Declaration, positional};
-use super::kind::{Format, Kind};
+use super::kind::{Kind, OutputFormat};
 use super::options::{Options, missing};
 use super::outcome::Outcome;
 use super::target::{TARGET, Target};
@@ -101,10 +101,10 @@ pub(super) fn check_outputs(options: &Options, more_inputs: &[PathBuf]) -> Resul
             continue;
         };
         match format {
-            Format::Figure => Figure::check_path(&path)?,
-            Format::Table => TableWriter::check_path(&path)?,
-            Format::FolderOrTable if TableWriter::check_path(&path).is_err() => continue,
-            Format::FolderOrTable | Format::Any => {}
+            OutputFormat::Figure => Figure::check_path(&path)?,
+            OutputFormat::Table => TableWriter::check_path(&path)?,
+            OutputFormat::FolderOrTable if TableWriter::check_path(&path).is_err() => continue,
+            OutputFormat::FolderOrTable | OutputFormat::Any => {}
         }
         for (other, earlier) in &outputs {
             let names = [*other, option.name].map(|name| options.spell(name));

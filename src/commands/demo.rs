@@ -37,7 +37,7 @@ pub(super) const DEMO: Calculation = Calculation {
     about: "Simulate the toy model, train, fit, and draw the learned contours beside the exact ones",
     example: "densfit demo --out demo",
     options: &[&[
-        option("out", Kind::Output(Format::FolderOrTable))
+        option("out", Kind::Output(OutputFormat::FolderOrTable))
             .help("The folder for the files")
             .default("densfit-demo")
             .shown_as("DIR"),

@@ -32,7 +32,7 @@ const OPTIONS: &[Declaration] = &[
         .required(),
 ];
 const SOURCES: Kind = Kind::Choice(&["simulation", "first_half", "second_half"]);
-const OUTPUT: Kind = Kind::Output(Format::FolderOrTable);
+const OUTPUT: Kind = Kind::Output(OutputFormat::FolderOrTable);
 
 fn draw(target: &Target, options: &Options) -> Result<Outcome> {
     let (likelihood, path) = (&**target.analysis()?, options.needed_path("output")?);

@@ -27,7 +27,7 @@ pub(super) const INTERVALS: Calculation = Calculation {
             AT.help("Where the other coefficients are held [default: 0]"),
             option("linear_too", Kind::Flag)
                 .help("Also find the intervals without the terms of second order"),
-            option("output", Kind::Output(Format::Any))
+            option("output", Kind::Output(OutputFormat::Any))
                 .help("Write a line for each interval to a .csv file")
                 .short('o')
                 .saves("intervals"),

@@ -18,7 +18,7 @@ const SAMPLE_BATCH: usize = 64 * SAMPLE_CHUNK;
 
 pub(super) const DATA: Declaration =
     positional("data", Kind::Table).help("The events").shown_as("DATA").required();
-pub(super) const STREAMED: Declaration = option("output", Kind::Output(Format::Table))
+pub(super) const STREAMED: Declaration = option("output", Kind::Output(OutputFormat::Table))
     .help("The table to write; - is standard output")
     .short('o')
     .required();

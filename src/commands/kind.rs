@@ -38,7 +38,7 @@ pub(crate) enum Kind {
     /// A model, or its file.
     Model,
     /// A file to write. It is checked before the work begins, and may not be an input.
-    Output(Format),
+    Output(OutputFormat),
     Sections,
     /// A function of the caller's, which has its own setter.
     Callback,
@@ -46,7 +46,7 @@ pub(crate) enum Kind {
 
 /// What the name of an output must suit.
 #[derive(Clone, Copy, PartialEq)]
-pub(crate) enum Format {
+pub(crate) enum OutputFormat {
     Any,
     Figure,
     Table,

@@ -32,7 +32,7 @@ const SAMPLER: &[Declaration] = &[
     option("max_tree_depth", Kind::Whole).help("How often a trajectory may double [default: 10]"),
     LEVELS.help("Probabilities of the credible intervals and regions [default: 0.6827,0.95]"),
 ];
-const TABLE: Kind = Kind::Output(Format::Table);
+const TABLE: Kind = Kind::Output(OutputFormat::Table);
 const OUTPUTS: &[Declaration] = &[
     option("output", TABLE)
         .help("Write the draws and the sampler's statistics to this table")

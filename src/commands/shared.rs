@@ -1,7 +1,7 @@
 //! The options that many calculations have, and how to read them.
 
 use super::declaration::{Arity, Declaration, option};
-use super::kind::{Format, Kind};
+use super::kind::{Kind, OutputFormat};
 use super::options::Options;
 use crate::error::{Result, require};
 use crate::{Axis, Fit, Model, Point, SimulatedEvents};
@@ -21,7 +21,7 @@ pub(super) const OVER: Declaration = option("over", Kind::Axes)
     .help("A parameter to scan; the others are profiled")
     .arity(Arity::AtLeastOne)
     .required();
-pub(super) const PLOT: Declaration = option("plot", Kind::Output(Format::Figure))
+pub(super) const PLOT: Declaration = option("plot", Kind::Output(OutputFormat::Figure))
     .help("Draw the result to an .svg or .png file")
     .saves("plot");
 pub(super) const FIX: Declaration =

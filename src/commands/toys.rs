@@ -21,7 +21,7 @@ const TOY_RUN: &[Declaration] = &[
         .check(|text| text.parse::<Shard>().map(drop))
         .needs(&["toys", "output"])
         .excludes(&["plot"]),
-    option("output", Kind::Output(Format::Any))
+    option("output", Kind::Output(OutputFormat::Any))
         .help("Keep the toys in this file as JSON lines, and resume from it")
         .short('o')
         .needs(&["toys"]),

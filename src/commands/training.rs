@@ -66,7 +66,7 @@ pub(crate) const TRAIN: Calculation = Calculation {
     }),
 };
 const TRAIN_OPTIONS: &[Declaration] = &[
-    option("output", Kind::Output(Format::Any))
+    option("output", Kind::Output(OutputFormat::Any))
         .help("Where the model goes; until it is done, MODEL.checkpoint holds the state")
         .short('o')
         .shown_as("MODEL")

@@ -8,7 +8,7 @@ use crate::{
     ValidationResult,
 };
 
-const OUTPUT: Kind = Kind::Output(Format::Any);
+const OUTPUT: Kind = Kind::Output(OutputFormat::Any);
 /// What a verdict rests on, and where it goes.
 const VERDICT: &[Declaration] = &[
     option("report", OUTPUT)

@@ -10,6 +10,7 @@ mod dispatch;
 mod lanes;
 mod matmul;
 mod mixture;
+pub(crate) mod packed;
 mod product;
 mod quadratic;
 mod row;

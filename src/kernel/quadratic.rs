@@ -2,8 +2,8 @@
 
 use super::dispatch::vectorised;
 use super::lanes::{Lanes, vectors};
+use super::packed::{self, index};
 use super::row::{BLOCK, Row};
-use crate::math::packed::{self, index};
 
 /// One quantity for every event of a block, in double precision.
 pub(crate) type WideRow = [f64; BLOCK];

@@ -2,15 +2,7 @@
 
 use nalgebra::DMatrix;
 
-/// The number of entries of a matrix with `size` rows.
-pub(crate) const fn length(size: usize) -> usize {
-    size * (size + 1) / 2
-}
-
-#[inline(always)]
-pub(crate) const fn index(i: usize, j: usize) -> usize {
-    if j <= i { length(i) + j } else { length(j) + i }
-}
+pub(crate) use crate::kernel::packed::{index, length};
 
 /// Each entry's row and column.
 pub(crate) fn entries(size: usize) -> impl Iterator<Item = (usize, usize)> + Clone {

@@ -1,6 +1,7 @@
 //! The interpolation check: train without one parameter value, and validate there.
 
-use super::data::samples::{Samples, Weighting};
+use super::data::samples::Samples;
+use super::quadratic::weight_forms::WeightForms;
 use crate::density::SimulatedEvents;
 use crate::density::model::simulation::levels;
 use crate::error::{Error, Result, require};
@@ -125,9 +126,10 @@ impl Interpolation {
 fn read_all(training: &Training) -> Result<(Table, String)> {
     let samples = Samples::open(training)?;
     require!(
-        samples.list.iter().all(|sample| !matches!(sample.weighting, Weighting::Coefficients)
-            && sample.settings.only.is_none()),
-        "a sample with `coefficients` or `only` has no value to leave out; a quadratic model does not interpolate"
+        !training.settings.asks_for_quadratic()
+            && WeightForms::find(&samples, &mut Vec::new())?.is_none(),
+        "this training gives a quadratic model, which has no interpolation to check; compare it \
+         with events at any point by `densfit validate`"
     );
     let observables = samples.domains.iter().map(|domain| domain.name.as_str());
     let mut names: Vec<&str> = observables.chain(training.settings.parameter_names()).collect();

@@ -5,7 +5,6 @@ use std::path::Path;
 use super::backend::device::DeviceChoice;
 use super::backend::objective::device_failure;
 use super::checkpoint::{self, Checkpoint, Choices, Identity};
-use super::config::options::Dependence;
 use super::config::training::Training;
 use super::data::dataset::{Inputs, TrainingData};
 use super::data::rows::Rows;
@@ -40,8 +39,7 @@ impl Training {
         let (mut samples, mut notes) = (Samples::open(self)?, Vec::new());
         let forms = WeightForms::find(&samples, &mut notes)?;
         samples.notes.extend(notes);
-        let is_quadratic =
-            forms.is_some() || self.settings.network.dependence == Some(Dependence::Quadratic);
+        let is_quadratic = forms.is_some() || self.settings.asks_for_quadratic();
         self.settings.check_dependence(is_quadratic)?;
         if let Some(forms) = forms {
             let setup = QuadraticSetup::of_weights(forms)?;

@@ -39,7 +39,7 @@ impl SimulatedEvents {
     }
 
     /// The events that pass the model's cut and are within its ranges.
-    pub(crate) fn select(&self, model: &Model) -> Result<Selected> {
+    pub(crate) fn select(&self, model: &Model) -> Result<SelectedSimulation> {
         let names = model.parameters();
         let open = names.iter().copied().filter(|name| self.at.get(name).is_none());
         let others: Vec<&str> = open.chain(self.weight.as_deref()).collect();
@@ -68,7 +68,7 @@ impl SimulatedEvents {
             "the simulation's weights sum to {sum}; the sum must be positive"
         );
         let mean = sum / rows.len() as f64;
-        Ok(Selected {
+        Ok(SelectedSimulation {
             observables,
             parameters,
             weights: weights.into_iter().map(|weight| weight / mean).collect(),
@@ -78,7 +78,7 @@ impl SimulatedEvents {
 }
 
 /// Simulated events in range, as columns in the model's order.
-pub(crate) struct Selected {
+pub(crate) struct SelectedSimulation {
     pub observables: Vec<Vec<f64>>,
     pub parameters: Vec<Vec<f64>>,
     /// Their mean is 1.
@@ -87,7 +87,7 @@ pub(crate) struct Selected {
     pub warnings: Vec<String>,
 }
 
-impl Selected {
+impl SelectedSimulation {
     /// The rows that were simulated at `theta`.
     pub fn rows_at(&self, model: &Model, theta: &[f64]) -> Vec<usize> {
         let is_there = |row: &usize| {

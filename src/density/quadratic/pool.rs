@@ -23,7 +23,7 @@ use crate::math::random;
 const VALUES: usize = 1 << 24;
 /// A toy takes at most this share of the effective events in the pool. The pool's own noise adds
 /// at most as much to the variance of a toy's histograms.
-const LARGEST_SHARE: f64 = 0.02;
+const LARGEST_SHARE: f64 = 0.05;
 
 pub(crate) struct EventPool {
     columns: Columns,

@@ -4,7 +4,7 @@ use serde::Serialize;
 
 use super::histogram::{RatioHistogram, Ratios};
 use super::overlap::Overlap;
-use crate::density::model::simulation::{Selected, levels};
+use crate::density::model::simulation::{SelectedSimulation, levels};
 use crate::density::{BoundEvents, Density, FEATURE_BUDGET, Model, SimulatedEvents};
 use crate::error::{Result, position, require};
 use crate::infer::{Axis, Grid, Warnings};
@@ -148,7 +148,11 @@ impl RatioScan {
     }
 
     /// The scanned parameters, and their nodes.
-    fn grid(&self, model: &Model, simulated: Option<&Selected>) -> Result<(Vec<usize>, Grid)> {
+    fn grid(
+        &self,
+        model: &Model,
+        simulated: Option<&SelectedSimulation>,
+    ) -> Result<(Vec<usize>, Grid)> {
         let parameters: Vec<Parameter> =
             model.parameters().into_iter().map(Parameter::new).collect();
         let scanned = Axis::locate(&self.axes, &parameters)?;
@@ -182,7 +186,7 @@ struct ReferenceSample<'a> {
     /// The wanted observables, with their bins.
     binnings: Vec<(usize, Binning)>,
     /// The simulation, with its rows at the reference.
-    simulated: Option<(&'a Selected, Vec<usize>)>,
+    simulated: Option<(&'a SelectedSimulation, Vec<usize>)>,
 }
 
 impl<'a> ReferenceSample<'a> {
@@ -190,7 +194,7 @@ impl<'a> ReferenceSample<'a> {
         scan: &RatioScan,
         model: &'a Model,
         theta: &[f64],
-        simulated: Option<&'a Selected>,
+        simulated: Option<&'a SelectedSimulation>,
     ) -> Result<Self> {
         let wanted = scan.wanted(model)?;
         let simulated = simulated.map(|events| (events, events.rows_at(model, theta)));

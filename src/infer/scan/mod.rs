@@ -11,8 +11,8 @@ pub(crate) use profile_grid::{ProfileGrid, SEARCHING_STARTS};
 
 use serde::Serialize;
 
-use crate::infer::fit::wilks;
 use crate::error::Result;
+use crate::infer::fit::wilks;
 use crate::infer::{Axis, DEFAULT_LEVELS, Fit, FitResult, Grid, IntervalSet};
 use crate::likelihood::Likelihood;
 use crate::math::Point;

@@ -4,7 +4,7 @@ pub(crate) mod design;
 mod factorised;
 mod fixed_inputs;
 mod joint;
-pub(crate) mod matrix;
+mod matrix;
 
 use crate::density::basis::Term;
 use crate::density::network::head::Head;

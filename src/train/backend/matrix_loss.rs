@@ -188,3 +188,74 @@ impl<'a> DeviceMatrixLoss<'a> {
         shares.matmul(&((simulated * logs)? - (predicted - 1.0)?)?)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use candle_core::Var;
+    use rand::RngExt;
+
+    use super::*;
+    use crate::kernel::{BLOCK, on_every_path};
+    use crate::math::random;
+
+    #[test]
+    fn the_fused_loss_and_its_gradient_match_autograd() {
+        let stream = &mut random::stream(1, "test", &[]);
+        for (size, points) in [(1, 2), (3, 0), (4, 7)] {
+            let entries = packed::length(size);
+            let mut direction = || {
+                let u: Vec<f64> = (0..size).map(|_| stream.random_range(-1.0..1.0)).collect();
+                packed::products(&u).map(|value| value as f32).collect::<Vec<_>>()
+            };
+            let trace_factors: Vec<f32> =
+                packed::entries(size).map(|(i, j)| if i == j { 0.5 } else { 0.1 }).collect();
+            let rows = (0..points).flat_map(|_| direction()).chain(trace_factors.clone()).collect();
+            let set =
+                PointSet { rows, shares: (0..points).map(|index| 0.1 + index as f32).collect() };
+            let columns = 0..if points > 0 { entries } else { size };
+            let loss = MatrixLoss {
+                size,
+                columns,
+                trace_factors,
+                points: (points > 0).then_some(set).into_iter().collect(),
+            };
+            let [outputs, targets, weights] = [entries, loss.columns.len(), 1].map(|rows| {
+                let mut rows = vec![Row::ZERO; rows];
+                rows.iter_mut().for_each(|row| row.fill_with(|| stream.random_range(-0.5..1.0)));
+                rows
+            });
+            let tensor = |rows: &[Row]| {
+                Tensor::from_slice(
+                    bytemuck::cast_slice::<_, f32>(rows),
+                    (rows.len(), BLOCK),
+                    &Device::Cpu,
+                )
+                .unwrap()
+            };
+            let variable = Var::from_tensor(&tensor(&outputs)).unwrap();
+            let gains = DeviceMatrixLoss::new(&loss, &Device::Cpu)
+                .unwrap()
+                .gains(&variable, &tensor(&targets), 0)
+                .unwrap();
+            let gradients =
+                (&gains * tensor(&weights)).unwrap().sum_all().unwrap().backward().unwrap();
+            let expected = Tensor::cat(&[gradients.get(&variable).unwrap(), &gains], 0).unwrap();
+            let expected: Vec<f32> = expected.flatten_all().unwrap().to_vec1().unwrap();
+            on_every_path(|| {
+                let (mut outputs, mut found) = (outputs.clone(), vec![Row::ZERO; entries]);
+                let scratch =
+                    &mut MatrixLossScratch { targets: targets.clone(), ..Default::default() };
+                let gains = loss.score((&mut outputs, &mut found), &weights[0], BLOCK, scratch);
+                found.push(gains);
+                for (found, expected) in
+                    bytemuck::cast_slice::<_, f32>(&found).iter().zip(&expected)
+                {
+                    assert!(
+                        (found - expected).abs() < 2e-3 * expected.abs().max(1.0),
+                        "{found} against {expected}"
+                    );
+                }
+            });
+        }
+    }
+}

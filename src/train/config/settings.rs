@@ -102,6 +102,17 @@ impl TrainingSettings {
         Extraction::new(self.particles.clone(), formulas.collect(), self.cut.clone())
     }
 
+    /// Whether the model is quadratic, whatever the weights are.
+    pub fn asks_for_quadratic(&self) -> bool {
+        match self.network.dependence.unwrap_or_default() {
+            Dependence::Auto => {
+                self.parameters.iter().any(|parameter| parameter.square_root)
+                    || self.samples.iter().any(|sample| sample.only.is_some())
+            }
+            dependence => dependence == Dependence::Quadratic,
+        }
+    }
+
     /// Refuses a key that this kind of model would ignore.
     pub fn check_dependence(&self, is_quadratic: bool) -> Result<()> {
         let (parameters, samples) = (&self.parameters, &self.samples);

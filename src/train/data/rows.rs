@@ -13,6 +13,8 @@ pub(crate) struct SampleRow<'a> {
     pub is_copy: bool,
     pub theta: &'a [f64],
     pub weight: f64,
+    /// What the sample holds: the one weight, or all that `form` was made from.
+    pub stored: &'a [f64],
     /// The weight's quadratic form, where a row stands for all points.
     pub form: &'a [f64],
 }
@@ -52,6 +54,7 @@ impl Rows for Samples<'_> {
                     is_copy: copy > 0,
                     theta,
                     weight,
+                    stored: &[weight],
                     form: &[],
                 });
             }

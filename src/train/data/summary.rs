@@ -136,9 +136,7 @@ impl SampleSummary {
                 return summary.samples[row.sample].dropped.add(row.weight);
             };
             summary.count(event, &row, &mut key);
-            // A form's weight depends on the last digits of the machine's functions, and the form does not.
-            let weight = [row.weight];
-            for values in [event, row.theta, if row.form.is_empty() { &weight } else { row.form }] {
+            for values in [event, row.theta, row.stored] {
                 hash.update(bytemuck::cast_slice(values));
             }
             if is_reference(row.theta) {

@@ -274,7 +274,7 @@ impl<'a> NetworkJob<'a> {
         // Stopping a matrix early for its noisiest direction would cost all others, and that
         // direction is shrunk afterwards anyway.
         let errors = if self.problem.matrix.is_some() {
-            crate::train::architecture::matrix::knob("LAST", CLEAR)
+            CLEAR
         } else {
             (events_per_weight / EVENTS_PER_WEIGHT).min(CLEAR)
         };

@@ -31,15 +31,9 @@ pub(super) fn point_sets(
     });
     let all = sets.iter().flat_map(|(dispersions, _)| dispersions);
     let mean = (all.clone().sum::<f64>() / all.count() as f64).max(f32::EPSILON.into());
-    let power = crate::train::architecture::matrix::knob("GLS", 1.0);
-    let floor = crate::train::architecture::matrix::knob("FLOOR", FLOOR);
-    if std::env::var("TRACE").is_ok() {
-        eprintln!("dispersion {mean}");
-    }
     let set = |(dispersions, rows): (Vec<f64>, _)| {
         let share = |dispersion: &f64| {
-            (1.0 / ((dispersion / mean + floor).powf(power) * mean * dispersions.len() as f64))
-                as f32
+            (1.0 / ((dispersion + FLOOR * mean) * dispersions.len() as f64)) as f32
         };
         PointSet { shares: dispersions.iter().map(share).collect(), rows }
     };

@@ -100,12 +100,6 @@ impl BaseDraws<'_> {
             (calibrator.means(&tilt) + offset).as_slice(),
             self.field.whitening.size(),
         );
-        if std::env::var("TRACE").is_ok() {
-            eprintln!(
-                "largest {largest} miss {}",
-                (packed::unpack(target.as_slice(), whitened.nrows()) - &whitened).amax()
-            );
-        }
         let mean = self.field.unwhitened(&whitened);
         mean.iter().all(|value| value.is_finite()).then_some(Normalisation {
             tilt,

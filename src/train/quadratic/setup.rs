@@ -102,12 +102,17 @@ impl QuadraticSetup {
 
     /// For separate samples, whose rates fix the mean matrix.
     pub fn of_points(samples: &Samples<'_>, summary: &SampleSummary) -> Result<Self> {
-        let (settings, parameters) =
+        let (settings, mut parameters) =
             (&samples.training.settings, summary.parameters(samples.training)?);
         let mut couplings = Vec::new();
-        for (TrainedParameter { name, span, .. }, declared) in
-            parameters.iter().zip(&settings.parameters)
+        for (TrainedParameter { name, span, lower, upper, .. }, declared) in
+            parameters.iter_mut().zip(&settings.parameters)
         {
+            // A sample of the squared term stands for the far end of any range.
+            if settings.samples.iter().any(|sample| sample.only.as_ref() == Some(name)) {
+                *span =
+                    [lower.unwrap_or(span[0]).min(span[0]), upper.unwrap_or(span[1]).max(span[1])];
+            }
             require!(
                 !declared.square_root || span[0] >= 0.0,
                 "`{name}` enters by its square root, so it cannot be {}",
@@ -248,6 +253,7 @@ impl Rows for FormRows<'_> {
                 is_copy: false,
                 theta: &[],
                 weight,
+                stored: read.weights,
                 form: &form,
             });
         })

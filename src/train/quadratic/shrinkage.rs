@@ -14,10 +14,13 @@ use crate::math::packed::index;
 use crate::runtime;
 use crate::train::backend::matrix_loss::{EPSILON, MatrixLoss};
 use crate::train::data::dataset::LatentEvents;
+use crate::train::data::mean::CLEAR;
 
 /// More events, and more points of separate samples, measure `γ` better and take longer.
 const MOST_EVENTS: usize = 100_000;
 const MOST_POINTS: usize = 512;
+/// A slope is well measured this many errors above zero. With fewer, noise is kept whole more often.
+const WELL_MEASURED: f64 = 4.0;
 
 /// A point's whitened amplitudes that are not zero, and its share of the events.
 #[derive(Clone)]
@@ -55,18 +58,13 @@ struct SlopeSums([f64; 5]);
 
 impl SlopeSums {
     /// The share to keep. A slope that is well measured and agrees with 1 is left alone, since the
-    /// held-out events are fewer and noisier than those of the training.
+    /// held-out events are fewer and noisier than those of the training. Any other is shrunk
+    /// by its error, as in the positive-part estimator of James and Stein.
     fn shrinkage(self) -> f32 {
         let [n, d, nn, nd, dd] = self.0;
         let slope = n / d;
         let error = (nn - 2.0 * slope * nd + slope * slope * dd).max(0.0).sqrt() / d.abs();
-        if std::env::var("TRACE").is_ok() {
-            eprintln!("slope {slope:.3} +- {error:.3} claimed {d:.3}");
-        }
-        if std::env::var("NOSHRINK").is_ok() {
-            return 1.0;
-        }
-        let share = if slope > 4.0 * error && slope + 3.0 * error > 1.0 {
+        let share = if slope > WELL_MEASURED * error && slope + CLEAR * error > 1.0 {
             1.0
         } else {
             slope.min(1.0) * (1.0 - (error / slope).powi(2))

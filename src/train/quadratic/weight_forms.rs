@@ -63,7 +63,7 @@ impl WeightForms {
         let (mut forms, fits) = Self::unsummed(samples, &zeros)?;
         let sums = forms.read(samples, &fits)?;
         if let Some(objection) = sums.objection(&fits) {
-            if wish == Dependence::Auto {
+            if !settings.asks_for_quadratic() {
                 notes.push(format!("{objection}, so the free model learns from all of them"));
                 return Ok(None);
             }

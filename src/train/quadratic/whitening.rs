@@ -93,10 +93,7 @@ impl MeanFactor {
             }
             self.direction(t)
         };
-        let points = (3 * packed::length(self.rows.nrows())).clamp(
-            POINTS[0],
-            crate::train::architecture::matrix::knob("POINTS", POINTS[1] as f64) as usize,
-        );
+        let points = (3 * packed::length(self.rows.nrows())).clamp(POINTS[0], POINTS[1]);
         let has_origin = self.rows.column(0).norm() > 0.0;
         (0..SETS)
             .map(|_| (0..points).map(|index| draw(index == 0 && has_origin)).collect())

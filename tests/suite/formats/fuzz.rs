@@ -10,7 +10,7 @@ use rand_chacha::ChaCha8Rng;
 use serde_json::{Value, json};
 use sha2::{Digest, Sha256};
 
-use super::{copy_of_fixtures, fixture};
+use super::{copy_of_fixtures, fixture, fixture_2};
 use crate::simulated::random;
 
 /// Runs `attempt` with one seed after another, and checks that it both succeeded and failed.
@@ -108,9 +108,9 @@ fn train_briefly(training: &Training) -> densfit::Result<()> {
 
 #[test]
 fn models() {
-    let bytes = std::fs::read(fixture("model.safetensors")).unwrap();
+    let files = [fixture, fixture_2].map(|path| std::fs::read(path("model.safetensors")).unwrap());
     fuzz(1, |random| {
-        let model = Model::from_bytes(&mutated_container(&bytes, random))?;
+        let model = Model::from_bytes(&mutated_container(files.choose(random).unwrap(), random))?;
         let point: Point = model.parameters().into_iter().map(|name| (name, 0.3)).collect();
         assert!(!model.info().to_string().is_empty());
         let log_densities = model.log_density(&model.sample(&point, 70, 1)?, &point)?;

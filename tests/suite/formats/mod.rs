@@ -12,6 +12,10 @@ fn fixture(name: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures/version1").join(name)
 }
 
+fn fixture_2(name: &str) -> PathBuf {
+    fixture("../version2").join(name)
+}
+
 /// What the version that wrote a fixture computed from it.
 fn recorded(name: &str) -> f64 {
     Table::read(fixture("results.csv")).unwrap().column(name).unwrap()[0]
@@ -64,4 +68,32 @@ fn a_checkpoint_of_version_1_goes_on_to_its_model() {
 fn an_analysis_of_version_1_gives_its_likelihood() {
     let likelihood = Analysis::from_file(fixture("analysis.toml")).unwrap().build().unwrap();
     assert_near(likelihood.nll(&Point::new()).unwrap(), recorded("analysis"), 0.01);
+}
+
+#[test]
+fn a_quadratic_model_of_version_2_gives_its_density_through_its_formula_and_cut() {
+    let model = Model::load(fixture_2("model.safetensors")).unwrap();
+    let events = model.read_events(fixture_2("events.csv"), &[] as &[&str]).unwrap();
+    let expected = Table::read(fixture_2("log_densities.csv")).unwrap();
+    let found = model.log_density(&events, &at("a", 0.3)).unwrap();
+    assert_eq!((model.info().format_version, found.len()), (2, expected.rows()));
+    found
+        .iter()
+        .zip(expected.column("log_density").unwrap())
+        .for_each(|(found, expected)| assert_near(*found, *expected, 1e-4));
+}
+
+#[test]
+fn a_checkpoint_of_version_2_goes_on_to_its_model() {
+    let folder = tempfile::tempdir().unwrap();
+    let copy = folder.path().join("checkpoint");
+    std::fs::copy(fixture_2("checkpoint.safetensors"), &copy).unwrap();
+    let training = Training::from_file(fixture_2("training.toml")).unwrap();
+    let (resumed, stored) = (
+        training.checkpoint(copy).resume(true).run().unwrap(),
+        Model::load(fixture_2("model.safetensors")).unwrap(),
+    );
+    let [resumed, stored] =
+        [resumed, stored].map(|model| model.record().curves[1].validation_loss.clone());
+    assert_eq!((resumed[0], resumed.len()), (stored[0], stored.len()));
 }

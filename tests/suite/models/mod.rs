@@ -5,4 +5,6 @@ mod checkpoints;
 mod every_network;
 mod one_observable;
 mod parameters;
+mod quadratic;
+mod quadratic_inputs;
 mod toy_model;
