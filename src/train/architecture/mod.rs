@@ -72,9 +72,12 @@ fn chain(
 }
 
 fn smooth_start(layer: &Layer, is_first: bool) -> Initialisation {
+    spread_start(layer, is_first, HIDDEN_PRECISION)
+}
+
+fn spread_start(layer: &Layer, is_first: bool, precision: f32) -> Initialisation {
     let inputs = layer.inputs as f32;
-    let mut start =
-        Initialisation::uniform(layer, (6.0 / inputs).sqrt(), HIDDEN_PRECISION * inputs);
+    let mut start = Initialisation::uniform(layer, (6.0 / inputs).sqrt(), precision * inputs);
     if let (true, Initialisation::Random { spreads, .. }) = (is_first, &mut start) {
         // Spread biases put the units' bends all over the inputs' range.
         spreads[layer.inputs] = 1.5;
