@@ -42,9 +42,12 @@ impl Estimate {
     }
 
     fn remark(&self) -> String {
+        // A nearly flat direction can give an error that reaches a bound where the interval does not.
+        let is_inside =
+            self.lower.and(self.upper).is_some() && !self.lower_is_bound && !self.upper_is_bound;
         let remarks = [
             (self.is_unconstrained(), "UNCONSTRAINED"),
-            (self.at_bound && !self.is_unconstrained(), "AT BOUND"),
+            (self.at_bound && !is_inside && !self.is_unconstrained(), "AT BOUND"),
             (self.lower_is_bound, "lower end is a bound"),
             (self.upper_is_bound, "upper end is a bound"),
         ];

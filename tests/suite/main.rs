@@ -1,6 +1,7 @@
 //! One binary holds the integration tests, because each binary takes long to link.
 
 mod analyses;
+mod coefficients;
 mod commands;
 mod fit;
 mod formats;

@@ -120,3 +120,19 @@ fn gradient_variance(
     );
     Ok(Some(variance))
 }
+
+/// [`Likelihood::information`] as a matrix.
+pub(crate) fn information(
+    likelihood: &dyn Likelihood,
+    point: &[f64],
+) -> Result<Option<DMatrix<f64>>> {
+    let (Some(entries), size) = (likelihood.information(point)?, point.len()) else {
+        return Ok(None);
+    };
+    let (count, needed) = (entries.len(), size * size);
+    require!(
+        count == needed,
+        "the information has {count} entries, but {size} parameters need {needed}"
+    );
+    Ok(Some(DMatrix::from_row_slice(size, size, &entries)))
+}

@@ -8,10 +8,10 @@ mod result;
 mod warnings;
 pub(crate) mod wilks;
 
+pub(crate) use covariance::information;
 pub(crate) use optimum::Optimum;
 pub(crate) use profile::{Profile, ProfileFindings};
 pub use result::{Estimate, FitResult, LocalMinimum};
-pub(crate) use wilks::information;
 
 use self::multistart::Starts;
 use super::grid::Interval;

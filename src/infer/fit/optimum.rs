@@ -1,6 +1,6 @@
 //! The global minimum, chosen and confirmed among those that a search found.
 
-use super::covariance::{Covariance, first_unit};
+use super::covariance::{Covariance, first_unit, information};
 use super::multistart::{Multistart, Starts, are_near, distinct, has_barrier};
 use crate::error::{Error, Result};
 use crate::infer::minimise::{Minimiser, Minimum, REMOTE_NLL, nll};
@@ -96,7 +96,12 @@ impl Optimum {
         let lowest = Minimum { evaluations: 0, ..lowest.clone() };
         let lowest = minimiser.perturb(likelihood, &lowest)?.unwrap_or(lowest);
         let precise = minimiser.clone().with_tolerance(FINAL_TOLERANCE);
-        let (best, curvature) = precise.refine(likelihood, lowest)?;
+        let (best, mut curvature) = precise.refine(likelihood, lowest)?;
+        if curvature.has_doubtful_direction()
+            && let Some(information) = information(likelihood, &best.point)?
+        {
+            curvature.flatten(&(information / minimiser.unit()));
+        }
 
         let mut others = Vec::new();
         for other in minima.into_iter().filter(Minimum::is_valid) {

@@ -3,7 +3,7 @@
 use super::optimum::Optimum;
 use crate::error::quoted;
 use crate::infer::grid::Interval;
-use crate::infer::minimise::COMPETING_Q;
+use crate::infer::minimise::{COMPETING_Q, NOISE};
 use crate::infer::warnings::Warnings;
 use crate::likelihood::Likelihood;
 
@@ -41,7 +41,11 @@ pub(super) fn of_fit(
         );
     }
     let is_competing = |other| optimum.q_of(other) < COMPETING_Q;
-    if !optimum.is_thorough && optimum.others.get(1).is_some_and(is_competing) {
+    // Every start ends at another point of a flat direction.
+    let is_flat = !optimum.covariance.flat.is_empty();
+    let is_level = |other| is_flat && optimum.q_of(other) < 2.0 * NOISE;
+    let mut separate = optimum.others.iter().filter(|other| !is_level(other));
+    if !optimum.is_thorough && separate.nth(1).is_some_and(is_competing) {
         warnings.push(
             "the starts kept finding new minima of like height, so a lower one may have been \
                  missed; give more (--starts)",

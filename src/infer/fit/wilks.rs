@@ -6,8 +6,9 @@
 
 use nalgebra::{DMatrix, DVector};
 
+use super::covariance::information;
 use super::optimum::Optimum;
-use crate::error::{Result, quoted, require};
+use crate::error::{Result, quoted};
 use crate::infer::minimise::{CLEAR_DIFFERENCE, nll};
 use crate::likelihood::Likelihood;
 use crate::math::numbers::dot;
@@ -17,22 +18,6 @@ const REACH: f64 = 2.0;
 /// The departure of √q from its first order that is tolerated there. For a single count it is
 /// reached once the turning point of the yield lies within 2σ.
 const MOST_DEPARTURE: f64 = 0.5;
-
-/// [`Likelihood::information`] as a matrix.
-pub(crate) fn information(
-    likelihood: &dyn Likelihood,
-    point: &[f64],
-) -> Result<Option<DMatrix<f64>>> {
-    let (Some(entries), size) = (likelihood.information(point)?, point.len()) else {
-        return Ok(None);
-    };
-    let (count, needed) = (entries.len(), size * size);
-    require!(
-        count == needed,
-        "the information has {count} entries, but {size} parameters need {needed}"
-    );
-    Ok(Some(DMatrix::from_row_slice(size, size, &entries)))
-}
 
 /// The warning for those of the `tested` parameters whose intervals may not cover.
 pub(crate) fn check(
@@ -49,9 +34,9 @@ pub(crate) fn warning(likelihood: &dyn Likelihood, doubted: &[usize]) -> Option<
     let names = quoted(named.map(|(_, parameter)| parameter.name()));
     (!doubted.is_empty()).then(|| {
         format!(
-            "Wilks' theorem may not hold for {names}: terms of second order matter within 2σ of \
-             the best fit, so the confidence levels may be wrong; `densfit neyman` finds them \
-             from toys"
+            "Wilks' theorem may not hold for {names}: within 2σ of the best fit the likelihood is \
+             far from normal, as where squared terms matter, so the confidence levels may be \
+             wrong; `densfit neyman` finds them from toys"
         )
     })
 }
@@ -77,11 +62,9 @@ pub(crate) fn doubted(
     let mut doubted = Vec::new();
     for i in tested {
         let step = covariance.column(i) * (REACH / covariance[(i, i)].sqrt());
-        let departs =
-            |step| Ok(departure(likelihood, optimum, &information, step)? > MOST_DEPARTURE);
-        let departs: Result<[bool; 2]> =
-            departs(-&step).and_then(|down| Ok([down, departs(step)?]));
-        if departs?.contains(&true) || has_second_minimum(optimum, i) {
+        let [down, up] =
+            [-&step, step].map(|step| departure(likelihood, optimum, &information, step));
+        if down?.max(up?) > MOST_DEPARTURE || has_second_minimum(optimum, i) {
             doubted.push(i);
         }
     }

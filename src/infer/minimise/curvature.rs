@@ -11,6 +11,9 @@ const FALLING: f64 = 1e-3;
 /// Eigenvalues below this are zero, however precise the differences seem.
 const FLAT: f64 = 1e-9;
 
+/// A direction whose information is below this share of its curvature has none.
+const UNINFORMED: f64 = 0.01;
+
 /// A slope, in units of the error, that shows a parameter to be held by a bound or a kink.
 const ACTIVE_SLOPE: f64 = 0.02;
 
@@ -97,6 +100,24 @@ impl Curvature {
         };
         let rows = (0..self.free.len()).filter(|&row| share(row) > 1e-4);
         rows.map(|row| self.free[row]).collect()
+    }
+
+    /// Whether some direction curves so little that the differences may have made that up.
+    pub fn has_doubtful_direction(&self) -> bool {
+        self.eigen.eigenvalues.iter().any(|&value| value < FALLING && !self.is_flat(value))
+    }
+
+    /// Makes those of these directions flat that change no event's expectation. Straight steps
+    /// leave a bent valley, and so find a curvature along its level floor.
+    pub fn flatten(&mut self, information: &DMatrix<f64>) {
+        let modes = self.eigen.eigenvalues.iter_mut().zip(self.eigen.eigenvectors.column_iter());
+        for (value, vector) in modes.filter(|(value, _)| (0.0..FALLING).contains(*value)) {
+            let mut step = DVector::zeros(self.widths.len());
+            self.free.iter().zip(vector).for_each(|(&i, part)| step[i] = part * self.widths[i]);
+            if (information * &step).dot(&step) < UNINFORMED * *value {
+                *value = 0.0;
+            }
+        }
     }
 
     /// A step of about one error along which the objective curves downwards.

@@ -1,5 +1,6 @@
 //! The command, run as a user runs it.
 
+mod coefficients;
 mod cuts;
 mod faults;
 #[cfg(target_os = "linux")]

@@ -4,7 +4,7 @@ use super::Limit;
 use super::dataset::FittedData;
 use super::result::{BANDS, LimitResult};
 use crate::error::{Result, quoted};
-use crate::infer::Fit;
+use crate::infer::fit::{Fit, wilks};
 use crate::likelihood::{Likelihood, Parameter};
 use crate::math::{RootFinder, evenly_spaced, normal};
 use crate::runtime::in_batches;
@@ -49,6 +49,10 @@ pub(super) fn run(limit: &Limit, observed: &FittedData) -> Result<LimitResult> {
             "the likelihood is far from a parabola, as with few events, so the asymptotic formulas \
              are rough; use toys",
         );
+    } else if !wilks::doubted(observed.likelihood, &observed.optimum, &[observed.interest])?
+        .is_empty()
+    {
+        warnings.push("squared terms matter here, so the asymptotic formulas are rough; use toys");
     }
     warnings.extend(unidentified_parameters(observed)?);
     let mut result = LimitResult {
