@@ -21,8 +21,14 @@ const NEAR_NODES: [f64; 3] = [0.7, 1.5, 2.4];
 const FAR_NODES: [f64; 5] = [4.0, 8.0, 16.0, 40.0, 100.0];
 /// Halvings of a cell in which the profile turns, and may cross a threshold twice.
 const MOST_HALVINGS: usize = 8;
-/// The starts that challenge an end. More miss fewer branches, and take most of the time.
-const CHALLENGES: usize = 4;
+/// Where fits are cheap, accepted cells are halved to this share of the range. A gap between two
+/// branches can hide from the slopes at a cell's ends.
+const ACCEPTED_CELL: f64 = 1.0 / 40.0;
+/// The starts that challenge a node, times the profiled parameters, and the most of them. An end
+/// gets four more. More miss fewer branches, and take most of the time.
+const CHALLENGE_BUDGET: usize = 24;
+const MOST_CHALLENGES: usize = 8;
+const END_CHALLENGES: usize = 4;
 /// How often the ends are sought again because a lower branch has turned up.
 const MOST_BRANCHES: usize = 40;
 
@@ -55,6 +61,7 @@ impl<'a> ProfileCurve<'a> {
     pub fn intervals(mut self, levels: &[f64]) -> Result<(Vec<IntervalSet>, ProfileFindings)> {
         let thresholds: Vec<f64> = levels.iter().map(|&cl| wilks_threshold(cl, 1)).collect();
         self.sweep()?;
+        self.challenge_nodes()?;
         let (mut sets, mut branches) = (Vec::new(), 0);
         while sets.len() < levels.len() {
             self.resolve_turns(&thresholds)?;
@@ -126,6 +133,23 @@ impl<'a> ProfileCurve<'a> {
                 found = other.clone();
             }
             self.insert(found)?;
+        }
+        Ok(())
+    }
+
+    fn challenges(&self) -> usize {
+        let profiled = self.optimum.minimiser.free().count() - 1;
+        (CHALLENGE_BUDGET / profiled.max(1)).min(MOST_CHALLENGES)
+    }
+
+    /// Finds the islands whose minimum draws too few of the fit's starts, as one on a bound may.
+    fn challenge_nodes(&mut self) -> Result<()> {
+        for node in 0..self.nodes.len() {
+            let (known, starts) = (&self.nodes[node], self.challenges());
+            let found = self.profile.search(known.clone(), known, starts, self.seed)?;
+            if self.is_clearly_lower(&found, known) {
+                self.insert(found)?;
+            }
         }
         Ok(())
     }
@@ -213,7 +237,15 @@ impl<'a> ProfileCurve<'a> {
         // between two minima they are level.
         let is_ridge = left_change.min(right_change) > -CLEAR_DIFFERENCE;
         let is_resolved = width < 0.5 * self.nodes[right].metric.width(self.parameter);
+        let (lower, upper) = self.bounds();
+        let is_coarse =
+            self.challenges() >= END_CHALLENGES && width > ACCEPTED_CELL * (upper - lower);
+        // A tangent that passes above the other end shows that the cell is not convex.
+        let excess = (reach[0] - right_q).max(reach[1] - left_q);
         thresholds.iter().any(|&threshold| {
+            if high < threshold && (is_coarse || high + 4.0 * excess > threshold) {
+                return true;
+            }
             let hides_island = low > threshold && reach[0].max(reach[1]) < threshold;
             let may_rise = high + 4.0 * left_change.max(right_change) > threshold;
             let is_level = left_change.max(right_change) < CLEAR_DIFFERENCE;
@@ -272,12 +304,21 @@ impl<'a> ProfileCurve<'a> {
             return Ok(Some(end));
         }
         let end = self.profile.crossing(&self.nodes[inside], limit, threshold)?;
+        // A lower branch has carried the search as far as the node that seemed to be outside.
+        if outside.is_some()
+            && end.0 == limit
+            && let Some(reached) = self.profile.last_end.take()
+        {
+            self.insert(reached)?;
+            return Ok(None);
+        }
         if let Some(outside) = outside.filter(|_| end.0.is_finite()) {
             let known = self.profile.follow(&[end.0], &self.nodes[outside])?;
-            let lowest = self.profile.search(known, &self.nodes[inside], CHALLENGES, self.seed)?;
+            let starts = self.challenges() + END_CHALLENGES;
+            let lowest = self.profile.search(known, &self.nodes[inside], starts, self.seed)?;
             let is_inside = self.profile.q(&lowest) < threshold - 2.0 * CLEAR_DIFFERENCE;
             // At the edge of the likelihood's domain q is below the threshold anyway.
-            if is_inside && (!end.1 || end.0 == limit) {
+            if is_inside && !end.1 {
                 self.insert(lowest)?;
                 return Ok(None);
             }

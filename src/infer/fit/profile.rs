@@ -38,12 +38,22 @@ pub(crate) struct Profile<'a> {
     minimiser: Minimiser,
     warnings: Warnings,
     lower: Option<Minimum>,
+    /// The fit at the end that was found last.
+    pub last_end: Option<Minimum>,
 }
 
 impl<'a> Profile<'a> {
     pub fn new(likelihood: &'a dyn Likelihood, optimum: &'a Optimum, tested: &'a [usize]) -> Self {
         let minimiser = optimum.minimiser.holding(tested);
-        Self { likelihood, optimum, tested, minimiser, warnings: Warnings::default(), lower: None }
+        Self {
+            likelihood,
+            optimum,
+            tested,
+            minimiser,
+            warnings: Warnings::default(),
+            lower: None,
+            last_end: None,
+        }
     }
 
     pub fn finish(self) -> ProfileFindings {
@@ -204,6 +214,7 @@ impl<'a> Profile<'a> {
             return self.not_found();
         }
         self.warnings.extend(self.likelihood.warnings(&minimum.point));
+        self.last_end = Some(minimum.clone());
         (value, is_bound)
     }
 

@@ -151,7 +151,7 @@ fn random_case(size: usize, seed: u64) -> usize {
 
 #[test]
 fn the_profile_is_the_lowest_branch_of_random_quadratics() {
-    for (size, cases) in [(2, 40), (3, 12)] {
+    for (size, cases) in [(2, 40), (3, 150)] {
         let disjoint: usize = (0..cases).map(|seed| random_case(size, seed)).sum();
         assert!(disjoint > 0, "no case has islands");
     }
