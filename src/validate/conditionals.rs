@@ -10,6 +10,7 @@ use super::discrepancy::Discrepancy;
 use super::layout::{Layout, Piece};
 use super::pulls::Comparison;
 use crate::density::mixture::predict::MixtureTerm;
+use crate::density::model::kind::ModelKind;
 use crate::density::observable::variable::Variable;
 use crate::error::Result;
 use crate::math::numbers::evenly_spaced;
@@ -112,25 +113,20 @@ fn cumulative(variable: &Variable, latent: f64, peaks: &[MixtureTerm]) -> [f64; 
 }
 
 pub(super) fn check(layout: &Layout<'_>, seed: u64) -> Result<Vec<ConditionalCheck>> {
-    // A quadratic density is not a product of conditionals.
-    if layout.model.kind().quadratic().is_some() {
+    // No other kind is a product of conditionals.
+    let ModelKind::Free(mixture) = layout.model.kind() else {
         return Ok(Vec::new());
-    }
+    };
     let variables = layout.model.variables();
     let count_piece = |_, number: usize, piece: &Piece<'_>| {
         let mut counts = vec![Counts::default(); variables.len()];
         let mut stream = random::stream(seed, "transform", &[number as u64]);
         for &(theta, rows) in piece {
             let latent = |event: usize, observable: usize| layout.latents[observable][rows[event]];
-            layout.model.kind().mixture().predict(
-                theta,
-                rows.len(),
-                latent,
-                |event, observable, peaks| {
-                    let entry = (latent(event, observable).into(), layout.weights[rows[event]]);
-                    counts[observable].add(&variables[observable], entry, peaks, &mut stream);
-                },
-            );
+            mixture.predict(theta, rows.len(), latent, |event, observable, peaks| {
+                let entry = (latent(event, observable).into(), layout.weights[rows[event]]);
+                counts[observable].add(&variables[observable], entry, peaks, &mut stream);
+            });
         }
         Ok(counts)
     };

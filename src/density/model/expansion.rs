@@ -1,8 +1,11 @@
 //! What only a quadratic model can give: its terms, one by one.
 
+use std::sync::Arc;
+
 use super::kind::ModelKind;
 use super::trained::Model;
 use crate::density::observable::variable::projected;
+use crate::density::quadratic::density::QuadraticDensity;
 use crate::density::quadratic::events::QuadraticEvents;
 use crate::density::quadratic::terms::term_name;
 use crate::error::{Error, Result};
@@ -17,14 +20,15 @@ impl Model {
     ///
     /// Its density can be negative. A point where it is so for an observed event is invalid.
     pub fn linear(&self) -> Result<Self> {
-        let linear = self.kind().quadratic().ok_or_else(not_quadratic)?.linear();
+        let linear = self.expansion("a linear model keeps")?.linear();
         Ok(self.clone().changed(|parts| parts.kind = ModelKind::Quadratic(linear.into())))
     }
 
     /// For each event, each term of the differential rate over its value at the origin. The columns
-    /// are named `a`, `a^2` and `a*b`, and their sum with these factors is `dσ(θ) / dσ(0) - 1`.
+    /// are named `a`, `a^2` and `a*b`, and their sum with these factors is `dσ(θ) / dσ(0) - 1`,
+    /// up to the noise of the simulation in the total rate.
     pub fn term_ratios(&self, events: &Table) -> Result<Table> {
-        let density = self.kind().quadratic().ok_or_else(not_quadratic)?;
+        let density = self.expansion("the ratios are of")?;
         let selection = self.select(events)?;
         selection.require_inside()?;
         let (terms, names) = (&density.form.terms, self.parameters());
@@ -55,6 +59,11 @@ impl Model {
             }
         }
         Table::from_columns(columns)
+    }
+
+    fn expansion(&self, purpose: &str) -> Result<&Arc<QuadraticDensity>> {
+        let density = self.kind().quadratic().ok_or_else(not_quadratic)?;
+        density.form.terms.require_origin(purpose, &self.parameters()).map(|()| density)
     }
 
     pub(super) fn negative_part(&self, theta: &[f64]) -> Option<String> {

@@ -56,6 +56,7 @@ pub(crate) struct Calibrator<'a> {
     rows: &'a [Row],
     entries: usize,
     centre: DVector<f64>,
+    pub covariance: DMatrix<f64>,
     /// The inverse of the entries' covariance, with the ridge, and that ridge.
     inverse: DMatrix<f64>,
     ridge: DVector<f64>,
@@ -65,15 +66,16 @@ impl<'a> Calibrator<'a> {
     /// `None` where the matrices are not finite.
     pub fn new(rows: &'a [Row], entries: usize) -> Option<Self> {
         let (centre, inverse, ridge) = (DVector::zeros(0), DMatrix::zeros(0, 0), DVector::zeros(0));
-        let mut calibrator = Self { rows, entries, centre, inverse, ridge };
+        let mut calibrator =
+            Self { rows, entries, centre, covariance: inverse.clone(), inverse, ridge };
         calibrator.centre = calibrator.means(&Tilt::none(entries)).remove_row(entries);
-        let covariance = calibrator.covariance();
+        let covariance = calibrator.measure_covariance();
         // An entry that only rounding varies needs no correction, and must get none.
         let rounding = calibrator.centre.map(|mean| 1e-8 * mean * mean + 1e-30);
         calibrator.ridge = RIDGE * covariance.diagonal() + rounding;
-        let regular = covariance + DMatrix::from_diagonal(&calibrator.ridge);
+        let regular = &covariance + DMatrix::from_diagonal(&calibrator.ridge);
         calibrator.inverse = regular.cholesky()?.inverse();
-        Some(calibrator)
+        Some(Self { covariance, ..calibrator })
     }
 
     fn mean_of(&self, length: usize, of_run: impl Fn(&[Row]) -> Vec<f64> + Sync) -> DVector<f64> {
@@ -94,7 +96,7 @@ impl<'a> Calibrator<'a> {
         })
     }
 
-    fn covariance(&self) -> DMatrix<f64> {
+    fn measure_covariance(&self) -> DMatrix<f64> {
         let (entries, stride) = (self.entries, padded(self.entries));
         let means = self.mean_of(entries * stride, |run| {
             let (mut products, mut scratch) = (AffineGradient::default(), Vec::new());

@@ -6,7 +6,7 @@
 
 use std::sync::Arc;
 
-use nalgebra::DVector;
+use nalgebra::{DMatrix, DVector};
 use rand::RngExt;
 
 use super::calibration::Calibrator;
@@ -31,6 +31,8 @@ pub(crate) struct EventPool {
     /// Per event, the entries of its matrix, and last its weight from the calibration.
     values: Vec<f32>,
     heaviest: f64,
+    /// Of the entries, for the effective number of events at any point.
+    covariance: DMatrix<f64>,
 }
 
 impl EventPool {
@@ -45,7 +47,8 @@ impl EventPool {
         });
         drop(fill);
         let target = DVector::from(density.normalisation().mean.clone()).push(1.0);
-        let tilt = Calibrator::new(&rows, entries)?.solve(&target);
+        let calibrator = Calibrator::new(&rows, entries)?;
+        let tilt = calibrator.solve(&target);
         let (mut values, mut heaviest) = (Vec::with_capacity(count * (entries + 1)), 0.0f64);
         for matrix in rows.chunks_exact(entries) {
             for (lane, &weight) in tilt.factors(matrix, kernel::BLOCK).iter().enumerate() {
@@ -53,7 +56,7 @@ impl EventPool {
                 heaviest = heaviest.max(weight.into());
             }
         }
-        Some(Self { columns, log_base, values, heaviest })
+        Some(Self { columns, log_base, values, heaviest, covariance: calibrator.covariance })
     }
 }
 
@@ -76,14 +79,17 @@ impl QuadraticDensity {
         let (terms, size, entries) = (self.form.terms.at(theta), self.pool_size(), self.entries());
         let bound = self.bound(&terms)?;
         let acceptance = self.acceptance(&terms, bound)?;
-        let pool =
-            (count as f64 <= LARGEST_SHARE * acceptance * size as f64).then(|| self.pool())??;
+        let has_room = |effective: f64| count as f64 <= LARGEST_SHARE * effective;
+        let pool = has_room(size as f64).then(|| self.pool())??;
+        let spread = DVector::from_column_slice(&terms.factors) / (acceptance * bound);
+        has_room(size as f64 / (1.0 + spread.dot(&(&pool.covariance * &spread)))).then_some(())?;
         let scale = |factor: &f64| (factor / (bound * pool.heaviest)) as f32;
         let factors: Vec<f32> = terms.factors.iter().map(scale).collect();
         let of_row = |row: usize| &pool.values[row * (entries + 1)..][..=entries];
         let (mut stream, mut rows, mut taken) =
             (random::stream(seed, "pool", &[]), vec![0; count + 1], 0);
-        for _ in 0..size {
+        // Only a file with a wrong `M̄` could need this many.
+        for _ in 0..(10.0 * (count + 100) as f64 / acceptance) as usize {
             if taken == count {
                 let events: Vec<_> = rows[..count]
                     .iter()

@@ -2,6 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
+use crate::error::{Result, quoted, require};
 use crate::math::packed;
 
 /// The slope of a square root is infinite at zero, so it is taken no nearer than this, in units of
@@ -74,6 +75,19 @@ impl QuadraticTerms {
         factors.extend(packed::products(&t));
         self.dropped.iter().for_each(|&entry| factors[entry] = 0.0);
         TermsAt { terms: self, theta, t, factors }
+    }
+
+    /// Terms are those about the origin, so whatever names single ones needs that to be 0.
+    pub fn require_origin(&self, what: &str, names: &[&str]) -> Result<()> {
+        let shifted =
+            self.couplings.iter().zip(names).filter(|(coupling, _)| coupling.origin != 0.0);
+        let shifted = quoted(shifted.map(|(_, name)| name));
+        require!(
+            shifted.is_empty(),
+            "{what} the terms about 0, which is outside the trained range of {shifted}; train \
+             with a `range` that includes 0"
+        );
+        Ok(())
     }
 
     pub fn is_valid(&self) -> bool {

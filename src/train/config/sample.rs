@@ -146,6 +146,10 @@ impl Sample {
             has_coefficients || self.coefficient_order.is_none(),
             "`coefficient_order` needs `coefficients`"
         );
+        let order = self.coefficient_order.as_deref().unwrap_or_default();
+        for (index, name) in order.iter().enumerate() {
+            require!(!order[..index].contains(name), "`coefficient_order` has `{name}` twice");
+        }
         match self.only.as_deref().filter(|name| !parameters.contains(name)) {
             Some(name) => Err(Error::unknown("parameter", name, parameters).within("`only`")),
             None => Ok(()),

@@ -108,6 +108,7 @@ impl TrainingSettings {
             Dependence::Auto => {
                 self.parameters.iter().any(|parameter| parameter.square_root)
                     || self.samples.iter().any(|sample| sample.only.is_some())
+                    || self.network.zero_terms.is_some()
             }
             dependence => dependence == Dependence::Quadratic,
         }
@@ -135,7 +136,8 @@ impl TrainingSettings {
         for (key, needs_quadratic, is_given) in keys {
             require!(
                 !is_given || needs_quadratic == is_quadratic,
-                "`{key}` has no use in a {this} model; remove it, or set dependence = \"{other}\" in [network]"
+                "`{key}` has no use in a {this} model; remove it, or set dependence = \
+                 \"{other}\" in [network]"
             );
         }
         require!(

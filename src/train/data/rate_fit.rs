@@ -104,7 +104,9 @@ fn quadratic_advice(
     let is_quadratic = !rate.exponential && rate.terms.iter().all(|(_, term)| term.degree() <= 2);
     (is_quadratic && points < POINTS_PER_TERM * terms && (0..parameters.len()).any(is_squared)).then(|| {
         format!(
-            "the rate is quadratic, and {points} points are few to learn the shapes from; if the parameters are couplings, set dependence = \"quadratic\" in [network], which needs only {terms}"
+            "the rate is quadratic, and {points} points are few to learn the shapes from; if the \
+             parameters are couplings, set dependence = \"quadratic\" in [network], which needs \
+             only {terms}"
         )
     })
 }

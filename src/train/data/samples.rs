@@ -76,8 +76,20 @@ impl<'a> Samples<'a> {
         require!(
             settings.luminosity.is_none()
                 || samples.list.iter().any(|sample| sample.normalisation.is_some()),
-            "`luminosity` multiplies the cross sections of Les Houches files, and no sample has one; scale the weights, or give a `rate`"
+            "`luminosity` multiplies the cross sections of Les Houches files, and no sample has \
+             one; scale the weights, or give a `rate`"
         );
+        let is_single = |sample: &OpenSample<'_>| matches!(sample.weighting, Weighting::Single);
+        if let Some(index) =
+            samples.list.iter().position(is_single).filter(|_| !samples.list.iter().all(is_single))
+        {
+            samples.warnings.push(format!(
+                "sample {} has no weights at other points, so its events count at their own \
+                 point alone; a process that the parameters do not change belongs in a component \
+                 of its own",
+                index + 1
+            ));
+        }
         Ok(samples)
     }
 
@@ -210,7 +222,8 @@ impl<'a> Samples<'a> {
         let needed = packed::length(1 + stored.len());
         require!(
             all.len() == needed,
-            "there are {} coefficients, and {} parameters have {needed}; list the parameters that they were stored for in `coefficient_order`",
+            "there are {} coefficients, and {} parameters have {needed}; list the parameters \
+             that they were stored for in `coefficient_order`",
             all.len(),
             stored.len()
         );
@@ -246,10 +259,16 @@ impl<'a> Samples<'a> {
                 if let Some(reason) = batch.skipped_cut {
                     return Err(Error::input(reason));
                 }
-                let outside =
-                    self.visit_rows(index, (&batch.passed, false), &others, &mut visit)?;
+                let outside = self.visit_rows(
+                    index,
+                    (&batch.passed, batch.passed.rows(), false),
+                    &others,
+                    &mut visit,
+                )?;
                 first_outside = first_outside.take().or(outside);
-                self.visit_rows(index, (&batch.failed, true), &others, &mut visit).map(drop)
+                // Without other columns, the table of failed events has no rows to count.
+                let failed = batch.passes.len() - batch.passed.rows();
+                self.visit_rows(index, (&batch.failed, failed, true), &others, &mut visit).map(drop)
             };
             if let Some(table) = &sample.settings.table {
                 each(self.extraction.apply(table, wanted)?)?;
@@ -265,12 +284,12 @@ impl<'a> Samples<'a> {
     fn visit_rows(
         &self,
         index: usize,
-        (table, is_cut): (&Table, bool),
+        (table, rows, is_cut): (&Table, usize, bool),
         others: &[String],
         visit: &mut impl FnMut(SampleEvent<'_>),
     ) -> Result<Option<String>> {
         let (sample, mut first_outside) = (&self.list[index], None);
-        if table.rows() == 0 {
+        if rows == 0 {
             return Ok(None);
         }
         let selection = (!is_cut).then(|| EventSelection::new(table, &self.domains)).transpose()?;
@@ -283,7 +302,7 @@ impl<'a> Samples<'a> {
         let scale = luminosity.map_or(1.0, |luminosity| luminosity * FEMTOBARNS_PER_PICOBARN);
         let (mut event, mut theta, mut weights) =
             (vec![0.0; self.domains.len()], Vec::new(), Vec::new());
-        for row in 0..table.rows() {
+        for row in 0..rows {
             let mut read = values.iter().map(|column| column[row] + 0.0);
             theta.clear();
             theta.extend(sample.given.iter().filter_map(|given| given.or_else(|| read.next())));

@@ -59,7 +59,8 @@ impl<'a> TrainingContext<'a> {
         };
         require!(
             design.is_consistent(observable, self.parameters.len()) && design.network.head == head,
-            "the network of `{}` is not valid, or is past the limits of {} weights and a width of {}",
+            "the network of `{}` is not valid, or is past the limits of {} weights and a width \
+             of {}",
             self.name(observable),
             limits::WEIGHTS,
             limits::LAYER_WIDTH

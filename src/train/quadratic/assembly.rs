@@ -48,7 +48,11 @@ impl QuadraticSetup {
         });
         let shares: Vec<String> = shares.collect();
         (!shares.is_empty()).then(|| {
-            format!("of the change in shape that no other parameter gives, the held-out events confirm {}; the rest is left out", shares.join(", "))
+            format!(
+                "of the change in shape that no other parameter gives, the held-out events \
+                 confirm {}; the rest is left out",
+                shares.join(", ")
+            )
         })
     }
 

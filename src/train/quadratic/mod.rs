@@ -7,5 +7,6 @@ mod normalisation;
 pub(crate) mod setup;
 mod shrinkage;
 mod term_fit;
+mod weight_checks;
 pub(crate) mod weight_forms;
 mod whitening;

@@ -3,8 +3,8 @@
 use nalgebra::{DMatrix, DVector};
 
 use super::dispersion::point_sets;
-use super::term_fit::{DeclaredZeros, TermFit, complete, list_terms};
-use super::weight_forms::{WeightForms, multiply};
+use super::term_fit::{DeclaredZeros, TermFit, complete, list_terms, multiply};
+use super::weight_forms::WeightForms;
 use super::whitening::MeanFactor;
 use crate::density::basis::TrainedParameter;
 use crate::density::quadratic::matrix::Whitening;
@@ -72,7 +72,9 @@ impl QuadraticSetup {
     ) -> Result<Self> {
         let factor = MeanFactor::new(&rate, terms.size())?;
         let warning = (factor.deficit > VISIBLE).then(|| {
-            "the rate is not that of a squared amplitude, as its squared terms are too small for its other ones; the model's shapes are, so check them with `densfit validate`".to_owned()
+            "the rate is not that of a squared amplitude, as its squared terms are too small for \
+             its other ones; the model's shapes are, so check them with `densfit validate`"
+                .to_owned()
         });
         Ok(Self {
             parameters,
@@ -88,6 +90,7 @@ impl QuadraticSetup {
     pub fn of_weights(forms: WeightForms) -> Result<Self> {
         let mut setup =
             Self::new(forms.parameters.clone(), forms.terms.clone(), forms.sum.clone())?;
+        setup.warnings.extend(forms.warning.clone());
         let points = setup.factor.training_points(&setup.terms, &setup.parameters);
         let whitening = packed::congruence(&setup.factor.inverse);
         let mut weights = WeightTargets { forms, points, whitening, trace_factors: Vec::new() };
@@ -122,7 +125,10 @@ impl QuadraticSetup {
         }
         let mut terms = QuadraticTerms { couplings, dropped: Vec::new() };
         let measured = rate_fit::measured(samples, summary)?.ok_or_else(|| {
-            Error::input("a quadratic model needs the samples' cross sections; give each a `rate` or a `weight` column")
+            Error::input(
+                "a quadratic model needs the samples' cross sections; give each a `rate` or a \
+                 `weight` column",
+            )
         })?;
         let (mut zeros, names) = (DeclaredZeros::new(settings)?, settings.parameter_names());
         let weight = |point: &Measured| {
@@ -135,7 +141,9 @@ impl QuadraticSetup {
             measured.iter().map(|point| (&point.theta[..], weight(point))),
             &zeros.entries,
         );
+        zeros.check_origin(&terms, &names)?;
         zeros.admit(&fit, &names)?;
+        zeros.entries.extend(&fit.missing);
         // The shape at a point would be shared out between the zero term and the others.
         let mixed: Vec<usize> = zeros
             .entries
@@ -145,7 +153,8 @@ impl QuadraticSetup {
             .collect();
         require!(
             mixed.is_empty(),
-            "with separate samples, a term can only be zero where no point has it, and some have {}; simulate more points",
+            "with separate samples, a term can only be zero where no point has it, and some have \
+             {}; simulate more points",
             list_terms(&mixed, &names)
         );
         terms.dropped = zeros.dropped(terms.size());

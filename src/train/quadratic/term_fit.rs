@@ -4,6 +4,7 @@ use nalgebra::DMatrix;
 
 use crate::density::quadratic::terms::{QuadraticTerms, term_name};
 use crate::error::{Error, Result, quoted, require};
+use crate::kernel;
 use crate::math::packed;
 use crate::train::config::settings::TrainingSettings;
 use crate::train::span::Span;
@@ -91,17 +92,27 @@ impl DeclaredZeros {
         Ok(zeros)
     }
 
-    /// Takes the terms that a fit leaves open, if the user allows it.
-    pub fn admit(&mut self, fit: &TermFit, names: &[&str]) -> Result<()> {
+    /// Fails where a fit leaves terms open, unless the user allows it.
+    pub fn admit(&self, fit: &TermFit, names: &[&str]) -> Result<()> {
         require!(
             fit.missing.is_empty() || self.with_missing,
-            "the {} points do not fix a quadratic in {}: {} missing. Leave out a parameter, or declare the terms zero with zero_terms = \"missing\" in [network], or take dependence = \"free\"",
+            "the {} points do not fix a quadratic in {}: {} missing. Leave out a parameter, or \
+             declare the terms zero with zero_terms = \"missing\" in [network], or take \
+             dependence = \"free\"",
             fit.design.nrows(),
             quoted(names),
             list_terms(&fit.missing, names) + if fit.missing.len() == 1 { " is" } else { " are" }
         );
-        self.entries.extend(&fit.missing);
         Ok(())
+    }
+
+    /// A named term is one about 0.
+    pub fn check_origin(&self, terms: &QuadraticTerms, names: &[&str]) -> Result<()> {
+        if self.entries.is_empty() {
+            Ok(())
+        } else {
+            terms.require_origin("`network.zero_terms` names", names)
+        }
     }
 
     /// Those of second order, rising. A zero linear term needs no help from the model.
@@ -139,5 +150,13 @@ pub(super) fn amplitude_product(matrix: &[f64], i: usize, j: usize) -> f64 {
         0.0
     } else {
         matrix[packed::index(i, 0)] * matrix[packed::index(j, 0)] / matrix[0]
+    }
+}
+
+/// `result = matrix · vector`.
+pub(super) fn multiply(matrix: &DMatrix<f64>, vector: &[f64], result: &mut [f64]) {
+    result.fill(0.0);
+    for (column, &factor) in matrix.as_slice().chunks_exact(result.len()).zip(vector) {
+        kernel::add_scaled_f64(result, factor, column);
     }
 }

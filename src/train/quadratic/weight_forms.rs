@@ -1,45 +1,29 @@
 //! Each event's matrix `W`, with `w(θ) = tᵀ W t`, from its weights at many points or its coefficients.
 
-use nalgebra::{DMatrix, DVector};
+use nalgebra::DMatrix;
 
-use super::term_fit::{DeclaredZeros, TermFit, amplitude_product, complete, list_terms};
+use super::term_fit::{DeclaredZeros, TermFit, complete, list_terms, multiply};
+use super::weight_checks::{FormSums, ROUNDING};
 use crate::density::basis::TrainedParameter;
 use crate::density::quadratic::terms::{Coupling, QuadraticTerms};
 use crate::error::{Error, Result, require};
-use crate::kernel;
 use crate::math::packed;
 use crate::train::config::inputs::SimulatedParameter;
 use crate::train::config::options::Dependence;
 use crate::train::data::samples::{SampleEvent, Samples, Weighting};
 
-/// The events of each sample whose weights are tested for being quadratic.
-const TESTED_EVENTS: usize = 2000;
-/// Weights are quadratic if they miss one by less than this share. Ten stored bits round by half of it.
-const ROUNDING: f64 = 1e-3;
-/// A matrix counts as that of an amplitude if no eigenvalue is below minus this share of its norm.
-const INDEFINITE: f64 = 0.02;
-/// A squared term counts as absent below this share of what its linear term implies.
-const ABSENT: f64 = 1e-4;
+/// The weights of a sample's first events are tested for being quadratic, and then one in so many.
+const TESTED_EVENTS: usize = 500;
+const TESTED_STRIDE: usize = 11;
 
 pub(crate) struct WeightForms {
     pub parameters: Vec<TrainedParameter>,
     pub terms: QuadraticTerms,
     /// The sum of the events' matrices, [`complete`]d.
     pub sum: Vec<f64>,
+    pub warning: Option<String>,
     /// Per sample, the matrix that takes its weights to the entries.
     solvers: Vec<DMatrix<f64>>,
-}
-
-/// Sums over the events in range.
-struct FormSums {
-    matrix: Vec<f64>,
-    /// Per entry, its size, and its [`amplitude_product`] with the size of that.
-    sizes: Vec<f64>,
-    products: Vec<[f64; 2]>,
-    /// Over the tested events: the norms of the residuals and of the weights, and the counts of
-    /// the indefinite matrices and of all.
-    residuals: [f64; 2],
-    indefinite: [usize; 2],
 }
 
 impl WeightForms {
@@ -61,20 +45,31 @@ impl WeightForms {
         }
         let mut zeros = DeclaredZeros::new(settings)?;
         let (mut forms, fits) = Self::unsummed(samples, &zeros)?;
+        zeros.check_origin(&forms.terms, &names)?;
         let sums = forms.read(samples, &fits)?;
         if let Some(objection) = sums.objection(&fits) {
             if !settings.asks_for_quadratic() {
                 notes.push(format!("{objection}, so the free model learns from all of them"));
                 return Ok(None);
             }
-            require!(sums.residual() <= ROUNDING, "{objection}; take dependence = \"free\"");
+            require!(
+                sums.residual() <= ROUNDING,
+                "{objection}; take dependence = \"free\", or check any `zero_terms`"
+            );
         }
         for (index, fit) in fits.iter().enumerate() {
             fit.iter()
                 .try_for_each(|fit| zeros.admit(fit, &names))
                 .map_err(|error| error.within(format!("sample {}", index + 1)))?;
         }
+        // A sample that lacks a term adds nothing to it, and the others keep theirs.
+        let is_missing = |entry: &usize| {
+            fits.iter().all(|fit| fit.as_ref().is_some_and(|fit| fit.missing.contains(entry)))
+        };
+        zeros.entries.extend((0..sums.matrix.len()).filter(is_missing));
         zeros.entries.extend(sums.absent(forms.terms.size()));
+        let has_zeros = zeros.with_missing || !zeros.entries.is_empty();
+        forms.warning = sums.magnification(&fits, &names, has_zeros);
         forms.terms.dropped = zeros.dropped(forms.terms.size());
         notes.push("the weights are quadratic in the parameters, and so is the model".to_owned());
         if !forms.terms.dropped.is_empty() {
@@ -116,7 +111,10 @@ impl WeightForms {
         let solvers = fits.iter().map(|fit| {
             fit.as_ref().map_or_else(|| rescaling(&terms, zeros), |fit| fit.solver.clone())
         });
-        Ok((Self { solvers: solvers.collect(), parameters, terms, sum: Vec::new() }, fits))
+        Ok((
+            Self { solvers: solvers.collect(), parameters, terms, sum: Vec::new(), warning: None },
+            fits,
+        ))
     }
 
     /// Writes the entries of an event's matrix.
@@ -128,29 +126,17 @@ impl WeightForms {
     fn read(&self, samples: &Samples<'_>, fits: &[Option<TermFit>]) -> Result<FormSums> {
         let (size, entries) = (self.terms.size(), packed::length(self.terms.size()));
         let (mut matrix, mut tested) = (vec![0.0; entries], vec![0; fits.len()]);
-        let mut sums = FormSums {
-            matrix: matrix.clone(),
-            sizes: matrix.clone(),
-            products: vec![[0.0; 2]; entries],
-            residuals: [0.0; 2],
-            indefinite: [0; 2],
-        };
+        let mut sums = FormSums::new(entries);
         let first_outside = samples.read(|event| {
             if event.event.is_none() {
                 return;
             }
             self.matrix(&event, &mut matrix);
-            for (entry, (i, j)) in packed::entries(size).enumerate() {
-                let (product, [sum, sizes]) =
-                    (amplitude_product(&matrix, i, j), &mut sums.products[entry]);
-                (*sum, *sizes) = (*sum + product, *sizes + product.abs());
-                sums.matrix[entry] += matrix[entry];
-                sums.sizes[entry] += matrix[entry].abs();
-            }
+            sums.add(&matrix, size);
             tested[event.sample] += 1;
-            if let Some(fit) =
-                fits[event.sample].as_ref().filter(|_| tested[event.sample] <= TESTED_EVENTS)
-            {
+            let is_tested =
+                tested[event.sample] <= TESTED_EVENTS || tested[event.sample] % TESTED_STRIDE == 0;
+            if let Some(fit) = fits[event.sample].as_ref().filter(|_| is_tested) {
                 sums.test(fit, event.weights, &matrix, size);
             }
         })?;
@@ -163,64 +149,11 @@ impl WeightForms {
                 empty + 1
             )));
         }
+        require!(
+            sums.sizes.iter().all(|&size| size < 1e150),
+            "the weights or the coefficients reach beyond 1e150; check the samples for stray values"
+        );
         Ok(sums)
-    }
-}
-
-impl FormSums {
-    fn test(&mut self, fit: &TermFit, weights: &[f64], matrix: &[f64], size: usize) {
-        let mut fitted = vec![0.0; weights.len()];
-        multiply(&fit.design, matrix, &mut fitted);
-        let weights = DVector::from_column_slice(weights);
-        self.residuals[0] +=
-            (DVector::from(fitted) - &weights).norm() / (fit.spare.max(1) as f64).sqrt();
-        self.residuals[1] += weights.norm() / (weights.len() as f64).sqrt();
-        // In units of the points' reach, rounding is not magnified.
-        let reach = |i: usize| fit.design.column(packed::index(i, i)).amax().sqrt();
-        let scaled = DMatrix::from_fn(size, size, |i, j| {
-            weights.sum().signum() * reach(i) * reach(j) * matrix[packed::index(i, j)]
-        });
-        let shifted = DMatrix::identity(size, size)
-            * (INDEFINITE * scaled.norm() + f64::MIN_POSITIVE)
-            + scaled;
-        self.indefinite[0] += usize::from(shifted.cholesky().is_none());
-        self.indefinite[1] += 1;
-    }
-
-    fn residual(&self) -> f64 {
-        self.residuals[0] / self.residuals[1].max(f64::MIN_POSITIVE)
-    }
-
-    /// Why the weights are not those of a squared amplitude. Without spare points any weights are
-    /// quadratic, and only their signs can tell.
-    fn objection(&self, fits: &[Option<TermFit>]) -> Option<String> {
-        if self.residual() > ROUNDING {
-            return Some(format!(
-                "the weights miss a quadratic in the parameters by {:.1} %",
-                100.0 * self.residual()
-            ));
-        }
-        let is_untested = fits.iter().flatten().all(|fit| fit.spare == 0 && fit.missing.is_empty());
-        (is_untested && 2 * self.indefinite[0] > self.indefinite[1])
-            .then(|| "the weights are not those of a squared amplitude".to_owned())
-    }
-
-    /// The squared terms that the weights lack beside a linear one, and their mixed terms likewise.
-    fn absent(&self, size: usize) -> Vec<usize> {
-        let is_absent = |entry: usize| self.sizes[entry] < ABSENT * self.products[entry][1];
-        let entries = packed::entries(size).enumerate();
-        let absent = entries.filter(|&(entry, (i, j))| {
-            is_absent(entry) && [i, j].into_iter().any(|k| is_absent(packed::index(k, k)))
-        });
-        absent.map(|(entry, _)| entry).collect()
-    }
-}
-
-/// `result = matrix · vector`.
-pub(super) fn multiply(matrix: &DMatrix<f64>, vector: &[f64], result: &mut [f64]) {
-    result.fill(0.0);
-    for (column, &factor) in matrix.as_slice().chunks_exact(result.len()).zip(vector) {
-        kernel::add_scaled_f64(result, factor, column);
     }
 }
 

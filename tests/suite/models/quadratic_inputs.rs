@@ -37,7 +37,13 @@ fn stored_coefficients_may_be_in_another_order_and_have_more_parameters() {
         fewer.clone().sample(sample.clone()).run().unwrap_err(),
         &["10 coefficients", "coefficient_order"],
     );
-    let model = briefly(fewer.sample(sample.coefficient_order(&NAMES))).unwrap();
+    let ordered = fewer.sample(sample.coefficient_order(&NAMES));
+    assert_mentions(
+        ordered.clone().set("network.zero_terms", "a^2").unwrap().run().unwrap_err(),
+        &["`a`", "includes 0"],
+    );
+    let model = briefly(ordered).unwrap();
+    assert_mentions(model.linear().unwrap_err(), &["`a`", "includes 0"]);
     assert_near(
         model.rate(&[("a", 0.7), ("scale", -0.4)].into()).unwrap(),
         mean_weight(&events, [0.7, -0.4, 0.0]),
@@ -59,6 +65,41 @@ fn missing_terms_are_named_and_can_be_declared_zero() {
     let [both, first, second] = [[0.5, 0.6, 0.0], [0.5, 0.0, 0.0], [0.0, 0.6, 0.0]];
     let expected = mean_weight(&events, first) + mean_weight(&events, second) - 1.0;
     assert_near(model.rate(&point(both)).unwrap(), expected, 1e-9);
+}
+
+#[test]
+fn a_term_that_one_sample_lacks_stays_in_the_others() {
+    let events = events(500);
+    let samples = [10, 3].map(|count| sample_at(&points()[..count], &events, |_| 1.0));
+    let training = samples.into_iter().fold(training(&NAMES), Training::sample);
+    let model = briefly(training.set("network.zero_terms", "missing").unwrap()).unwrap();
+    let expected = mean_weight(&events, [0.5, 0.6, 0.0]) + mean_weight(&events, [0.5, 0.0, 0.0]);
+    assert_near(model.rate(&point([0.5, 0.6, 0.0])).unwrap(), expected, 1e-9);
+}
+
+#[test]
+fn rounding_that_the_range_magnifies_gets_a_warning() {
+    for (step, is_magnified) in [(0.5, false), (0.003, true)] {
+        let rounded = |weight: f64| (weight * 16_384.0).round() / 16_384.0;
+        let rows = events(500).into_iter().map(|(x, sign)| {
+            let [up, down] = [step, -step].map(|a| rounded(weight(x, sign, [a, 0.0, 0.0])));
+            [x, 1.0, up, down]
+        });
+        let sample =
+            Sample::table(table(["x", "w", "up", "down"], rows)).weight_at("w", at("a", 0.0));
+        let sample = sample.weight_at("up", at("a", step)).weight_at("down", at("a", -step));
+        let warnings =
+            briefly(training(&["a"]).sample(sample)).unwrap().record().warnings.join(" ");
+        assert_eq!(warnings.contains("rounding"), is_magnified, "{warnings}");
+    }
+}
+
+#[test]
+fn a_cut_takes_its_share_of_a_given_rate() {
+    let sample =
+        Sample::table(table(["x"], (0..400).map(|index| [f64::from(index) / 400.0]))).rate(1000.0);
+    let model = briefly(training(&[]).cut("x < 0.25").sample(sample)).unwrap();
+    assert_near(model.rate(&densfit::Point::new()).unwrap(), 250.0, 1e-9);
 }
 
 #[test]
