@@ -49,7 +49,8 @@ pub static PEAK: LazyLock<Model> = LazyLock::new(|| {
         Sample::table(normal_events(mean, 1.0, 30_000, seed))
             .rate(100.0 + 20.0 * mean + 50.0 * mean * mean)
     };
-    training_of_x("mean", sample).run().unwrap()
+    // The rate is quadratic and the shape is not, which a training cannot tell by itself.
+    training_of_x("mean", sample).set("network.dependence", "free").unwrap().run().unwrap()
 });
 
 /// `x` is normal about 0 with the width `3 (1 + 0.1 stretch)`.

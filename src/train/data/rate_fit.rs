@@ -10,6 +10,7 @@ use crate::density::basis::{Term, TrainedParameter, monomials};
 use crate::density::model::rate::Rate;
 use crate::error::{Result, quoted, require};
 use crate::math::packed;
+use crate::train::config::options::Dependence;
 use crate::train::config::settings::TrainingSettings;
 use crate::train::span::Span;
 
@@ -58,7 +59,9 @@ pub(crate) fn fit(
         record.warnings.extend(unknown_dependence(&best.rate, parameters));
     }
     record.warnings.extend(worst_miss(&points, &best));
-    record.warnings.extend(quadratic_advice(&best.rate, summary, parameters));
+    if samples.training.settings.network.dependence != Some(Dependence::Free) {
+        record.warnings.extend(quadratic_advice(&best.rate, summary, parameters));
+    }
     Ok(Some(best.rate))
 }
 
@@ -106,7 +109,7 @@ fn quadratic_advice(
         format!(
             "the rate is quadratic, and {points} points are few to learn the shapes from; if the \
              parameters are couplings, set dependence = \"quadratic\" in [network], which needs \
-             only {terms}"
+             only {terms}, and otherwise \"free\""
         )
     })
 }
