@@ -1,7 +1,7 @@
 //! Trains quadratic models on the exact simulator, and compares their fits with the exact ones.
 //! `docs/accuracy.md` has the method.
 //!
-//! `cargo bench --bench eft -- [PROBLEM]... [seeds=N] [TABLE.OPTION=VALUE]...`
+//! `cargo bench --bench eft -- [PROBLEM]... [seeds=N] [spread=S] [TABLE.OPTION=VALUE]...`
 
 use std::time::Instant;
 
@@ -10,7 +10,7 @@ use densfit::{
     ToyModel, Training,
 };
 
-const PROBLEMS: [&str; 6] = ["8", "16", "points", "noisy", "26", "toys"];
+const PROBLEMS: [&str; 5] = ["8", "16", "points", "26", "toys"];
 const DATASETS: u64 = 24;
 const OBSERVED_EVENTS: usize = 1000;
 
@@ -106,8 +106,12 @@ fn main() -> std::result::Result<(), Box<dyn std::error::Error>> {
     let arguments: Vec<String> =
         std::env::args().skip(1).filter(|word| word != "--bench").collect();
     let pairs = arguments.iter().filter_map(|argument| argument.split_once('='));
-    let (seeds, options): (Vec<_>, Vec<_>) = pairs.partition(|(key, _)| *key == "seeds");
-    let seeds: u64 = seeds.first().map_or(Ok(3), |(_, count)| count.parse())?;
+    let (settings, options): (Vec<_>, Vec<_>) =
+        pairs.partition(|(key, _)| ["seeds", "spread"].contains(key));
+    let setting =
+        |name: &str| settings.iter().find(|(key, _)| *key == name).map(|(_, value)| *value);
+    let seeds: u64 = setting("seeds").map_or(Ok(3), str::parse)?;
+    let spread: Option<f64> = setting("spread").map(str::parse).transpose()?;
     let named: Vec<&str> =
         arguments.iter().map(String::as_str).filter(|word| !word.contains('=')).collect();
     println!("problem  process  distance  median  ratios of errors  seconds");
@@ -117,15 +121,10 @@ fn main() -> std::result::Result<(), Box<dyn std::error::Error>> {
             continue;
         }
         for seed in 1..=seeds {
-            let count = match problem {
-                "points" => 3,
-                "noisy" => 8,
-                _ => problem.parse()?,
-            };
-            let simulator = match problem {
-                "noisy" => EftModel::with_spread(count, seed, 1.0)?,
-                _ => EftModel::new(count, seed)?,
-            };
+            let count = if problem == "points" { 3 } else { problem.parse()? };
+            let simulator = spread.map_or(EftModel::new(count, seed), |spread| {
+                EftModel::with_spread(count, seed, spread)
+            })?;
             let training = match problem {
                 "points" => separate(&simulator, seed)?,
                 _ => weighted(&simulator, if count > 16 { 1_000_000 } else { 300_000 }, seed)?,

@@ -220,8 +220,7 @@ fn optimise(
     let conclude = |job: &NetworkJob<'_>| {
         let observable = job.problem.observable;
         let curve = record::curve(job, context.name(observable))?;
-        // A matrix that learns from weights has a loss that is no log density.
-        if job.problem.matrix.is_none_or(|loss| loss.points.is_empty()) {
+        if job.problem.is_log_density() {
             record.validation_loss += curve.validation_loss[curve.best_epoch - 1] / members as f64;
         }
         record.curves.push(curve);

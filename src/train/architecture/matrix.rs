@@ -10,6 +10,8 @@ use crate::math::packed;
 /// network follows more entries and finer shapes, and every event that is bound or drawn pays for it.
 const WIDTHS: [usize; 2] = [48, 80];
 const FEW_COORDINATES: usize = 6;
+/// The same for more than this many effective events with weights, which resolve finer shapes.
+const MANY_EVENTS: (f64, [usize; 2]) = (6e4, [64, 128]);
 const DEPTH: usize = 3;
 /// The precisions of the priors: on a hidden weight, per input of its layer, and on an output
 /// weight. Higher ones learn less noise from heavy events, and less of a faint dependence.
@@ -18,9 +20,14 @@ const OUTPUT_PRECISION: f32 = 100.0;
 
 impl NetworkBuilder<'_> {
     /// It starts from the mean matrix, which is the identity in `size` whitened coordinates.
-    pub fn matrix(&self, size: usize) -> Design {
+    pub fn matrix(&self, size: usize, has_weights: bool) -> Design {
         let (observables, head) = (self.variables.len(), Head::Cholesky { size });
-        let width = self.options.width.unwrap_or(WIDTHS[usize::from(size > FEW_COORDINATES)]);
+        let usual = if has_weights && self.events.effective > MANY_EVENTS.0 {
+            MANY_EVENTS.1
+        } else {
+            WIDTHS
+        };
+        let width = self.options.width.unwrap_or(usual[usize::from(size > FEW_COORDINATES)]);
         let widths = std::iter::repeat_n(width, self.options.depth.unwrap_or(DEPTH));
         let hidden = chain(observables, widths, Activation::Silu, |layer, is_first| {
             spread_start(layer, is_first, HIDDEN_PRECISION)

@@ -115,7 +115,7 @@ impl Pass {
                 &mut Scored { targets, weights: &self.weights, width, log_density, deltas },
             ),
         }
-        for lane in 0..width {
+        for lane in (0..width).filter(|_| problem.is_log_density()) {
             if self.weights[lane] < 0.0 && self.log_density[lane] < NEGATIVE_WEIGHT_FLOOR {
                 self.log_density[lane] = NEGATIVE_WEIGHT_FLOOR;
                 deltas.iter_mut().for_each(|row| row[lane] = 0.0);

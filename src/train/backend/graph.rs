@@ -201,6 +201,9 @@ impl<'a> Graph<'a> {
     ) -> Result<Tensor> {
         let log_density =
             self.log_density(weights, &columns.flatten_from(1)?, batch)?.flatten_all()?;
+        if !self.problem.is_log_density() {
+            return Ok(log_density);
+        }
         event_weights
             .lt(0.0)?
             .where_cond(&at_least(&log_density, NEGATIVE_WEIGHT_FLOOR.into())?, &log_density)

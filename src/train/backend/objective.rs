@@ -30,6 +30,13 @@ pub(crate) struct Problem<'a> {
     pub matrix: Option<&'a MatrixLoss>,
 }
 
+impl Problem<'_> {
+    /// A matrix that learns from weights has another loss, which is bounded without a floor.
+    pub fn is_log_density(&self) -> bool {
+        self.matrix.is_none_or(|loss| loss.points.is_empty())
+    }
+}
+
 pub(crate) trait BatchLoss: Send {
     /// Sets the order of the groups of training events for an epoch.
     fn set_order(&mut self, order: Vec<u32>) -> Result<()>;

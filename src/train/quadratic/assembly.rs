@@ -38,7 +38,8 @@ impl QuadraticSetup {
 
     /// Names each shrunk coordinate by the parameter that it was formed from.
     fn shrinkage_note(&self, field: &MatrixField) -> Option<String> {
-        let shares = self.pivots().iter().zip(&field.shrinkage).filter(|(_, share)| **share < 1.0);
+        let shares =
+            self.pivots().iter().zip(&field.shrinkage).filter(|(_, share)| **share < 0.995);
         let shares = shares.filter_map(|(pivot, share)| {
             Some(format!(
                 "{:.0} % for `{}`",

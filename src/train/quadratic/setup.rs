@@ -222,11 +222,7 @@ impl QuadraticSetup {
         };
         let trace_factors = whitening.trace_factors();
         let directions = self.weights.as_ref().map_or(&[][..], |weights| &weights.points);
-        let points = point_sets(
-            directions,
-            &trace_factors,
-            (&events.columns[columns.clone()], &events.weights),
-        );
+        let points = point_sets(directions, &trace_factors, events, columns.clone());
         (whitening, MatrixLoss { size, columns, trace_factors, points })
     }
 }

@@ -56,7 +56,9 @@ pub(crate) fn plan(context: &TrainingContext<'_>) -> Result<NetworkSelection> {
                 builder.factorised(index, Vec::new())
             }
         };
-        let designs = (0..context.variables.len()).map(base).chain([builder.matrix(loss.size)]);
+        let designs = (0..context.variables.len())
+            .map(base)
+            .chain([builder.matrix(loss.size, !loss.points.is_empty())]);
         return Ok(NetworkSelection { designs: designs.collect(), ..NetworkSelection::default() });
     }
     let dependence = (0..context.variables.len())
