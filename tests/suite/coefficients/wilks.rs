@@ -83,11 +83,24 @@ fn every_calculation_warns_once_and_only_of_quadratic_models() {
     assert_eq!(count_of(&scan("b"), "Wilks"), 0);
 }
 
-/// The operator of `c2` hardly interferes, so its square matters however many events there are.
+/// Where an operator hardly interferes, its square matters however many events there are.
 #[test]
 fn the_simulator_warns_of_the_coefficient_that_does_not_interfere() {
-    let simulator = EftModel::new(2, 0).unwrap();
-    let events = simulator.simulate(&Point::new(), 20_000, 0).unwrap();
-    let fit = Fit::new().run(&simulator.likelihood(&events).unwrap()).unwrap();
-    assert_eq!(count_of(&fit.warnings, "may not hold for `c2`:"), 1, "{:?}", fit.warnings);
+    let interference = |simulator: &EftModel| {
+        let [up, down] = [1.0, -1.0].map(|c| simulator.rate(&[("c1", c)].into()).unwrap());
+        (up - down).abs()
+    };
+    let mut simulators: Vec<_> =
+        (0..100).map(|process| EftModel::with_spread(1, process, 0.0).unwrap()).collect();
+    simulators.sort_by(|a, b| interference(a).total_cmp(&interference(b)));
+    for (simulator, expected) in [(&simulators[0], 1), (&simulators[99], 0)] {
+        let events = simulator.simulate(&Point::new(), 20_000, 0).unwrap();
+        let fit = Fit::new().run(&simulator.likelihood(&events).unwrap()).unwrap();
+        assert_eq!(
+            count_of(&fit.warnings, "may not hold for `c1`:"),
+            expected,
+            "{:?}",
+            fit.warnings
+        );
+    }
 }
