@@ -25,7 +25,7 @@ def command_help(*words):
 
 
 def test_the_command_has_the_same_calculations():
-    assert re.findall(r"^  (\w+)  ", command_help(), re.MULTILINE) == [*CALCULATIONS, "help"]
+    assert re.findall(r"^  ([\w-]+)  ", command_help(), re.MULTILINE) == [*CALCULATIONS, "help"]
 
 
 @pytest.mark.parametrize("name", CALCULATIONS)
