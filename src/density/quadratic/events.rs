@@ -171,11 +171,7 @@ impl BoundEvents for QuadraticEvents {
             let weights = weights.map(|weights| &weights[index * CHUNK..]);
             self.chunks[index].add_sums(density, &terms, weights, sums);
         };
-        match self.chunks.len() {
-            0 => {}
-            1 => add(0, &mut all),
-            _ => runtime::for_each_chunk(&mut all, stride, add),
-        }
+        runtime::for_each_chunk(&mut all[..self.chunks.len() * stride], stride, add);
         let (sums, later) = all.split_at_mut(stride);
         later.chunks_exact(stride).for_each(|more| kernel::add_scaled_f64(sums, 1.0, more));
         let (normaliser, log_sum, total) =

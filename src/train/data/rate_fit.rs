@@ -58,7 +58,10 @@ pub(crate) fn fit(
     if samples.list.iter().any(|sample| sample.settings.rate.is_some()) {
         record.warnings.extend(unknown_dependence(&best.rate, parameters));
     }
-    record.warnings.extend(worst_miss(&points, &best));
+    let residuals = points.iter().zip(&best.residuals);
+    let residuals =
+        residuals.map(|(point, (residual, _))| if point.rate > 0.0 { *residual } else { 0.0 });
+    record.warnings.extend(worst_miss(&points, residuals, "smooth"));
     if samples.training.settings.network.dependence != Some(Dependence::Free) {
         record.warnings.extend(quadratic_advice(&best.rate, summary, parameters));
     }
@@ -115,18 +118,19 @@ fn quadratic_advice(
 }
 
 /// A warning where the fit misses a point by more than its error allows, and by enough to matter.
-fn worst_miss(points: &[Measured], best: &Candidate) -> Option<String> {
-    let is_missed = |(point, (residual, _)): &(&Measured, &(f64, f64))| {
-        point.rate > 0.0 && point.error.is_some_and(|error| residual.abs() > 4.0 * error)
+/// `curve` is the kind of rate that left these `residuals`.
+pub(crate) fn worst_miss(
+    points: &[Measured],
+    residuals: impl Iterator<Item = f64>,
+    curve: &str,
+) -> Option<String> {
+    let is_missed = |(point, residual): &(&Measured, f64)| {
+        point.error.is_some_and(|error| residual.abs() > 4.0 * error)
     };
-    let misses = points
-        .iter()
-        .zip(&best.residuals)
-        .filter(is_missed)
-        .map(|(point, (residual, _))| (residual / point.rate).abs());
-    let worst = misses.fold(0.0, f64::max);
+    let misses = points.iter().zip(residuals).filter(is_missed);
+    let worst = misses.map(|(point, residual)| (residual / point.rate).abs()).fold(0.0, f64::max);
     (worst > 0.01)
-        .then(|| format!("the smooth rate misses a sample's rate by {:.1} %", 100.0 * worst))
+        .then(|| format!("the {curve} rate misses a sample's rate by {:.1} %", 100.0 * worst))
 }
 
 fn given_rates(settings: &TrainingSettings, summary: &SampleSummary) -> Result<Vec<Measured>> {

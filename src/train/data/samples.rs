@@ -4,7 +4,7 @@ use indexmap::IndexMap;
 
 use crate::density::observable::selection::EventSelection;
 use crate::density::observable::variable::Domain;
-use crate::error::{Error, Result, quoted, require};
+use crate::error::{Error, Result, position, quoted, require};
 use crate::math::packed;
 use crate::math::point::Point;
 use crate::runtime;
@@ -229,12 +229,8 @@ impl<'a> Samples<'a> {
         );
         let mut places = vec![0];
         for name in names {
-            let place = stored.iter().position(|known| *known == name);
-            places.push(
-                1 + place.ok_or_else(|| {
-                    Error::unknown("parameter", name, &stored).within("`coefficient_order`")
-                })?,
-            );
+            let place = position("parameter", name, &stored);
+            places.push(1 + place.map_err(|error| error.within("`coefficient_order`"))?);
         }
         Ok(packed::entries(places.len())
             .map(|(i, j)| all[packed::index(places[i], places[j])].clone())

@@ -19,8 +19,7 @@ use crate::train::data::rows::{Rows, SampleRow};
 use crate::train::data::samples::Samples;
 use crate::train::data::summary::SampleSummary;
 
-/// A rate that misses a sample by more than this share, and by four errors, gets a warning. So does
-/// one that goes this far below zero.
+/// A rate that goes below zero by more than this share gets a warning.
 const VISIBLE: f64 = 0.01;
 /// Added to the diagonal of `S`, as a share of its trace, for directions that no point reaches.
 const RIDGE: f64 = 1e-12;
@@ -160,15 +159,14 @@ impl QuadraticSetup {
         terms.dropped = zeros.dropped(terms.size());
         let rates = DVector::from_iterator(measured.len(), measured.iter().map(|point| point.rate));
         let mut rate = &fit.solver * &rates;
-        let misses = measured.iter().zip((&fit.design * &rate - rates).data.as_vec().clone());
-        let misses = misses
-            .filter(|(point, miss)| point.error.is_some_and(|error| miss.abs() > 4.0 * error));
-        let worst = misses.map(|(point, miss)| (miss / point.rate).abs()).fold(0.0, f64::max);
+        let residuals = &fit.design * &rate - rates;
         complete(rate.as_mut_slice(), &terms.dropped, terms.size());
         let mut setup = Self::new(parameters, terms, rate.data.into())?;
-        setup.warnings.extend((worst > VISIBLE).then(|| {
-            format!("the quadratic rate misses a sample's rate by {:.1} %", 100.0 * worst)
-        }));
+        setup.warnings.extend(rate_fit::worst_miss(
+            &measured,
+            residuals.iter().copied(),
+            "quadratic",
+        ));
         Ok(setup)
     }
 

@@ -3,7 +3,7 @@
 use nalgebra::DMatrix;
 
 use crate::density::quadratic::terms::{QuadraticTerms, term_name};
-use crate::error::{Error, Result, quoted, require};
+use crate::error::{Result, position, quoted, require};
 use crate::kernel;
 use crate::math::packed;
 use crate::train::config::settings::TrainingSettings;
@@ -77,11 +77,8 @@ impl DeclaredZeros {
                 continue;
             }
             let place = |name: &str| {
-                let place =
-                    names.iter().position(|known| *known == name.trim()).map(|place| place + 1);
-                place.ok_or_else(|| {
-                    Error::unknown("parameter", name.trim(), &names).within("`network.zero_terms`")
-                })
+                let place = position("parameter", name.trim(), &names);
+                place.map(|place| place + 1).map_err(|error| error.within("`network.zero_terms`"))
             };
             zeros.entries.push(match (term.strip_suffix("^2"), term.split_once('*')) {
                 (Some(name), _) => packed::index(place(name)?, place(name)?),
